@@ -1,14 +1,17 @@
 import { removal } from '../fs/directories.js';
 import { hasCode } from '../fs/errors.js';
-import { createQueue, retryConflicts, webLocks, withLock } from '../fs/locks.js';
+import { createQueue, retryConflicts, webLocks } from '../fs/locks.js';
 import type { Entry, Fs, Operation } from '../fs/types.js';
 import type { ChatEvents } from './events.js';
 import { ConversationList } from './list/ConversationList.js';
 import type { ListIndex } from './list/ListIndex.js';
+import { replacedLines, type Line } from './storage/chunks.js';
 import { isHeadFull, type Conversation } from './storage/conversation.js';
+import { fingerprintOf, keepFingerprints } from './storage/fingerprints.js';
 import { timeOf, type Stamp } from './storage/meta.js';
 import { conversationFolder, draftPath, metaPath } from './storage/names.js';
 import type { Reader } from './storage/reader.js';
+import { withSpaceLock } from './storage/spaceLock.js';
 import type { Listed } from './summary.js';
 
 /** One change to one conversation. */
@@ -72,7 +75,7 @@ export class Space {
     this.name = options.name;
     this.root = options.root;
     this.chunkSize = options.chunkSize;
-    this.list = new ConversationList(reader, this.root);
+    this.list = new ConversationList(reader, events, this.root);
   }
 
   folderOf(convId: string): string {
@@ -112,7 +115,7 @@ export class Space {
   }
 
   private locked<T>(work: () => Promise<T>): Promise<T> {
-    return withLock(`chat:${this.root}`, work);
+    return withSpaceLock(this.fs, this.root, work);
   }
 
   private async touchList(): Promise<void> {
@@ -123,12 +126,31 @@ export class Space {
   private async open(convId: string, ignoresDamage: boolean | undefined) {
     try {
       const found = await this.reader.open(this.folderOf(convId));
-      if (found !== 'deleting') return found;
+      if (found !== 'deleting') {
+        if (!found?.hasStrayChunk) return found;
+        const { setStrayChunksAside } = await import('./check/strayChunks.js');
+        this.reader.conversations.delete(found.folder);
+        await setStrayChunksAside(this.fs, found);
+        return { ...found, hasStrayChunk: false };
+      }
       await this.fs.batch(this.erasure(convId));
     } catch (error) {
       if (!ignoresDamage || !hasCode(error, 'CORRUPT')) throw error;
     }
     return undefined;
+  }
+
+  /** Lets an import know a message with no key again, once this edit has changed or deleted it. */
+  private async keepFingerprint(before: Conversation, { commit }: Edit): Promise<void> {
+    const [text] = commit.flatMap((operation) => replacedLines.get(operation) ?? []);
+    const line = text && (JSON.parse(text) as Line);
+    if (!line || line.key !== undefined || line.$deleted || line.$reply) return;
+    // A message whose body is damaged must still be deletable.
+    const old = await this.reader.message(before, line).catch((error: unknown) => {
+      if (!hasCode(error, 'CORRUPT')) throw error;
+    });
+    if (old)
+      commit.unshift(keepFingerprints(before.folder, line, [fingerprintOf(old, old.$attachments)]));
   }
 
   private async attempt<T>(
@@ -161,16 +183,19 @@ export class Space {
     }
     const { result, edit } = await planning;
     if (!edit) return result;
+    if (before && edit.erases) await this.keepFingerprint(before, edit);
 
     this.reader.conversations.delete(folder);
     // Where a conversation has vanished, nothing says which page lists it.
     const seqs = before ? [before.meta.seq] : edit.next && [];
     const change = { space: this.name, convId, ...(edit.id !== undefined && { id: edit.id }) };
     const operations = [...edit.prepare, ...edit.commit, ...edit.follow];
-    const entries = await this.events.announce(change, operations, () =>
+    const commit = () =>
       this.fs.capabilities.atomicBatch
         ? this.commitAtOnce(list, convId, edit, seqs)
-        : this.commitInSteps(list, convId, edit, [...(seqs ?? []), stamp.seq], !seqs),
+        : this.commitInSteps(list, convId, edit, [...(seqs ?? []), stamp.seq], !seqs);
+    const entries = await this.events.announce(change, operations, () =>
+      this.list.changing(commit),
     );
     if (edit.next && entries) {
       const { conversation } = edit.next;

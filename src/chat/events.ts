@@ -13,6 +13,8 @@ const ABOVE_CONVERSATIONS = /^(\/spaces(\/[^/]+)?)?(\/conv)?$/;
 
 /** Turns changes to files, by any tab or program, into changes to conversations. */
 export class ChatEvents {
+  /** How many changes to conversations were heard of that this chat did not make. */
+  outsideCount = 0;
   private readonly fs: Fs;
   private readonly root: string;
   private readonly listeners = new Set<Listener>();
@@ -84,13 +86,16 @@ export class ChatEvents {
 
   private onFileChange({ path }: Change): void {
     const relative = path.slice(this.root.length);
-    if (isWithin(this.root, path) || ABOVE_CONVERSATIONS.test(relative))
+    if (isWithin(this.root, path) || ABOVE_CONVERSATIONS.test(relative)) {
+      this.outsideCount++;
       return this.emit(undefined);
+    }
     const [, folder, spaceName = '%', name = '', id] = CHAT_FILE.exec(relative) ?? [];
     if (!folder) return;
     for (const paths of this.ownWrites) {
       if (paths.includes(path)) return void paths.splice(paths.indexOf(path), 1);
     }
+    this.outsideCount++;
     const report = ({ space, convId }: ChatChange) =>
       this.queue({ space, convId, ...(id && { id: Number(id) }) });
     const [space, convId] = [decodeName(spaceName), decodeName(name)];

@@ -1,6 +1,5 @@
 // Works out what a conversation's files must hold, from all that can still be read of them.
 import { isRecord } from '../../fs/arguments.js';
-import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import { hasCode, ifFound, newerFormat } from '../../fs/errors.js';
 import { sameJson } from '../../fs/json.js';
@@ -8,25 +7,18 @@ import type { Fs } from '../../fs/types.js';
 import { newConversation } from '../edits/EditBuilder.js';
 import type { Pace } from '../pacer.js';
 import type { Space } from '../Space.js';
-import { replay, takeStamp } from '../storage/conversation.js';
+import { isHeadFull, loadConversation, replay, takeStamp } from '../storage/conversation.js';
 import { FORMAT, readVersioned } from '../storage/files.js';
 import { encodeMeta, isCount, parseMeta, type Meta } from '../storage/meta.js';
-import { chunkPath, metaPath } from '../storage/names.js';
+import { metaPath } from '../storage/names.js';
 import type { Listed } from '../summary.js';
 import { checkChunk, lineOf } from './checkChunk.js';
 import { Findings } from './Findings.js';
 import { salvageFields, salvageLines } from './salvage.js';
+import { checkStrayChunks, chunkFiles } from './strayChunks.js';
 
 /** A count that claims more lost messages than this is taken for damage itself. */
 const MAX_LOST = 1_000_000;
-
-export async function chunkFiles(fs: Fs, folder: string) {
-  const entries = await entriesIn(fs, `${folder}/chunks`);
-  return entries
-    .map(({ path, name, version }) => ({ path, version, index: parseInt(name) }))
-    .filter(({ path, index }) => index >= 0 && path === chunkPath(folder, index))
-    .sort((a, b) => a.index - b.index);
-}
 
 /** Finds files among the chunks that no reader opens, such as a sync tool's conflicted copy. */
 async function checkStrangers(fs: Fs, findings: Findings, chunks: { path: string }[]) {
@@ -41,6 +33,15 @@ async function checkStrangers(fs: Fs, findings: Findings, chunks: { path: string
     findings.report('damaged', path, message, await fs.readFile(path));
     findings.operations.push({ op: 'rm', path, ifVersion: version });
   }
+}
+
+/** Gives the paths of the chunks that lie past the end of a conversation that reads well. */
+async function findStrays(fs: Fs, findings: Findings): Promise<string[]> {
+  const found = await loadConversation(fs, findings.folder).catch((error: unknown) => {
+    if (!hasCode(error, 'CORRUPT')) throw error;
+  });
+  if (typeof found !== 'object' || found.head.torn || isHeadFull(found)) return [];
+  return checkStrayChunks(fs, findings, found);
 }
 
 function tryParseMeta(bytes: Bytes | undefined, path: string) {
@@ -120,7 +121,9 @@ export async function checkConversation(
     findings.operations.push(...space.erasure(convId));
     return findings;
   }
-  const files = await chunkFiles(fs, folder);
+  const strays = await findStrays(fs, findings);
+  const chunks = await chunkFiles(fs, folder);
+  const files = chunks.filter((chunk) => !strays.includes(chunk.path));
   if (!file && !(await fs.exists(`${folder}/chunks`))) return findings;
 
   const known = { ...listed, ...(stored ?? (file && salvageFields(file.bytes))) };
@@ -129,7 +132,7 @@ export async function checkConversation(
   const chunkSize = (meta.chunkSize = (await findChunkSize(fs, files, meta.chunkSize)) ?? 1);
   const limit = files.length * chunkSize + MAX_LOST;
   // The list may know of later messages than the details do, unless it is the older of the two.
-  const listedId = listed && listed.seq >= meta.seq ? listed.lastId : 0;
+  const listedId = listed && listed.seq >= meta.seq && !strays.length ? listed.lastId : 0;
   const claimedId = Math.max(
     0,
     ...[known.lastId, listedId].filter(isCount).filter((id) => id <= limit),
@@ -139,7 +142,7 @@ export async function checkConversation(
     Math.ceil(claimedId / chunkSize) - 1,
   );
 
-  await checkStrangers(fs, findings, files);
+  await checkStrangers(fs, findings, chunks);
   const forks = new Map(stored?.forks);
   const parentOfLost = (id: number) => (forks.get(id) ?? id - 1) || null;
   for (let index = 0; index <= lastIndex; index++) {

@@ -14,9 +14,10 @@ import { conversationFolder, decodeName, metaPath } from '../storage/names.js';
 import { Reader } from '../storage/reader.js';
 import { toListed } from '../summary.js';
 import type { ChatProblem, ChatReport, CheckOptions } from '../types.js';
-import { checkConversation, chunkFiles, type Subject } from './checkConversation.js';
+import { checkConversation, type Subject } from './checkConversation.js';
 import { isListedAs, readStoredList, type StoredList } from './checkList.js';
 import { salvageFields } from './salvage.js';
+import { chunkFiles } from './strayChunks.js';
 
 const fingerprintOf = async (fs: Fs, folder: string) =>
   JSON.stringify([await versionOf(fs, metaPath(folder)), await chunkFiles(fs, folder)]);

@@ -1,6 +1,7 @@
 // The lossless format, which docs/import-export.md describes: one array of small records.
 import type { Space } from '../Space.js';
 import type { Conversation } from '../storage/conversation.js';
+import { readFingerprints } from '../storage/fingerprints.js';
 import { everyLine } from './walk.js';
 
 export const JSON_FORMAT = 'cubbyfs-chats';
@@ -25,11 +26,13 @@ export async function* toJsonRecords(space: Space, conversations: AsyncIterable<
     const { createdAt, updatedAt, seq, lastId, leaf } = conversation.meta;
     const details = { convId, title, pinned, archived, metadata, createdAt, updatedAt, seq };
     yield record({ conversation: { ...details, lastId, leaf } });
+    const earlier = await readFingerprints(space.fs, conversation.folder);
     for await (const { line, message } of everyLine(space, conversation)) {
       // The parent as it was stored, which may be a deleted message, keeps the tree's exact shape.
       const { id, parentId = id - 1 || null } = line;
+      const fingerprints = earlier.get(id);
       if (!message) {
-        yield record({ deleted: { id, parentId, keyDigest: line.$keyDigest } });
+        yield record({ deleted: { id, parentId, keyDigest: line.$keyDigest }, fingerprints });
         continue;
       }
       const { $attachments, ...fields } = message;
@@ -42,7 +45,7 @@ export async function* toJsonRecords(space: Space, conversations: AsyncIterable<
         }
       }
       if (line.$reply) fields.status = 'interrupted';
-      yield record({ message: { ...fields, parentId } });
+      yield record({ message: { ...fields, parentId }, fingerprints });
     }
   }
   yield '\n]\n';

@@ -1,6 +1,6 @@
 // Adds an outside conversation to the stored one of the same id: only what is missing, and without
 // undoing what the user has done since an earlier import.
-import { digestOf } from '../digest.js';
+import { FsError } from '../../fs/errors.js';
 import { appendLines } from '../edits/add.js';
 import { storedNameFor } from '../edits/attachments.js';
 import { checkDetails } from '../edits/conversation.js';
@@ -10,18 +10,15 @@ import type { Space } from '../Space.js';
 import type { Line } from '../storage/chunks.js';
 import { replay, type Conversation } from '../storage/conversation.js';
 import type { Meta, Stamp } from '../storage/meta.js';
-import { readBody, toMessage } from '../storage/reader.js';
+import { keepFingerprints } from '../storage/fingerprints.js';
+import { toMessage } from '../storage/reader.js';
 import { isActive, tipOf } from '../storage/tree.js';
 import type { IncomingHeader, IncomingMessage } from './incoming.js';
-import { FsError } from '../../fs/errors.js';
+import { StoredMessages } from './StoredMessages.js';
 
 /** For one change, so that none holds the page or much memory. */
 export const MAX_BATCH = 400;
 const MAX_BATCH_BYTES = 16 << 20;
-
-/** A message with no key is known by its place and time, which an edit leaves alone. */
-const signature = (parent: number, { ts, role }: Record<string, unknown>) =>
-  JSON.stringify([parent, ts, role]);
 
 export class Merge {
   /** Whether anything has been stored. */
@@ -36,10 +33,7 @@ export class Merge {
   /** The conversation as it was before this import, or `null` if there was none. */
   private original: Meta | null | undefined;
   /** Stored lines that this merge did not write, up to `seenId`. */
-  private readonly byKey = new Map<string, number>();
-  private readonly bySignature = new Map<string, number[]>();
-  private readonly byKeyDigest = new Map<unknown, number>();
-  private readonly places = new Map<number, { parent: number; isDeleted: boolean }>();
+  private readonly stored: StoredMessages;
   private seenId = 0;
 
   constructor(space: Space, header: IncomingHeader, pace: Pace) {
@@ -47,6 +41,7 @@ export class Merge {
     this.header = header;
     this.details = checkDetails(header.details);
     this.pace = pace;
+    this.stored = new StoredMessages(space.reader);
   }
 
   /** Takes the next messages. With none, it still makes sure that the conversation exists. */
@@ -67,7 +62,7 @@ export class Merge {
         { at, seq: header.seq },
       );
       for (const id of ids) this.ids.push(id);
-      if (this.places.size) for (const id of ids) this.taken.add(id);
+      if (!this.stored.isEmpty) for (const id of ids) this.taken.add(id);
       this.seenId = lastId;
       this.hasAdded ||= hasAdded;
       done += ids.length;
@@ -81,33 +76,9 @@ export class Merge {
       await this.pace();
       const length = Math.min(MAX_BATCH, conversation.meta.lastId - this.seenId);
       const ids = Array.from({ length }, (_, offset) => this.seenId + offset + 1);
-      for (const line of await reader.lines(conversation, ids)) {
-        const { id, key, parentId = id - 1 } = line;
-        const parent = parentId ?? 0;
-        if (line.$keyDigest) this.byKeyDigest.set(line.$keyDigest, id);
-        else if (key !== undefined) this.byKey.set(key, id);
-        else if (!line.$deleted) {
-          const mark = signature(parent, await readBody(reader.fs, conversation.folder, line));
-          this.bySignature.set(mark, [...(this.bySignature.get(mark) ?? []), id]);
-        }
-        this.places.set(id, { parent, isDeleted: !!line.$deleted });
-        this.seenId = id;
-      }
+      await this.stored.learn(conversation, await reader.lines(conversation, ids));
+      this.seenId += length;
     }
-  }
-
-  private find({ ref, draft }: IncomingMessage, parent: number, isFree: (id: number) => boolean) {
-    if (draft?.key !== undefined) {
-      const { byKey, byKeyDigest } = this;
-      return (
-        byKey.get(draft.key) ??
-        (byKeyDigest.size ? byKeyDigest.get(digestOf(draft.key)) : undefined)
-      );
-    }
-    // Of a message that either side has deleted, only its id and its parent are left to go by.
-    const place = this.places.get(ref);
-    if (place?.parent === parent && (place.isDeleted || !draft) && isFree(ref)) return ref;
-    return draft && this.bySignature.get(signature(parent, draft))?.find(isFree);
   }
 
   private async plan(found: Conversation | undefined, stamp: Stamp, batch: IncomingMessage[]) {
@@ -136,12 +107,13 @@ export class Merge {
     const lines: Line[] = [];
     let bytes = 0;
     for (const message of batch) {
-      const { ref, draft, keyDigest, files } = message;
+      const { ref, draft, keyDigest, files, fingerprints } = message;
       const parent = idOf(message.parent) ?? 0;
       const id = meta.lastId + 1;
       // A gap is worth keeping only while the ids still agree.
       const known =
-        this.find(message, parent, isFree) ?? (draft || id === ref ? undefined : parent);
+        (await this.stored.find(message, { conversation: before, parent, batch, isFree })) ??
+        (draft || id === ref ? undefined : parent);
       if (known === undefined && (lines.length === room || bytes > MAX_BATCH_BYTES)) break;
       ids.push(known ?? id);
       if (known !== undefined) continue;
@@ -158,6 +130,7 @@ export class Merge {
         });
         bytes += data.size;
       }
+      if (fingerprints?.length) edit.follow.push(keepFingerprints(folder, line, fingerprints));
       replay(meta, line);
       if (!draft) meta.deleted = [...meta.deleted, id];
       lines.push(line);

@@ -6,6 +6,7 @@ import { isCount } from '../storage/meta.js';
 import {
   broken,
   checkedDraft,
+  listOf,
   recordOf,
   stringOf,
   type IncomingMessage,
@@ -61,8 +62,8 @@ export class OwnRecords {
         throw broken('An attachment has no name or type.');
       this.files.push({ name, type, size, pieces: [] });
     } else if (file && data !== undefined) file.pieces.push(fromBase64(data));
-    else if (isRecord(message)) this.queue(message, false);
-    else if (isRecord(deleted)) this.queue(deleted, true);
+    else if (isRecord(message)) this.queue(message, false, record);
+    else if (isRecord(deleted)) this.queue(deleted, true, record);
     else throw broken(`The record after message ${this.count} is of no known kind.`);
     if (this.waiting.length === MAX_BATCH || this.waitingLength > MAX_WAITING_LENGTH)
       await this.flush();
@@ -80,7 +81,10 @@ export class OwnRecords {
     }
   }
 
-  private queue({ id, parentId, ...fields }: Json, isDeleted: boolean): void {
+  private queue({ id, parentId, ...fields }: Json, isDeleted: boolean, record: Json): void {
+    const fingerprints = listOf(record.fingerprints)
+      .map(String)
+      .filter((print) => /^\w{6}$/.test(print));
     const ref = this.count + 1;
     const parent = parentId ?? 0;
     if (id !== ref) throw broken(`Message ${ref} is missing, or out of order.`);
@@ -89,10 +93,16 @@ export class OwnRecords {
       const blob = new Blob(pieces);
       if (blob.size !== size) throw broken(`The attachment ${JSON.stringify(name)} is not whole.`);
       this.waitingLength += blob.size;
-      return { name, type, read: async () => blob };
+      return { name, type, size: blob.size, read: async () => blob };
     });
     if (isDeleted)
-      this.waiting.push({ ref, parent, keyDigest: stringOf(fields.keyDigest), files: [] });
+      this.waiting.push({
+        ref,
+        parent,
+        keyDigest: stringOf(fields.keyDigest),
+        fingerprints,
+        files: [],
+      });
     else {
       const draft = checkedDraft(`Message ${ref}`, fields);
       if (draft.key !== undefined) {
@@ -100,7 +110,7 @@ export class OwnRecords {
         this.keys.add(draft.key);
       }
       this.waitingLength += JSON.stringify(draft).length;
-      this.waiting.push({ ref, parent, draft, files });
+      this.waiting.push({ ref, parent, draft, fingerprints, files });
     }
     this.count = ref;
   }

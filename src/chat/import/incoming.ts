@@ -9,6 +9,7 @@ export type Json = Record<string, unknown>;
 export interface IncomingFile {
   name: string;
   type: string;
+  size?: number | undefined;
   /** Called only if the message is missing. */
   read(): Promise<Blob>;
 }
@@ -21,6 +22,8 @@ export interface IncomingMessage {
   /** Absent for the gap that a deletion left. */
   draft?: Draft;
   keyDigest?: string | undefined;
+  /** What a message with no key was known by before it was edited or deleted. */
+  fingerprints?: string[];
   files: IncomingFile[];
 }
 

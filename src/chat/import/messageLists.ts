@@ -1,6 +1,7 @@
 // The two formats that are a plain list of messages: OpenAI's, and the AI SDK's.
 import { isRecord } from '../../fs/arguments.js';
 import { digestOf } from '../digest.js';
+import { sorted } from '../storage/fingerprints.js';
 import { arrange, uniqueIds, type Node } from './arrange.js';
 import {
   broken,
@@ -17,14 +18,6 @@ export const isListedMessage = (value: unknown): boolean =>
   isRecord(value) &&
   typeof value.role === 'string' &&
   ['content', 'parts', 'tool_calls', 'function_call'].some((field) => field in value);
-
-/** The order of an object's keys, which tools change, must not change its digest. */
-function sorted(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(sorted);
-  if (!isRecord(value)) return value;
-  const keys = Object.keys(value).sort();
-  return Object.fromEntries(keys.map((key) => [key, sorted(value[key])]));
-}
 
 function toPart(part: unknown): unknown {
   if (typeof part === 'string') return { type: 'text', text: part };

@@ -1,7 +1,10 @@
+import { changeCount } from '../../fs/changes.js';
 import { entriesIn } from '../../fs/directories.js';
 import { FsError, hasCode, ifFound } from '../../fs/errors.js';
 import { retryConflicts } from '../../fs/locks.js';
 import type { Entry, Fs } from '../../fs/types.js';
+import { HEADER_PATH, vaultAppeared } from '../../layers/encrypted/keyFile.js';
+import type { ChatEvents } from '../events.js';
 import { readVersioned, versionOf } from '../storage/files.js';
 import { parseMeta } from '../storage/meta.js';
 import {
@@ -18,6 +21,13 @@ import { ListIndex } from './ListIndex.js';
 import { runQuery, type ListQuery } from './query.js';
 
 const REBUILD_GROUP = 32;
+/** A list of up to this many is compared with its folders before a listing answers. */
+const SHORT_LIST = 256;
+/** A longer one is compared this long afterwards, since listing its folders takes a while. */
+const COMPARE_DELAY_MS = 1000;
+
+/** Conversations whose records may be wrong, with the `seq`s at which the list may hold them. */
+type Suspects = Map<string, number[]>;
 
 /** Keeps one space's list true to its conversations, from which it is derived. */
 export class ConversationList {
@@ -31,8 +41,17 @@ export class ConversationList {
   /** Records up to this `seq` predate this object, and are checked when they are first shown. */
   private checkThrough: number | undefined;
   private readonly checked = new Set<string>();
+  private readonly events: ChatEvents;
+  /** The count of changes up to which no file can have arrived unnoticed. */
+  private seenChanges: number | undefined;
+  /** Whether the list has been compared with the folders since then. */
+  private isCompared = false;
+  private hasListed = false;
+  private wasStored = false;
+  private timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(reader: Reader, root: string) {
+  constructor(reader: Reader, events: ChatEvents, root: string) {
+    this.events = events;
     this.fs = reader.fs;
     this.reader = reader;
     this.root = root;
@@ -40,11 +59,14 @@ export class ConversationList {
 
   async load(): Promise<ListIndex> {
     const { known } = this;
+    this.wasStored ||= !!known?.version;
     if (known?.version && known.version === (await this.orDiscard(versionOf(this.fs, known.path))))
       return known;
     this.epoch++;
     const list = new ListIndex(this.fs, listFolder(this.root));
     const file = await this.orDiscard(readVersioned(this.fs, list.path));
+    // A list that vanishes beside a key file was moved into a vault, and the chat goes with it.
+    if (!file && this.wasStored && (await this.fs.exists(HEADER_PATH))) throw vaultAppeared();
     if (!file) return this.rebuild(null);
     list.version = file.version;
     try {
@@ -102,23 +124,78 @@ export class ConversationList {
     }
   }
 
+  /** Runs one of the chat's own changes, which gives no reason to check the list again. */
+  async changing<T>(work: () => Promise<T>): Promise<T> {
+    const before = changeCount();
+    const result = await work();
+    if (this.seenChanges !== undefined) this.seenChanges += changeCount() - before;
+    return result;
+  }
+
   query(query: ListQuery): Promise<Listed[]> {
+    return this.read(async (list) => {
+      const isCheap = list.size <= SHORT_LIST + 2 * query.limit;
+      const [found, folders] = await Promise.all([
+        runQuery(list, query),
+        !this.isCompared && isCheap ? this.folders() : undefined,
+      ]);
+      const stale = await this.findStale(found);
+      // One that is gone may hide, from a mere count, another that has come.
+      const differs = folders && (stale.size || !list.pages.length || folders.length !== list.size);
+      const suspects = new Map([...(differs ? await this.compare(list, folders) : []), ...stale]);
+      const result = suspects.size ? await this.heal(list, suspects, query) : found;
+      if (folders) this.isCompared = true;
+      // A program that lists only once would never see the outcome.
+      if (!this.isCompared && this.hasListed) this.compareLater();
+      this.hasListed = true;
+      return result;
+    });
+  }
+
+  /** Every conversation, newest first. */
+  everything(): Promise<Listed[]> {
+    return this.read(async (list) => {
+      const suspects = this.isCompared ? undefined : await this.compare(list, await this.folders());
+      if (suspects?.size) {
+        await this.settle((list = list.copy()), suspects);
+        // The answer is right without it, as on read-only storage.
+        await this.save(list).catch(() => {});
+      }
+      this.isCompared = !suspects?.size;
+      return list.readAll();
+    });
+  }
+
+  private read<T>(work: (list: ListIndex) => Promise<T>): Promise<T> {
     return retryConflicts(async () => {
       const stored = await this.load();
+      const changes = changeCount() + this.events.outsideCount;
+      if (changes !== (this.seenChanges ?? changes)) {
+        this.checked.clear();
+        this.checkThrough = stored.seq;
+        this.isCompared = false;
+      }
+      this.seenChanges = changes;
       return this.withPages(stored, async () => {
         // A pending change may still be under way in another tab, so it is settled only in memory.
         const list = stored.pending.size ? stored.copy() : stored;
         await this.settle(list);
-        const [found, unlisted] = await Promise.all([
-          runQuery(list, query),
-          this.findUnlisted(list),
-        ]);
-        const stale = await this.findStale(found);
-        return stale.size || unlisted.size
-          ? this.heal(list, new Map([...unlisted, ...stale]), query)
-          : found;
+        return work(list);
       });
     });
+  }
+
+  private compareLater(): void {
+    this.timer ??= setTimeout(() => {
+      const { known } = this;
+      this.everything()
+        .then(() => known === this.known || this.events.emit(undefined))
+        // The next listing meets the same failure, and reports it.
+        .catch(() => {})
+        .finally(() => (this.timer = undefined));
+    }, COMPARE_DELAY_MS);
+    // In Node, the timer would keep the process alive.
+    (this.timer as { unref?: () => void }).unref?.();
   }
 
   /** A log that its storage cannot read, as a vault's may be, is removed so that it is rebuilt. */
@@ -130,7 +207,7 @@ export class ConversationList {
     });
   }
 
-  private async heal(stale: ListIndex, suspects: Map<string, number[]>, query: ListQuery) {
+  private async heal(stale: ListIndex, suspects: Suspects, query: ListQuery) {
     const list = stale.copy();
     let found: Listed[] = [];
     for (; suspects.size; suspects = await this.findStale(found)) {
@@ -139,12 +216,12 @@ export class ConversationList {
       found = await runQuery(list, query);
     }
     // The answer is right without it, and what was checked is checked again next time.
-    await this.save(list).catch(() => this.checked.clear());
+    await this.save(list).catch(() => (this.seenChanges = NaN));
     return found;
   }
 
   /** Compares sizes alone, which notices edits by other programs without reading any message. */
-  private async findStale(records: Listed[]): Promise<Map<string, number[]>> {
+  private async findStale(records: Listed[]): Promise<Suspects> {
     const stale = new Map<string, number[]>();
     const sizeOf = (path: string) =>
       ifFound(this.fs.stat(path)).then(
@@ -167,11 +244,18 @@ export class ConversationList {
     return stale;
   }
 
-  /** Finds conversations that were copied in, while the list is short enough for that to be cheap. */
-  private async findUnlisted(list: ListIndex): Promise<Map<string, number[]>> {
-    if (this.checked.size || list.pages.length || !this.checkThrough) return new Map();
-    const convIds = (await this.folders()).flatMap(({ name }) => decodeName(name) ?? []);
-    return new Map(convIds.filter((convId) => !list.top.has(convId)).map((convId) => [convId, []]));
+  /** Finds conversations whose folders were copied in, or removed, from outside. */
+  private async compare(list: ListIndex, folders: Entry[]): Promise<Suspects> {
+    const unlisted = new Set(folders.map(({ path }) => path));
+    const suspects: Suspects = new Map();
+    for (const { convId, seq } of await list.readAll()) {
+      if (!unlisted.delete(conversationFolder(this.root, convId))) suspects.set(convId, [seq]);
+    }
+    for (const folder of unlisted) {
+      const record = await this.derive(folder);
+      if (record) suspects.set(record.convId, []);
+    }
+    return suspects;
   }
 
   async folders(): Promise<Entry[]> {

@@ -80,6 +80,17 @@ export class ListIndex {
     return `${this.folder}/top.ndjson`;
   }
 
+  /** How many conversations it holds. */
+  get size(): number {
+    return this.pages.reduce((sum, page) => sum + sizeOf(page), this.top.size);
+  }
+
+  /** Every record, newest first. */
+  async readAll(): Promise<Listed[]> {
+    const pages = await Promise.all(this.pages.map((page) => this.readPage(page)));
+    return [...this.top.values()].sort(newestFirst).concat(pages.flat());
+  }
+
   parse(bytes: Bytes): void {
     const { lines, isAppendable } = splitLines(bytes, this.path);
     const [header, ...records] = lines.map((line) => parseJson(line, this.path));

@@ -92,10 +92,16 @@ export interface ChunkWrite {
   next: Chunk;
 }
 
+/** For each write that edits or deletes a message, that message's old line. */
+export const replacedLines = /* @__PURE__ */ new WeakMap<Operation, string>();
+
 export function rewriteChunk(folder: string, chunk: Chunk, lines: string[]): ChunkWrite {
   const { path, version, torn } = chunk;
   const data = encodeText(joinLines(lines));
-  const operations: Operation[] = [{ op: 'write', path, data, ifVersion: version }];
+  const write: Operation = { op: 'write', path, data, ifVersion: version };
+  const replaced = chunk.lines.find((line, at) => line !== lines[at]);
+  if (replaced) replacedLines.set(write, replaced);
+  const operations: Operation[] = [write];
   if (torn) {
     const aside = tornPath(folder, chunk.index, chunk.lines.length);
     operations.unshift({ op: 'append', path: aside, data: concat([torn, encodeText('\n')]) });

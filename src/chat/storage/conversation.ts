@@ -15,6 +15,8 @@ export interface Conversation {
   metaSize: number;
   /** The file names messages that the chunks do not hold, so the next change must replace it. */
   isMetaAhead?: boolean;
+  /** The last chunk is not full, and yet there is one after it, left from another state. */
+  hasStrayChunk?: boolean;
   /** The last chunk. */
   head: Chunk;
   /** The ids of the last chunk's messages, by `key`. */
@@ -53,7 +55,16 @@ function catchUp(meta: Meta, chunk: Chunk): Map<string, number> {
 }
 
 async function loadChunks(fs: Fs, folder: string, meta: Meta) {
-  let head = await readChunk(fs, folder, chunkIndexOf(meta, meta.lastId));
+  const index = chunkIndexOf(meta, meta.lastId);
+  const [first, isFollowed] = await Promise.all([
+    readChunk(fs, folder, index),
+    // A vault cannot describe a damaged file, which is there all the same.
+    fs
+      .exists(chunkPath(folder, index + 1))
+      .catch((error: unknown) => hasCode(error, 'CORRUPT') || Promise.reject(error as Error)),
+  ]);
+  const hasStrayChunk = isFollowed && first.lines.length < meta.chunkSize;
+  let head = first;
   let headKeys = catchUp(meta, head);
   while (head.lines.length === meta.chunkSize) {
     const next = await readChunk(fs, folder, head.index + 1);
@@ -62,7 +73,7 @@ async function loadChunks(fs: Fs, folder: string, meta: Meta) {
     headKeys = catchUp(meta, head);
   }
   const lastId = head.index * meta.chunkSize + head.lines.length;
-  if (lastId === meta.lastId) return { head, headKeys };
+  if (lastId === meta.lastId) return { head, headKeys, hasStrayChunk };
   if (lastId + 1 < meta.lastId || !head.torn) {
     throw corrupt(head.path, `Messages ${lastId + 1} to ${meta.lastId} are missing`);
   }

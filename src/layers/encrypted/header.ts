@@ -6,9 +6,9 @@ import { FsError, newerFormat } from '../../fs/errors.js';
 import { parseJson } from '../../fs/json.js';
 import { fromBase32, toBase32 } from './base32.js';
 import { randomBytes, seal, unseal } from './cipher.js';
+import { HEADER_NAME, HEADER_PATH } from './keyFile.js';
 
-export const HEADER_NAME = 'cubbyfs-vault.json';
-export const HEADER_PATH = '/cubbyfs-vault.json';
+export { HEADER_NAME, HEADER_PATH };
 
 const FORMAT = 1;
 /** OWASP's cost for scrypt. It takes 128 MiB. */

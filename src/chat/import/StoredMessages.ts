@@ -1,0 +1,108 @@
+// Finds, among a conversation's stored messages, the one that an incoming message is.
+import { digestOf } from '../digest.js';
+import type { Line } from '../storage/chunks.js';
+import type { Conversation } from '../storage/conversation.js';
+import { fingerprintOf, readFingerprints } from '../storage/fingerprints.js';
+import type { Reader } from '../storage/reader.js';
+import type { IncomingMessage } from './incoming.js';
+
+interface Search {
+  conversation: Conversation;
+  /** The stored id of the incoming message's parent. */
+  parent: number;
+  /** The incoming messages that are in hand, among which its children may be. */
+  batch: IncomingMessage[];
+  /** Whether no other incoming message has been found to be this stored one. */
+  isFree: (id: number) => boolean;
+}
+
+const printsOf = ({ draft, files, fingerprints = [] }: IncomingMessage) =>
+  draft ? [fingerprintOf(draft, files), ...fingerprints] : fingerprints;
+
+const timeMark = ({ ts, role }: Record<string, unknown>) => JSON.stringify([ts, role]);
+
+export class StoredMessages {
+  private readonly reader: Reader;
+  /** Ids by what they are known by: a key's digest, or a parent with a fingerprint or a time. */
+  private readonly ids = new Map<string, number[]>();
+  private readonly byKey = new Map<string, number>();
+  private readonly places = new Map<number, { parent: number; isDeleted: boolean }>();
+  private hasKeyDigests = false;
+
+  constructor(reader: Reader) {
+    this.reader = reader;
+  }
+
+  get isEmpty(): boolean {
+    return !this.places.size;
+  }
+
+  async learn(conversation: Conversation, lines: Line[]): Promise<void> {
+    const earlier = await readFingerprints(this.reader.fs, conversation.folder);
+    for (const line of lines) {
+      const { id, key, parentId = id - 1 } = line;
+      const parent = parentId ?? 0;
+      this.places.set(id, { parent, isDeleted: !!line.$deleted });
+      if (typeof line.$keyDigest === 'string') {
+        this.hasKeyDigests = true;
+        this.add(line.$keyDigest, id);
+      } else if (key !== undefined) this.byKey.set(key, id);
+      else {
+        const marks = [...(earlier.get(id) ?? [])];
+        if (!line.$deleted) {
+          const message = await this.reader.message(conversation, line);
+          marks.push(fingerprintOf(message, message.$attachments), timeMark(message));
+        }
+        for (const mark of marks) this.add(`${parent} ${mark}`, id);
+      }
+    }
+  }
+
+  async find(message: IncomingMessage, search: Search): Promise<number | undefined> {
+    if (this.isEmpty) return undefined;
+    const { ref, draft } = message;
+    const { conversation, parent, batch, isFree } = search;
+    if (draft?.key !== undefined) return this.withKey(draft.key);
+    const same = this.withPrints(message, parent).find(isFree);
+    if (same) return same;
+
+    const place = this.places.get(ref);
+    const inPlace = place?.parent === parent && isFree(ref) ? ref : undefined;
+    // A gap holds no message that could be lost, so its place is enough where nothing else is known.
+    if (!draft) return message.fingerprints?.length && !place?.isDeleted ? undefined : inPlace;
+
+    const alike = (this.ids.get(`${parent} ${timeMark(draft)}`) ?? []).filter(isFree);
+    if (draft.status === 'interrupted') {
+      // A reply that was exported while it was arriving is the start of the stored one.
+      const stored = await this.reader.messages(conversation, alike);
+      const whole = stored.find(({ content }) => content.startsWith(draft.content));
+      if (whole) return whole.id;
+    }
+    // Release 0.1.0 and the single-file hook keep no fingerprint when they edit or delete. Such a
+    // message is still known if the same message follows it on both sides.
+    const children = batch.filter((each) => each.parent === ref);
+    return [...alike, ...(inPlace && place?.isDeleted ? [inPlace] : [])].find((id) =>
+      children.some((child) => this.isChildOf(id, child)),
+    );
+  }
+
+  private add(mark: string, id: number): void {
+    this.ids.set(mark, [...(this.ids.get(mark) ?? []), id]);
+  }
+
+  private withKey(key: string): number | undefined {
+    return (
+      this.byKey.get(key) ?? (this.hasKeyDigests ? this.ids.get(digestOf(key))?.at(-1) : undefined)
+    );
+  }
+
+  private withPrints(message: IncomingMessage, parent: number): number[] {
+    return printsOf(message).flatMap((print) => this.ids.get(`${parent} ${print}`) ?? []);
+  }
+
+  private isChildOf(id: number, child: IncomingMessage): boolean {
+    const key = child.draft?.key;
+    if (key === undefined) return this.withPrints(child, id).length > 0;
+    return this.places.get(this.withKey(key) ?? 0)?.parent === id;
+  }
+}
