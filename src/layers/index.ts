@@ -1,6 +1,6 @@
 // This folder's part of `cubbyfs/core`.
 export { encryptedFs, type EncryptedFs, type VaultStatus } from './encrypted/encryptedFs.js';
-export { exportZip } from './zip/exportZip.js';
+export { exportZip, type ExportZipOptions } from './zip/exportZip.js';
 export { importZip, type ImportZipOptions, type ImportZipResult } from './zip/importZip.js';
 export type { ZipOptions, ZipProgress } from './zip/progress.js';
 export type { FileVersion } from './versioned/history.js';

@@ -8,11 +8,11 @@ import type { Entry } from '../../fs/types.js';
 import type { Step } from '../../fs/volume.js';
 import { oneByOne } from '../innerCalls.js';
 import type { Files } from './files.js';
-import { sealHead, type Layout } from './format.js';
+import { sealHead, type Dates, type Layout } from './format.js';
 import { isVaultName } from './names.js';
 import { encryptContent, spool, type Replayable } from './writing.js';
 
-export type VaultStep = Step<ByteStream | Replayable>;
+export type VaultStep = Step<ByteStream | Replayable> & { dates?: Dates };
 type Entries = (Entry | undefined)[];
 
 interface Planned {

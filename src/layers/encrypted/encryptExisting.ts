@@ -1,26 +1,33 @@
+import { isBytes } from '../../fs/bytes.js';
 import { notify } from '../../fs/changes.js';
 import { explicitType } from '../../fs/copy.js';
 import { FsError, hasCode, ifFound, throwIfAborted } from '../../fs/errors.js';
 import { randomId } from '../../fs/ids.js';
 import { retryConflicts } from '../../fs/locks.js';
 import type { Entry, Fs, WriteOptions } from '../../fs/types.js';
+import type { Volume } from '../../fs/volume.js';
+import { spaceOfList } from '../chatFiles.js';
 import { hasSameContent, readContent } from '../content.js';
-import { HEADER_PATH } from './header.js';
-import { isVaultName, LONG_NAMES } from './names.js';
+import type { VaultStep } from './commit.js';
+import { listPlain } from './plainFiles.js';
 
 export type EncryptExistingOptions = Pick<WriteOptions, 'signal' | 'onProgress'>;
 
 const MAX_PASSES = 10;
+/** How long a download is given to stop, in a tab that may be frozen. */
+const STOP_POLLS = 100;
+const STOP_POLL_MS = 50;
 
-async function listPlain(inner: Fs): Promise<Entry[]> {
-  const entries: Entry[] = [];
-  for (const top of await inner.readdir('/')) {
-    if (isVaultName(top.name) || [HEADER_PATH, LONG_NAMES].includes(top.path)) continue;
-    entries.push(top);
-    if (top.kind === 'directory')
-      for await (const entry of inner.walk(top.path)) entries.push(entry);
+/** Stops the downloads into plain storage, in every tab. Their bytes then move with the rest. */
+async function stopDownloads(inner: Fs): Promise<void> {
+  if (!(await inner.exists('/.downloads'))) return;
+  const { listDownloads, stopDownload } = await import('../download/unfinished.js');
+  for (let poll = 0; poll < STOP_POLLS; poll++) {
+    const active = (await listDownloads(inner)).filter(({ isActive }) => isActive);
+    if (!active.length) return;
+    for (const { path } of active) await stopDownload(inner, path);
+    await new Promise((resolve) => setTimeout(resolve, STOP_POLL_MS));
   }
-  return entries;
 }
 
 async function isCopyOf(inner: Fs, file: Entry, vault: Fs, path: string): Promise<boolean> {
@@ -28,7 +35,13 @@ async function isCopyOf(inner: Fs, file: Entry, vault: Fs, path: string): Promis
   return copy?.kind === 'file' && hasSameContent([inner, file], [vault, copy]);
 }
 
-export async function encryptExisting(inner: Fs, vault: Fs, options: EncryptExistingOptions = {}) {
+/** `apply` is the vault's own way to write, which alone can give a file its dates. */
+export async function encryptExisting(
+  inner: Fs,
+  vault: Fs,
+  apply: Volume['apply'],
+  options: EncryptExistingOptions = {},
+) {
   const { signal, onProgress } = options;
   /** Where a file goes if the vault has another of its name. Neither may be lost. */
   const aside = `/conflicts-${randomId(4)}`;
@@ -36,16 +49,28 @@ export async function encryptExisting(inner: Fs, vault: Fs, options: EncryptExis
   const copies = new Map<string, string>();
 
   async function copyTo(file: Entry, path: string) {
-    const data = await readContent(inner, file);
+    const content = await readContent(inner, file);
+    const data = isBytes(content)
+      ? content
+      : content.pipeThrough(new TransformStream(), { signal });
     const attributes = { type: explicitType(file), metadata: file.metadata };
     const guard = copies.has(path) ? { ifVersion: copies.get(path) } : { overwrite: false };
+    const dates = { size: file.size, modifiedAt: file.modifiedAt, createdAt: file.createdAt };
+    const step = {
+      op: 'write',
+      path,
+      data,
+      ...attributes,
+      ...guard,
+      signal,
+      dates,
+    } satisfies VaultStep;
     try {
-      copies.set(
-        path,
-        (await vault.writeFile(path, data, { ...attributes, ...guard, signal })).version,
-      );
+      const [copy] = await apply([step]);
+      copies.set(path, (copy as Entry).version);
     } catch (error) {
       copies.delete(path);
+      throwIfAborted(signal, path);
       if (!hasCode(error, 'ALREADY_EXISTS', 'NOT_A_FILE', 'NOT_A_DIRECTORY')) throw error;
     }
     return isCopyOf(inner, file, vault, path);
@@ -64,7 +89,9 @@ export async function encryptExisting(inner: Fs, vault: Fs, options: EncryptExis
   async function moveAll(entries: Entry[]) {
     const directories = entries.filter(({ kind }) => kind === 'directory');
     // A file needs room for its copy, so the one most likely to fail goes last.
-    const files = entries.filter(({ kind }) => kind === 'file').sort((a, b) => a.size - b.size);
+    // A chat's list goes first: a chat that finds it gone stops writing to the plain storage.
+    const rank = ({ path, size }: Entry) => (spaceOfList(path) === undefined ? size : -1);
+    const files = entries.filter(({ kind }) => kind === 'file').sort((a, b) => rank(a) - rank(b));
     const total = files.reduce((sum, { size }) => sum + size, 0);
     let loaded = 0;
     for (const { path, size } of files) {
@@ -86,6 +113,7 @@ export async function encryptExisting(inner: Fs, vault: Fs, options: EncryptExis
 
   // Another tab may add plain files meanwhile.
   for (let pass = 0; pass < MAX_PASSES; pass++) {
+    await stopDownloads(inner);
     const entries = await listPlain(inner);
     if (!entries.length) return;
     await moveAll(entries);

@@ -1,16 +1,20 @@
 import { checkFs, invalidArgument } from '../../fs/arguments.js';
 import { buildFs } from '../../fs/buildFs.js';
+import { removal } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import { FsError, hasCode, ifFound, toFsError } from '../../fs/errors.js';
 import { randomId } from '../../fs/ids.js';
 import { createQueue } from '../../fs/locks.js';
 import type { Fs } from '../../fs/types.js';
+import { LAYER, type Layer } from '../stack.js';
 import { unsavedEdits } from '../unsaved.js';
 import { checkWebCrypto, deriveKeys, randomBytes } from './cipher.js';
 import { encryptExisting, type EncryptExistingOptions } from './encryptExisting.js';
 import { createEvents } from './events.js';
 import { HEADER_PATH, parseHeader, unwrapKey, wrapKey, type Header } from './header.js';
+import { followLateWrites } from './lateWrites.js';
 import { isVaultName } from './names.js';
+import { isPlainPath } from './plainFiles.js';
 import { createSession } from './session.js';
 import { vaultVolume } from './volume.js';
 
@@ -33,9 +37,15 @@ export interface EncryptedFs extends Fs {
   changePassphrase(old: string, next: string): Promise<void>;
   /**
    * Moves the plain files of the inner `Fs` into the vault. Each is removed only once its copy has
-   * been read back, so after an interruption it is enough to call this again.
+   * been read back, so after an interruption it is enough to call this again. Plain files that
+   * cubbyfs writes afterwards are moved too, until the vault is locked.
    */
   encryptExisting(options?: EncryptExistingOptions): Promise<void>;
+  /**
+   * Removes the vault and all that is in it, for good, so that `status` is `new` again. It needs no
+   * passphrase. Plain files of the inner `Fs` stay.
+   */
+  erase(): Promise<void>;
 }
 
 function checkPassphrase(name: string, value: unknown) {
@@ -58,12 +68,21 @@ function alreadyExists(): FsError {
 export function encryptedFs(inner: Fs): EncryptedFs {
   checkFs('inner', inner);
   const events = createEvents(inner, () => session.current());
-  const session = createSession(inner, events.announce);
+  let stopFollowing: (() => void) | undefined;
+  const session = createSession(inner, () => {
+    letGo();
+    events.announce();
+  });
   const inTurn = createQueue();
   let lockCount = 0;
 
   const hasFiles = async () => (await inner.readdir('/')).some(({ name }) => isVaultName(name));
   const isPresent = async () => (await inner.exists(HEADER_PATH)) || hasFiles();
+
+  function letGo() {
+    stopFollowing?.();
+    stopFollowing = undefined;
+  }
 
   async function readHeader() {
     const entry = await ifFound(inner.stat(HEADER_PATH));
@@ -96,17 +115,32 @@ export function encryptedFs(inner: Fs): EncryptedFs {
     });
   }
 
-  const fs = buildFs({
-    ...vaultVolume(inner, session),
+  const volume = vaultVolume(inner, session);
+  const rest = {
     watch: events.watch,
     async close() {
+      letGo();
       session.release();
       await inner.close();
     },
-  });
+  };
+  const fs = buildFs({ ...volume, ...rest });
+
+  function holdOpen(): Fs {
+    const files = session.files();
+    return buildFs({ ...vaultVolume(inner, { ...session, files: () => files }), ...rest });
+  }
+
+  const moveIn = (options?: EncryptExistingOptions): Promise<void> =>
+    manage(async () => {
+      session.files();
+      stopFollowing ??= followLateWrites(inner, moveIn);
+      await encryptExisting(inner, fs, volume.apply, options);
+    });
 
   return {
     ...fs,
+    ...{ [LAYER]: { kind: 'vault', inner, holdOpen } satisfies Layer },
     async status() {
       checkWebCrypto();
       const files = session.current();
@@ -139,10 +173,15 @@ export function encryptedFs(inner: Fs): EncryptedFs {
       }
       session.end();
     },
-    encryptExisting: (options) =>
+    encryptExisting: moveIn,
+    erase: () =>
       manage(async () => {
-        session.files();
-        await encryptExisting(inner, fs, options);
+        session.end();
+        // The key file goes first, which locks the vault in other tabs.
+        await inner.batch([removal(HEADER_PATH)]);
+        const own = (await inner.readdir('/')).filter(({ path }) => !isPlainPath(path));
+        await inner.batch(own.map(({ path }) => removal(path)));
+        events.announce();
       }),
     changePassphrase: (old, next) =>
       manage(async () => {

@@ -36,8 +36,11 @@ export function createFiles(inner: Fs, keys: Keys) {
   const layouts = new RecentMap<string, { version: string; layout: Layout }>(CACHED_LAYOUTS);
 
   function describe(path: string, stored: Entry, layout?: Layout): Entry {
-    const { type, metadata, end } = layout ?? {};
-    return toEntry(path, { ...stored, size: end?.offset ?? 0, type, metadata });
+    const { type, metadata, dates, end } = layout ?? {};
+    const size = end?.offset ?? 0;
+    const createdAt = dates?.createdAt ?? stored.createdAt;
+    const { modifiedAt } = dates?.size === size ? dates : stored;
+    return toEntry(path, { ...stored, size, type, metadata, createdAt, modifiedAt });
   }
 
   /** With `whole`, the first read fetches the file and serves the rest. */

@@ -5,7 +5,7 @@
 import { concat, decodeText, encodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { newerFormat } from '../../fs/errors.js';
-import type { WriteOptions } from '../../fs/types.js';
+import type { Entry, WriteOptions } from '../../fs/types.js';
 import { randomBytes, seal, SEAL_BYTES, tampered, unseal } from './cipher.js';
 
 const FORMAT = 1;
@@ -24,7 +24,11 @@ export const MAX_CLOSING_BYTES = 1024;
 
 export type Attributes = Pick<WriteOptions, 'type' | 'metadata'>;
 
+/** The dates that a file had before it was moved into the vault. They hold while it has this size. */
+export type Dates = Pick<Entry, 'size' | 'modifiedAt' | 'createdAt'>;
+
 export interface Head extends Attributes {
+  dates?: Dates | undefined;
   id: Bytes;
   headBytes: number;
 }
@@ -44,14 +48,18 @@ export interface Layout extends Head {
 
 const viewOf = (bytes: Bytes) => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
-export async function sealHead(key: CryptoKey, name: string, { type, metadata }: Attributes) {
-  const plain = encodeText(JSON.stringify({ type, metadata }));
+export async function sealHead(
+  key: CryptoKey,
+  name: string,
+  { type, metadata, dates }: Attributes & Pick<Head, 'dates'>,
+) {
+  const plain = encodeText(JSON.stringify({ type, metadata, dates }));
   const id = randomBytes(ID_BYTES);
   const headBytes = HEAD_PREFIX_BYTES + SEAL_BYTES + plain.length;
   const prefix = concat([Uint8Array.of(FORMAT), id, new Uint8Array(4)]);
   viewOf(prefix).setUint32(1 + ID_BYTES, headBytes);
   const bytes = concat([prefix, await seal(key, plain, concat([prefix, encodeText(name)]))]);
-  const layout: Layout = { id, headBytes, type, metadata, end: { position: 0, offset: 0 } };
+  const layout: Layout = { id, headBytes, type, metadata, dates, end: { position: 0, offset: 0 } };
   return { bytes, layout };
 }
 

@@ -66,7 +66,10 @@ async function rename(files: Files, from: string, to: string, overwrite: boolean
 }
 
 /** All of a vault's volume but `watch` and `close`. */
-export function vaultVolume(inner: Fs, session: Session): Omit<Volume, 'watch' | 'close'> {
+export function vaultVolume(
+  inner: Fs,
+  session: Pick<Session, 'files' | 'confirm'>,
+): Omit<Volume, 'watch' | 'close'> {
   const inOrder = createOrder();
   let lastSent: Promise<void> | undefined;
 

@@ -1,8 +1,10 @@
 import { checkFs, checkOptional, checkOptions } from '../../fs/arguments.js';
-import { FsError, hasCode } from '../../fs/errors.js';
+import { FsError, hasCode, throwIfAborted } from '../../fs/errors.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
+import { whilePlain } from '../encrypted/plainWork.js';
 import { Copier, type MirrorResult } from './Copier.js';
+import { addLiveMirror, overlaps } from './loops.js';
 
 export type { MirrorResult };
 
@@ -28,6 +30,7 @@ const SETTLE_MS = 100;
 /**
  * Keeps a one-way copy, writing only files that differ. It stores nothing of its own, so calling it
  * again resumes. A live mirror resolves when it is aborted; any other rejects with `ABORTED`.
+ * A live mirror that would copy another's work back to its source is `INVALID_ARGUMENT`.
  */
 export async function mirror(from: Fs, to: Fs, options: MirrorOptions = {}): Promise<MirrorResult> {
   checkFs('from', from);
@@ -36,15 +39,36 @@ export async function mirror(from: Fs, to: Fs, options: MirrorOptions = {}): Pro
   checkOptional('deleteExtra', deleteExtra, 'boolean');
   const path = normalize(options.path ?? '/');
   const toPath = normalize(options.toPath ?? path);
-  if (from === to && (isWithin(path, toPath) || isWithin(toPath, path))) {
+  if (overlaps([from, path], [to, toPath])) {
     throw new FsError('INVALID_ARGUMENT', {
       path,
       message: 'The copy would overlap its source. Choose another toPath.',
     });
   }
-  if (!live) await from.stat(path);
+  const end = live ? addLiveMirror({ from: [from, path], to: [to, toPath], signal }) : undefined;
+  const result: MirrorResult = { copied: 0, skipped: 0, deleted: 0, failed: [] };
+  try {
+    if (!live) await from.stat(path);
+    await whilePlain(to, signal, (plain) => {
+      const copier = new Copier(from, to, result, {
+        path,
+        toPath,
+        deleteExtra,
+        onProgress,
+        ...plain,
+      });
+      return follow(copier, from, path, !!live, plain.signal);
+    });
+  } catch (error) {
+    if (!live || !hasCode(error, 'ABORTED') || !signal?.aborted) throw error;
+  } finally {
+    end?.();
+  }
+  return result;
+}
 
-  const copier = new Copier(from, to, { path, toPath, deleteExtra, signal, onProgress });
+/** Copies `path`, and then what changes below it. */
+async function follow(copier: Copier, from: Fs, path: string, live: boolean, signal: AbortSignal) {
   const changed = new Set([path]);
   let wake = () => {};
   const onAbort = () => wake();
@@ -52,20 +76,18 @@ export async function mirror(from: Fs, to: Fs, options: MirrorOptions = {}): Pro
     changed.add(isWithin(change.path, path) ? change.path : path);
     wake();
   });
-  signal?.addEventListener('abort', onAbort);
+  signal.addEventListener('abort', onAbort);
   try {
-    for (let round = 0; live ? !signal?.aborted : changed.size && round < MAX_ROUNDS; round++) {
-      if (!changed.size) await new Promise<void>((resolve) => (wake = resolve));
+    for (let round = 0; live || (changed.size && round < MAX_ROUNDS); round++) {
+      if (!changed.size && !signal.aborted) await new Promise<void>((resolve) => (wake = resolve));
       if (live && round) await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+      throwIfAborted(signal);
       const due = [...changed];
       changed.clear();
-      for (const each of due) await copier.update(each);
+      await copier.update(due);
     }
-  } catch (error) {
-    if (!live || !hasCode(error, 'ABORTED') || !signal?.aborted) throw error;
   } finally {
     stopWatching();
-    signal?.removeEventListener('abort', onAbort);
+    signal.removeEventListener('abort', onAbort);
   }
-  return copier.result;
 }

@@ -1,6 +1,6 @@
 import { invalidArgument } from '../../fs/arguments.js';
 import { nameOf, parentOf } from '../../fs/paths.js';
-import { HEADER_NAME } from '../encrypted/header.js';
+import { HEADER_NAME } from '../encrypted/keyFile.js';
 
 type Rule = string | RegExp | ((path: string) => boolean);
 
@@ -12,7 +12,7 @@ export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spa
 
 /** A chat's beyond doubt, so not even the import of a backup keeps what it replaces. */
 const CHAT_FILE =
-  /\/conv\/[^/]+\/(meta\.json$|(chunks|bodies|damaged|files|keys|replies|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
+  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
 
 async function compileGlobs(globs: string[]) {
   const { default: picomatch } = await import('picomatch');

@@ -4,6 +4,7 @@ import { isStream } from '../../fs/bytes.js';
 import { entriesIn } from '../../fs/directories.js';
 import { FsError, hasCode } from '../../fs/errors.js';
 import { randomId } from '../../fs/ids.js';
+import { webLocks } from '../../fs/locks.js';
 import { isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { movedError } from '../innerCalls.js';
@@ -15,10 +16,18 @@ const ABANDONED_MS = 86_400_000;
 
 type Entries = (Entry | undefined)[];
 
-async function dropAbandoned(inner: Fs) {
+/** Ends the name of an upload whose tab holds a Web Lock for as long as it lasts. */
+const HOLDS_LOCK = '-l';
+const lockName = (name: string) => `cubbyfs:upload:${name}`;
+
+/** Frees the space of uploads whose tabs were closed or reloaded. */
+export async function dropAbandoned(inner: Fs): Promise<void> {
   for (const { path, name } of await entriesIn(inner, INCOMING)) {
-    if (Date.now() - parseInt(name) < ABANDONED_MS) continue;
-    await inner.rm(path, { recursive: true, force: true });
+    const locks = name.endsWith(HOLDS_LOCK) ? webLocks() : undefined;
+    const isAbandoned =
+      !(Date.now() - parseInt(name) < ABANDONED_MS) ||
+      (await locks?.request(lockName(name), { ifAvailable: true }, (lock) => !!lock));
+    if (isAbandoned) await inner.rm(path, { recursive: true, force: true });
   }
 }
 
@@ -33,13 +42,28 @@ async function moveIntoPlace(inner: Fs, from: string, to: string): Promise<Entry
   }
 }
 
+type InTurn = (work: () => Promise<Entries>) => Promise<Entries>;
+type Commit = (steps: KeeperStep[]) => Promise<Entries>;
+
 export async function withUploads(
   inner: Fs,
   steps: KeeperStep[],
-  inTurn: (work: () => Promise<Entries>) => Promise<Entries>,
-  commit: (steps: KeeperStep[]) => Promise<Entries>,
+  inTurn: InTurn,
+  commit: Commit,
 ): Promise<Entries> {
-  const folder = `${INCOMING}/${Date.now()}-${randomId(4)}`;
+  const locks = webLocks();
+  const name = `${Date.now()}-${randomId(4)}${locks ? HOLDS_LOCK : ''}`;
+  const work = () => upload(inner, `${INCOMING}/${name}`, steps, inTurn, commit);
+  return await (locks ? locks.request(lockName(name), work) : work());
+}
+
+async function upload(
+  inner: Fs,
+  folder: string,
+  steps: KeeperStep[],
+  inTurn: InTurn,
+  commit: Commit,
+): Promise<Entries> {
   const uploads: string[] = [];
   const staged: KeeperStep[] = [];
   try {
@@ -60,9 +84,9 @@ export async function withUploads(
       staged.push({ ...step, data: () => inner.readStream(path) });
     }
     return await inTurn(async () => {
-      const [step, upload] = [steps[0], uploads[0]];
-      const canMove = steps.length === 1 && step && upload && inner.capabilities.atomicRename;
-      const entry = canMove && (await moveIntoPlace(inner, upload, step.path));
+      const [step, first] = [steps[0], uploads[0]];
+      const canMove = steps.length === 1 && step && first && inner.capabilities.atomicRename;
+      const entry = canMove && (await moveIntoPlace(inner, first, step.path));
       return entry ? [entry] : commit(staged);
     });
   } finally {

@@ -10,10 +10,11 @@ import type { Entry, Fs, Operation } from '../../fs/types.js';
 import type { Step } from '../../fs/volume.js';
 import { pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
+import { LAYER, layerOf, type Layer } from '../stack.js';
 import { createExclusion, mayBeChatPath, type Exclude } from './exclude.js';
 import { HISTORY_ROOT, historyOf, listKept, type FileVersion } from './history.js';
 import { createKeeper, readExact, type KeeperStep } from './keeper.js';
-import { withUploads } from './uploads.js';
+import { dropAbandoned, withUploads } from './uploads.js';
 
 export interface VersionedFsOptions {
   /** How many earlier versions each file keeps. Default 15. */
@@ -57,6 +58,19 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
   /** The paths of each batch in hand that are laid out as a chat's. */
   const chatBatches = new Set<Set<string>>();
 
+  let isSwept = false;
+
+  async function list(path: string) {
+    const entries = await inner.readdir(path);
+    const shown = entries.filter((entry) => !isHidden(entry.path));
+    if (!isSwept && shown.length < entries.length && inner.capabilities.writable) {
+      isSwept = true;
+      // The listing is right without it, and the next upload tries again.
+      await dropAbandoned(inner).catch(() => {});
+    }
+    return shown;
+  }
+
   async function mark(step: Step): Promise<KeeperStep> {
     const { path, ifVersion } = step;
     const canReplace = step.op === 'write' && step.overwrite !== false && ifVersion !== null;
@@ -72,10 +86,13 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
       return inOrder(paths, async () => keeper.commit(await markAll()));
     }
     // A stream may never end, so it waits for earlier calls but no later call waits for it.
+    // An upload takes several calls, and must outlast a vault's lock as a single call does.
+    const held = layerOf(inner)?.holdOpen?.() ?? inner;
+    const { commit } = createKeeper(held, keep);
     const marked = await inOrder(paths, markAll);
     const mayRetry = marked.some((step) => step.isVersioned && step.ifVersion === undefined);
-    if (!mayRetry) return keeper.commit(marked);
-    return withUploads(inner, marked, (work) => inOrder(paths, work), keeper.commit);
+    if (!mayRetry) return commit(marked);
+    return withUploads(held, marked, (work) => inOrder(paths, work), commit);
   }
 
   async function visible<T>(
@@ -91,10 +108,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
     capabilities: inner.capabilities,
     stat: async (path) =>
       isHidden(path) ? undefined : inOrder([path], () => ifFound(inner.stat(path))),
-    list: (path) =>
-      visible([path], 'NOT_FOUND', async () =>
-        (await inner.readdir(path)).filter((entry) => !isHidden(entry.path)),
-      ),
+    list: (path) => visible([path], 'NOT_FOUND', () => list(path)),
     read: (path, range) =>
       visible([path], 'NOT_FOUND', () => retryConflicts(() => readExact(inner, path, range))),
     apply,
@@ -134,6 +148,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
 
   return {
     ...fs,
+    ...{ [LAYER]: { kind: 'versions', inner } satisfies Layer },
     // A chat writes through `batch` alone, and text that it deletes must not live on here.
     async batch(operations) {
       const named = Array.isArray(operations) ? (operations as (Operation | null)[]) : [];

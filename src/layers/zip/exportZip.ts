@@ -1,13 +1,25 @@
+import { checkFunction } from '../../fs/arguments.js';
 import { chunksOf, encodeText, streamOf, toStream } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
 import { FsError, ifFound, throwIfAborted, toFsError } from '../../fs/errors.js';
 import { retryConflicts } from '../../fs/locks.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
+import { HEADER_PATH, vaultAppeared } from '../encrypted/keyFile.js';
+import { findLayer } from '../stack.js';
 import { ARCHIVE_COMMENT, toExtraField } from './attributes.js';
+import { chooseEntries } from './leftOut.js';
 import { loadZipLibrary } from './library.js';
 import { pipeFrom } from './pipe.js';
 import { checkZipArguments, trackProgress, type ZipOptions } from './progress.js';
+
+export interface ExportZipOptions extends ZipOptions {
+  /**
+   * Gets the paths of the plain files that lie beside a vault, which the zip then goes without.
+   * Without it, an export of such a vault or of its storage is `CONFLICT`, and names them.
+   */
+  onLeftOut?: ((paths: string[]) => void) | undefined;
+}
 
 const MAX_DIRECT_BYTES = 4 << 20;
 /** Deflating these takes long and saves nothing. */
@@ -28,16 +40,19 @@ async function open(fs: Fs, { path, size }: Entry) {
   });
 }
 
-async function writeZip(fs: Fs, root: string, options: ZipOptions, sink: WritableStream) {
+async function writeZip(fs: Fs, root: string, options: ExportZipOptions, sink: WritableStream) {
   const { signal } = options;
+  const hasKeyFile = () => !findLayer(fs, 'vault') && fs.exists(HEADER_PATH);
+  const hadKeyFile = await hasKeyFile();
   const top = await fs.stat(root);
-  const entries = top.kind === 'file' ? [top] : [];
+  const found = top.kind === 'file' ? [top] : [];
   if (top.kind === 'directory') {
     for await (const entry of fs.walk(root)) {
       throwIfAborted(signal, root);
-      entries.push(entry);
+      found.push(entry);
     }
   }
+  const entries = await chooseEntries(fs, root, found, options.onLeftOut);
   const advance = trackProgress(entries, options);
   async function* counted(path: string, body: ByteStream) {
     advance(path, 0);
@@ -70,6 +85,8 @@ async function writeZip(fs: Fs, root: string, options: ZipOptions, sink: Writabl
       ...(COMPRESSED.test(entry.type) && { level: 0 }),
     });
   }
+  // Files that were moved into a new vault meanwhile would be missing.
+  if (!hadKeyFile && (await hasKeyFile())) throw vaultAppeared();
   await writer.close(encodeText(ARCHIVE_COMMENT));
 }
 
@@ -80,11 +97,12 @@ async function writeZip(fs: Fs, root: string, options: ZipOptions, sink: Writabl
 export function exportZip(
   fs: Fs,
   path = '/',
-  options: ZipOptions = {},
+  options: ExportZipOptions = {},
 ): ReadableStream<Uint8Array<ArrayBuffer>> {
   async function* chunks() {
     try {
       checkZipArguments(fs, options);
+      if (options.onLeftOut !== undefined) checkFunction('onLeftOut', options.onLeftOut);
       for await (const chunk of pipeFrom((sink) => writeZip(fs, normalize(path), options, sink))) {
         throwIfAborted(options.signal);
         yield chunk;

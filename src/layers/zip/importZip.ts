@@ -10,11 +10,16 @@ import {
 } from '../../fs/bytes.js';
 import { entriesIn } from '../../fs/directories.js';
 import { FsError, throwIfAborted, toFsError } from '../../fs/errors.js';
-import { nameOf, normalize, parentOf } from '../../fs/paths.js';
+import { isWithin, nameOf, normalize, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { HEADER_NAME, parseHeader } from '../encrypted/header.js';
+import { checkIncomingKey } from '../encrypted/incomingKey.js';
+import { HEADER_NAME } from '../encrypted/keyFile.js';
+import { whilePlain, type PlainWork } from '../encrypted/plainWork.js';
+import { HISTORY_ROOT } from '../versioned/history.js';
 import { checkZipArguments, trackProgress, type ZipOptions } from './progress.js';
 import { readZip, type ReadZipOptions, type ZipEntry } from './readZip.js';
+import { inGroups, targetFor, Unpacker } from './Unpacker.js';
+import { ZippedChats } from './ZippedChats.js';
 
 export interface ImportZipOptions extends ReadZipOptions, ZipOptions {
   /** Replace files that exist. By default one is `ALREADY_EXISTS`, and nothing is imported. */
@@ -26,15 +31,11 @@ export interface ImportZipOptions extends ReadZipOptions, ZipOptions {
 export interface ImportZipResult {
   /** How many files were written. */
   imported: number;
-  /** Paths that were not written: symbolic links, and files that `skipExisting` left. */
+  /** Paths that were not written: symbolic links, and files that `skipExisting` left. A chat's list is never among them. */
   skipped: string[];
 }
 
 type ZipSource = Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array>;
-
-const MAX_DIRECT_BYTES = 1 << 20;
-/** Writes issued together share a transaction. */
-const GROUP_SIZE = 16;
 
 /** A zip's directory is at its end, so a stream is gathered first, in Blobs that may go to disk. */
 async function toBlob(zip: ZipSource, signal: AbortSignal | undefined): Promise<Blob> {
@@ -67,33 +68,74 @@ async function listExisting(fs: Fs, directories: string[], signal: AbortSignal |
   const existing = new Map<string, Entry>();
   for (const path of directories) {
     throwIfAborted(signal);
-    for (const entry of await entriesIn(fs, path)) existing.set(entry.path, entry);
+    for (const entry of await entriesIn(targetFor(fs, path), path)) existing.set(entry.path, entry);
   }
   return existing;
 }
 
 const isKeyFile = ({ path }: ZipEntry) => nameOf(path) === HEADER_NAME;
 
-/** Mixing two vaults would leave the files of one without their key. */
-async function checkSameVault(fs: Fs, file: ZipEntry) {
-  const { path } = file;
-  const theirs = parseHeader(decodeText(await toBytes(file.stream())));
-  // A header that is damaged is what a backup is there to replace.
-  const isOther = await fs.readText(path).then((text) => {
-    try {
-      return parseHeader(text).id !== theirs.id;
-    } catch {
-      return false;
-    }
-  });
-  if (!isOther) return;
-  const message = 'The zip holds another vault than the one here. Import it into empty storage.';
-  throw new FsError('ALREADY_EXISTS', { path, message });
+async function unpack(
+  fs: Fs,
+  entries: ZipEntry[],
+  root: string,
+  options: ImportZipOptions,
+  { signal, check, allowVault }: PlainWork,
+): Promise<ImportZipResult> {
+  const { overwrite = false, skipExisting = false } = options;
+  const { directories, files, links } = place(entries, root);
+  const existing = await listExisting(fs, directories, signal);
+  for (const file of files) {
+    const { path } = file;
+    if (existing.get(path)?.kind === 'directory') throw new FsError('NOT_A_FILE', { path });
+    if (isKeyFile(file)) await checkIncomingKey(fs, path, decodeText(await toBytes(file.stream())));
+  }
+
+  function takes(path: string): boolean {
+    if (overwrite || skipExisting) return overwrite;
+    const message =
+      'It already exists, so nothing was imported. Import to another folder, or pass overwrite or skipExisting.';
+    throw new FsError('ALREADY_EXISTS', { path, message });
+  }
+
+  const chats = new ZippedChats(fs);
+  await chats.find(files);
+  const others = files.filter(
+    ({ path }) => !chats.paths.has(path) && (!existing.has(path) || takes(path)),
+  );
+  const wanted = new Set(others.concat(await chats.plan(existing, takes)));
+  const unpacker = new Unpacker(fs, { signal, advance: trackProgress([...wanted], options) });
+  function write(file: ZipEntry) {
+    const old = existing.get(file.path);
+    return old ? unpacker.replace(file, old) : unpacker.write(file, overwrite);
+  }
+
+  await check();
+  for (const directory of directories) {
+    throwIfAborted(signal);
+    if (!existing.has(directory) && !chats.holds(directory))
+      await targetFor(fs, directory).mkdir(directory);
+  }
+  // Versions go first, so that what a file held until now becomes the newest of them.
+  const isVersion = ({ path }: ZipEntry) => isWithin(path, HISTORY_ROOT);
+  const ordinary = others.filter((file) => !isKeyFile(file));
+  await inGroups(ordinary.filter(isVersion), write);
+  await inGroups(
+    ordinary.filter((file) => !isVersion(file)),
+    write,
+  );
+  await chats.write(unpacker, directories, check);
+  await check();
+  // A key file goes last: once it is there, an app takes the vault for complete and locks.
+  allowVault();
+  for (const file of others.filter(isKeyFile)) await write(file);
+  const left = files.filter((file) => !wanted.has(file) && !chats.isOfList(file.path));
+  return { imported: wanted.size, skipped: links.concat(left.map(({ path }) => path)) };
 }
 
 /**
  * Unpacks a zip into the directory `path`. Names, limits and clashes are all checked before the
- * first write. Each file is then whole or absent; a failure or a cancel keeps those already done.
+ * first write. Each file is then whole or absent, and so is each of a chat's conversations; a failure or a cancel keeps those already done.
  */
 export async function importZip(
   fs: Fs,
@@ -108,55 +150,11 @@ export async function importZip(
     checkOptional('skipExisting', skipExisting, 'boolean');
     if (overwrite && skipExisting) throw invalidArgument('skipExisting', 'off to overwrite', true);
     const root = normalize(path);
-    const entries = await readZip(await toBlob(zip, signal), options);
-    const { directories, files, links: skipped } = place(entries, root);
-    const existing = await listExisting(fs, directories, signal);
-
-    const wanted: ZipEntry[] = [];
-    for (const file of files) {
-      const kind = existing.get(file.path)?.kind;
-      if (kind === 'directory') throw new FsError('NOT_A_FILE', { path: file.path });
-      if (kind && isKeyFile(file)) await checkSameVault(fs, file);
-      if (!kind || overwrite) wanted.push(file);
-      else if (skipExisting) skipped.push(file.path);
-      else {
-        const message =
-          'It already exists, so nothing was imported. Import to another folder, or pass overwrite or skipExisting.';
-        throw new FsError('ALREADY_EXISTS', { path: file.path, message });
-      }
-    }
-
-    const advance = trackProgress(wanted, options);
-    async function write(file: ZipEntry) {
-      const data = file.size > MAX_DIRECT_BYTES ? file.stream() : await toBytes(file.stream());
-      let counted = 0;
-      await fs.writeFile(file.path, data, {
-        ...(fs.capabilities.metadata && { type: file.type, metadata: file.metadata }),
-        overwrite,
-        signal,
-        onProgress({ loaded }) {
-          advance(file.path, loaded - counted);
-          counted = loaded;
-        },
-      });
-    }
-
-    for (const directory of directories) {
-      throwIfAborted(signal);
-      if (!existing.has(directory)) await fs.mkdir(directory);
-    }
-    // A key file goes last: once it is there, an app takes the vault for complete and locks.
-    const isSmall = (file: ZipEntry) => file.size <= MAX_DIRECT_BYTES && !isKeyFile(file);
-    const small = wanted.filter(isSmall);
-    for (let start = 0; start < small.length; start += GROUP_SIZE) {
-      const writes = small.slice(start, start + GROUP_SIZE).map(write);
-      // Nothing may still be writing when a failure is reported.
-      await Promise.allSettled(writes);
-      await Promise.all(writes);
-    }
-    for (const file of wanted) if (!isSmall(file) && !isKeyFile(file)) await write(file);
-    for (const file of wanted.filter(isKeyFile)) await write(file);
-    return { imported: wanted.length, skipped };
+    return await whilePlain(fs, signal, async (plain) => {
+      const blob = await toBlob(zip, plain.signal);
+      const entries = await readZip(blob, { ...options, signal: plain.signal });
+      return unpack(fs, entries, root, options, plain);
+    });
   } catch (error) {
     throwIfAborted(signal);
     throw toFsError(error);

@@ -19,6 +19,8 @@ export interface UseVaultResult extends ErrorState {
   lock: () => Promise<boolean>;
   /** Rewrites only the wrapped key, not the files. */
   changePassphrase: (old: string, next: string) => Promise<boolean>;
+  /** Removes the vault and all that is in it, for good. It is the way out of a forgotten passphrase. */
+  erase: () => Promise<boolean>;
 }
 
 function asVault(fs: Fs | null): EncryptedFs {
@@ -57,6 +59,7 @@ export function useVault(fs: EncryptedFs | null): UseVaultResult {
       create: (passphrase: string) => act((vault) => vault.create(passphrase)),
       unlock: (passphrase: string) => act((vault) => vault.unlock(passphrase)),
       lock: () => act((vault) => vault.lock()),
+      erase: () => act((vault) => vault.erase()),
       changePassphrase: (old: string, next: string) =>
         act((vault) => vault.changePassphrase(old, next)),
     };
