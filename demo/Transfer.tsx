@@ -1,8 +1,14 @@
-import { exportChats, importChats, type Chat, type ExportChatsOptions } from 'cubbyfs';
-import { useEffect, useRef, useState, type DragEvent, type ReactNode } from 'react';
+import { exportChats, FsError, importChats, type Chat, type ExportChatsOptions } from 'cubbyfs';
+import { useRef, type DragEvent, type ReactNode } from 'react';
+import { createJob, useJob } from './jobs';
 
 const EXTENSIONS = { json: 'json', jsonl: 'jsonl', markdown: 'md' };
 type Format = NonNullable<ExportChatsOptions['format']>;
+
+const job = createJob<{ note: string; failed?: { title: string; reason: string }[] }>({
+  note: 'Drop a ChatGPT or Claude export here.',
+});
+const setNote = (note: string) => job.set({ note });
 
 async function filesIn(entry: FileSystemEntry): Promise<File[]> {
   if (entry.isFile)
@@ -38,32 +44,26 @@ export function Transfer({
   footer: ReactNode;
 }) {
   const picker = useRef<HTMLInputElement>(null);
-  const [running, setRunning] = useState<AbortController>();
-  const [note, setNote] = useState('Drop a ChatGPT or Claude export here.');
-  const [failed, setFailed] = useState<{ title: string; reason: string }[]>([]);
-  useEffect(() => () => running?.abort(), [running]);
+  const { state, isRunning } = useJob(job);
+  const { note, failed = [] } = state;
 
-  async function bringIn(files: File[] | Promise<File[]>) {
-    const controller = new AbortController();
-    setRunning(controller);
-    setFailed([]);
-    try {
-      const result = await importChats(chat, await files, {
-        signal: controller.signal,
-        onProgress: ({ loaded, total }) =>
-          setNote(`Importing… ${Math.floor((100 * loaded) / (total || 1))}%`),
-      });
-      setNote(`Imported ${result.imported}; ${result.skipped} already here.`);
-      setFailed(result.failed);
-    } catch (error) {
-      setNote(
-        controller.signal.aborted
-          ? 'Stopped. Import again to add the rest.'
-          : (error as Error).message,
-      );
-    }
-    setRunning(undefined);
-  }
+  const bringIn = (files: File[] | Promise<File[]>) =>
+    job.run(async (signal) => {
+      try {
+        const result = await importChats(chat, await files, {
+          signal,
+          onProgress: ({ loaded, total }) =>
+            setNote(`Importing… ${Math.floor((100 * loaded) / (total || 1))}%`),
+        });
+        job.set({
+          note: `Imported ${result.imported}; ${result.skipped} already here.`,
+          failed: result.failed,
+        });
+      } catch (error) {
+        const isCut = signal.aborted || (error instanceof FsError && error.code === 'LOCKED');
+        setNote(isCut ? 'Stopped. Import again to add the rest.' : (error as Error).message);
+      }
+    });
 
   async function takeOut(format: Format) {
     const reader = exportChats(chat, { format }).getReader();
@@ -82,7 +82,7 @@ export function Transfer({
     // The composer takes files that are dropped on it as attachments.
     if (event.defaultPrevented || !event.dataTransfer.types.includes('Files')) return;
     event.preventDefault();
-    if (event.type === 'drop' && !disabled && !running)
+    if (event.type === 'drop' && !disabled && !isRunning)
       void bringIn(droppedFiles(event.dataTransfer));
   }
 
@@ -92,9 +92,9 @@ export function Transfer({
       <div className="demo-footer">
         <button
           disabled={disabled}
-          onClick={() => (running ? running.abort() : picker.current?.click())}
+          onClick={() => (isRunning ? job.cancel() : picker.current?.click())}
         >
-          {running ? 'Cancel import' : 'Import chats'}
+          {isRunning ? 'Cancel import' : 'Import chats'}
         </button>
         <input
           ref={picker}

@@ -136,7 +136,8 @@ function useMoveIn(vault: EncryptedFs | null) {
 /** Offers a passphrase for `fs`, and gives its children whichever `Fs` may be used just now. */
 export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
   const vault = useMemo(() => fs && encryptedFs(fs), [fs]);
-  const { status, error, errorCode, create, unlock, lock, changePassphrase } = useVault(vault);
+  const { status, error, errorCode, create, unlock, lock, changePassphrase, erase } =
+    useVault(vault);
   const move = useMoveIn(status === 'unlocked' ? vault : null);
   const [formFor, setFormFor] = useState<{ fs: Fs | null; status: string }>();
   const isFormOpen = formFor?.fs === fs && formFor.status === status;
@@ -170,6 +171,24 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
     );
   }
 
+  if (status === 'locked' && isFormOpen) {
+    return children(
+      null,
+      null,
+      <PassphraseForm
+        key="erase"
+        title="Erase and start again"
+        note="Without the passphrase, nobody can open what is stored here. You can erase it and start again, and then import a backup if you have one."
+        consent="Erase all my encrypted files and chats, for good."
+        action="Erase"
+        asks={[]}
+        error={error}
+        onSubmit={async () => (await erase()) && closeForm()}
+        onCancel={closeForm}
+      />,
+    );
+  }
+
   if (status === 'locked') {
     return children(
       null,
@@ -184,6 +203,9 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
           error={error}
           onSubmit={({ current }) => unlock(current)}
         />
+        <p style={COLUMN}>
+          <button onClick={openForm}>I forgot my passphrase</button>
+        </p>
         {errorCode === 'CORRUPT' && <Backup fs={fs} />}
       </>,
     );

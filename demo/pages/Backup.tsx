@@ -4,11 +4,13 @@ import {
   importZip,
   mirror,
   useFileSystemAccess,
+  versionedFs,
   type Fs,
   type ZipOptions,
   type ZipProgress,
 } from 'cubbyfs';
-import { useEffect, useRef, useState } from 'react';
+import { useState } from 'react';
+import { createJob, useJob } from '../jobs';
 
 interface BackupProps {
   fs: Fs | null;
@@ -36,6 +38,10 @@ async function download(stream: ReadableStream<Uint8Array<ArrayBuffer>>, name: s
 
 function explain(error: unknown): string {
   if (!(error instanceof FsError)) return String(error);
+  if (error.code === 'LOCKED')
+    return 'It stopped part-way, because the storage was locked or given a passphrase. Start it again.';
+  if (error.message.includes('encrypted backup'))
+    return 'This backup is encrypted, so it needs storage that has no passphrase yet. Nothing was imported.';
   const isClash = error.code === 'ALREADY_EXISTS' && error.message.includes('skipExisting');
   return isClash
     ? `${error.path} exists already, so nothing was imported. Choose to keep or replace your files.`
@@ -44,37 +50,50 @@ function explain(error: unknown): string {
 
 const count = (files: number) => `${files} ${files === 1 ? 'file' : 'files'}`;
 
+/** Today, on the user's own calendar. */
+function today(): string {
+  const now = new Date();
+  return new Date(+now - now.getTimezoneOffset() * 60_000).toISOString().slice(0, 10);
+}
+
+const job = createJob<{
+  progress?: Partial<ZipProgress>;
+  outcome?: { text: string; isError?: boolean };
+}>({});
+
+function run(work: (options: ZipOptions) => Promise<string>, ifCancelled: string) {
+  return job.run(async (signal) => {
+    job.set({ progress: {} });
+    try {
+      const text = await work({ signal, onProgress: (progress) => job.set({ progress }) });
+      job.set({ outcome: { text } });
+    } catch (error) {
+      job.set({
+        outcome: signal.aborted ? { text: ifCancelled } : { text: explain(error), isError: true },
+      });
+    }
+  });
+}
+
 export function Backup({ fs, encrypted }: BackupProps) {
   const [clash, setClash] = useState<keyof typeof CLASHES>('stop');
-  const [progress, setProgress] = useState<Partial<ZipProgress>>();
-  const [outcome, setOutcome] = useState<{ text: string; isError?: boolean }>();
+  const { progress, outcome } = useJob(job).state;
   const folder = useFileSystemAccess({ id: 'backup' });
-  const controller = useRef<AbortController>(undefined);
-  useEffect(() => () => controller.current?.abort(), [fs]);
-
-  async function run(work: (options: ZipOptions) => Promise<string>, ifCancelled: string) {
-    const { signal } = (controller.current = new AbortController());
-    setOutcome(undefined);
-    setProgress({});
-    try {
-      setOutcome({ text: await work({ signal, onProgress: setProgress }) });
-    } catch (error) {
-      setOutcome(signal.aborted ? { text: ifCancelled } : { text: explain(error), isError: true });
-    } finally {
-      setProgress(undefined);
-    }
-  }
 
   const save = (from: Fs, label: string) =>
     run(async (options) => {
-      const name = `${label}-${new Date().toISOString().slice(0, 10)}.zip`;
-      await download(exportZip(from, '/', options), name);
-      return `Exported ${name}.`;
+      const name = `${label}-${today()}.zip`;
+      let leftOut = '';
+      const onLeftOut = (paths: string[]) =>
+        (leftOut = ` It lacks what is not encrypted yet: ${paths.join(', ')}.`);
+      await download(exportZip(from, '/', { ...options, onLeftOut }), name);
+      return `Exported ${name}.${leftOut}`;
     }, 'Cancelled.');
 
   const load = (into: Fs, zip: File) =>
     run(async (options) => {
-      const { imported, skipped } = await importZip(into, zip, '/', {
+      // As on the Files page, what a file held before it was replaced is kept as a version.
+      const { imported, skipped } = await importZip(versionedFs(into), zip, '/', {
         ...options,
         ...CLASHES[clash].options,
       });
@@ -163,7 +182,7 @@ export function Backup({ fs, encrypted }: BackupProps) {
       {progress && (
         <p style={{ overflowWrap: 'anywhere' }}>
           <progress aria-label="Progress" value={progress.loaded} max={progress.total || 1} />{' '}
-          <button onClick={() => controller.current?.abort()}>Cancel</button> {progress.path}
+          <button onClick={() => job.cancel()}>Cancel</button> {progress.path}
         </p>
       )}
       <p role="status">{!outcome?.isError && outcome?.text}</p>

@@ -3,10 +3,11 @@ import { useMemo, useRef, useState } from 'react';
 import { FsError, toFsError } from '../../fs/errors.js';
 import { childOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
+import { HEADER_PATH } from '../../layers/encrypted/keyFile.js';
 import { useDirectory } from '../../react/files/useDirectory.js';
 import { FilePicker, useFileDrop } from '../common/fileInput.js';
 import { Icon, IconButton } from '../common/Icon.js';
-import { classes, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
+import { classes, fill, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
 import { ErrorNote, NameForm } from '../common/prompts.js';
 import { EntryDetails } from './EntryDetails.js';
 import { EntryList } from './EntryList.js';
@@ -53,7 +54,7 @@ export function FileBrowser({ fs, className, style, labels: overrides }: FileBro
   const { folder = '/', selectedPath } = place && place.fs === fs ? place : {};
   const [isNaming, setIsNaming] = useState(false);
   const [actionError, setActionError] = useState<string>();
-  const { entries, status, error } = useDirectory(fs, folder);
+  const { entries, status, error, errorCode } = useDirectory(fs, folder);
   const sorted = useMemo(() => sortForPeople(entries), [entries]);
   const selected =
     selectedPath === undefined ? undefined : entries.find(({ path }) => path === selectedPath);
@@ -82,7 +83,9 @@ export function FileBrowser({ fs, className, style, labels: overrides }: FileBro
 
   function pathFor(name: string) {
     if (/\/|^\.\.?$/.test(name)) throw new FsError('INVALID_PATH', { message: labels.badName });
-    return childOf(folder, name);
+    const path = childOf(folder, name);
+    if (path !== HEADER_PATH) return path;
+    throw new FsError('INVALID_PATH', { message: fill(labels.reservedName, { name }) });
   }
 
   async function makeFolder(name: string) {
@@ -142,7 +145,8 @@ export function FileBrowser({ fs, className, style, labels: overrides }: FileBro
         {actionError && (
           <ErrorNote error={actionError} onDismiss={() => setActionError(undefined)} />
         )}
-        <UploadList {...uploads} />
+        {/* A locked vault shows no names. */}
+        {errorCode !== 'LOCKED' && <UploadList {...uploads} />}
         <div className="cubby-files-body" tabIndex={-1}>
           {sorted.length ? (
             <EntryList

@@ -1,0 +1,143 @@
+// The uploads into one storage. They outlive the component that began them, so that a user who
+// leaves and comes back, or sets a passphrase meanwhile, still learns how each one ended.
+import { hasCode, toFsError, type FsError } from '../../fs/errors.js';
+import { childOf } from '../../fs/paths.js';
+import type { Fs } from '../../fs/types.js';
+import { HEADER_PATH } from '../../layers/encrypted/keyFile.js';
+import { whilePlain } from '../../layers/encrypted/plainWork.js';
+import { storageOf } from '../../layers/stack.js';
+
+export interface Upload {
+  id: number;
+  file: File;
+  path: string;
+  controller: AbortController;
+  loaded: number;
+  /** The name is taken, and the user has not said whether to replace it. */
+  isAsking?: boolean;
+  /** `reserved` if the name is that of a vault's key file. */
+  error?: FsError | 'reserved' | undefined;
+}
+
+/** Set while this tab has uploads under way. It names no file, since a vault hides names. */
+const UNDER_WAY = 'cubbyfs-uploading';
+
+let runningCount = 0;
+let nextId = 0;
+
+const askBeforeLeaving = (event: Event) => event.preventDefault();
+
+/** Where site data is blocked, `sessionStorage` throws, and the prompt is the only warning. */
+function withSession<T>(work: (storage: Storage) => T): T | undefined {
+  try {
+    return work(sessionStorage);
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether the page was reloaded in mid-upload, and the user has not yet dismissed the news. */
+export const wasCutShort = (): boolean =>
+  !runningCount && !!withSession((storage) => storage.getItem(UNDER_WAY));
+
+export const forgetCutShort = (): void => withSession((storage) => storage.removeItem(UNDER_WAY));
+
+async function guardingPage(work: () => Promise<void>): Promise<void> {
+  runningCount++;
+  addEventListener('beforeunload', askBeforeLeaving);
+  withSession((storage) => storage.setItem(UNDER_WAY, '1'));
+  try {
+    await work();
+  } finally {
+    if (!--runningCount) {
+      removeEventListener('beforeunload', askBeforeLeaving);
+      forgetCutShort();
+    }
+  }
+}
+
+function createUploadQueue() {
+  let uploads: Upload[] = [];
+  const listeners = new Set<() => void>();
+
+  function set(next: Upload[]) {
+    uploads = next;
+    for (const listener of listeners) listener();
+  }
+
+  const change = ({ id }: Upload, fields: Partial<Upload>) =>
+    set(uploads.map((each) => (each.id === id ? { ...each, ...fields } : each)));
+
+  function drop(upload: Upload) {
+    upload.controller.abort();
+    set(uploads.filter(({ id }) => id !== upload.id));
+  }
+
+  async function store(fs: Fs, upload: Upload, overwrite: boolean, signal: AbortSignal) {
+    const { file, path } = upload;
+    if (path === HEADER_PATH) return change(upload, { error: 'reserved' });
+    // Asked first, so that a large file is not read only to be refused.
+    if (!overwrite && (await fs.exists(path))) return change(upload, { isAsking: true });
+    await fs.writeFile(path, file, {
+      overwrite,
+      signal,
+      onProgress: ({ loaded }) => change(upload, { loaded }),
+    });
+    drop(upload);
+  }
+
+  function fail(upload: Upload, error: unknown) {
+    if (hasCode(error, 'ALREADY_EXISTS')) change(upload, { isAsking: true });
+    else change(upload, { error: toFsError(error, upload.path) });
+  }
+
+  /** Writes files one after another. If the storage gets a vault meanwhile, the rest all fail. */
+  function write(fs: Fs, batch: Upload[], overwrite: boolean): Promise<void> {
+    const waiting = new Set(batch);
+    const fresh = { isAsking: false, error: undefined, loaded: 0 };
+    const ids = new Set(batch.map(({ id }) => id));
+    set(uploads.map((each) => (ids.has(each.id) ? { ...each, ...fresh } : each)));
+    return guardingPage(() =>
+      whilePlain(fs, undefined, async ({ check }) => {
+        for (const upload of batch) {
+          await check();
+          await whilePlain(fs, upload.controller.signal, ({ signal }) =>
+            store(fs, upload, overwrite, signal),
+          ).catch((error: unknown) => fail(upload, error));
+          waiting.delete(upload);
+        }
+      }).catch((error: unknown) => waiting.forEach((upload) => fail(upload, error))),
+    );
+  }
+
+  return {
+    write,
+    drop,
+    getUploads: () => uploads,
+    subscribe: (listener: () => void) => {
+      listeners.add(listener);
+      return () => void listeners.delete(listener);
+    },
+    start(fs: Fs, folder: string, files: File[], overwrite: boolean): Promise<void> {
+      const added = files.map((file) => ({
+        id: nextId++,
+        file,
+        path: childOf(folder, file.name),
+        controller: new AbortController(),
+        loaded: 0,
+      }));
+      set([...uploads, ...added]);
+      return write(fs, added, overwrite);
+    },
+  };
+}
+
+const queues = /* @__PURE__ */ new WeakMap<Fs, ReturnType<typeof createUploadQueue>>();
+
+/** One queue serves a storage and every layer over it. */
+export function uploadQueueOf(fs: Fs) {
+  const storage = storageOf(fs);
+  const queue = queues.get(storage) ?? createUploadQueue();
+  queues.set(storage, queue);
+  return queue;
+}
