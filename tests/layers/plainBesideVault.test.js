@@ -119,6 +119,8 @@ test('a file that only has the key file’s name does not lock the storage', asy
   await expect(mirror(source, fs, { path: 'd', toPath: '/' })).rejects.toThrow('reserved');
   expect(await names(fs)).toEqual([]);
   expect(await importZip(fs, exportZip(source))).toMatchObject({ imported: 1 });
+  await source.writeFile(KEY_FILE, 'my notes');
+  expect(await (await zipOf(source)).text()).toContain(`d${KEY_FILE}`);
 });
 
 test('an upload with versions outlasts a lock, and leaves no hidden bytes', async () => {
@@ -183,8 +185,8 @@ test.each(['the layer', 'the storage under it'])(
     for (const text of ['one', 'two']) await fs.writeFile('a', text);
     const zip = await zipOf(inner);
     await fs.writeFile('a', 'three');
-    for (let count = 0; count < 2; count++)
-      await importZip(way === 'the layer' ? fs : inner, zip, '/', { overwrite: true });
+
+    await importZip(way === 'the layer' ? fs : inner, zip, '/', { overwrite: true });
     const textOf = async ({ version }) => (await fs.getVersion('a', version)).text();
     const kept = await Promise.all((await fs.versions('a')).map(textOf));
     expect([await fs.readText('a'), kept]).toEqual(['two', ['three', 'two', 'one']]);

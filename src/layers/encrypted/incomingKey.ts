@@ -5,7 +5,8 @@ import { findLayer } from '../stack.js';
 import { parseHeader } from './header.js';
 import { HEADER_PATH } from './keyFile.js';
 
-function idOf(text: string | undefined): string | undefined {
+/** The id of the vault whose key file this is, if it is one. */
+export function idOf(text: string | undefined): string | undefined {
   try {
     return parseHeader(text ?? '').id;
   } catch {

@@ -124,7 +124,11 @@ export class Copier {
       await work();
     } catch (error) {
       // The source changed under us, and its watcher will bring us back here.
-      if (hasCode(error, 'NOT_FOUND', 'CONFLICT') && isWithin(error.path ?? '', path)) return;
+      if (
+        hasCode(error, 'NOT_FOUND', 'CONFLICT') &&
+        [error.path, conversationOf(error.path ?? '')].includes(path)
+      )
+        return;
       if (!hasCode(error, 'INVALID_PATH', 'NOT_A_FILE', 'NOT_A_DIRECTORY', 'TOO_LARGE'))
         throw error;
       this.result.failed.push({ path, reason: error.message });

@@ -1,7 +1,6 @@
 // Writes the files of a zip, and reports progress.
 import { toBlobParts, toBytes } from '../../fs/bytes.js';
 import { hasCode } from '../../fs/errors.js';
-import { sameJson } from '../../fs/json.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
 import { spansOf } from '../encrypted/reading.js';
@@ -68,21 +67,12 @@ export class Unpacker {
   }
 
   /** Replaces a file. If it has versions, what it holds becomes one, whichever `Fs` we were given. */
-  async replace(file: ZipEntry, old: Entry): Promise<void> {
-    let fs = targetFor(this.fs, file.path);
-    const history = historyOf(file.path);
-    if (layerOf(fs)?.kind !== 'versions') {
-      if (!history || !(await fs.exists(history))) return this.write(file, true);
-      const { versionedFs } = await import('../versioned/versionedFs.js');
-      fs = versionedFs(fs, { keep: Infinity });
-    }
-    // A version that is no different would push out one that is.
-    const isSame =
-      sameJson(file.metadata, old.metadata) &&
-      (file.type ?? old.type) === old.type &&
-      (await isStored(fs, file, old));
-    if (isSame) this.advance(file.path, file.size);
-    else await this.write(file, true, fs);
+  async replace(file: ZipEntry): Promise<void> {
+    const { fs } = this;
+    const history = layerOf(fs)?.kind === 'versions' ? undefined : historyOf(file.path);
+    if (!history || !(await fs.exists(history))) return this.write(file, true);
+    const { versionedFs } = await import('../versioned/versionedFs.js');
+    await this.write(file, true, versionedFs(fs, { keep: Infinity }));
   }
 
   /** Unpacks a file whole, so that damage in the zip is found before the batch begins. */

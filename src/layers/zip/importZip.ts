@@ -105,10 +105,8 @@ async function unpack(
   );
   const wanted = new Set(others.concat(await chats.plan(existing, takes)));
   const unpacker = new Unpacker(fs, { signal, advance: trackProgress([...wanted], options) });
-  function write(file: ZipEntry) {
-    const old = existing.get(file.path);
-    return old ? unpacker.replace(file, old) : unpacker.write(file, overwrite);
-  }
+  const write = (file: ZipEntry) =>
+    existing.has(file.path) ? unpacker.replace(file) : unpacker.write(file, overwrite);
 
   await check();
   for (const directory of directories) {

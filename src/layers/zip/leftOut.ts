@@ -3,7 +3,10 @@
 import { FsError } from '../../fs/errors.js';
 import { childOf, isWithin } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
+import { textAt } from '../chatFiles.js';
+import { idOf } from '../encrypted/incomingKey.js';
 import { HEADER_PATH } from '../encrypted/keyFile.js';
+import { isVaultName } from '../encrypted/names.js';
 import { isPlainPath, listPlain } from '../encrypted/plainFiles.js';
 import { findLayer } from '../stack.js';
 import { INCOMING } from '../versioned/history.js';
@@ -31,7 +34,12 @@ export async function chooseEntries(
 ): Promise<Entry[]> {
   const vault = findLayer(fs, 'vault');
   const keyFile = entries.find(({ path }) => path === childOf(root, HEADER_PATH.slice(1)));
-  const isEncrypted = !vault && root === '/' && !!keyFile;
+  // A user's own file may have the key file's name, and a real key file may be damaged.
+  const isEncrypted =
+    !vault &&
+    root === '/' &&
+    !!keyFile &&
+    (entries.some(({ name }) => isVaultName(name)) || !!idOf(await textAt(fs, HEADER_PATH)));
   let out = isEncrypted ? entries.filter(({ path }) => isPlainPath(path)) : [];
   if (vault) {
     out = (await listPlain(vault.inner)).filter(({ path }) => isWithin(path, root));
