@@ -1,15 +1,22 @@
-import { lookup } from 'mrmime';
 import type { DriverEntry } from './driver.js';
+import { typeOfExtension } from './mimeTypes.js';
 import { extensionOf, nameOf } from './paths.js';
 import type { Entry } from './types.js';
 
 export const ROOT: DriverEntry = { kind: 'directory', size: 0, modifiedAt: 0, version: 'root' };
 
-export function guessType(path: string): string {
-  // mrmime looks in a plain object, so ".constructor" finds a function.
-  const type: unknown = lookup(extensionOf(path));
-  return typeof type === 'string' ? type : 'application/octet-stream';
-}
+export const guessType = (path: string): string =>
+  typeOfExtension(extensionOf(path).slice(1).trimEnd().toLowerCase()) ?? 'application/octet-stream';
+
+/**
+ * A version that ends in a dot names content, not one write, and stands for every version that
+ * begins with it. A large S3 listing gives these, since it cannot tell equal writes apart.
+ */
+export const isContentVersion = (version: string | null | undefined): version is string =>
+  !!version?.endsWith('.');
+
+export const matchesVersion = (actual: string | null | undefined, wanted: string | null): boolean =>
+  actual === wanted || (isContentVersion(wanted) && !!actual?.startsWith(wanted));
 
 export function toEntry(path: string, stored: DriverEntry): Entry {
   const { kind, size, modifiedAt, version, createdAt, metadata } = stored;
