@@ -26,7 +26,8 @@ export interface WriteOptions {
   ifVersion?: string | null;
 }
 
-export type Change = { type: 'write' | 'remove'; path: string };
+/** The `remove` of a rename has `movedTo`. */
+export type Change = { type: 'write' | 'remove'; path: string; movedTo?: string };
 export type Fs = ReturnType<typeof createFs>;
 
 type Bytes = Uint8Array<ArrayBuffer>;
@@ -222,13 +223,15 @@ async function move(tx: Tx, from: string, row: Row, to: string) {
   await tx.objectStore('entries').put(row, keyOf(to));
 }
 
-async function connect(name: string) {
+/** `onLost` is called when the database is deleted, or the site's data is cleared. */
+async function connect(name: string, onLost: () => void) {
   let db: IDBPDatabase;
   try {
     db = await openDB(name, FORMAT, {
       upgrade: (created) => STORES.forEach((store) => created.createObjectStore(store)),
       // Letting go at once keeps another tab's upgrade or deletion from hanging.
-      blocking: () => db.close(),
+      blocking: () => (db.close(), onLost()),
+      terminated: onLost,
     });
   } catch (cause) {
     throw (cause as Error).name === 'VersionError'
@@ -238,6 +241,14 @@ async function connect(name: string) {
   if (STORES.every((store) => db.objectStoreNames.contains(store))) return db;
   db.close();
   throw new FsError('UNSUPPORTED', `Another program owns the database "${name}".`);
+}
+
+function abort(tx: { abort(): void }) {
+  try {
+    tx.abort();
+  } catch {
+    // It has ended already, and `tx.error` says why if it was rolled back.
+  }
 }
 
 /** Unchecked, `'utf8'` would count as no options at all, and `recursive: 'false'` as true. */
@@ -271,25 +282,49 @@ function createFs(name: string) {
     });
   }
 
+  function announce(changes: Change[]) {
+    const channel = new BroadcastChannel(channelName);
+    channel.postMessage(changes);
+    channel.close();
+  }
+
+  /** While Chromium clears a site's data, it refuses to open a database for a moment. */
+  async function open(delayMs = 20): Promise<IDBPDatabase> {
+    try {
+      return await connect(name, () => announce([{ type: 'remove', path: '/' }]));
+    } catch (error) {
+      if (!db || (error as FsError).code !== 'NO_ACCESS' || delayMs > 2000) throw error;
+      await new Promise((resolve) => setTimeout(resolve, delayMs));
+      return open(delayMs * 2);
+    }
+  }
+
   /** All of `work` is stored, or none. It may wait for nothing but its own transaction. */
-  async function transact<T>(mode: IDBTransactionMode, work: (tx: Tx) => Promise<T>) {
-    let tx;
+  async function transact<T>(mode: IDBTransactionMode, work: (tx: Tx) => Promise<T>): Promise<T> {
+    let tx: IDBPTransaction<unknown, string[], IDBTransactionMode> | undefined;
     try {
       tx = db?.transaction(STORES, mode);
     } catch {
       // The connection was closed, as iOS does in the background.
     }
-    tx ??= (db = await connect(name)).transaction(STORES, mode);
+    tx ??= (db = await open()).transaction(STORES, mode);
+    // A frozen tab's open transaction would hold up every other tab, so it starts again later.
+    let resumed: Promise<unknown> | undefined;
+    const letGo = () => {
+      resumed = new Promise((wake) => document.addEventListener('resume', wake, { once: true }));
+      abort(tx);
+    };
+    globalThis.document?.addEventListener('freeze', letGo);
     try {
       return (await Promise.all([work(tx as Tx), tx.done]))[0];
     } catch (error) {
-      try {
-        tx.abort();
-      } catch {
-        // It was rolled back already, and `tx.error` says why.
-      }
-      throw tx.error ?? error;
+      abort(tx);
+      if (!resumed) throw tx.error ?? error;
+    } finally {
+      globalThis.document?.removeEventListener('freeze', letGo);
     }
+    await resumed;
+    return transact(mode, work);
   }
 
   const reading = <T>(input: string, work: (tx: Tx, path: string) => Promise<T>) =>
@@ -297,11 +332,9 @@ function createFs(name: string) {
 
   /** `work` lists its changes, which the watchers in every tab get once they are stored. */
   async function writing<T>(work: (tx: Tx, changes: Change[]) => Promise<T>) {
-    const changes: Change[] = [];
-    const result = await transact('readwrite', (tx) => work(tx, changes));
-    const channel = new BroadcastChannel(channelName);
-    channel.postMessage(changes);
-    channel.close();
+    let changes: Change[] = [];
+    const result = await transact('readwrite', (tx) => work(tx, (changes = [])));
+    announce(changes);
     return result;
   }
 
@@ -411,7 +444,7 @@ function createFs(name: string) {
           if (old && (await children(tx, to)).length) throw notEmpty(to);
           await (old ? remove(tx, to, old) : makeDirectory(tx, parentOf(to)));
           await move(tx, from, row, to);
-          changes.push({ type: 'remove', path: from }, { type: 'write', path: to });
+          changes.push({ type: 'remove', path: from, movedTo: to }, { type: 'write', path: to });
         }),
       ),
 

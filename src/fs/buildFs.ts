@@ -15,6 +15,7 @@ import {
   toBytes,
   toStream,
 } from './bytes.js';
+import { copyChange } from './changes.js';
 import { copy, explicitType, walk } from './copy.js';
 import type { Bytes } from './driver.js';
 import { FsError, ifFound, toFsError } from './errors.js';
@@ -68,6 +69,8 @@ export function buildFs(volume: Volume): Fs {
   const updates = createQueue();
   const pending = new Set<Promise<unknown>>();
   const slowWrites = new Map<string, Promise<unknown>>();
+  /** The renames under way. A layer that makes its own events does not say where a file went. */
+  const moves = new Map<string, string>();
   const watchers = new Set<() => void>();
 
   function change<T>(input: string, work: (path: string) => Promise<T>): Promise<T> {
@@ -183,7 +186,11 @@ export function buildFs(volume: Volume): Fs {
         async (path) => void (await apply([{ ...checkOptions(options), op: 'rm', path }])),
       ),
     rename: (input, to, options) =>
-      change(input, (from) => volume.rename(from, normalize(to), overwrites(options))),
+      change(input, async (from) => {
+        const [target, overwrite] = [normalize(to), overwrites(options)];
+        moves.set(from, target);
+        await volume.rename(from, target, overwrite).finally(() => moves.delete(from));
+      }),
     copy: (input, to, options) =>
       change(input, (from) => copy(volume, from, normalize(to), overwrites(options))),
     batch: (operations) =>
@@ -193,7 +200,13 @@ export function buildFs(volume: Volume): Fs {
       }),
     watch(input, listener) {
       checkFunction('listener', listener);
-      const stopWatching = volume.watch(normalize(input), listener);
+      const stopWatching = volume.watch(normalize(input), (heard) =>
+        listener(
+          heard.type === 'remove'
+            ? copyChange(heard, heard.movedTo ?? moves.get(heard.path))
+            : heard,
+        ),
+      );
       const stop = () => {
         if (watchers.delete(stop)) stopWatching();
       };

@@ -14,6 +14,10 @@ export function notify<T>(listener: (value: T) => void, value: T): void {
 export const concerns = (change: Change, path: string): boolean =>
   isWithin(change.path, path) || isWithin(path, change.path);
 
+/** `movedTo` is not enumerable, so that a change still equals its `{ type, path }`. */
+export const copyChange = (change: Change, movedTo = change.movedTo): Change =>
+  Object.defineProperty({ ...change }, 'movedTo', { value: movedTo, enumerable: false });
+
 const onlookers = /* @__PURE__ */ new Set<() => void>();
 
 let heardCount = 0;
@@ -51,7 +55,7 @@ function createChanges(place: string | undefined): Changes {
     for (const watcher of [...watchers]) {
       for (const change of changes) {
         if (watchers.has(watcher) && concerns(change, watcher.path)) {
-          notify(watcher.listener, { ...change });
+          notify(watcher.listener, copyChange(change));
         }
       }
     }

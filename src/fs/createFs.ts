@@ -1,16 +1,7 @@
-import { buildFs } from './buildFs.js';
-import { isBytes } from './bytes.js';
-import { changesAt, concerns, notify } from './changes.js';
-import type { ByteStream, Driver, DriverStore } from './driver.js';
-import { byName, toEntry } from './entry.js';
-import { FsError, toFsError } from './errors.js';
-import { createQueue, retryConflicts, withLock } from './locks.js';
-import { childOf, parentOf } from './paths.js';
-import { applyStep, find, makeDirectory, move, type Stage } from './rules.js';
-import type { Change, Entry, Fs } from './types.js';
-import type { Step } from './volume.js';
-
-type Work<T> = (store: DriverStore<unknown>) => Promise<T>;
+import type { ByteStream, Driver } from './driver.js';
+import { createQueue, withLock } from './locks.js';
+import { transactionalFs } from './transactionalFs.js';
+import type { Fs } from './types.js';
 
 /**
  * Makes an `Fs` of a driver, adding path checks, parent creation, MIME types, locking, change
@@ -18,137 +9,21 @@ type Work<T> = (store: DriverStore<unknown>) => Promise<T>;
  */
 export function createFs<Body = ByteStream>(driver: Driver<Body>): Fs;
 export function createFs(driver: Driver<unknown>): Fs {
-  const changes = changesAt(driver.place);
+  if ('transact' in driver) return transactionalFs(driver);
   const inTurn = createQueue();
-  const capabilities = {
-    atomicBatch: false,
-    atomicRename: false,
-    cheapAppend: false,
-    metadata: false,
-    writable: true,
-    ...driver.capabilities,
-  };
-  const stage: Stage = (stream, path) => driver.stage?.(stream, path) ?? Promise.resolve(stream);
-
-  function reading<T>(path: string, work: Work<T>): Promise<T> {
-    return 'transact' in driver
-      ? driver.transact({ write: false, paths: [path] }, work)
-      : work(driver);
-  }
-
-  function writing<T>(paths: string[], work: Work<T>): Promise<T> {
-    if ('transact' in driver) return driver.transact({ write: true, paths }, work);
-    const run = () => work(driver);
-    return driver.place === undefined ? inTurn(driver, run) : withLock(driver.place, run);
-  }
-
-  /** Tells a missing path from one of the other kind. */
-  async function refuse(
-    store: DriverStore<unknown>,
-    path: string,
-    code: 'NOT_A_FILE' | 'NOT_A_DIRECTORY',
-  ): Promise<never> {
-    const kind = code === 'NOT_A_FILE' ? 'directory' : 'file';
-    throw new FsError((await find(store, path))?.kind === kind ? code : 'NOT_FOUND', { path });
-  }
-
-  async function commit(steps: Step<unknown>[]) {
-    const paths = steps.flatMap(({ op, path }) => (op === 'write' ? [path, parentOf(path)] : path));
-    let done: Change[] = [];
-    try {
-      return await writing(paths, async (store) => {
-        done = [];
-        const entries: (Entry | undefined)[] = [];
-        for (const step of steps) {
-          const { path } = step;
-          const result = await retryConflicts(
-            () => applyStep(store, step),
-            // A stream cannot be read twice.
-            () => step.ifVersion === undefined && (step.op === 'rm' || isBytes(step.data)),
-          ).catch((error: unknown) => {
-            throw toFsError(error, path);
-          });
-          if (result) done.push({ type: result === true ? 'remove' : 'write', path });
-          entries.push(typeof result === 'boolean' ? undefined : toEntry(path, result));
-        }
-        return entries;
-      });
-    } catch (error) {
-      if (capabilities.atomicBatch) done = [];
-      throw error;
-    } finally {
-      changes.emit(done);
-    }
-  }
-
-  async function stageAndCommit(steps: Step[]) {
-    const staged: unknown[] = [];
-    try {
-      const ready: Step<unknown>[] = [];
-      for (const step of steps) {
-        if (step.op === 'rm' || isBytes(step.data)) ready.push(step);
-        else {
-          const data = await stage(step.data, step.path);
-          staged.push(data);
-          ready.push({ ...step, data });
-        }
-      }
-      return await commit(ready);
-    } catch (error) {
-      // The first error is the one to report, whatever becomes of the clean-up.
-      await Promise.allSettled(staged.map(async (body) => driver.discard?.(body)));
-      throw error;
-    }
-  }
-
-  // Built here, since webpack 5.114 loses the driver when it minifies `buildFs(toVolume(driver))`.
-  return buildFs({
+  const { place, capabilities = {} } = driver;
+  return transactionalFs<unknown>({
+    place,
     capabilities,
-    stat: (path) =>
-      reading(path, async (store) => {
-        const found = await find(store, path);
-        return found && toEntry(path, found);
-      }),
-    list: (path) =>
-      reading(path, async (store) => {
-        const found = (await store.list(path)) ?? (await refuse(store, path, 'NOT_A_DIRECTORY'));
-        return found.map(([name, entry]) => toEntry(childOf(path, name), entry)).sort(byName);
-      }),
-    read: (path, range) =>
-      reading(path, async (store) => {
-        const found = (await store.read(path, range)) ?? (await refuse(store, path, 'NOT_A_FILE'));
-        return { ...found, entry: toEntry(path, found.entry) };
-      }),
-    apply: (steps) =>
-      steps.every((step) => step.op === 'rm' || isBytes(step.data))
-        ? commit(steps)
-        : stageAndCommit(steps),
-    async mkdir(path) {
-      if (await writing([path], (store) => makeDirectory(store, path))) {
-        changes.emit([{ type: 'write', path }]);
-      }
-    },
-    async rename(from, to, overwrite) {
-      await writing([from, to], (store) => move(store, { from, to, overwrite }, stage));
-      if (from === to) return;
-      changes.emit([
-        { type: 'remove', path: from },
-        { type: 'write', path: to },
-      ]);
-    },
-    watch(path, listener) {
-      const stopOurs = changes.watch(path, listener);
-      const stopOthers = driver.watch?.(path, (change) => {
-        if (concerns(change, path)) notify(listener, change);
-      });
-      return () => {
-        stopOurs();
-        stopOthers?.();
-      };
-    },
-    async close() {
-      await driver.close?.();
-      changes.release();
+    stage: async (stream, path) => driver.stage?.(stream, path) ?? stream,
+    discard: async (body) => driver.discard?.(body),
+    watch: (path, report) => driver.watch?.(path, report) ?? (() => {}),
+    close: async () => driver.close?.(),
+    transact({ write }, work) {
+      const run = () => work(driver);
+      if (!write) return run();
+      if (place === undefined) return inTurn(driver, run);
+      return withLock(place, run, 'exclusive', { isKept: true });
     },
   });
 }

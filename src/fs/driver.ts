@@ -20,6 +20,8 @@ export interface DriverWrite {
    * write conditional on this and rejects with `CONFLICT`; `createFs` then tries again.
    */
   previous: DriverEntry | undefined;
+  /** The caller depends on `previous`. A driver that cannot check it rejects with `UNSUPPORTED`. */
+  isConditional?: boolean | undefined;
   type?: string | undefined;
   metadata?: Record<string, unknown> | undefined;
 }
@@ -50,8 +52,14 @@ export interface DriverStore<Body = ByteStream> {
   /**
    * Removes a file, or a directory with all that is in it. Unless `recursive`, the directory was
    * listed as empty, and a driver that cannot list everything must not remove what it holds.
+   * `isConditional` is as in `DriverWrite`.
    */
-  remove(path: string, previous: DriverEntry, recursive: boolean): Promise<void>;
+  remove(
+    path: string,
+    previous: DriverEntry,
+    recursive: boolean,
+    isConditional?: boolean,
+  ): Promise<void>;
   /** Adds to an existing file. Without it, the file is read and written again. */
   append?(path: string, data: Bytes | Body, previous: DriverEntry): Promise<DriverEntry>;
   /**
@@ -93,6 +101,8 @@ interface Transactional<Body> {
    */
   transact<T>(scope: TransactionScope, work: (store: DriverStore<Body>) => Promise<T>): Promise<T>;
 }
+
+export type TransactionalDriver<Body> = DriverBase<Body> & Transactional<Body>;
 
 /** Gives an `Fs` a place to live: plain steps, which `createFs` runs under a lock, or transactions. */
 export type Driver<Body = ByteStream> = DriverBase<Body> &

@@ -1,4 +1,5 @@
-import { hasCode } from './errors.js';
+import { FsError, hasCode } from './errors.js';
+import { onFreeze, PATIENCE_MS, untilResumed, warnOfWaiting } from './freezing.js';
 
 export type Queue = <T>(key: unknown, work: () => Promise<T>) => Promise<T>;
 
@@ -22,18 +23,105 @@ export const webLocks = (): LockManager | undefined =>
 
 let threadLocks: Queue | undefined;
 
+/** A frozen tab holds this lock, so that others can tell it from a tab that is only busy. */
+const FROZEN = 'cubbyfs:frozen';
+
+async function isHolderFrozen(locks: LockManager, key: string): Promise<boolean> {
+  const { held = [] } = await locks.query();
+  const holders = (lock: string) =>
+    held.flatMap((each) => (each.name === lock ? each.clientId : []));
+  return holders(key).some((id) => holders(FROZEN).includes(id));
+}
+
+interface LockOptions {
+  /**
+   * For work that no version check protects. A tab that is frozen in the middle of it keeps the
+   * lock, and those that wait for the lock are `NO_ACCESS` after a few seconds.
+   */
+  isKept?: boolean;
+  /** Ends the wait. A caller that gives one expects to wait long, so no warning is logged. */
+  signal?: AbortSignal;
+}
+
 /**
  * Runs `work` alone among all tabs, or alone in this thread where there are no Web Locks. Work
- * that is `shared` may overlap with other such work.
+ * that is `shared` may overlap with other such work. A tab that is frozen lets go of the lock, and
+ * its work goes on when it resumes, so that work must make its writes conditional or set `isKept`.
  */
-export async function withLock<T>(
+export function withLock<T>(
   name: string,
   work: () => Promise<T>,
   mode: LockMode = 'exclusive',
+  { isKept, signal }: LockOptions = {},
 ): Promise<T> {
   const locks = webLocks();
   if (!locks) return (threadLocks ??= createQueue())(name, work);
-  return await locks.request(`cubbyfs:${name}`, { mode }, work);
+  const key = `cubbyfs:${name}`;
+
+  return new Promise((resolve, reject) => {
+    let working: Promise<void> | undefined;
+    let waiting: AbortController | undefined;
+    let letGo: (() => void) | undefined;
+    let isOver = false;
+    let hasWarned = !!signal;
+
+    function end() {
+      isOver = true;
+      clearInterval(timer);
+      stopListening();
+      signal?.removeEventListener('abort', onAbort);
+      waiting?.abort();
+    }
+
+    function giveUp(reason: unknown) {
+      if (working) return;
+      end();
+      reject(reason as Error);
+    }
+
+    const request = (steal = false) => {
+      if (isOver) return;
+      const resumed = untilResumed();
+      if (resumed) return void resumed.then(() => request());
+      waiting?.abort();
+      const own = (waiting = new AbortController());
+      const hold = () => {
+        if (own.signal.aborted) return;
+        waiting = undefined;
+        clearInterval(timer);
+        working ??= (async () => work())().finally(end).then(resolve, reject);
+        return new Promise<void>((release) => void working?.then((letGo = release)));
+      };
+      locks
+        .request(key, steal ? { steal } : { mode, signal: own.signal }, hold)
+        .catch((error: unknown) => own.signal.aborted || giveUp(error));
+    };
+
+    const checkHolder = async () => {
+      const isStuck = await isHolderFrozen(locks, key);
+      if (!waiting || working || isOver) return;
+      // The browser can grant a lock to a tab just as it freezes, too late for it to let go.
+      if (isStuck && !isKept && mode === 'exclusive') request(true);
+      else if (isStuck) {
+        const message = `A frozen tab is using "${name}". Show or close that tab, then retry.`;
+        giveUp(new FsError('NO_ACCESS', { message }));
+      } else if (!hasWarned) warnOfWaiting(`the lock "${name}"`);
+      hasWarned = true;
+    };
+
+    const timer = setInterval(() => void checkHolder().catch(giveUp), PATIENCE_MS);
+    const onAbort = () => giveUp(signal?.reason);
+    const stopListening = onFreeze(() => {
+      void locks.request(FROZEN, { mode: 'shared' }, untilResumed);
+      if (working && isKept) return;
+      waiting?.abort();
+      letGo?.();
+      request();
+    });
+    signal?.addEventListener('abort', onAbort);
+    if (signal?.aborted) onAbort();
+    request();
+  });
 }
 
 const MAX_ATTEMPTS = 500;

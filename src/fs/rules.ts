@@ -36,7 +36,7 @@ async function appendByRewriting(
   if (old?.entry.version !== version) throw new FsError('CONFLICT', { path });
   const whole = concat([await toBytes(old.body), await toBytes(data)]);
   const { type, metadata } = old.entry;
-  return store.write(path, whole, { previous: old.entry, type, metadata });
+  return store.write(path, whole, { previous: old.entry, type, metadata, isConditional: true });
 }
 
 /** Gives the written entry, or whether anything was removed. */
@@ -51,7 +51,7 @@ export async function applyStep(store: Store, step: Step<unknown>): Promise<Driv
     if (!previous && step.force) return false;
     if (!previous) throw new FsError('NOT_FOUND', { path });
     if (previous.kind === 'directory' && !step.recursive) await checkEmpty(store, path);
-    if (path !== '/') await store.remove(path, previous, !!step.recursive);
+    if (path !== '/') await store.remove(path, previous, !!step.recursive, ifVersion !== undefined);
     else {
       for (const [name, entry] of (await store.list(path)) ?? []) {
         await store.remove(childOf(path, name), entry, true);
@@ -65,7 +65,9 @@ export async function applyStep(store: Store, step: Step<unknown>): Promise<Driv
   throwIfAborted(step.signal, path);
   if (!previous) await makeDirectory(store, parentOf(path));
   if (step.op === 'write' || !previous) {
-    return store.write(path, step.data, { previous, type: step.type, metadata: step.metadata });
+    const { op, type, metadata, overwrite } = step;
+    const isConditional = ifVersion !== undefined || overwrite === false || op === 'append';
+    return store.write(path, step.data, { previous, type, metadata, isConditional });
   }
   return store.append
     ? store.append(path, step.data, previous)
@@ -100,18 +102,24 @@ async function checkReachable(store: Store, from: string, to: string): Promise<v
 
 export type Stage = (stream: ByteStream, path: string) => Promise<unknown>;
 
-async function copyTree(store: Store, from: string, to: string, stage: Stage): Promise<void> {
+type Copied = [path: string, entry: DriverEntry][];
+
+/** Gives what it copied, each directory after its content. */
+async function copyTree(store: Store, from: string, to: string, stage: Stage): Promise<Copied> {
   const file = await store.read(from, {});
   if (file) {
     const { type, metadata } = file.entry;
     const data = isBytes(file.body) ? file.body : await stage(toStream(file.body), to);
     await store.write(to, data, { previous: await store.stat(to), type, metadata });
-    return;
+    return [[from, file.entry]];
   }
   await makeDirectory(store, to);
+  const copied: Copied[] = [];
   for (const [name] of (await store.list(from)) ?? []) {
-    await copyTree(store, childOf(from, name), childOf(to, name), stage);
+    copied.push(await copyTree(store, childOf(from, name), childOf(to, name), stage));
   }
+  const directory = await store.stat(from);
+  return [...copied, directory?.kind === 'directory' ? [[from, directory]] : []].flat() as Copied;
 }
 
 export async function move(
@@ -131,6 +139,8 @@ export async function move(
   if (source.kind === 'directory') await checkReachable(store, from, to);
   await makeDirectory(store, parentOf(to));
   if (await store.move?.(from, to)) return;
-  await copyTree(store, from, to, stage);
-  await store.remove(from, source, true);
+  // Without a lock, another client may write to the source meanwhile. Only what was copied goes.
+  for (const [path, entry] of await copyTree(store, from, to, stage)) {
+    await store.remove(path, entry, false, true);
+  }
 }

@@ -3,6 +3,7 @@ import { checkFunction, checkOptional, checkRecord, invalidArgument } from './ar
 import { encodeText, isBlob, isBytes, isStream, toBytes } from './bytes.js';
 import { notify } from './changes.js';
 import type { Bytes, ByteStream } from './driver.js';
+import { isContentVersion, matchesVersion } from './entry.js';
 import { FsError, throwIfAborted } from './errors.js';
 import { toJsonRecord } from './json.js';
 import { normalize } from './paths.js';
@@ -79,7 +80,8 @@ const sizeOf = (data: Bytes | Blob) => (isBytes(data) ? data.length : data.size)
 
 /** Whether the step can go to the volume as it is, with no reading first. */
 export const isDirect = (draft: Draft): draft is Draft & Step =>
-  draft.op === 'rm' || (isBytes(draft.data) && draft.data.length <= MAX_DIRECT_BYTES);
+  !isContentVersion(draft.ifVersion) &&
+  (draft.op === 'rm' || (isBytes(draft.data) && draft.data.length <= MAX_DIRECT_BYTES));
 
 function piecesOf(data: Bytes | Blob): Pick<ReadableStreamDefaultReader<Bytes>, 'read' | 'cancel'> {
   let offset = 0;
@@ -131,6 +133,10 @@ export async function applyDrafts(volume: Volume, drafts: Draft[]) {
   try {
     const steps: Step[] = [];
     for (const draft of drafts) {
+      if (isContentVersion(draft.ifVersion)) {
+        const version = (await volume.stat(draft.path))?.version;
+        if (matchesVersion(version, draft.ifVersion)) draft.ifVersion = version;
+      }
       if (draft.op === 'rm') steps.push(draft);
       else if (isStream(draft.data) || sizeOf(draft.data) > MAX_DIRECT_BYTES) {
         const { stream, stop } = supervise(draft.data, draft);

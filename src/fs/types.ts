@@ -71,6 +71,8 @@ export type Operation =
 export interface Change {
   type: 'write' | 'remove';
   path: string;
+  /** On the `remove` of a `rename`: the new path. Not enumerable, so a spread leaves it out. */
+  movedTo?: string;
 }
 
 export interface Capabilities {

@@ -27,6 +27,7 @@ export function handleDriver(site: Site) {
       site.place,
       async () => work(storeOn(site, treeAt(site, await site.root(write)))).catch(explainBusy),
       write ? 'exclusive' : 'shared',
+      { isKept: true },
     );
 
   /** Whether the bytes that `first` had are still there. An append in place leaves them. */

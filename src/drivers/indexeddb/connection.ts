@@ -1,4 +1,5 @@
-import { FsError, newerFormat } from '../../fs/errors.js';
+import { FsError, hasCode, newerFormat } from '../../fs/errors.js';
+import { PATIENCE_MS, warnOfWaiting } from '../../fs/freezing.js';
 import { FORMAT, STORES } from './schema.js';
 import { resultOf } from './transaction.js';
 
@@ -26,7 +27,9 @@ async function connect(name: string, events: ConnectionEvents): Promise<IDBDatab
       for (const store of STORES) request.result.createObjectStore(store);
       isNew = true;
     };
-    db = await resultOf(request);
+    // A tab that is frozen just as it creates the database cannot let go of it.
+    const timer = setTimeout(warnOfWaiting, PATIENCE_MS, `the ${database}`);
+    db = await resultOf<IDBDatabase>(request).finally(() => clearTimeout(timer));
   } catch (cause) {
     if ((cause as Error).name === 'VersionError') throw newerFormat(undefined, cause);
     if ((cause as Error).name === 'QuotaExceededError') throw cause;
@@ -45,12 +48,26 @@ async function connect(name: string, events: ConnectionEvents): Promise<IDBDatab
 export function createConnection(name: string, events: ConnectionEvents): Connection {
   let db: IDBDatabase | undefined;
   let closeCount = 0;
+  let hasOpened = false;
+
+  /** While Chromium clears a site's data, it refuses to open a database for a moment. */
+  async function reconnect(): Promise<IDBDatabase> {
+    for (let delayMs = 20; ; delayMs *= 2) {
+      try {
+        return await connect(name, events);
+      } catch (error) {
+        if (!hasOpened || !hasCode(error, 'NO_ACCESS') || delayMs > 2000) throw error;
+        await new Promise((resolve) => setTimeout(resolve, delayMs));
+      }
+    }
+  }
 
   return {
     current: () => db,
     async open() {
       const closesBefore = closeCount;
-      const opened = await connect(name, events);
+      const opened = await reconnect();
+      hasOpened = true;
       // Letting go at once keeps another tab's upgrade or deletion from hanging.
       opened.onversionchange = opened.onclose = () => {
         opened.close();

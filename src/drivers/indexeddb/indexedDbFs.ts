@@ -1,6 +1,6 @@
 import { checkOptions, checkString, invalidArgument } from '../../fs/arguments.js';
-import { createFs } from '../../fs/createFs.js';
-import type { Bytes, Driver } from '../../fs/driver.js';
+import type { Bytes, TransactionalDriver } from '../../fs/driver.js';
+import { transactionalFs } from '../../fs/transactionalFs.js';
 import type { Change, Fs } from '../../fs/types.js';
 import { discardUpload, stageUpload, type Upload } from './blocks.js';
 import { createConnection } from './connection.js';
@@ -20,7 +20,7 @@ export interface IndexedDbFsOptions {
 export function indexedDbDriver(
   options: IndexedDbFsOptions = {},
   onCreated = () => {},
-): Driver<Upload | Bytes> {
+): TransactionalDriver<Upload | Bytes> {
   const { name = 'cubbyfs', durability = 'relaxed' } = checkOptions(options);
   checkString('name', name);
   if (!['default', 'relaxed', 'strict'].includes(durability)) {
@@ -53,5 +53,5 @@ export function indexedDbDriver(
 
 /** A file system in an IndexedDB database, which is opened by the first call. */
 export function indexedDbFs(options?: IndexedDbFsOptions): Fs {
-  return createFs(indexedDbDriver(options));
+  return transactionalFs(indexedDbDriver(options));
 }

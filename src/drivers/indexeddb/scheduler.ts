@@ -1,5 +1,6 @@
 import type { TransactionScope } from '../../fs/driver.js';
 import { FsError } from '../../fs/errors.js';
+import { untilResumed } from '../../fs/freezing.js';
 import type { Connection } from './connection.js';
 import { Guesses } from './Guesses.js';
 import { Transaction } from './transaction.js';
@@ -35,6 +36,8 @@ export function createScheduler(
   const guesses = new Guesses();
 
   function begin(write: boolean): Transaction | Promise<Transaction> {
+    const resumed = untilResumed();
+    if (resumed) return resumed.then(() => begin(write));
     const start = (db: IDBDatabase) => new Transaction(db, write ? durability : undefined);
     try {
       const db = connection.current();
@@ -86,6 +89,7 @@ export function createScheduler(
     tx.end(isComplete ? 'commit' : 'abort');
     const rollback = await tx.outcome;
     if (isComplete && !rollback) for (const settle of settles) settle();
+    else if (tx.wasFrozen && rollback) await run(jobs);
     else if (isMisled && rollback) await run([{ ...first, hasGuessed: true }]);
     else if (jobs.length > 1) {
       // One job's failure must not fail the others: halve the group until it stands alone.
@@ -115,6 +119,7 @@ export function createScheduler(
       job.work(tx).then(
         (value) => job.resolve(value),
         (error: unknown) => {
+          if (tx.wasFrozen) return enqueue(job);
           if (job.isRetry || !isConnectionError(error)) return job.reject(error);
           connection.close();
           enqueue({ ...job, isRetry: true });

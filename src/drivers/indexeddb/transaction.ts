@@ -1,4 +1,5 @@
 import type { Bytes } from '../../fs/driver.js';
+import { onFreeze, PATIENCE_MS, warnOfWaiting } from '../../fs/freezing.js';
 import { childOf } from '../../fs/paths.js';
 import { childKeys, entryKey, STORES, type Row } from './schema.js';
 
@@ -15,8 +16,10 @@ export const resultOf = <T>(request: IDBRequest): Promise<T> =>
 export class Transaction {
   /** Counts writes, to tell whether work that failed left anything to roll back. */
   writeCount = 0;
-  /** For a write: gives the reason if it was rolled back, and nothing if it committed. */
-  readonly outcome: Promise<DOMException | undefined> | undefined;
+  /** The page was frozen meanwhile, so work that failed or was rolled back should run again. */
+  wasFrozen = false;
+  /** Gives the reason if it was rolled back, and nothing if it committed. */
+  readonly outcome: Promise<DOMException | undefined>;
   private readonly native: IDBTransaction;
   private readonly entries: IDBObjectStore;
   private readonly rows = new Map<string, Promise<Row | undefined>>();
@@ -28,13 +31,21 @@ export class Transaction {
       : db.transaction(STORES);
     this.native = native;
     this.entries = native.objectStore('entries');
-    this.outcome =
-      durability &&
-      new Promise((resolve) => {
-        native.oncomplete = () => resolve(undefined);
-        native.onabort = () =>
-          resolve(native.error ?? new DOMException('The transaction was aborted', 'AbortError'));
-      });
+    // An open transaction of a frozen tab would hold up every other tab.
+    const stopListening = onFreeze(() => {
+      this.wasFrozen = true;
+      this.end('abort');
+    });
+    const timer = setTimeout(warnOfWaiting, PATIENCE_MS, `the IndexedDB database "${db.name}"`);
+    native.addEventListener('success', () => clearTimeout(timer), { capture: true, once: true });
+    this.outcome = new Promise((resolve) => {
+      native.oncomplete = native.onabort = ({ type }) => {
+        stopListening();
+        clearTimeout(timer);
+        if (type === 'complete') resolve(undefined);
+        else resolve(native.error ?? new DOMException('The transaction was aborted', 'AbortError'));
+      };
+    });
   }
 
   get blocks(): IDBObjectStore {

@@ -63,7 +63,7 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
     // Site data can be cleared under an open page. Opening again starts afresh, or says why not.
     root: async () =>
       (await origin?.getDirectoryHandle(storedName).catch(() => undefined)) ??
-      withLock(`opening:${place}`, open),
+      withLock(`opening:${place}`, open, 'exclusive', { isKept: true }),
     spellings: (entryName) => [toStoredName(entryName)],
     listedName: fromStoredName,
     staging: (root) => root.getDirectoryHandle('.cubbyfs-staging', { create: true }),

@@ -1,6 +1,6 @@
 // One tab at a time works on a download: by a Web Lock, or where there are none, by a lease.
 import { hasCode, ifFound, throwIfAborted } from '../../fs/errors.js';
-import { webLocks } from '../../fs/locks.js';
+import { webLocks, withLock } from '../../fs/locks.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { directoryOf, type State } from './state.js';
 
@@ -8,7 +8,7 @@ const RENEW_MS = 1000;
 const LEASE_MS = 5000;
 const POLL_MS = 100;
 
-const lockName = ({ id }: State) => `cubbyfs:download:${id}`;
+const lockName = ({ id }: State) => `download:${id}`;
 const leasePath = (state: State) => `${directoryOf(state)}/lease`;
 /** A time far ahead is a clock that was set back, and must not hold others up for ever. */
 const isLive = (lease: Entry | undefined) =>
@@ -30,7 +30,9 @@ export function sleep(delayMs: number, signal: AbortSignal): Promise<void> {
 export async function isTaken(fs: Fs, state: State): Promise<boolean> {
   const locks = webLocks();
   if (!locks) return isLive(await ifFound(fs.stat(leasePath(state))));
-  return (await locks.query()).held?.some(({ name }) => name === lockName(state)) ?? false;
+  return (
+    (await locks.query()).held?.some(({ name }) => name === `cubbyfs:${lockName(state)}`) ?? false
+  );
 }
 
 async function takeLease(fs: Fs, path: string, signal: AbortSignal): Promise<Entry> {
@@ -46,15 +48,14 @@ async function takeLease(fs: Fs, path: string, signal: AbortSignal): Promise<Ent
   }
 }
 
-/** A lease can lapse while its tab is frozen, so `work` must still make its writes conditional. */
+/** A frozen tab loses its lock or its lease, so `work` must still make its writes conditional. */
 export async function inTurn<T>(
   fs: Fs,
   state: State,
   signal: AbortSignal,
   work: () => Promise<T>,
 ): Promise<T> {
-  const locks = webLocks();
-  if (locks) return await locks.request(lockName(state), { signal }, work);
+  if (webLocks()) return withLock(lockName(state), work, 'exclusive', { signal });
 
   const path = leasePath(state);
   let { version } = await takeLease(fs, path, signal);

@@ -1,7 +1,7 @@
 'use client';
 import { indexedDbDriver, type IndexedDbFsOptions } from '../../drivers/indexeddb/indexedDbFs.js';
 import { checkOptions } from '../../fs/arguments.js';
-import { createFs } from '../../fs/createFs.js';
+import { transactionalFs } from '../../fs/transactionalFs.js';
 import { createBackend, useBackend, type Backend, type OwnBackendState } from './backend.js';
 
 export type UseIndexedDbFsResult = OwnBackendState;
@@ -14,7 +14,7 @@ export function indexedDbBackend(options: IndexedDbFsOptions = {}) {
   const key = `${durability}:${name}`;
   const backend =
     backends.get(key) ??
-    createBackend((onCreated) => createFs(indexedDbDriver({ name, durability }, onCreated)));
+    createBackend((onCreated) => transactionalFs(indexedDbDriver({ name, durability }, onCreated)));
   backends.set(key, backend);
   return backend;
 }
