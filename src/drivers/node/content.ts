@@ -106,6 +106,6 @@ export async function sweep(root: string): Promise<void> {
   for (const name of await readdir(root)) {
     const stats = name.startsWith(TEMPORARY) && (await look(join(root, name)));
     if (stats && Date.now() - Number(stats.mtimeMs) > ABANDONED_MS)
-      await rm(join(root, name), { force: true });
+      await rm(join(root, name), { force: true, recursive: true });
   }
 }

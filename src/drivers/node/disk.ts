@@ -1,6 +1,6 @@
 // How paths, entries and errors of the disk look to an Fs.
 import type { BigIntStats } from 'node:fs';
-import { lstat } from 'node:fs/promises';
+import { lstat, rename } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import type { DriverEntry } from '../../fs/driver.js';
 import { FsError, type FsErrorCode } from '../../fs/errors.js';
@@ -43,6 +43,25 @@ export function ifPresent<T>(promise: Promise<T>): Promise<T | undefined> {
     if (['ENOENT', 'ENOTDIR'].includes(errnoOf(error))) return undefined;
     throw error;
   });
+}
+
+const MAX_RENAME_DELAY_MS = 1000;
+
+/**
+ * Windows refuses to rename a file, or to replace it, while a reader or a virus scanner has it
+ * open. That passes, so this tries for about two seconds. `before` runs before each attempt.
+ */
+export async function renameWhenFree(from: string, to: string, before?: () => Promise<void>) {
+  const passing = ['EPERM', 'EBUSY', ...(sep === '\\' ? ['EACCES'] : [])];
+  for (let delayMs = 8; ; delayMs *= 2) {
+    try {
+      await before?.();
+      return await rename(from, to);
+    } catch (error) {
+      if (!passing.includes(errnoOf(error)) || delayMs > 2 * MAX_RENAME_DELAY_MS) throw error;
+      await new Promise((wake) => setTimeout(wake, Math.min(delayMs, MAX_RENAME_DELAY_MS)));
+    }
+  }
 }
 
 export const look = (location: string) => ifPresent(lstat(location, { bigint: true }));

@@ -1,11 +1,11 @@
-import { constants, type BigIntStats } from 'node:fs';
-import { mkdir, readdir, realpath, rename, rm, rmdir } from 'node:fs/promises';
+import { constants, writeFileSync, type BigIntStats } from 'node:fs';
+import { mkdir, readdir, realpath, rm, rmdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { invalidArgument } from '../../fs/arguments.js';
 import { isBytes } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { DriverEntry, DriverStore } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError, hasCode } from '../../fs/errors.js';
 import { withLock } from '../../fs/locks.js';
 import type { Fs } from '../../fs/types.js';
 import { pollOthers } from '../pollOthers.js';
@@ -17,37 +17,31 @@ import {
   locate,
   look,
   isReserved,
-  LOCK,
+  renameWhenFree,
   toDriverEntry,
 } from './disk.js';
+import { withFolderLock, type FolderLock } from './folderLock.js';
 
-/** The lock of a process that was killed is taken over after this long. */
-const STALE_LOCK_MS = 5000;
-
-/** Runs `work` alone among all the processes that use `root`. */
-async function withFolderLock<T>(root: string, work: () => Promise<T>): Promise<T> {
-  // Loaded late, because it installs exit handlers.
-  const { default: lockfile } = await import('proper-lockfile');
-  const options = {
-    lockfilePath: join(root, LOCK),
-    realpath: false,
-    stale: STALE_LOCK_MS,
-    // By default it would throw where nobody can catch. The write under way is whole either way.
-    onCompromised() {},
-  };
-  for (;;) {
-    const release = await lockfile.lock(root, options).catch((error: unknown) => {
-      if (errnoOf(error) !== 'ELOCKED') throw error;
-    });
-    if (release) return work().finally(() => release().catch(() => {}));
-    await new Promise((wake) => setTimeout(wake, Math.random() * 10));
-  }
-}
-
+/** Without `lock`, the store is only read. */
 function storeAt(
   root: string,
   note: (path: string, entry: DriverEntry | undefined) => void,
+  lock?: FolderLock,
 ): DriverStore<Staged> {
+  /** Renames `from` to `to`, or with no `to` removes it, unless the lock has been lost. */
+  async function commit(from: string, to?: string) {
+    const passage = (lock as FolderLock).passage();
+    try {
+      await renameWhenFree(from, passage);
+      if (to) await renameWhenFree(passage, to);
+    } catch (error) {
+      await lock?.confirm();
+      // A part of the tree that is another disk cannot be renamed into the root.
+      if (to || errnoOf(error) !== 'EXDEV') throw error;
+      await rm(from);
+    }
+  }
+
   async function stat(path: string) {
     const { stats } = await locate(root, path);
     return stats && toDriverEntry(stats);
@@ -78,7 +72,7 @@ function storeAt(
           if (stats) await file.chmod(Number(stats.mode & 0o777n));
           return stamp(file, stats);
         });
-        await rename(staged, location);
+        await commit(staged, location);
         note(path, entry);
         return entry;
       } catch (error) {
@@ -97,10 +91,15 @@ function storeAt(
         constants.O_WRONLY | constants.O_APPEND,
         async (file) => {
           try {
-            for await (const chunk of chunks) await file.writeFile(chunk);
+            for await (const chunk of chunks) {
+              // An append is made in place, so the check and the write share one task.
+              if (!lock?.isHeld()) await lock?.confirm();
+              writeFileSync(file.fd, chunk);
+            }
             return await stamp(file, stats);
           } catch (error) {
-            await file.truncate(previous.size);
+            // After a lost lock, the end of the file may be another process's.
+            if (lock?.isHeld() && !hasCode(error, 'CONFLICT')) await file.truncate(previous.size);
             throw error;
           }
         },
@@ -115,14 +114,15 @@ function storeAt(
     },
     async remove(path, previous, recursive) {
       const { location } = await locate(root, path);
+      await lock?.confirm();
+      if (previous.kind === 'file') await commit(location);
       // A directory that lists as empty may hold links, which only `recursive` may remove.
-      await (previous.kind === 'directory' && !recursive
-        ? rmdir(location)
-        : rm(location, { recursive }));
+      else await (recursive ? rm(location, { recursive }) : rmdir(location));
       note(path, undefined);
     },
     async move(from, to) {
-      await rename((await locate(root, from)).location, (await locate(root, to)).location);
+      const [source, target] = [await locate(root, from), await locate(root, to)];
+      await renameWhenFree(source.location, target.location, lock?.confirm);
       note(from, undefined);
       note(to, await stat(to));
       return true;
@@ -155,7 +155,9 @@ export function nodeFs(dir: string): Fs {
     throw invalidArgument('dir', "a folder's path", dir);
   const root = resolve(dir);
   const place = `node:${root}`;
-  const store = withFsErrors(storeAt(root, (path, entry) => others.note(path, entry)));
+  const storeWith = (lock?: FolderLock) =>
+    withFsErrors(storeAt(root, (path, entry) => others.note(path, entry), lock));
+  const store: DriverStore<Staged> = storeWith();
   const others = pollOthers(store);
   let isSwept = false;
 
@@ -175,8 +177,8 @@ export function nodeFs(dir: string): Fs {
     place,
     capabilities: { atomicRename: true, cheapAppend: true },
     transact({ write }, work) {
-      const run = () => work(store);
-      if (!write) return run();
+      if (!write) return work(store);
+      const run = (lock: FolderLock) => work(storeWith(lock));
       return withLock(place, () =>
         prepare().then(() => withFolderLock(root, run).catch(fromErrno)),
       );
