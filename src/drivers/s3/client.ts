@@ -3,6 +3,7 @@ import { checkString, invalidArgument, isRecord } from '../../fs/arguments.js';
 import { decodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { FsError, type FsErrorCode } from '../../fs/errors.js';
+import { retryAfterMs } from '../retryAfter.js';
 
 export interface S3Credentials {
   accessKeyId: string;
@@ -33,6 +34,8 @@ export interface S3Request {
   accepts?: number[];
   /** Leaves the body unread if it is declared to be longer than this. */
   maxBytes?: number;
+  /** A time after which it is not sent. With one, it is never sent again after an unclear answer. */
+  deadline?: number;
 }
 
 export interface S3Response {
@@ -49,6 +52,11 @@ const TIMEOUT_MS = 20_000;
 /** The timeout grows with the data, for a link as slow as this. */
 const SLOWEST_BYTES_PER_MS = 20;
 const EXPIRY_MARGIN_MS = 60_000;
+/** R2 takes one write a second for a key, and answers 429 to more. */
+const THROTTLED_DELAY_MS = 1000;
+const MAX_DELAY_MS = 30_000;
+/** A smaller difference between the clocks is not why a request was refused. */
+const SKEW_MS = 60_000;
 
 const FAILURES: Record<string, [FsErrorCode, string] | undefined> = {
   NoSuchBucket: ['NO_ACCESS', 'The bucket does not exist. Create it, or check its name.'],
@@ -56,6 +64,8 @@ const FAILURES: Record<string, [FsErrorCode, string] | undefined> = {
   EntityTooLarge: ['TOO_LARGE', 'The file is too large for this server.'],
   QuotaExceeded: ['QUOTA_EXCEEDED', 'The bucket is full.'],
   507: ['QUOTA_EXCEEDED', 'The bucket is full.'],
+  RequestTimeTooSkewed: ['PERMISSION_DENIED', "This device's clock is wrong. Set it, then retry."],
+  429: ['UNKNOWN', 'The server is limiting requests. Try again later.'],
   501: ['UNSUPPORTED', 'The server lacks a feature. It needs conditional writes.'],
 };
 
@@ -115,6 +125,9 @@ export function createClient(options: S3FsOptions) {
   const cache = new Map<string, ArrayBuffer>();
   let current: Promise<S3Credentials> | undefined;
   if (typeof source !== 'function') checkCredentials(source);
+  /** How far the server's clock is ahead of ours. A signature is good for only 15 minutes. */
+  let clockOffsetMs = 0;
+  const now = () => Date.now() + clockOffsetMs;
 
   async function fetchCredentials() {
     try {
@@ -133,7 +146,7 @@ export function createClient(options: S3FsOptions) {
     const asked = current;
     const known = await asked?.catch(() => undefined);
     const isFresh =
-      !known?.expiration || new Date(known.expiration).getTime() - Date.now() > EXPIRY_MARGIN_MS;
+      !known?.expiration || new Date(known.expiration).getTime() - now() > EXPIRY_MARGIN_MS;
     if (known && known !== refused && isFresh) return known;
     return current && current !== asked ? current : (current = fetchCredentials());
   }
@@ -159,6 +172,7 @@ export function createClient(options: S3FsOptions) {
       region,
       service: 's3',
       cache,
+      datetime: new Date(now()).toISOString().replace(/[:-]|\.\d+/g, ''),
     }).sign();
   }
 
@@ -207,12 +221,22 @@ export function createClient(options: S3FsOptions) {
       (isRefusal
         ? [
             'PERMISSION_DENIED',
-            'The server refused the credentials. Check them, their rights, the region and the clock.',
+            'The server refused the credentials. Check them, the region, and their rights, which must include s3:ListBucket.',
           ]
         : status < 400
           ? ['NO_ACCESS', 'The server redirected the request. Check the endpoint and the region.']
           : ['UNKNOWN', 'The server failed the request.']);
     return new FsError(fsCode, { message: `${url}: ${advice} ${answer}` });
+  }
+
+  /** Sets our clock by a refusal that tells the server's time. */
+  async function learnTime(request: S3Request, { headers }: S3Response, xml: string) {
+    const serverTime = Date.parse(valueOf(xml, 'ServerTime') ?? headers.get('date') ?? '');
+    if (Math.abs(serverTime - now()) > SKEW_MS) clockOffsetMs = serverTime - Date.now();
+    // A HEAD has no body and CORS hides Date, so the same question is put as a GET.
+    if (Number.isNaN(serverTime) && request.method === 'HEAD') {
+      await Promise.allSettled([send({ ...request, method: 'GET', maxBytes: 0 })]);
+    }
   }
 
   async function send(request: S3Request): Promise<S3Response> {
@@ -221,10 +245,14 @@ export function createClient(options: S3FsOptions) {
     let mayRefresh = typeof source === 'function';
     let isRepeat = false;
     for (let attempt = 1; ; attempt++) {
+      const signedOffsetMs = clockOffsetMs;
       const signed = await sign(request, credentials);
+      if (Date.now() > (request.deadline ?? Infinity)) throw new FsError('ABORTED');
       let failure: FsError;
+      let askedMs = 0;
+      let isUnclear = true;
       try {
-        const response = { ...(await exchange(request, signed)), isRepeat };
+        const response: S3Response = { ...(await exchange(request, signed)), isRepeat };
         const { status } = response;
         // Completing an upload can fail after its 200 has been sent.
         const xml = status >= 300 || request.method === 'POST' ? xmlOf(response) : '';
@@ -233,6 +261,8 @@ export function createClient(options: S3FsOptions) {
           (status >= 200 && status < 300 && !code) || request.accepts?.includes(status);
         if (isAnswer && code !== 'NoSuchBucket') return response;
         failure = toFailure(status, code);
+        if (status === 403) await learnTime(request, response, xml);
+        if (status === 403 && clockOffsetMs !== signedOffsetMs && attempt < ATTEMPTS) continue;
         if (mayRefresh && (failure.code === 'PERMISSION_DENIED' || (status === 400 && !code))) {
           mayRefresh = false;
           credentials = await getCredentials(credentials);
@@ -242,23 +272,27 @@ export function createClient(options: S3FsOptions) {
           status === 200 ||
           status === 408 ||
           status === 429 ||
+          code === 'RequestTimeout' ||
+          // Another change to the key is under way. A write that accepts this has its own retry.
+          status === 409 ||
           (status >= 500 && failure.code === 'UNKNOWN');
-        if (!isPassing) throw failure;
+        askedMs = retryAfterMs(response.headers) || (status === 429 ? THROTTLED_DELAY_MS : 0);
+        if (!isPassing || askedMs > MAX_DELAY_MS) throw failure;
+        isUnclear = status === 200 || status >= 500;
       } catch (cause) {
         if (cause instanceof FsError) throw cause;
         const message = `${url} could not be reached. Check the network, and in a browser the bucket's CORS rules.`;
         // UNKNOWN, because a change that got no answer may have been stored.
         failure = new FsError(isChange ? 'UNKNOWN' : 'NO_ACCESS', { message, cause });
       }
-      if (attempt >= ATTEMPTS) throw failure;
-      isRepeat = true;
-      await new Promise((wake) =>
-        setTimeout(wake, FIRST_DELAY_MS * 2 ** attempt * (0.5 + Math.random() / 2)),
-      );
+      if (attempt >= ATTEMPTS || (isUnclear && request.deadline)) throw failure;
+      isRepeat ||= isUnclear;
+      const backOffMs = FIRST_DELAY_MS * 2 ** attempt * (0.5 + Math.random() / 2);
+      await new Promise((wake) => setTimeout(wake, askedMs + backOffMs));
     }
   }
 
-  return { url, send };
+  return { url, send, now };
 }
 
 export type S3Client = ReturnType<typeof createClient>;

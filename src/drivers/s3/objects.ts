@@ -2,8 +2,10 @@
 import { resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes, DriverEntry } from '../../fs/driver.js';
 import { FsError } from '../../fs/errors.js';
+import { retryConflicts } from '../../fs/locks.js';
 import type { ByteRange } from '../../fs/types.js';
 import { textsOf, valueOf, xmlOf, type S3Client, type S3Response } from './client.js';
+import { isPlaceholder } from './removal.js';
 
 export const SPAN_BYTES = 8 << 20;
 
@@ -43,7 +45,7 @@ export function toObject(
   };
 }
 
-function describe({ headers }: S3Response, size = Number(headers.get('content-length'))): S3Object {
+function describe({ headers }: S3Response, size: number): S3Object {
   const writes =
     /cubbyfs-1=([\w.]+)/.exec(headers.get('cache-control') ?? '')?.[1]?.split('.') ?? [];
   return toObject(
@@ -54,9 +56,24 @@ function describe({ headers }: S3Response, size = Number(headers.get('content-le
   );
 }
 
-export async function headObject(client: S3Client, key: string): Promise<S3Object | undefined> {
-  const response = await client.send({ method: 'HEAD', key, accepts: [404] });
-  return response.status === 404 ? undefined : describe(response);
+export function headObject(client: S3Client, key: string): Promise<S3Object | undefined> {
+  return retryConflicts(async () => {
+    const response = await client.send({ method: 'HEAD', key, accepts: [404] });
+    if (response.status === 404 || isPlaceholder(response)) return undefined;
+    const length = response.headers.get('content-length');
+    const object = describe(response, Number(length));
+    if (length !== null && !response.headers.has('content-encoding')) return object;
+    // R2 offers text compressed, and then gives no length. A listing has the stored size.
+    for await (const {
+      objects: [first],
+    } of listPages(client, key, { 'max-keys': '1' })) {
+      if (!first) continue;
+      const isSame = first.key === key && toObject(first.etag, [], 0, 0).etag === object.etag;
+      if (isSame) return { ...object, size: first.size };
+      break;
+    }
+    throw new FsError('CONFLICT');
+  });
 }
 
 async function readSpan(
@@ -89,6 +106,7 @@ export async function readObject(client: S3Client, key: string, range: ByteRange
     });
     // SeaweedFS answers for a directory too, with an empty ETag.
     if (response.status === 404 || response.headers.get('etag') === '""') return undefined;
+    if (isPlaceholder(response)) return undefined;
     if (response.body)
       return { entry: describe(response, response.body.length), body: response.body };
   }

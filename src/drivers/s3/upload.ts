@@ -5,6 +5,7 @@ import { FsError } from '../../fs/errors.js';
 import { randomId } from '../../fs/ids.js';
 import { valueOf, xmlOf, type S3Client, type S3Response } from './client.js';
 import { headObject, SPAN_BYTES, toObject, writesHeader, type S3Object } from './objects.js';
+import { abandonedPlaceholder } from './removal.js';
 
 /** A write whose answer was lost can be recognised until this many more have followed it. */
 const MAX_WRITES = 32;
@@ -99,18 +100,22 @@ async function findLanded(
   });
 }
 
-/** Writes an object, if it is still `previous`. */
+/** Writes an object, if it is still `previous`. Without `hasCondition`, whatever it is. */
 export async function putObject(
   client: S3Client,
   key: string,
   data: Bytes | ByteStream,
   previous: S3Object | undefined,
+  hasCondition: boolean,
 ): Promise<S3Object> {
   const id = randomId(5);
   const writes = [id, ...(previous?.writes ?? [])].slice(0, MAX_WRITES);
   const headers = { ...writesHeader(writes), 'content-type': guessType(key) };
-  const condition: Headers = previous ? { 'if-match': previous.etag } : { 'if-none-match': '*' };
-  const putWhole = async (body: Bytes) => {
+  const onlyIf = (etag: string | undefined): Headers => {
+    if (!hasCondition) return {};
+    return etag ? { 'if-match': etag } : { 'if-none-match': '*' };
+  };
+  const putWhole = async (body: Bytes, condition: Headers) => {
     const response = await client.send({
       method: 'PUT',
       key,
@@ -120,9 +125,18 @@ export async function putObject(
     });
     return { response, size: body.length, etag: response.headers.get('etag') };
   };
-  const { response, size, etag } = await (isBytes(data)
-    ? putWhole(data)
-    : putInParts(client, key, data, headers, condition));
+  const put = async () => {
+    if (!isBytes(data)) {
+      // A stream cannot be sent twice, so it looks for a removal's placeholder first.
+      const etag = previous?.etag ?? (await abandonedPlaceholder(client, key));
+      return putInParts(client, key, data, headers, onlyIf(etag));
+    }
+    const sent = await putWhole(data, onlyIf(previous?.etag));
+    const isBlocked = !previous && sent.response.status === 412;
+    const left = isBlocked && (await abandonedPlaceholder(client, key));
+    return left ? putWhole(data, onlyIf(left)) : sent;
+  };
+  const { response, size, etag } = await put();
   if (response.status < 300) return toObject(etag, writes, size, Date.now());
   const landed = response.isRepeat ? await findLanded(client, key, id, previous) : undefined;
   if (!landed) throw new FsError('CONFLICT');

@@ -1,4 +1,5 @@
 // Brings a download to its end, in the tab whose turn it is.
+import { retryAfterMs } from '../../drivers/retryAfter.js';
 import { FsError, hasCode, throwIfAborted } from '../../fs/errors.js';
 import type { Entry, Fs, WriteProgress } from '../../fs/types.js';
 import { measureQuota } from '../quota.js';
@@ -28,6 +29,21 @@ export interface Job {
 }
 
 const isTransient = (status: number) => status >= 500 || status === 408 || status === 429;
+
+/** A server that asks for a longer wait than this is not waited for. */
+const MAX_WAIT_MS = 5 * 60_000;
+
+const askedWaitMs = ({ cause }: FsError) =>
+  cause instanceof Response ? retryAfterMs(cause.headers) : 0;
+
+/** The error for a status that is the server's own trouble, and no fault of the request. */
+function unavailable(response: Response): FsError {
+  const { status, statusText, headers } = response;
+  const seconds = Math.ceil(retryAfterMs(headers) / 1000);
+  const trouble = status === 429 ? 'is limiting requests' : 'cannot send the file now';
+  const message = `The server answered ${`${status} ${statusText}`.trim()}: it ${trouble}. Try again ${seconds ? `in ${seconds} seconds` : 'later'}.`;
+  return new FsError('UNKNOWN', { message, cause: response });
+}
 
 async function checkRoom(partial: PartialFile, total: number) {
   const neededBytes = total - partial.size + (partial.needsCopy ? total : 0);
@@ -89,8 +105,8 @@ export async function transfer(job: Job, state: State, stateVersion: string): Pr
         discardBody(response);
         return await attempt(false);
       }
+      if (isTransient(response.status)) return unavailable(response);
       const error = refusal(response, state.path);
-      if (error && isTransient(response.status)) return error;
       if (error) throw error;
       const next = describeRemote(response);
       // A sign-in page must not cost the bytes that are stored.
@@ -114,8 +130,9 @@ export async function transfer(job: Job, state: State, stateVersion: string): Pr
       }
       const size = partial?.size ?? 0;
       if (size > mostBytes) [mostBytes, failures] = [size, 0];
-      if (failures >= job.retries) throw outcome;
-      await sleep(Math.min(250 * 2 ** failures++, 30_000), signal);
+      const askedMs = askedWaitMs(outcome);
+      if (failures >= job.retries || askedMs > MAX_WAIT_MS) throw outcome;
+      await sleep(Math.max(askedMs, Math.min(250 * 2 ** failures++, 30_000)), signal);
       throwIfAborted(signal);
     }
   } catch (error) {
