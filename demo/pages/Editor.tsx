@@ -1,10 +1,34 @@
 import { useFileSystemAccess } from 'cubbyfs';
-import { useEffect, useState, type KeyboardEvent } from 'react';
+import { StrictMode, useEffect, useState, type KeyboardEvent } from 'react';
+import { createRoot } from 'react-dom/client';
 
 const asTextarea = (text: string) => text.replace(/\r\n?/g, '\n');
 
-/** Opens, saves and reopens the user's own text files. */
+let host: HTMLElement | undefined;
+
+function attachEditor(parent: HTMLElement | null) {
+  if (!parent) return;
+  if (!host) {
+    host = document.createElement('div');
+    createRoot(host).render(
+      <StrictMode>
+        <TextEditor />
+      </StrictMode>,
+    );
+  }
+  parent.append(host);
+}
+
+/**
+ * The editor has a React root of its own, which stays mounted while another page is shown. So the
+ * open file, the unsaved text and the question before the tab closes all outlive this component.
+ */
 export function Editor() {
+  return <div ref={attachEditor} />;
+}
+
+/** Opens, saves and reopens the user's own text files. */
+function TextEditor() {
   const access = useFileSystemAccess({ id: 'demo-editor', remember: true });
   const { file, fileName, content, encoding, status, error, errorCode, isSupported } = access;
   const [draft, setDraft] = useState<string | null>(null);
