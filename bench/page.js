@@ -3,6 +3,7 @@
 import { chatScenarios } from './scenarios/chat.js';
 import { fileScenarios } from './scenarios/files.js';
 import { listScenarios } from './scenarios/list.jsx';
+import { liveScenarios } from './scenarios/live.js';
 import { opfsScenarios } from './scenarios/opfs.js';
 import { scaleScenarios } from './scenarios/scale.js';
 import { searchScenarios } from './scenarios/search.js';
@@ -11,6 +12,7 @@ import { vaultScenarios } from './scenarios/vault.js';
 
 const scenarios = [
   ...fileScenarios,
+  ...liveScenarios,
   ...opfsScenarios,
   ...chatScenarios,
   ...searchScenarios,

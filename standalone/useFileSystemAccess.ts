@@ -35,7 +35,7 @@ const CODES: Record<string, string> = {
   NotFoundError: 'NOT_FOUND',
   QuotaExceededError: 'QUOTA_EXCEEDED',
 };
-const NOT_TEXT: Failure = { errorCode: 'UNSUPPORTED', message: 'The file is not UTF-8 text.' };
+const NOT_TEXT: Failure = { errorCode: 'UNSUPPORTED', message: 'It is not UTF-8 text.' };
 
 function hasPickers() {
   try {
@@ -95,6 +95,9 @@ async function write(target: Partial<OpenFile>, source: SaveData, force?: boolea
   if (text === null && !force) throw NOT_TEXT;
   // This comes first, since the browser asks for permission only soon after a click.
   const writable = await handle?.createWritable();
+  // Until the write has ended, the data is only in memory.
+  const ask = (event: Event) => event.preventDefault();
+  addEventListener('beforeunload', ask);
   try {
     let data = await (typeof source === 'function' ? source() : source);
     if (typeof data === 'string') {
@@ -102,14 +105,14 @@ async function write(target: Partial<OpenFile>, source: SaveData, force?: boolea
       if (text?.includes('\r\n')) data = data.replace(/\r?\n/g, '\r\n');
       if (text?.[0] === '\uFEFF') data = '\uFEFF' + data;
     } else if (!(data instanceof Blob || 'byteLength' in data)) {
-      throw { errorCode: 'INVALID_ARGUMENT', message: 'The data is not text, bytes or a Blob.' };
+      throw { errorCode: 'INVALID_ARGUMENT', message: 'It is not text, bytes or a Blob.' };
     }
     const file = new File([data], name!);
     await (writable ? writable.write(file) : download(file));
     if (handle && bytes && !force) {
       const now = new Uint8Array(await (await handle.getFile()).arrayBuffer());
       if (now.length !== bytes.length || now.some((byte, at) => byte !== bytes[at])) {
-        throw { errorCode: 'CONFLICT', message: 'The file was changed by another program.' };
+        throw { errorCode: 'CONFLICT', message: 'It changed on disk.' };
       }
     }
     const saved = await read(file, handle);
@@ -119,6 +122,8 @@ async function write(target: Partial<OpenFile>, source: SaveData, force?: boolea
   } catch (error) {
     await writable?.abort();
     throw error;
+  } finally {
+    removeEventListener('beforeunload', ask);
   }
 }
 

@@ -8,8 +8,15 @@ import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from './status
 export interface Query<T> {
   /** Gives `previous` itself if nothing has changed, which spares a render. */
   load(fs: Fs, path: string, previous: T | undefined): Promise<T>;
+  /**
+   * Applies `changes` to `current`, reading only what they name. If it gives `undefined` or
+   * rejects, `load` runs instead.
+   */
+  update?(fs: Fs, path: string, current: T, changes: Change[]): Promise<T | undefined>;
   /** Lets a query ignore changes that cannot alter `current`. */
   isAffected?(change: Change, path: string, current: T): boolean;
+  /** Told of every change at once. */
+  hear?(change: Change, path: string): void;
   /** Frees a value that is no longer shown. */
   dispose?(value: T): void;
 }
@@ -32,6 +39,8 @@ function createLiveQuery<T>(query: Query<T>, fs: Fs | null, path: string | null)
     if (!fs || path === null) return () => {};
     let isActive = true;
     let isStale = false;
+    /** What has changed since the last read, or `undefined` if all must be read again. */
+    let heard: Change[] | undefined;
     let running: Promise<void> | undefined;
     let stopWatching: (() => void) | undefined;
 
@@ -50,9 +59,14 @@ function createLiveQuery<T>(query: Query<T>, fs: Fs | null, path: string | null)
     const readWhileStale = async () => {
       while (isStale && isActive) {
         isStale = false;
-        const previous = state.value;
+        const [previous, changes] = [state.value, heard];
+        heard = query.update && [];
         try {
-          const value = await query.load(fs, path, previous);
+          const updated =
+            previous !== undefined && changes
+              ? await query.update?.(fs, path, previous, changes).catch(() => undefined)
+              : undefined;
+          const value = updated ?? (await query.load(fs, path, previous));
           if (isActive) show({ status: 'ready', value, ...NO_ERROR });
           else dispose(value, previous);
         } catch (error) {
@@ -62,16 +76,23 @@ function createLiveQuery<T>(query: Query<T>, fs: Fs | null, path: string | null)
       running = undefined;
     };
 
-    refresh = () => {
+    const readSoon = () => {
       isStale = true;
       return (running ??= Promise.resolve().then(readWhileStale));
     };
 
+    refresh = () => {
+      heard = undefined;
+      return readSoon();
+    };
+
     try {
       stopWatching = fs.watch(path, (change) => {
+        query.hear?.(change, path);
         const current = running ? undefined : state.value;
         if (current === undefined || (query.isAffected?.(change, path, current) ?? true)) {
-          void refresh();
+          heard?.push(change);
+          void readSoon();
         }
       });
       void refresh();

@@ -71,6 +71,10 @@ export function toCacheUrl(input: string | URL): string {
 
 let defaultFs: Fs | undefined;
 
+const toFile = ({ format, body, headers, ...file }: CacheRecord): CachedFile => file;
+
+export const byUrl = (a: CachedFile, b: CachedFile): number => (a.url < b.url ? -1 : 1);
+
 export type Shelf = ReturnType<typeof openShelf>;
 
 export function openShelf({
@@ -147,10 +151,12 @@ export function openShelf({
       channel.postMessage(event);
       channel.close();
     },
-    list: async (): Promise<CachedFile[]> =>
-      (await records())
-        .map(({ format, body, headers, ...file }) => file)
-        .sort((a, b) => (a.url < b.url ? -1 : 1)),
+    list: async (): Promise<CachedFile[]> => (await records()).map(toFile).sort(byUrl),
+    /** The file that the record at `path` describes. */
+    async fileAt(path: string): Promise<CachedFile | undefined> {
+      const found = await readAt(path);
+      return found && toFile(found.value);
+    },
     has: async (url: string | URL): Promise<boolean> => !!(await find(toCacheUrl(url))),
     delete: (input: string | URL): Promise<boolean> =>
       exclusively(async () => {

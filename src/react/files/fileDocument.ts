@@ -2,11 +2,15 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { checkInteger, checkOptional } from '../../fs/arguments.js';
 import { explicitType } from '../../fs/copy.js';
+import { matchesVersion } from '../../fs/entry.js';
 import { FsError, ifFound, toFsError } from '../../fs/errors.js';
 import { retryConflicts } from '../../fs/locks.js';
+import { normalize } from '../../fs/paths.js';
 import type { TextEncoding } from '../../fs/text/encodings.js';
 import { decodeTextFile, encodeTextFile, type TextFile } from '../../fs/text/textFile.js';
-import type { Entry, FileData, Fs } from '../../fs/types.js';
+import type { Change, Entry, FileData, Fs } from '../../fs/types.js';
+import { askBeforeLeaving } from './leaving.js';
+import { pathAfter } from './moves.js';
 
 export interface SaveFileOptions {
   /**
@@ -35,12 +39,32 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
   const digests = new Map<Version, string>();
   /** Saves that have not finished, each with the version that it builds on. */
   const queued = new Set<{ base: Version | undefined }>();
+  /** The versions that the file had before a rename, each with the path that it went to. */
+  const moved = new Map<Version, string>();
   let lastSave: Promise<unknown> = Promise.resolve();
 
   function remember(version: string, bytes: Uint8Array) {
     digests.set(version, sha256(bytes).join());
     const [oldest = null] = digests.keys();
-    if (digests.size > MAX_DIGESTS) digests.delete(oldest);
+    if (digests.size <= MAX_DIGESTS) return;
+    digests.delete(oldest);
+    moved.delete(oldest);
+  }
+
+  function hear(change: Change, path: string) {
+    const to = pathAfter(change, normalize(path));
+    if (to === undefined) return;
+    for (const version of digests.keys()) if (!moved.has(version)) moved.set(version, to);
+  }
+
+  /** An edit goes to the file that it began from, unless that file is back under its own name. */
+  async function locate(fs: Fs, path: string, base: Version | undefined, shown?: Revision) {
+    const own = await load(fs, path, shown);
+    const to = base ? moved.get(base) : undefined;
+    if (to === undefined || isSameContent(base ?? null, own.entry?.version ?? null)) {
+      return { target: path, current: own };
+    }
+    return { target: to, current: await load(fs, to, undefined) };
   }
 
   async function load(fs: Fs, path: string, previous: Revision | undefined): Promise<Revision> {
@@ -58,7 +82,7 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
   }
 
   const isSameContent = (a: Version, b: Version) =>
-    a === b || (digests.has(a) && digests.get(a) === digests.get(b));
+    matchesVersion(b, a) || (digests.has(a) && digests.get(a) === digests.get(b));
 
   /** `shown` is what the hook holds, if it has loaded. */
   async function save(
@@ -79,7 +103,7 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
 
     async function attempt() {
       isRace = false;
-      const current = await load(fs, path, shown);
+      const { target, current } = await locate(fs, path, turn.base, shown);
       const { entry: old } = current;
       const version = old?.version ?? null;
       if (!force && turn.base !== undefined && !isSameContent(turn.base, version)) {
@@ -92,11 +116,12 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
           ? encodeTextFile(data, current.text ?? shown?.text, encoding)
           : undefined;
       isRace = !force && !!bytes;
-      const entry = await fs.writeFile(path, bytes ?? data, {
+      const entry = await fs.writeFile(target, bytes ?? data, {
         ...(old && { type: bytes && explicitType(old), metadata: old.metadata }),
         ifVersion: force ? undefined : version,
       });
       if (bytes) remember(entry.version, bytes);
+      if (bytes && target !== path) moved.set(entry.version, target);
       return entry;
     }
 
@@ -115,8 +140,8 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
       }
     });
     lastSave = Promise.allSettled([saving]);
-    return saving;
+    return askBeforeLeaving(saving);
   }
 
-  return { load, save };
+  return { load, hear, save };
 }

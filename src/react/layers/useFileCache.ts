@@ -4,12 +4,15 @@ import { checkOptions } from '../../fs/arguments.js';
 import { toFsError } from '../../fs/errors.js';
 import { randomId } from '../../fs/ids.js';
 import { sameJson } from '../../fs/json.js';
+import { parentOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import {
+  byUrl,
   openShelf,
   toCacheUrl,
   type CachedFile,
   type FileCacheEvent,
+  type Shelf,
 } from '../../layers/cache/shelf.js';
 import { serviceWorkers } from '../../layers/serve/shareFile.js';
 import { useLiveQuery, type Query } from '../liveQuery.js';
@@ -75,19 +78,36 @@ const backgroundFetch: UseFileCacheResult['backgroundFetch'] = async (urls, opti
   }
 };
 
+/** Reads every record once, and then only those that change. `byPath` is by the record's path. */
+const cachedFiles = (
+  shelf: Shelf,
+): Query<{ files: CachedFile[]; byPath: Map<string, CachedFile> }> => ({
+  async load(_fs, _path, previous) {
+    const files = await shelf.list();
+    if (previous && sameJson(files, previous.files)) return previous;
+    return { files, byPath: new Map(files.map((file) => [shelf.recordPath(file.url), file])) };
+  },
+  async update(_fs, recordsPath, current, changes) {
+    const paths = [...new Set(changes.map(({ path }) => path))];
+    if (paths.some((path) => parentOf(path) !== recordsPath)) return undefined;
+    const found = await Promise.all(paths.map((path) => shelf.fileAt(path)));
+    const { byPath } = current;
+    if (paths.every((path, at) => sameJson(found[at] ?? null, byPath.get(path) ?? null)))
+      return current;
+    for (const [at, path] of paths.entries()) {
+      const file = found[at];
+      if (file) byPath.set(path, file);
+      else byPath.delete(path);
+    }
+    return { files: [...byPath.values()].sort(byUrl), byPath };
+  },
+});
+
 /** What `createFileCache` holds. It reads the storage itself, so the worker need not be running. */
 export function useFileCache(options: UseFileCacheOptions = {}): UseFileCacheResult {
   const { name, fs, onEvent } = checkOptions(options);
   const shelf = useMemo(() => openShelf({ name, fs }), [name, fs]);
-  const query = useMemo(
-    (): Query<CachedFile[]> => ({
-      async load(_fs, _path, previous) {
-        const files = await shelf.list();
-        return previous && sameJson(files, previous) ? previous : files;
-      },
-    }),
-    [shelf],
-  );
+  const query = useMemo(() => cachedFiles(shelf), [shelf]);
   const [state] = useLiveQuery(query, shelf.fs, shelf.recordsPath);
 
   const listener = useRef(onEvent);
@@ -99,7 +119,7 @@ export function useFileCache(options: UseFileCacheOptions = {}): UseFileCacheRes
   }, [shelf]);
 
   return useMemo(() => {
-    const { value: files = NONE, ...rest } = state;
+    const { value: { files = NONE } = {}, ...rest } = state;
     const { list, has, clear } = shelf;
     return { files, ...rest, list, has, delete: shelf.delete, clear, backgroundFetch };
   }, [state, shelf]);

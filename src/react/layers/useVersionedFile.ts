@@ -1,6 +1,7 @@
 'use client';
-import { useEffect, useMemo, useRef, useSyncExternalStore } from 'react';
+import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from 'react';
 import { checkFs, checkOptions, invalidArgument } from '../../fs/arguments.js';
+import type { TextEncoding } from '../../fs/text/encodings.js';
 import type { VersionedFs } from '../../layers/versioned/versionedFs.js';
 import { createEditor, LOADING, type Editor, type EditorState } from './editor.js';
 import { pathKey } from './pathKey.js';
@@ -13,6 +14,8 @@ export interface UseVersionedFileOptions {
 export interface UseVersionedFileResult extends EditorState {
   /** One step for `undo`. It shows at once, and is saved after a pause or on unmount. */
   setContent: (content: string) => void;
+  /** Converts the file at its next save, as when its own encoding cannot hold the text. */
+  setEncoding: (encoding: TextEncoding) => void;
   /** Steps back through the edits, then through the versions that were stored before them. */
   undo: () => Promise<void>;
   /** Takes back an `undo`. */
@@ -33,12 +36,14 @@ function editorFor(fs: VersionedFs, path: string): Editor {
   if (!('versions' in fs)) throw invalidArgument('fs', 'what versionedFs() returns', fs);
   const open = editors.get(fs) ?? new Map<string, Editor>();
   editors.set(fs, open);
-  const key = pathKey(path);
+  let key = pathKey(path);
   const editor: Editor =
     open.get(key) ??
-    createEditor(fs, path, (isUsed) => {
-      if (isUsed) open.set(key, editor);
-      else if (open.get(key) === editor) open.delete(key);
+    createEditor(fs, key, (isUsed) => {
+      if (open.get(key) === editor) open.delete(key);
+      // A rename changes the key. An editor that is open under the new name keeps its place.
+      key = editor.get().path ?? key;
+      if (isUsed && !open.has(key)) open.set(key, editor);
     });
   open.set(key, editor);
   return editor;
@@ -56,18 +61,35 @@ export function useVersionedFile(
 ): UseVersionedFileResult {
   const { autosaveMs = 1000 } = checkOptions(options);
   if (!(autosaveMs >= 0)) throw invalidArgument('autosaveMs', 'a number, 0 or more', autosaveMs);
-  const editor = useMemo(() => (fs && path !== null ? editorFor(fs, path) : null), [fs, path]);
+  const [reopenings, setReopenings] = useState(0);
+  const editor = useMemo(
+    () => (fs && path !== null ? editorFor(fs, path) : null),
+    // eslint-disable-next-line react-hooks/exhaustive-deps -- A reopening asks for another editor.
+    [fs, path, reopenings],
+  );
   const state = useSyncExternalStore(
     editor?.subscribe ?? subscribeToNothing,
     editor?.get ?? (() => IDLE),
     () => (editor ? LOADING : IDLE),
   );
+  // After following a rename, the hook goes back to `path` if another file takes that name.
+  const isAway = path !== null && state.path !== null && state.path !== pathKey(path);
+  useEffect(() => {
+    if (!fs || !isAway) return;
+    const reopen = (exists: boolean) => exists && setReopenings((count) => count + 1);
+    // Storage that cannot be read is reported by the editor.
+    const check = () => void fs.exists(path).then(reopen, () => {});
+    check();
+    return fs.watch(path, check);
+  }, [fs, path, isAway]);
+
   const delayMs = useRef(autosaveMs);
   useEffect(() => void (delayMs.current = autosaveMs), [autosaveMs]);
 
   const actions = useMemo(
     () => ({
       setContent: (content: string) => editor?.setContent(content, delayMs.current),
+      setEncoding: (encoding: TextEncoding) => editor?.setEncoding(encoding, delayMs.current),
       undo: async () => editor?.undo(delayMs.current),
       redo: async () => editor?.redo(delayMs.current),
       save: async () => (await editor?.save()) ?? false,

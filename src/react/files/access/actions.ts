@@ -3,6 +3,7 @@ import type { Recent } from '../../../drivers/directory/recents.js';
 import { invalidArgument } from '../../../fs/arguments.js';
 import { createQueue } from '../../../fs/locks.js';
 import { errorState, NO_ERROR } from '../../status.js';
+import { askBeforeLeaving } from '../leaving.js';
 import { readDropped } from './dropped.js';
 import type { SaveData } from './openFile.js';
 import { hasPicker, pickFiles, pickFolder, type PickerOptions } from './pickers.js';
@@ -60,13 +61,14 @@ export function createActions(session: Session, defaults: () => PickerOptions): 
     save(data, options) {
       holdRejection(data);
       const { current } = session;
-      return inTurn(current, () =>
-        session.attempt(() => save(session, current, data, options ?? {})),
-      );
+      const saving = () => session.attempt(() => save(session, current, data, options ?? {}));
+      return askBeforeLeaving(inTurn(current, saving));
     },
     saveAs(name, data, options) {
       holdRejection(data);
-      return session.attempt(() => saveAs(session, name, data, withDefaults(options)));
+      return askBeforeLeaving(
+        session.attempt(() => saveAs(session, name, data, withDefaults(options))),
+      );
     },
     openDirectory: (options) =>
       session.attempt(async () =>
