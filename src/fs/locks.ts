@@ -76,7 +76,8 @@ export function withLock<T>(
     function giveUp(reason: unknown) {
       if (working) return;
       end();
-      reject(reason as Error);
+      // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- It is passed on.
+      reject(reason);
     }
 
     const request = (steal = false) => {
