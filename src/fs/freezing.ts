@@ -26,6 +26,11 @@ export function onFreeze(listener: () => void): () => void {
   return () => listeners.delete(listener);
 }
 
+const warned = /* @__PURE__ */ new Set<string>();
+
+/** Warns once for each thing, however many calls wait for it. */
 export function warnOfWaiting(what: string): void {
+  if (warned.has(what)) return;
+  warned.add(what);
   console.warn(`cubbyfs is waiting for ${what}. Another tab may be busy with it, or frozen.`);
 }

@@ -26,11 +26,22 @@ let threadLocks: Queue | undefined;
 /** A frozen tab holds this lock, so that others can tell it from a tab that is only busy. */
 const FROZEN = 'cubbyfs:frozen';
 
-async function isHolderFrozen(locks: LockManager, key: string): Promise<boolean> {
-  const { held = [] } = await locks.query();
-  const holders = (lock: string) =>
-    held.flatMap((each) => (each.name === lock ? each.clientId : []));
-  return holders(key).some((id) => holders(FROZEN).includes(id));
+/** Thousands of calls can wait for one lock, so they share each inquiry. */
+const inquiries = /* @__PURE__ */ new Map<string, Promise<boolean>>();
+/** When this thread last got each lock. A queue that moves is not stuck, however long it is. */
+const grantedAt = /* @__PURE__ */ new Map<string, number>();
+
+function isHolderFrozen(locks: LockManager, key: string): Promise<boolean> {
+  let inquiry = inquiries.get(key);
+  if (inquiry) return inquiry;
+  inquiry = locks.query().then(({ held = [] }) => {
+    const holders = (lock: string) =>
+      held.flatMap((each) => (each.name === lock ? each.clientId : []));
+    return holders(key).some((id) => holders(FROZEN).includes(id));
+  });
+  inquiries.set(key, inquiry);
+  setTimeout(() => inquiries.delete(key), PATIENCE_MS / 10);
+  return inquiry;
 }
 
 interface LockOptions {
@@ -48,7 +59,7 @@ interface LockOptions {
  * that is `shared` may overlap with other such work. A tab that is frozen lets go of the lock, and
  * its work goes on when it resumes, so that work must make its writes conditional or set `isKept`.
  */
-export function withLock<T>(
+export async function withLock<T>(
   name: string,
   work: () => Promise<T>,
   mode: LockMode = 'exclusive',
@@ -63,7 +74,6 @@ export function withLock<T>(
     let waiting: AbortController | undefined;
     let letGo: (() => void) | undefined;
     let isOver = false;
-    let hasWarned = !!signal;
 
     function end() {
       isOver = true;
@@ -89,6 +99,7 @@ export function withLock<T>(
       const hold = () => {
         if (own.signal.aborted) return;
         waiting = undefined;
+        grantedAt.set(key, Date.now());
         clearInterval(timer);
         working ??= (async () => work())().finally(end).then(resolve, reject);
         return new Promise<void>((release) => void working?.then((letGo = release)));
@@ -99,6 +110,7 @@ export function withLock<T>(
     };
 
     const checkHolder = async () => {
+      if (Date.now() - (grantedAt.get(key) ?? 0) < PATIENCE_MS) return;
       const isStuck = await isHolderFrozen(locks, key);
       if (!waiting || working || isOver) return;
       // The browser can grant a lock to a tab just as it freezes, too late for it to let go.
@@ -106,8 +118,7 @@ export function withLock<T>(
       else if (isStuck) {
         const message = `A frozen tab is using "${name}". Show or close that tab, then retry.`;
         giveUp(new FsError('NO_ACCESS', { message }));
-      } else if (!hasWarned) warnOfWaiting(`the lock "${name}"`);
-      hasWarned = true;
+      } else if (!signal) warnOfWaiting(`the lock "${name}"`);
     };
 
     const timer = setInterval(() => void checkHolder().catch(giveUp), PATIENCE_MS);

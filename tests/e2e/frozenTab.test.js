@@ -166,10 +166,11 @@ test('a long wait for a tab that gives no sign is explained in the console', asy
     const keepBusy = () => window.isOver || (entries.get('').onsuccess = keepBusy);
     keepBusy();
     navigator.locks.request('cubbyfs:opfs:cubbyfs', () => new Promise((r) => (window.release = r)));
-    window.reading = Promise.all(stores.map((fs) => fs.readText('a')));
+    window.reading = Promise.all([...stores, ...stores].map((fs) => fs.readText('a')));
   });
   await expect.poll(() => warnings.join()).toMatch(/IndexedDB database "cubbyfs"/);
   await expect.poll(() => warnings.join()).toMatch(/lock "opfs:cubbyfs"/);
   const finish = () => ((window.isOver = true), window.release(), window.reading);
-  expect(await tab.evaluate(finish)).toEqual(['x', 'x']);
+  expect(await tab.evaluate(finish)).toEqual(['x', 'x', 'x', 'x']);
+  expect(warnings).toHaveLength(2);
 });
