@@ -126,7 +126,8 @@ test.each(['zip', 'mirror'])('a restore by %s that is cut short shows no mix', a
       }
       return entries;
     }
-    isDone = await WAYS[way](source, { ...fs, batch }).then(Boolean, () => false);
+    const writeFile = async (path, data) => (await batch([{ op: 'write', path, data }]))[0];
+    isDone = await WAYS[way](source, { ...fs, batch, writeFile }).then(Boolean, () => false);
     expect(states).toContainEqual(await history(createChat({ fs })).catch(({ code }) => code));
     await WAYS[way](source, fs);
     expect(await history(createChat({ fs }))).toEqual(states[0]);
