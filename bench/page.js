@@ -5,6 +5,7 @@ import { fileScenarios } from './scenarios/files.js';
 import { listScenarios } from './scenarios/list.jsx';
 import { liveScenarios } from './scenarios/live.js';
 import { opfsScenarios } from './scenarios/opfs.js';
+import { replyScenarios } from './scenarios/reply.js';
 import { scaleScenarios } from './scenarios/scale.js';
 import { searchScenarios } from './scenarios/search.js';
 import { serveScenarios } from './scenarios/serve.js';
@@ -15,6 +16,7 @@ const scenarios = [
   ...liveScenarios,
   ...opfsScenarios,
   ...chatScenarios,
+  ...replyScenarios,
   ...searchScenarios,
   ...listScenarios,
   ...vaultScenarios,

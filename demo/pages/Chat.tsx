@@ -1,12 +1,13 @@
 import { useChat, type Fs } from 'cubbyfs';
 import { ChatView } from 'cubbyfs/ui';
 import { useState } from 'react';
-import { localResponder } from '../localResponder';
+import { ModelSetting, useModel } from '../ModelSetting';
 import { addSampleHistory } from '../sampleHistory';
 import { Transfer } from '../Transfer';
 
 export function Chat({ fs }: { fs: Fs | null }) {
-  const chat = useChat({ fs, respond: localResponder });
+  const { model, choose, respond, makeTitle } = useModel();
+  const chat = useChat({ fs, respond, makeTitle });
   const [note, setNote] = useState('');
 
   async function addSample() {
@@ -27,13 +28,13 @@ export function Chat({ fs }: { fs: Fs | null }) {
         Add 10,000 sample messages
       </button>
       <span role="status">{note}</span>
-      <span>Replies come from a local responder, not a model.</span>
+      <ModelSetting model={model} onChange={choose} />
     </>
   );
 
   return (
     <Transfer chat={chat} disabled={!fs} footer={footer}>
-      <ChatView chat={chat} labels={{ assistant: 'Local responder' }} />
+      <ChatView chat={chat} labels={{ assistant: model?.model ?? 'Local responder' }} />
     </Transfer>
   );
 }

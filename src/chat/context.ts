@@ -11,7 +11,7 @@ import { ChatEvents } from './events.js';
 import { Space } from './Space.js';
 import { namespaceFolder, spaceFolder } from './storage/names.js';
 import { Reader } from './storage/reader.js';
-import type { Chat, InSpace, Message } from './types.js';
+import type { Chat, InSpace } from './types.js';
 
 export interface ChatOptions {
   fs: Fs;
@@ -23,7 +23,7 @@ export interface ChatOptions {
   space?: string | undefined;
 }
 
-export type ReplyListener = (reply: { space: string; convId: string; message: Message }) => void;
+export type ReplyListener = (space: Space, convId: string) => void;
 
 /** What a chat's methods, its store and its importers share. */
 export interface ChatContext {

@@ -6,17 +6,18 @@ import {
   invalidArgument,
 } from '../fs/arguments.js';
 import { randomId } from '../fs/ids.js';
+import { afterWrites, readInOrder } from './callOrder.js';
 import { CONTEXT, createContext, type ChatOptions } from './context.js';
 import { addMessages } from './edits/add.js';
 import { deleteConversation, setDetails } from './edits/conversation.js';
 import { deleteMessage, switchBranch, updateMessage } from './edits/message.js';
 import { toListQuery } from './list/query.js';
+import { warnOfNames } from './mistakes.js';
 import { streamMessage } from './reply/streamMessage.js';
-import { search } from './search/search.js';
 import type { Space } from './Space.js';
 import { noSuchConversation, noSuchMessage, type Conversation } from './storage/conversation.js';
 import { alternatives, isLive, parentOf } from './storage/tree.js';
-import { toListed, toSummary } from './summary.js';
+import { summaryOf, toSummary } from './summary.js';
 import type { Chat, CheckOptions, InSpace, Message, MessageInput } from './types.js';
 
 function checkConvId(convId: string): string {
@@ -29,8 +30,11 @@ function checkId(id: number): number {
   return id;
 }
 
-const read = <T>(space: Space, convId: string, work: (conversation: Conversation) => Promise<T>) =>
-  space.reader.read(space.folderOf(checkConvId(convId)), work);
+const read = async <T>(
+  space: Space,
+  convId: string,
+  work: (conversation: Conversation) => Promise<T>,
+) => readInOrder(space, () => space.reader.read(space.folderOf(checkConvId(convId)), work));
 
 /**
  * Chat history, stored as plain files in `fs`. Nothing is read until the first call, and any
@@ -40,10 +44,12 @@ export function createChat(chatOptions: ChatOptions): Chat {
   const context = createContext(chatOptions);
   const run = <T>(options: InSpace, work: (space: Space) => Promise<T>) =>
     context.run(options, work);
-  // Few apps need this, so it is loaded on first use. All the rest must work offline.
+  // Checks and search are loaded on first use. Reading and adding need no further download.
   const check = (options: CheckOptions, mends: boolean) =>
-    run(options, async (space) =>
-      (await import('./check/checkSpace.js')).checkSpace(space, options, mends),
+    run(options, (space) =>
+      afterWrites(space, async () =>
+        (await import('./check/checkSpace.js')).checkSpace(space, options, mends),
+      ),
     );
 
   const chat: Chat = {
@@ -51,20 +57,25 @@ export function createChat(chatOptions: ChatOptions): Chat {
 
     createConversation: (options = {}) =>
       run(options, (space) => {
-        const { convId = randomId(), title } = options;
-        return setDetails(space, checkConvId(convId), { title }, { expects: 'new' });
+        const { convId = randomId(), title, metadata } = options;
+        return setDetails(space, checkConvId(convId), { title, metadata }, { expects: 'new' });
       }),
 
     listConversations: (options = {}) =>
-      run(options, async (space) => (await space.list.query(toListQuery(options))).map(toSummary)),
+      run(options, async (space) => {
+        warnOfNames('listConversations', options, {
+          limit: 'pageSize',
+          cursor: 'after',
+          offset: 'page',
+        });
+        const query = toListQuery(options);
+        return (await readInOrder(space, () => space.list.query(query))).map(toSummary);
+      }),
 
     getConversationPreview: (convId, options = {}) =>
-      run(options, async (space) => {
-        const listed = await read(space, convId, async (now) =>
-          toListed(now, await space.reader.latest(now)),
-        );
-        return listed ? toSummary(listed) : null;
-      }),
+      run(options, (space) =>
+        readInOrder(space, async () => summaryOf(space, checkConvId(convId))),
+      ),
 
     getLatestMessage: (convId, options = {}) =>
       run(
@@ -74,6 +85,11 @@ export function createChat(chatOptions: ChatOptions): Chat {
 
     loadHistory: (options) =>
       run(options, async (space) => {
+        warnOfNames('loadHistory', options, {
+          pageSize: 'limit',
+          before: 'beforeId',
+          after: 'afterId',
+        });
         const { convId, limit = 50 } = options;
         const [beforeId, afterId] = [options.beforeId ?? undefined, options.afterId ?? undefined];
         checkInteger('limit', limit, 1);
@@ -118,9 +134,8 @@ export function createChat(chatOptions: ChatOptions): Chat {
     streamMessage: (options) =>
       run(options, (space) => {
         const convId = checkConvId(options.convId);
-        return streamMessage(space, options, (message) => {
-          for (const listener of context.replyListeners)
-            listener({ space: space.name, convId, message });
+        return streamMessage(space, options, () => {
+          for (const listener of context.replyListeners) listener(space, convId);
         });
       }),
 
@@ -159,7 +174,10 @@ export function createChat(chatOptions: ChatOptions): Chat {
         switchBranch(space, checkConvId(options.convId), checkId(options.id)),
       ),
 
-    search: (options) => run(options, (space) => search(space, options)),
+    search: (options) =>
+      run(options, (space) =>
+        afterWrites(space, async () => (await import('./search/search.js')).search(space, options)),
+      ),
 
     verify: (options = {}) => check(options, false),
 

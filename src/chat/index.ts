@@ -11,12 +11,14 @@ export type {
   Message,
   MessageInput,
   MessagePart,
+  ModelOutput,
   ReplySource,
   SearchHit,
   SearchOptions,
 } from './types.js';
 export { createChatStore } from './store/createChatStore.js';
-export type { ChatState, ChatStore, ChatStoreOptions, Respond } from './store/state.js';
+export type { ChatState, ChatStore, ChatStoreOptions } from './store/state.js';
+export type { Respond, RespondContext, Tool } from './reply/respond.js';
 export { loadUIMessages, saveUIMessages, type UIMessageLike } from './ai-sdk/uiMessages.js';
 export { exportChats, type ExportChatsOptions } from './export/exportChats.js';
 export {

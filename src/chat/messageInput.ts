@@ -9,6 +9,7 @@ import {
 import { encodeText } from '../fs/bytes.js';
 import { FsError } from '../fs/errors.js';
 import { toJsonRecord } from '../fs/json.js';
+import { textOf } from './parts.js';
 import type { Attachment, MessageInput, MessagePart } from './types.js';
 
 export const MAX_MESSAGE_BYTES = 16 << 20;
@@ -37,8 +38,8 @@ export function checkSize(name: string, text: string, maxBytes: number): void {
   throw new FsError('TOO_LARGE', { message: `${name} is over the limit of ${limit}.` });
 }
 
-export const textOf = (parts: readonly MessagePart[]): string =>
-  parts.map(({ type, text }) => (type === 'text' && typeof text === 'string' ? text : '')).join('');
+/** The reserved fields that a caller may give, so that a stored message can be added again. */
+const GIVEN_FIELDS = ['$error', '$model', '$usage', '$finishReason'];
 
 /** A JSON copy of a message or a patch, without `id` and `$attachments`. */
 export function checkFields(name: string, input: MessageInput): Partial<Draft> {
@@ -49,7 +50,7 @@ export function checkFields(name: string, input: MessageInput): Partial<Draft> {
     isPlain ? input : { ...input, id: undefined, $attachments: undefined },
   );
   for (const field of Object.keys(fields)) {
-    if (field[0] === '$' && field !== '$error') {
+    if (field[0] === '$' && !GIVEN_FIELDS.includes(field)) {
       const message = `${name}.${field} is not allowed: names that start with $ are reserved. Rename it.`;
       throw new FsError('INVALID_ARGUMENT', { message });
     }

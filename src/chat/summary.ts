@@ -1,3 +1,4 @@
+import type { Space } from './Space.js';
 import type { Conversation } from './storage/conversation.js';
 import { chunkIndexOf } from './storage/meta.js';
 import type { ConversationSummary, Message } from './types.js';
@@ -57,4 +58,13 @@ export function toSummary({ bytes, ...listed }: Listed): ConversationSummary {
     ...(metadata && { metadata: JSON.parse(JSON.stringify(metadata)) as typeof metadata }),
     cursor: `${seq}:${convId}`,
   };
+}
+
+/** One conversation's summary from its own files, or `null` if there is no such conversation. */
+export async function summaryOf(space: Space, convId: string): Promise<ConversationSummary | null> {
+  const { reader } = space;
+  const listed = await reader.read(space.folderOf(convId), async (now) =>
+    toListed(now, await reader.latest(now)),
+  );
+  return listed ? toSummary(listed) : null;
 }

@@ -29,6 +29,12 @@ export interface Message {
   $attachments?: Attachment[];
   /** Why a `failed` message failed. */
   $error?: string;
+  /** The model that wrote a reply, as its provider names it. */
+  $model?: string;
+  /** The tokens that a reply took, over all of its steps. Cached input is included. */
+  $usage?: { inputTokens: number; outputTokens: number };
+  /** Why the model stopped. A reply that was cut by `length` can be continued. */
+  $finishReason?: 'stop' | 'length' | 'tool-calls' | 'content-filter';
   [custom: string]: unknown;
 }
 
@@ -80,6 +86,20 @@ export type ReplySource =
   | AsyncIterable<string | Uint8Array | { type: string }>
   | ReadableStream<string | Uint8Array | { type: string }>;
 
+/**
+ * Whatever a model's client returns: a `Response` or its body, a stream or a whole answer of
+ * `openai`, `@anthropic-ai/sdk` or `ollama`, or the result of `streamText` or any of its streams.
+ */
+export type ModelOutput =
+  | Response
+  | AsyncIterable<string | object>
+  | ReadableStream<string | object>
+  | { fullStream: AsyncIterable<object> }
+  | { choices: readonly object[] }
+  | { object: 'response' }
+  | { type: 'message'; content: readonly object[] }
+  | { done: boolean; model: string };
+
 export interface InSpace {
   /** Separates tenants within a namespace. Defaults to the chat's own. */
   space?: string | undefined;
@@ -123,7 +143,7 @@ export interface ConversationPatch extends InSpace {
 }
 
 export interface StreamOptions extends InConversation {
-  source: ReplySource;
+  source: ReplySource | ModelOutput;
   /** The reply's other fields. Its `role` defaults to `assistant`. */
   message?: MessageInput | undefined;
   /** Aborting keeps the text so far, as `stopped`. */
@@ -190,7 +210,11 @@ export interface Chat {
   init(options?: InSpace): Promise<void>;
   /** An existing `convId` is `ALREADY_EXISTS`. Without one, a random one is made. */
   createConversation(
-    options?: InSpace & { convId?: string | undefined; title?: string | undefined },
+    options?: InSpace & {
+      convId?: string | undefined;
+      title?: string | undefined;
+      metadata?: Record<string, unknown> | undefined;
+    },
   ): Promise<ConversationSummary>;
   /** Most recently changed first. */
   listConversations(options?: ListOptions): Promise<ConversationSummary[]>;

@@ -198,7 +198,7 @@ test('a conversation that cannot be read keeps its title, and its error names re
 });
 
 test.each([
-  ['a Response', new Response('hi')],
+  ['a number', 42],
   ['a message', { role: 'assistant', content: 'hi' }],
 ])('a respond that returns %s leaves a failed reply that says what to return', async (_, value) => {
   const { state } = await open({ convId, respond: () => value });

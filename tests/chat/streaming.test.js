@@ -66,8 +66,9 @@ describe.each(Object.entries(STORAGES))('%s', (_, storage) => {
     const replying = chat.streamMessage({ convId, source }).catch((error) => error.code);
     push('secret');
     await expect.poll(() => filesHolding(fs, 'secret')).toHaveLength(1);
-    await reopen().deleteConversation(convId);
+    const deleting = reopen().deleteConversation(convId);
     push('secret');
+    await deleting;
     expect([await replying, await filesHolding(fs, 'secret')]).toEqual(['NOT_FOUND', []]);
   });
 });

@@ -17,6 +17,7 @@ declare const databaseName: string;
 declare const draft: string;
 declare const passphrase: string;
 declare const place: string;
+declare const usersKey: string;
 declare const userId: string;
 declare const next: object;
 declare const file: File;

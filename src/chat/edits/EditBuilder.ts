@@ -8,10 +8,20 @@ import { FORMAT } from '../storage/files.js';
 import { encodeMeta, type Meta, type Stamp } from '../storage/meta.js';
 import { metaPath } from '../storage/names.js';
 import { toListed } from '../summary.js';
+import { DEFAULT_TITLE } from '../titles.js';
 import type { Message } from '../types.js';
 
 /** A longer line moves to a file of its own, so that a page never costs more than its messages. */
 const MAX_LINE_LENGTH = 16 << 10;
+
+/** Names the owner of a reply. The reply's line may be stored only once `isOwned` has resolved. */
+export interface ReplyOwner {
+  token: string;
+  isOwned: Promise<void>;
+}
+
+/** The limit is for new conversations only, so that any which is stored still opens. */
+export const checkNewConvId = (convId: string): void => checkSize('A new convId', convId, 64 << 10);
 
 export function newConversation(space: Space, convId: string, stamp: Stamp): Conversation {
   const folder = space.folderOf(convId);
@@ -19,7 +29,7 @@ export function newConversation(space: Space, convId: string, stamp: Stamp): Con
     format: FORMAT,
     convId,
     space: space.name,
-    title: 'New Chat',
+    title: DEFAULT_TITLE,
     chunkSize: space.chunkSize,
     pinned: false,
     archived: false,
@@ -61,6 +71,14 @@ export class EditBuilder {
     const isFirst = !this.commit.some((operation) => operation.path === path);
     phase.push({ op: 'write', path, data, ifVersion: isFirst ? metaVersion : undefined });
     Object.assign(this.next, { metaSize: data.length, isMetaAhead: false });
+  }
+
+  /** Makes the empty file in which a reply will grow, and gives its name. */
+  async startReply(id: number, { token, isOwned }: ReplyOwner): Promise<string> {
+    await isOwned;
+    const name = `${id}-${token}.ndjson`;
+    this.prepare.push({ op: 'write', path: `${this.next.folder}/replies/${name}`, data: '' });
+    return name;
   }
 
   /** The text of a chunk's line. A large message's body goes to a new file. */

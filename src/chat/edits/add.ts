@@ -1,22 +1,45 @@
 import { removal } from '../../fs/directories.js';
 import { hasCode } from '../../fs/errors.js';
+import { writeInOrder } from '../callOrder.js';
 import { checkSize, MAX_MESSAGE_BYTES, toDraft, type Draft } from '../messageInput.js';
+import { warnOfNames } from '../mistakes.js';
 import type { ChangeOptions, Plan, Space } from '../Space.js';
 import { emptyChunk, extendChunk, type Line } from '../storage/chunks.js';
-import { isHeadFull, noSuchMessage, replay, type Conversation } from '../storage/conversation.js';
+import {
+  isHeadFull,
+  noSuchConversation,
+  noSuchMessage,
+  replay,
+  type Conversation,
+} from '../storage/conversation.js';
 import { findKeys, updateKeyIndex } from '../storage/keys.js';
 import { timeOf, type Stamp } from '../storage/meta.js';
 import { filesOf } from '../storage/names.js';
 import { toMessage } from '../storage/reader.js';
-import { isLive, tipOf } from '../storage/tree.js';
+import { isActive, isLive, tipOf } from '../storage/tree.js';
+import { isUntitled, titleAfter } from '../titles.js';
 import type { Message, MessageInput } from '../types.js';
-import { checkAttachments, storeAttachment } from './attachments.js';
-import { EditBuilder, newConversation } from './EditBuilder.js';
+import { checkAttachments, storeAttachment, type AttachmentInput } from './attachments.js';
+import { checkNewConvId, EditBuilder, newConversation, type ReplyOwner } from './EditBuilder.js';
 
 export interface AddOptions extends ChangeOptions {
-  /** Names the owner of a reply that is starting, for which an empty file is made. */
-  replyToken?: string;
+  /** The owner of a reply that is starting, for which an empty file is made. */
+  owner?: ReplyOwner;
+  /** What a reply answers. If that is gone, or another message has its id, this is `NOT_FOUND`. */
+  question?: Question;
+  /** A user has sent it, which takes its conversation out of the archive, and names an untitled one. */
+  isFromUser?: boolean;
 }
+
+export interface Question {
+  /** `null` for a reply that starts a conversation. */
+  message: Pick<Message, 'id' | 'ts'> | null;
+  /** Answers at the end of the active branch, if that holds the question, even after later messages. */
+  atEnd: boolean;
+}
+
+/** A conversation with more messages than this has begun, whoever wrote them. */
+const MAX_OPENING_MESSAGES = 20;
 
 interface Added {
   /** One for each draft that was dealt with, which may be fewer than were given. */
@@ -73,17 +96,47 @@ export function appendLines(edit: EditBuilder, lines: Line[], { seq, updatedAt }
   }
 }
 
+/** The parent of a question's reply, or `undefined` for the end of the active branch. */
+async function parentFor(
+  space: Space,
+  convId: string,
+  found: Conversation | undefined,
+  { message, atEnd }: Question,
+) {
+  if (!found) throw noSuchConversation(convId);
+  if (!message) return null;
+  const [now] = isLive(found.meta, message.id)
+    ? await space.reader.messages(found, [message.id])
+    : [];
+  if (now?.ts !== message.ts) throw noSuchMessage(found, message.id);
+  return atEnd && isActive(found.meta, message.id) ? undefined : message.id;
+}
+
+async function isFirstOfUser(space: Space, conversation: Conversation): Promise<boolean> {
+  if (conversation.meta.lastId > MAX_OPENING_MESSAGES) return false;
+  const earlier = await space.reader.page(conversation, { limit: MAX_OPENING_MESSAGES });
+  return earlier.every(({ role }) => role !== 'user');
+}
+
 function planAdding(
   space: Space,
   convId: string,
   drafts: Draft[],
-  { replyToken }: AddOptions,
+  { owner, question, isFromUser }: AddOptions,
 ): Plan<Added> {
   const keys = drafts.flatMap(({ key }) => key ?? []);
   return async (found, stamp) => {
+    if (!found) checkNewConvId(convId);
+    const [only] = drafts;
+    if (only && question) only.parentId = await parentFor(space, convId, found, question);
     const before = found ?? newConversation(space, convId, stamp);
     const edit = new EditBuilder(before, stamp);
     const { chunkSize, lastId } = before.meta;
+    const names = isFromUser && only?.role === 'user' && isUntitled(before.meta);
+    const isNamed = names && (await isFirstOfUser(space, before));
+    if (isNamed) titleAfter(edit.next.meta, { ...only, id: lastId + 1, parentId: null });
+    const leavesArchive = isFromUser && before.meta.archived;
+    if (leavesArchive) edit.next.meta.archived = false;
     if (!found || before.isMetaAhead) edit.writeMeta(edit.commit);
     const ids = keys.length
       ? await findKeys(space.reader, before, keys)
@@ -95,17 +148,10 @@ function planAdding(
     const old = oldIds.length ? await space.reader.messages(before, oldIds) : [];
 
     const [first] = lines;
-    if (first && replyToken) {
-      first.$reply = `${first.id}-${replyToken}.ndjson`;
-      edit.prepare.push({
-        op: 'write',
-        path: `${before.folder}/replies/${first.$reply}`,
-        data: '',
-      });
-    }
+    if (first && owner) first.$reply = await edit.startReply(first.id, owner);
     appendLines(edit, lines, stamp);
     const isFilled = edit.next.head.index > before.head.index;
-    if (isFilled) edit.writeMeta(edit.follow);
+    if (isFilled || (isNamed && found) || leavesArchive) edit.writeMeta(edit.follow);
 
     const added = lines.map((line) => toMessage(edit.next, line));
     const oldById = new Map(old.map((message) => [message.id, message]));
@@ -128,31 +174,61 @@ export async function addMessages(
   inputs: readonly (readonly [name: string, input: MessageInput])[],
   options: AddOptions = {},
 ): Promise<{ messages: Message[]; isNew: boolean }> {
-  const { fs } = space;
-  const folder = space.folderOf(convId);
-  const drafts = inputs.map(([name, input]) => toDraft(name, input));
-  const files = inputs.map(([name, input]) => checkAttachments(name, input.$attachments));
-  if (!fs.capabilities.atomicBatch) {
+  const files = new Map<Draft, AttachmentInput[]>();
+  const drafts = inputs.map(([name, input]) => {
+    const draft = toDraft(name, input);
+    if (!('content' in input || 'parts' in input))
+      warnOfNames('A message', input, { text: 'content' });
+    if (input.$attachments !== undefined)
+      files.set(draft, checkAttachments(name, input.$attachments));
+    return draft;
+  });
+  if (!space.fs.capabilities.atomicBatch) {
     for (const draft of drafts) checkSize('The message', JSON.stringify(draft), MAX_MESSAGE_BYTES);
   }
+  return writeInOrder(space, () => storeDrafts(space, convId, drafts, files, options));
+}
+
+async function storeDrafts(
+  space: Space,
+  convId: string,
+  drafts: Draft[],
+  files: Map<Draft, AttachmentInput[]>,
+  options: AddOptions,
+) {
+  const { fs } = space;
+  const folder = space.folderOf(convId);
+  /** The drafts whose files are stored, and that are not stored themselves. */
   const unused = new Set<Draft>();
   let messages: Message[] = [];
   let isNew = false;
-  try {
-    for (const [index, draft] of drafts.entries()) {
-      for (const file of files[index] ?? []) {
+
+  /** Stores each file that is not there: at first all, and later any that a deletion has erased. */
+  async function storeFiles(owners: Iterable<Draft>) {
+    for (const draft of owners) {
+      for (const [index, file] of (files.get(draft) ?? []).entries()) {
         unused.add(draft);
-        (draft.$attachments ??= []).push(await storeAttachment(fs, folder, file));
+        const stored = (draft.$attachments ??= []);
+        const name = stored[index]?.path;
+        if (!name || !(await fs.exists(`${folder}/files/${name}`)))
+          stored[index] = await storeAttachment(fs, folder, file);
       }
     }
+  }
+
+  try {
+    if (files.size) await storeFiles(files.keys());
     let filled: Conversation | undefined;
     while (messages.length < drafts.length) {
       const plan = planAdding(space, convId, drafts.slice(messages.length), options);
-      const added = await space.change(convId, plan, options).catch((error: unknown) => {
-        // The message may have been stored all the same, and then it needs its files.
-        if (hasCode(error, 'UNKNOWN') && !fs.capabilities.atomicBatch) unused.clear();
-        throw error;
-      });
+      const withFiles: typeof plan = (...given) => storeFiles(unused).then(() => plan(...given));
+      const added = await space
+        .change(convId, unused.size ? withFiles : plan, options)
+        .catch((error: unknown) => {
+          // The message may have been stored all the same, and then it needs its files.
+          if (hasCode(error, 'UNKNOWN') && !fs.capabilities.atomicBatch) unused.clear();
+          throw error;
+        });
       if (unused.size) for (const draft of added.stored) unused.delete(draft);
       messages = messages.concat(added.messages);
       isNew ||= added.stored.length > 0;

@@ -1,6 +1,7 @@
 import { invalidArgument, isRecord } from '../../fs/arguments.js';
 import { isBlob } from '../../fs/bytes.js';
 import { guessType } from '../../fs/entry.js';
+import { FsError } from '../../fs/errors.js';
 import { randomId } from '../../fs/ids.js';
 import type { Fs } from '../../fs/types.js';
 import type { Attachment, MessageInput } from '../types.js';
@@ -10,12 +11,16 @@ export type AttachmentInput = NonNullable<MessageInput['$attachments']>[number];
 /** Extensions that are kept in the stored name. Browsers refuse others, such as .lnk, on a disk. */
 const SAFE_EXTENSION = /\.(png|jpe?g|gif|webp|avif|pdf|txt|md|csv|json|mp3|mp4|wav|webm)$/i;
 
+const MAX_ATTACHMENTS = 500;
+
 export function checkAttachments(name: string, value: unknown): AttachmentInput[] {
   if (value === undefined) return [];
   const isStored = (each: unknown) =>
     isRecord(each) && [each.path, each.name, each.type].every((field) => typeof field === 'string');
   if (Array.isArray(value) && value.every((each) => isBlob(each) || isStored(each))) {
-    return [...(value as AttachmentInput[])];
+    if (value.length <= MAX_ATTACHMENTS) return [...(value as AttachmentInput[])];
+    const message = `A message can have ${MAX_ATTACHMENTS} attachments, and this one has ${value.length}.`;
+    throw new FsError('TOO_LARGE', { message });
   }
   throw invalidArgument(`${name}.$attachments`, 'an array of Files', value);
 }

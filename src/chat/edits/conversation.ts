@@ -1,17 +1,20 @@
 // Changes to a conversation as a whole.
 import { checkOptional } from '../../fs/arguments.js';
-import { removal } from '../../fs/directories.js';
+import { entriesIn, removal } from '../../fs/directories.js';
 import { FsError, hasCode } from '../../fs/errors.js';
 import { toJsonRecord } from '../../fs/json.js';
 import type { Operation } from '../../fs/types.js';
+import { writeInOrder } from '../callOrder.js';
 import { checkSize } from '../messageInput.js';
 import type { ChangeOptions, Plan, Space } from '../Space.js';
 import { noSuchConversation } from '../storage/conversation.js';
 import { DELETING, type Meta } from '../storage/meta.js';
-import { listFolder, metaPath } from '../storage/names.js';
+import { draftPrefix, draftsFolder, listFolder, metaPath } from '../storage/names.js';
+import { isLive } from '../storage/tree.js';
 import { toSummary } from '../summary.js';
-import type { ConversationSummary } from '../types.js';
-import { EditBuilder, newConversation } from './EditBuilder.js';
+import { awaitsModelTitle } from '../titles.js';
+import type { ConversationSummary, Message } from '../types.js';
+import { checkNewConvId, EditBuilder, newConversation } from './EditBuilder.js';
 
 export type Details = { [K in 'title' | 'pinned' | 'archived' | 'metadata']?: Meta[K] | undefined };
 
@@ -34,32 +37,68 @@ export function setDetails(
   { expects, ...options }: ChangeOptions & { expects: 'new' | 'existing' | 'either' },
 ): Promise<ConversationSummary> {
   const details = checkDetails(input);
-  return space.change(
-    convId,
-    async (before, stamp) => {
-      if (!before && expects === 'existing') throw noSuchConversation(convId);
-      if (before && expects === 'new') {
-        const message = 'The conversation exists already. Choose another convId.';
-        throw new FsError('ALREADY_EXISTS', { path: before.folder, message });
-      }
-      const builder = new EditBuilder(before ?? newConversation(space, convId, stamp), stamp);
-      Object.assign(builder.next.meta, details);
-      builder.writeMeta(builder.commit);
-      const edit = builder.finish(before && (await space.reader.latest(before)), {
-        erases: !!before,
-      });
-      return { result: toSummary(edit.next.listed), edit };
-    },
-    options,
-  );
+  const plan: Plan<ConversationSummary> = async (before, stamp) => {
+    if (!before && expects !== 'existing') checkNewConvId(convId);
+    if (!before && expects === 'existing') throw noSuchConversation(convId);
+    if (before && expects === 'new') {
+      const message = 'The conversation exists already. Choose another convId.';
+      throw new FsError('ALREADY_EXISTS', { path: before.folder, message });
+    }
+    const builder = new EditBuilder(before ?? newConversation(space, convId, stamp), stamp);
+    Object.assign(builder.next.meta, details, 'title' in details && { autoTitle: null });
+    builder.writeMeta(builder.commit);
+    const edit = builder.finish(before && (await space.reader.latest(before)), {
+      erases: !!before,
+    });
+    return { result: toSummary(edit.next.listed), edit };
+  };
+  return writeInOrder(space, () => space.change(convId, plan, options));
 }
 
-export async function deleteConversation(space: Space, convId: string): Promise<void> {
+/** Sets a title that a model has made, unless a user has set one meanwhile. */
+export function setModelTitle(
+  space: Space,
+  convId: string,
+  after: Pick<Message, 'id' | 'ts'>,
+  title: string,
+) {
+  return space.change(convId, async (before, stamp) => {
+    const [message] =
+      before && isLive(before.meta, after.id)
+        ? await space.reader.messages(before, [after.id])
+        : [];
+    if (!before || message?.ts !== after.ts || !awaitsModelTitle(before.meta))
+      return { result: undefined };
+    const builder = new EditBuilder(before, stamp);
+    const id = before.meta.autoTitle?.id ?? after.id;
+    Object.assign(builder.next.meta, { title, autoTitle: { id, title, byModel: true } });
+    builder.writeMeta(builder.commit);
+    const edit = builder.finish(await space.reader.latest(before), { erases: true });
+    return { result: undefined, edit };
+  });
+}
+
+/** The operations that erase the drafts whose names start with `prefix`. */
+export async function draftErasure({ fs, root }: Space, prefix: string): Promise<Operation[]> {
+  const drafts = await entriesIn(fs, draftsFolder(root));
+  return drafts.filter(({ name }) => name.startsWith(prefix)).map(({ path }) => removal(path));
+}
+
+export const deleteConversation = (space: Space, convId: string): Promise<void> =>
+  writeInOrder(space, () => erase(space, convId));
+
+async function erase(space: Space, convId: string): Promise<void> {
+  const drafts = await draftErasure(space, draftPrefix(convId));
   const path = metaPath(space.folderOf(convId));
   const plan: Plan<void> = async (before) => {
     // Where the steps are not atomic, the mark keeps half a conversation from being seen.
     const mark: Operation = { op: 'write', path, data: DELETING, ifVersion: before?.metaVersion };
-    const edit = { prepare: [], commit: [mark], follow: space.erasure(convId), erases: true };
+    const edit = {
+      prepare: [],
+      commit: [...drafts, mark],
+      follow: space.erasure(convId),
+      erases: true,
+    };
     return { result: undefined, edit };
   };
   try {
@@ -69,6 +108,6 @@ export async function deleteConversation(space: Space, convId: string): Promise<
     // Deleting is how a user makes room, so it must work with none. The list is then rebuilt,
     // and goes twice in case a reader has rebuilt it between the steps.
     const list = removal(listFolder(space.root));
-    await space.alone(() => space.fs.batch([list, ...space.erasure(convId), list]));
+    await space.alone(() => space.fs.batch([list, ...drafts, ...space.erasure(convId), list]));
   }
 }

@@ -1,5 +1,5 @@
 import { isRecord } from '../../fs/arguments.js';
-import { textOf } from '../messageInput.js';
+import { textOf } from '../parts.js';
 import type { Space } from '../Space.js';
 import type { Conversation } from '../storage/conversation.js';
 import type { Message, MessagePart } from '../types.js';

@@ -1,7 +1,17 @@
-import type { Delta } from './deltas.js';
+import type { Delta } from './ReplyBuilder.js';
+import { REPLY_HEADER } from './replyFile.js';
 
 /** With the time that a write takes, a reload loses at most about 250 ms of a reply. */
 const SAVE_INTERVAL_MS = 100;
+
+/** One delta that does the work of both, where there is one. */
+function joined(last: Delta | undefined, next: Delta): Delta | undefined {
+  if (typeof last === 'string' && typeof next === 'string') return last + next;
+  if (!Array.isArray(last) || !Array.isArray(next) || last[1] !== next[1]) return undefined;
+  if (last[0] === 'append' && next[0] === 'append' && last[2] === next[2])
+    return ['append', next[1], next[2], last[3] + next[3]];
+  return last[0] === 'put' && next[0] === 'put' ? next : undefined;
+}
 
 /** Appends a reply's deltas to its file: the first at once, and the rest in short runs. */
 export class ReplyWriter {
@@ -9,6 +19,7 @@ export class ReplyWriter {
   private saving: Promise<void> | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private savedAt = -Infinity;
+  private hasHeader = false;
   private isClosed = false;
   private readonly append: (data: string) => Promise<void>;
 
@@ -17,28 +28,20 @@ export class ReplyWriter {
   }
 
   add(delta: Delta): void {
-    const last = this.unsaved.at(-1);
-    if (typeof delta === 'string' && typeof last === 'string')
-      this.unsaved[this.unsaved.length - 1] = last + delta;
-    else this.unsaved.push(delta);
+    const both = joined(this.unsaved.at(-1), delta);
+    this.unsaved[this.unsaved.length - (both ? 1 : 0)] = both ?? delta;
     this.schedule();
   }
 
-  /** Saves what is unsaved; with nothing, a blank line. Deltas that fail go with the next run. */
-  save(): Promise<void> {
-    clearTimeout(this.timer);
-    this.timer = undefined;
-    if (this.saving) return this.saving;
-    const deltas = this.unsaved.splice(0);
-    this.savedAt = performance.now();
-    return (this.saving = this.append(
-      `${deltas.map((delta) => JSON.stringify(delta)).join('\n')}\n`,
-    )
-      .catch(() => void this.unsaved.unshift(...deltas))
-      .finally(() => {
-        this.saving = undefined;
-        this.schedule();
-      }));
+  /** Starts a save, unless one is under way. Deltas that fail go with the next run. */
+  save(): void {
+    if (!this.saving) this.write().catch(() => {});
+  }
+
+  /** Resolves once all that was added so far is stored, and rejects if it cannot be. */
+  async flush(): Promise<void> {
+    while (this.saving) await this.saving;
+    await this.write();
   }
 
   /** Stops the timer, and waits for a save that is under way. */
@@ -48,11 +51,32 @@ export class ReplyWriter {
     await this.saving;
   }
 
+  /** With nothing unsaved this writes a blank line, which serves as a heartbeat. */
+  private write(): Promise<void> {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    this.savedAt = performance.now();
+    const deltas = this.unsaved.splice(0);
+    const needsHeader = !this.hasHeader && deltas.some(Array.isArray);
+    const lines = needsHeader ? [REPLY_HEADER, ...deltas] : deltas;
+    const writing = this.append(`${lines.map((line) => JSON.stringify(line)).join('\n')}\n`);
+    this.saving = writing
+      .then(
+        () => void (this.hasHeader ||= needsHeader),
+        () => void (this.unsaved = deltas.concat(this.unsaved)),
+      )
+      .finally(() => {
+        this.saving = undefined;
+        this.schedule();
+      });
+    return writing;
+  }
+
   private schedule(): void {
     if (this.isClosed || this.saving || !this.unsaved.length) return;
     const waitMs = this.savedAt + SAVE_INTERVAL_MS - performance.now();
     // Checked on each delta too, because a hidden tab's timers are slow.
-    if (waitMs <= 0) void this.save();
-    else this.timer ??= setTimeout(() => void this.save(), waitMs);
+    if (waitMs <= 0) this.save();
+    else this.timer ??= setTimeout(() => this.save(), waitMs);
   }
 }

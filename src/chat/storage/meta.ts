@@ -13,6 +13,8 @@ export interface Meta extends Tree {
   space: string;
   chunkSize: number;
   title: string;
+  /** The automatic title and the message that it was made from. `null` once a user has set one. */
+  autoTitle?: { id: number; title: string; byModel?: true } | null | undefined;
   pinned: boolean;
   archived: boolean;
   metadata?: Record<string, unknown> | undefined;

@@ -48,9 +48,15 @@ export const spaceFolder = (namespace: string, space: string): string =>
 export const conversationFolder = (spaceRoot: string, convId: string): string =>
   `${spaceRoot}/conv/${encodeName(convId)}`;
 
-/** A draft that belongs to no conversation yet has the `convId` `null`. */
+export const draftsFolder = (spaceRoot: string): string => `${spaceRoot}/drafts`;
+
+/** How the names of a conversation's drafts start. A conversation that is not made yet is `null`. */
+export const draftPrefix = (convId: string | null): string =>
+  `${convId === null ? '%new' : encodeName(convId)}.`;
+
+/** The one draft that release 0.1.0 kept for a conversation. */
 export const draftPath = (spaceRoot: string, convId: string | null): string =>
-  `${spaceRoot}/drafts/${convId === null ? '%new' : encodeName(convId)}.txt`;
+  `${draftsFolder(spaceRoot)}/${draftPrefix(convId)}txt`;
 
 export const metaPath = (folder: string): string => `${folder}/meta.json`;
 export const chunkPath = (folder: string, index: number): string =>

@@ -2,8 +2,9 @@ import { isRecord } from '../../fs/arguments.js';
 import { hasCode, ifFound } from '../../fs/errors.js';
 import { parseJson } from '../../fs/json.js';
 import type { Fs } from '../../fs/types.js';
-import { readReply, type LiveReplies } from '../reply/replyFile.js';
-import type { Message } from '../types.js';
+import { mendCalls } from '../parts.js';
+import { ReplyReader } from '../reply/replyFile.js';
+import type { Message, MessagePart } from '../types.js';
 import { isValid, parseLine, readChunk, type Chunk, type Line } from './chunks.js';
 import { isCurrent, loadConversation, type Conversation } from './conversation.js';
 import { corrupt, decodeStrictly, versionOf } from './files.js';
@@ -27,6 +28,7 @@ export function toMessage({ folder, meta }: Conversation, line: Line): Message {
   message.content ??= '';
   message.ts ??= meta.createdAt;
   message.parentId = parentOf(meta, line.id) || null;
+  if (Array.isArray(line.parts)) message.parts = mendCalls(line.parts as MessagePart[]);
   if (line.$attachments) {
     message.$attachments = line.$attachments.map((each) => ({
       ...each,
@@ -50,19 +52,21 @@ export async function readBody(fs: Fs, folder: string, line: Line): Promise<Line
 /** Reads conversations and messages. What it remembers is checked against storage on each use. */
 export class Reader {
   readonly conversations = new RecentMap<string, Conversation>(32);
-  readonly replies: LiveReplies = new Map();
+  readonly replies: ReplyReader;
   readonly fs: Fs;
   private readonly chunks = new RecentMap<string, Chunk>(READ_AHEAD + 3);
   private readonly freshness: Freshness;
 
   constructor(fs: Fs) {
     this.fs = fs;
+    this.replies = new ReplyReader(fs);
     this.freshness = new Freshness(fs);
   }
 
   forget(): void {
     this.conversations.clear();
     this.chunks.clear();
+    this.replies.forget();
   }
 
   async open(folder: string): Promise<Conversation | 'deleting' | undefined> {
@@ -147,12 +151,7 @@ export class Reader {
     const line = await readBody(this.fs, conversation.folder, stored);
     const message = toMessage(conversation, { ...line });
     if (!line.$reply) return message;
-    return readReply(
-      this.fs,
-      `${conversation.folder}/replies/${line.$reply}`,
-      message,
-      this.replies,
-    );
+    return this.replies.read(`${conversation.folder}/replies/${line.$reply}`, message);
   }
 
   /** Leaves out deleted messages. */

@@ -1,207 +1,239 @@
+// The store holds the state, and each group of actions in this folder sets its part of it. This
+// file joins the groups, and passes on to them what happens in storage.
 import { createStore } from 'zustand/vanilla';
-import { checkInteger, checkOptions, checkString } from '../../fs/arguments.js';
-import { FsError, toFsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
-import type { Chat, Message, MessageInput } from '../types.js';
-import type { Unsent } from './Outbox.js';
-import type { Question } from './Responder.js';
-import { Session } from './Session.js';
-import type { ChatStore, ChatStoreOptions, ViewState, ViewStore } from './state.js';
+import {
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkRecord,
+  checkString,
+  isRecord,
+} from '../../fs/arguments.js';
+import { hasCode, toFsError } from '../../fs/errors.js';
+import { contextOf } from '../context.js';
+import type { Space } from '../Space.js';
+import type { Chat, ChatChange } from '../types.js';
+import { derive } from './derive.js';
+import { createDrafting } from './drafting.js';
+import { askBeforeLeaving } from './leaving.js';
+import { createListing } from './listing.js';
+import { emptyPage, isArriving, isOwnReply } from './page.js';
+import { createPaging } from './paging.js';
+import { createReplying } from './replying.js';
+import type { Scope } from './scope.js';
+import { createSending } from './sending.js';
+import type { ChatStore, ChatStoreOptions, Facts, ViewState, ViewStore } from './state.js';
 
-const NO_BRANCHES = /* @__PURE__ */ new Map<number, readonly number[]>();
+/** How often to look whether the tab that is writing a reply is still there. */
+const OWNER_CHECK_MS = 1000;
 
-function snapshot(session: Session, isIdle: boolean, previous?: ViewState) {
-  const { list, window, errors, activeId, messages, hasLoaded } = session;
-  const failure = errors.list ?? errors.window;
-  const error = failure ?? errors.action;
-  // A conversation that cannot be read is still listed.
-  const listed =
-    errors.window &&
-    [...list.pinned, ...list.conversations].find((each) => each.convId === activeId);
-  const isSame =
-    messages.length === previous?.messages.length &&
-    messages.every((each, at) => each === previous.messages[at]);
-  return {
-    status: isIdle ? 'idle' : failure ? 'error' : hasLoaded ? 'ready' : 'loading',
-    error: error?.message ?? null,
-    errorCode: error?.code ?? null,
-    conversations: list.conversations,
-    pinned: list.pinned,
-    hasMoreConversations: list.hasMore,
-    showsArchived: list.archived,
-    activeId,
-    messages: isSame ? previous.messages : messages,
-    branches: window?.branches ?? NO_BRANCHES,
-    isLoading:
-      !isIdle && !failure && (window ? !window.isLoaded : session.opensLatest && !hasLoaded),
-    hasOlder: window?.hasOlder ?? false,
-    hasNewer: window?.hasNewer ?? false,
-    isReplying: session.responder.isReplying(activeId),
-    canRespond: !!session.options.respond,
-    title: window?.title || (listed?.title ?? ''),
-    lastId: window?.lastId ?? 0,
-    target: session.target,
-    draft: session.draft,
-  } as const;
+const NO_LIST = { conversations: [], pinned: [], hasMoreConversations: false, listEnd: null };
+
+function checkStoreOptions({
+  pageSize = 50,
+  maxSteps = 1,
+  tools = {},
+  respond,
+  makeTitle,
+}: ChatStoreOptions) {
+  checkInteger('pageSize', pageSize, 1);
+  checkInteger('maxSteps', maxSteps, 1);
+  checkRecord('tools', tools);
+  for (const [name, tool] of Object.entries(tools))
+    checkFunction(`tools.${name}`, isRecord(tool) ? tool.run : tool);
+  if (respond) checkFunction('respond', respond);
+  if (makeTitle) checkFunction('makeTitle', makeTitle);
 }
 
-/** A store that reads nothing until `connect`. With `isIdle`, the chat has no storage yet. */
-export function createViewStore(chat: Chat, options: ChatStoreOptions, isIdle = false) {
-  const session = new Session(chat, options, publish);
-  const { outbox, responder, list } = session;
-  const space = session.space.name;
+const firstFacts = ({ convId, respond }: ChatStoreOptions, hasStorage: boolean): Facts => ({
+  ...NO_LIST,
+  hasStorage,
+  hasLoaded: false,
+  opensLatest: convId === undefined,
+  errors: {},
+  showsArchived: false,
+  page: typeof convId === 'string' ? emptyPage(convId) : null,
+  target: { to: 'end' },
+  unsent: [],
+  replyingIn: [],
+  canRespond: !!respond,
+  draft: '',
+  edits: new Map(),
+  draftFiles: new Map(),
+  hasDraft: () => false,
+  hasUnsavedDraft: false,
+});
 
-  function publish() {
-    const state = store.getState();
-    const next = snapshot(session, isIdle, state);
-    const keys = Object.keys(next) as (keyof typeof next)[];
-    if (keys.some((key) => next[key] !== state[key])) store.setState(next);
+/** A store that reads nothing until `connect`. */
+export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorage = true) {
+  checkStoreOptions(options);
+  const context = contextOf(chat);
+  const space = context.spaceOf(options);
+  const get = () => store.getState();
+
+  function set(facts: Partial<Facts>) {
+    const state = get();
+    const next = { ...facts, ...derive({ ...state, ...facts }, state) };
+    const fields = Object.keys(next) as (keyof typeof next)[];
+    if (fields.some((field) => next[field] !== state[field])) store.setState(next);
   }
 
-  function report(error: unknown) {
-    session.errors.action = error === undefined ? undefined : toFsError(error);
-    publish();
-  }
-
-  const refresh = async (convId: string) =>
-    convId === session.activeId ? session.move('refresh') : undefined;
-
-  function answer(question: Question): Promise<void> {
-    const { respond } = session.options;
-    if (!respond) return Promise.resolve();
-    const { convId } = question;
-    const answering = responder.answer(respond, question, {
-      onStored: () => refresh(convId),
-      onUnstored: (reply, error) => outbox.addReply(convId, reply, error),
+  function setError(part: keyof Facts['errors'], error: unknown) {
+    if (error === undefined && !get().errors[part]) return;
+    set({
+      errors: { ...get().errors, [part]: error === undefined ? undefined : toFsError(error) },
     });
-    publish();
-    return session.track('action', answering);
   }
 
-  async function deliver(unsent: Unsent): Promise<Message | null> {
-    const { convId } = unsent;
-    outbox.mark(unsent);
-    report(undefined);
-    let stored: Message;
-    try {
-      stored = await unsent.store();
-    } catch (error) {
-      outbox.mark(unsent, error);
-      report(error);
-      return null;
+  const scope: Scope = {
+    space,
+    options,
+    get,
+    set,
+    report: (error) => setError('action', error),
+    async track(part, work, matters = () => true) {
+      try {
+        await work;
+        if (matters() && part !== 'action') setError(part, undefined);
+      } catch (error) {
+        const isWanted = matters();
+        if (hasCode(error, 'LOCKED')) forget();
+        if (isWanted) setError(part, error);
+      }
+    },
+  };
+  const listing = createListing(scope);
+  const paging = createPaging(scope);
+  const drafting = createDrafting(scope);
+  const sending = createSending(scope, paging, drafting, (convId, message) => {
+    if (get().showsArchived) void listing.reload(false);
+    if (message.role === 'user') void replying.answer(convId, { message, atEnd: true });
+  });
+  const replying = createReplying(scope, paging, {
+    onProgress: (convId) => context.replyListeners.forEach((listener) => listener(space, convId)),
+    onUnstored: (...given) => sending.keepReply(...given),
+  });
+
+  /** A locked vault's text must not stay in memory. */
+  function forget() {
+    context.forget();
+    replying.abort();
+    drafting.forget();
+    paging.clear();
+    set({ ...NO_LIST, unsent: [] });
+  }
+
+  async function select(convId: string | null): Promise<void> {
+    if (convId !== null) checkString('convId', convId);
+    set({ opensLatest: false });
+    if (convId === get().activeId) return paging.move('refresh');
+    await withDrafts(paging.open(convId));
+  }
+
+  const withDrafts = (opening: Promise<void>) => Promise.all([opening, drafting.load(opening)]);
+
+  async function reload(): Promise<void> {
+    const opening = withDrafts(paging.move('refresh'));
+    await Promise.all([listing.reload(), opening, drafting.readMarks()]);
+    const { opensLatest, listEnd, draft, conversations } = get();
+    // A draft for a new conversation is where the user left off.
+    if (opensLatest && listEnd !== null && !draft) await select(conversations[0]?.convId ?? null);
+    set({ hasLoaded: true });
+  }
+
+  function onDeleted(convId: string) {
+    replying.abort(convId);
+    sending.drop(convId);
+    drafting.drop(convId);
+    // A message that is on its way is about to create the conversation again.
+    const isWanted =
+      convId === options.convId || get().unsent.some((each) => each.convId === convId);
+    if (!isWanted) void select(null);
+  }
+
+  function onChange(change: ChatChange | undefined) {
+    if (!change) {
+      set({ errors: { list: get().errors.list } });
+      void reload();
+    } else if (change.space === space.name) {
+      void paging.refresh(change.convId);
+      listing.noteChange(change.convId);
     }
-    // It leaves the outbox only once the window has it, so that it never blinks.
-    await refresh(convId);
-    outbox.items.delete(unsent);
-    // A key that was taken gives an earlier message, which has had its turn.
-    const isNew = stored.key === undefined || stored.ts === unsent.shown.ts;
-    if (isNew && stored.role === 'user') void answer({ convId, id: stored.id, atEnd: true });
-    publish();
-    return stored;
   }
 
-  function jumpToLatest() {
-    const { window } = session;
-    if (window) window.readingId = undefined;
-    if (window?.hasNewer) return session.move('latest', { to: 'end' });
-    session.target = { to: 'end' };
-    publish();
-    return session.move('refresh');
+  /** Follows storage until the function that this gives is called. */
+  function connect(): () => void {
+    if (!hasStorage) return () => {};
+    const onReply = (from: Space, convId: string) =>
+      from === space && replying.showProgress(convId);
+    context.replyListeners.add(onReply);
+    // A tab that is writing a reply may close without a word.
+    const ownerCheck = setInterval(() => {
+      if (get().page?.rows.some((row) => isArriving(row) && !isOwnReply(space, row)))
+        void paging.move('refresh');
+    }, OWNER_CHECK_MS);
+    (ownerCheck as { unref?: () => void }).unref?.();
+    const stops = [
+      context.events.subscribe(onChange),
+      drafting.watch(),
+      replying.watch(),
+      askBeforeLeaving(store),
+      () => context.replyListeners.delete(onReply),
+      () => clearInterval(ownerCheck),
+    ];
+    void reload();
+    return () => stops.forEach((stop) => stop());
   }
 
-  async function send(message: string | MessageInput) {
-    if (isIdle)
-      throw new FsError('NO_ACCESS', { message: 'The chat has no storage yet. Wait for an fs.' });
-    const { activeId } = session;
-    const convId = activeId ?? randomId();
-    const unsent = outbox.add(
-      convId,
-      typeof message === 'string' ? { content: message } : message,
-      activeId === null,
-    );
-    void (activeId === null ? session.start(convId) : jumpToLatest());
-    return deliver(unsent);
-  }
-
-  async function regenerate(id: number) {
-    checkInteger('id', id, 1);
-    const convId = session.activeId;
-    if (convId === null) return;
-    responder.stop(convId);
-    report(undefined);
-    const asking = async () => {
-      await chat.switchBranch({ space, convId, id });
-      const [message] = await chat.loadHistory({ space, convId, beforeId: id, limit: 1 });
-      if (!message) return;
-      // Another call may have begun its reply meanwhile.
-      responder.stop(convId);
-      await answer({ convId, id: message.role === 'user' ? id : message.parentId, atEnd: false });
-    };
-    await session.track('action', asking());
-  }
-
-  async function jumpTo(id: number) {
-    checkInteger('id', id, 1);
-    const { window } = session;
-    if (!window) return;
-    const jumping = async () => {
-      const isShown = window.messages.some((message) => message.id === id);
-      if (!isShown) await chat.switchBranch({ space, convId: window.convId, id });
-      if (window !== session.window) return;
-      window.readingId = id;
-      await session.move(isShown ? 'refresh' : id, { to: 'message', id });
-    };
-    await session.track('action', jumping());
-  }
-
+  const facts = firstFacts(options, hasStorage);
   const store: ViewStore = createStore<ViewState>(() => ({
-    ...snapshot(session, isIdle),
-    loadMoreConversations: () => session.track('list', list.loadMore()),
-    showArchived: (isOn) => session.track('list', list.reload(isOn)),
-    async select(convId) {
-      if (convId !== null) checkString('convId', convId);
-      await session.select(convId);
-    },
-    loadOlder: () => session.move('older'),
-    loadNewer: () => session.move('newer'),
-    jumpTo,
-    jumpToLatest,
-    send,
-    stop: () => responder.stop(session.activeId),
-    regenerate,
+    ...facts,
+    ...derive(facts),
+    select,
+    reload,
+    report: scope.report,
+    loadMoreConversations: () => listing.loadMore(),
+    showArchived: (isOn) => listing.reload(isOn),
+    loadOlder: () => paging.move('older'),
+    loadNewer: () => paging.move('newer'),
+    jumpTo: (id) => paging.jumpTo(id),
+    jumpToLatest: () => paging.jumpToLatest(),
+    notePosition: (convId, position) => paging.notePosition(convId, position),
+    positionIn: paging.positionIn,
+    send: (message) => sending.send(message),
+    discard: (id) => sending.discard(id),
+    stop: replying.stop,
+    regenerate: (id) => replying.regenerate(id),
+    continueReply: (continues) => replying.resume({ continues }),
+    approveTool: (approval) => replying.resume({ approval }),
+    addToolOutput: (result) => replying.resume({ result }),
     async retry(id) {
-      const unsent = outbox.find(session.activeId, id);
-      if (!unsent) return id > 0 ? regenerate(id) : undefined;
-      if (unsent.shown.status === 'failed') await deliver(unsent);
+      const unsent = sending.find(id);
+      if (!unsent) return id > 0 ? replying.regenerate(id) : undefined;
+      if (unsent.shown.status === 'failed') await sending.storeUnsent(unsent);
     },
-    discard(id) {
-      outbox.items.delete(outbox.find(session.activeId, id) as Unsent);
-      report(undefined);
+    setDraft: drafting.setDraft,
+    setEdit: drafting.setEdit,
+    setDraftFiles(files) {
+      const draftFiles = new Map(get().draftFiles).set(get().activeId, files);
+      if (!files.length) draftFiles.delete(get().activeId);
+      set({ draftFiles });
     },
-    setDraft(text) {
-      checkString('The draft', text);
-      session.setDraft(text).catch((error: unknown) => isIdle || report(error));
-      publish();
-    },
-    notePosition(convId, position) {
-      if (position) session.positions.set(convId, position);
-      else session.positions.delete(convId);
-      if (session.window?.convId === convId) session.window.readingId = position?.id;
-    },
-    positionIn: (convId) => session.positions.get(convId),
-    report,
-    reload: () => session.reload(),
   }));
+  store.subscribe(({ page }, { page: old }) => {
+    if (old?.exists && page?.visit === old.visit && !page.exists) onDeleted(page.convId);
+  });
 
   return {
     store,
-    connect: () => (isIdle ? () => {} : session.connect()),
+    connect,
     /** Follows a component's latest props. */
-    configure: (latest: Pick<ChatStoreOptions, 'convId' | 'respond'>) => {
+    configure: (latest: ChatStoreOptions) => {
+      checkStoreOptions(latest);
       const isMoved = latest.convId !== undefined && latest.convId !== options.convId;
       Object.assign(options, latest);
-      if (isMoved) void session.select(latest.convId ?? null);
-      publish();
+      if (isMoved) void select(latest.convId ?? null);
+      set({ canRespond: !!latest.respond });
     },
   };
 }

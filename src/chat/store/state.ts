@@ -1,29 +1,16 @@
 import type { StoreApi } from 'zustand/vanilla';
-import type { FsErrorCode } from '../../fs/errors.js';
-import type { ConversationSummary, Message, MessageInput, ReplySource } from '../types.js';
+import type { FsError, FsErrorCode } from '../../fs/errors.js';
+import type { ReplyOptions } from '../reply/respond.js';
+import type { ConversationSummary, Message, MessageInput } from '../types.js';
+import type { Page } from './page.js';
 
-export interface RespondContext {
-  convId: string;
-  /** Loads the branch that ends at the message being answered: all of it, or the last `limit`. */
-  history: (limit?: number) => Promise<Message[]>;
-  /** Aborted by `stop`. */
-  signal: AbortSignal;
-}
-
-type Reply = string | ReplySource | null | undefined | void;
-
-/** The app's model. It gives text, a stream as `streamMessage` takes, or nothing for no reply. */
-export type Respond = (context: RespondContext) => Reply | Promise<Reply>;
-
-export interface ChatStoreOptions {
+export interface ChatStoreOptions extends ReplyOptions {
   /** Defaults to the chat's own space. */
   space?: string | undefined;
   /** The conversation to open, which need not exist yet. By default the latest; `null` for none. */
   convId?: string | null | undefined;
   /** Messages in a page. Default 50. */
   pageSize?: number | undefined;
-  /** Called after each user message that `send` stores. */
-  respond?: Respond | undefined;
 }
 
 export interface ChatData {
@@ -50,7 +37,7 @@ export interface ChatData {
   hasOlder: boolean;
   /** There are messages after the last in `messages`. */
   hasNewer: boolean;
-  /** `respond` is at work in the open conversation. */
+  /** A reply is on its way in the open conversation, from this tab or another. */
   isReplying: boolean;
   /** The open conversation's unsent text. It is stored, and so survives a reload. */
   draft: string;
@@ -81,6 +68,22 @@ export interface ChatActions {
   regenerate: (id: number) => Promise<void>;
   /** Stores a message that could not be stored, or regenerates one that was. */
   retry: (id: number) => Promise<void>;
+  /** Asks the model to go on with a reply that was cut, stopped or interrupted, in the same message. */
+  continueReply: (id: number) => Promise<void>;
+  /** Allows or denies a call that waits for approval. A call that is decided already stays so. */
+  approveTool: (options: {
+    id: number;
+    toolCallId: string;
+    approved: boolean;
+    reason?: string | undefined;
+  }) => Promise<void>;
+  /** Gives a call its result, or with `errorText` its failure. A call that has one keeps it. */
+  addToolOutput: (options: {
+    id: number;
+    toolCallId: string;
+    output?: unknown;
+    errorText?: string | undefined;
+  }) => Promise<void>;
   /** Changes the open conversation's `draft`, and stores it. */
   setDraft: (text: string) => void;
 }
@@ -105,24 +108,68 @@ export interface Position {
 export type ScrollTarget =
   { to: 'end' } | { to: 'message'; id: number } | ({ to: 'position' } & Position);
 
-/** What only the components use. */
-export interface ViewState extends ChatState {
+/** A message that is on screen but not in storage. */
+export interface Unsent {
+  convId: string;
+  /** A new message has a negative id. A reply whose end could not be stored has its own. */
+  shown: Message;
+  /** The message that it follows, where that is not the end of the active branch. */
+  parentId?: number | null | undefined;
+  /** Tries to store it. */
+  store: () => Promise<Message>;
+  /** Erases the copy of its text that is kept among the drafts. */
+  release?: () => Promise<void>;
+}
+
+/** What the store knows. The rest of its state is worked out from this, in `derive`. */
+export interface Facts {
+  hasStorage: boolean;
+  /** The first list and page have been read. */
+  hasLoaded: boolean;
+  /** No conversation was asked for, so the latest is opened once the list is read. */
+  opensLatest: boolean;
+  errors: Partial<Record<'action' | 'page' | 'list', FsError | undefined>>;
+  conversations: ConversationSummary[];
   pinned: ConversationSummary[];
+  hasMoreConversations: boolean;
   showsArchived: boolean;
+  /** The last conversation that was paged in, where the next page starts. `null` until the list is read. */
+  listEnd: ConversationSummary | undefined | null;
+  /** The loaded messages of the open conversation. `null` for a new one. */
+  page: Page | null;
+  target: ScrollTarget;
+  unsent: Unsent[];
+  /** The conversations in which this tab is waiting for a model. */
+  replyingIn: string[];
+  canRespond: boolean;
+  draft: string;
+  /** The open conversation's edits in progress, by message id. They are stored like drafts. */
+  edits: ReadonlyMap<number, string>;
+  /** Files that are attached and not sent, by conversation. They exist only in memory. */
+  draftFiles: ReadonlyMap<string | null, File[]>;
+  /** Says which conversations have a draft. Another function takes its place when that changes. */
+  hasDraft: (convId: string) => boolean;
+  /** A draft could not be stored, and so exists only in memory. */
+  hasUnsavedDraft: boolean;
+}
+
+/** What only the components use. */
+export interface ViewState extends ChatState, Facts {
   /** For each message on screen that has alternatives, the ids of them all. */
   branches: ReadonlyMap<number, readonly number[]>;
   /** The open conversation's title, or `''` if it does not exist yet. */
   title: string;
   /** The open conversation's highest id, whether or not that message is on screen. */
   lastId: number;
-  target: ScrollTarget;
-  canRespond: boolean;
   showArchived: (isOn: boolean) => Promise<void>;
   /** `null` while the reader is at the end. */
   notePosition: (convId: string, position: Position | null) => void;
   positionIn: (convId: string) => Position | undefined;
   /** Drops a message that could not be stored. */
   discard: (id: number) => void;
+  /** Changes the text of an edit in progress, or with `undefined` ends the edit. */
+  setEdit: (convId: string, id: number, text: string | undefined) => void;
+  setDraftFiles: (files: File[]) => void;
   /** Shows an error, or with `undefined` clears it. */
   report: (error: unknown) => void;
   reload: () => Promise<void>;

@@ -45,6 +45,9 @@ const FIELDS = [
   'stop',
   'regenerate',
   'retry',
+  'continueReply',
+  'approveTool',
+  'addToolOutput',
   'setDraft',
 ] as const satisfies (keyof ChatState)[];
 
@@ -57,7 +60,7 @@ function absentFs(): Fs {
 /** Each change gives a new result, but only if it touches a field that has been read. */
 function bind(fs: Fs | null, options: Omit<UseChatOptions, 'fs'>) {
   const chat = createChat({ ...options, fs: fs ?? absentFs() });
-  const { store, connect, configure } = createViewStore(chat, options, !fs);
+  const { store, connect, configure } = createViewStore(chat, options, !!fs);
   const read = new Set<keyof ChatState>();
 
   function toResult(getState: () => ChatState): UseChatResult {
@@ -97,15 +100,15 @@ export function useChat(options: UseChatOptions = {}): UseChatResult {
     chunkSize,
     space,
     pageSize,
-    convId,
-    respond,
   } = checkOptions(options);
+  const { convId, respond, tools, maxSteps, makeTitle } = options;
+  const latest = { convId, respond, tools, maxSteps, makeTitle };
   const binding = useMemo(
-    () => bind(fs, { namespace, chunkSize, space, pageSize, convId, respond }),
-    // eslint-disable-next-line react-hooks/exhaustive-deps -- `configure` follows the other two
+    () => bind(fs, { namespace, chunkSize, space, pageSize, ...latest }),
+    // eslint-disable-next-line react-hooks/exhaustive-deps -- `configure` follows the others
     [fs, namespace, chunkSize, space, pageSize],
   );
-  useEffectBeforePaint(() => binding.configure({ convId, respond }), [binding, convId, respond]);
+  useEffectBeforePaint(() => binding.configure(latest));
   useEffect(() => binding.connect(), [binding]);
   return useSyncExternalStore(binding.subscribe, binding.get, binding.getInitial);
 }

@@ -1,5 +1,6 @@
 'use client';
-import { useState, type ClipboardEvent } from 'react';
+import type { ClipboardEvent } from 'react';
+import { useStore } from 'zustand';
 import { FilePicker, useFileDrop } from '../common/fileInput.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
 import { Icon, IconButton } from '../common/Icon.js';
@@ -14,24 +15,25 @@ export function Composer({ chat, className, style, labels: overrides }: Composer
   const labels = useLabels(overrides);
   const view = useView(chat);
   const draft = useField(view, 'draft');
-  const activeId = useField(view, 'activeId');
+  const files = useStore(view.store, ({ draftFiles, activeId }) => draftFiles.get(activeId)) ?? [];
   const isReplying = useField(view, 'isReplying');
   const isIdle = useField(view, 'status') === 'idle';
-  const { send, stop, setDraft } = view.store.getState();
-  const [filesByConversation, setFilesByConversation] = useState(new Map<string | null, File[]>());
-  const files = filesByConversation.get(activeId) ?? [];
-  const setFiles = (next: File[]) =>
-    setFilesByConversation((old) => new Map(old).set(activeId, next));
+  const { send, stop, setDraft, setDraftFiles: setFiles } = view.store.getState();
   const addFiles = (added: File[]) => setFiles([...files, ...added]);
   const dropProps = useFileDrop(isIdle ? undefined : addFiles);
   const canSend = !isIdle && !isReplying && (draft.trim() !== '' || files.length > 0);
 
-  function submit() {
+  async function submit() {
     if (!canSend) return;
+    // `send` keeps a stored copy of the text until the message is stored.
     setDraft('');
     setFiles([]);
     // Leading spaces stay, since they may indent code.
-    void view.attempt(send({ content: draft.replace(/^\n+/, '').trimEnd(), $attachments: files }));
+    const content = draft.replace(/^\n+/, '').trimEnd();
+    if (await view.attempt(send({ content, $attachments: files }))) return;
+    // The message was refused before it was shown, so the composer is the only place for it.
+    setDraft(draft);
+    setFiles(files);
   }
 
   function onPaste(event: ClipboardEvent) {
@@ -76,7 +78,7 @@ export function Composer({ chat, className, style, labels: overrides }: Composer
           onKeyDown={(event) => {
             if (!isSubmitKey(event)) return;
             event.preventDefault();
-            submit();
+            void submit();
           }}
         />
         {/* One button that is never disabled, so that it keeps the focus as its job changes. */}
@@ -85,7 +87,7 @@ export function Composer({ chat, className, style, labels: overrides }: Composer
           icon={isReplying ? 'stop' : 'up'}
           label={isReplying ? labels.stop : labels.send}
           aria-disabled={!isReplying && !canSend}
-          onClick={isReplying ? stop : submit}
+          onClick={isReplying ? stop : () => void submit()}
         />
       </div>
     </div>

@@ -1,5 +1,4 @@
 'use client';
-import { useState } from 'react';
 import type { Message, MessageInput } from '../../chat/types.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
 import { isSubmitKey, onEscape } from '../common/keys.js';
@@ -10,6 +9,8 @@ interface MessageEditorProps {
   view: View;
   convId: string;
   message: Message;
+  /** The text so far. The store keeps it, so that it outlives this component. */
+  content: string;
   onDone: () => void;
 }
 
@@ -25,9 +26,9 @@ function reworded(message: Message, content: string): MessageInput {
 }
 
 /** A question to a model is asked again on a new branch. Any other message changes in place. */
-export function MessageEditor({ view, convId, message, onDone }: MessageEditorProps) {
+export function MessageEditor({ view, convId, message, content, onDone }: MessageEditorProps) {
   const labels = useLabels();
-  const [content, setContent] = useState(message.content);
+  const { setEdit } = view.store.getState();
 
   async function save() {
     const { id, role } = message;
@@ -36,7 +37,7 @@ export function MessageEditor({ view, convId, message, onDone }: MessageEditorPr
     if (canRespond && role === 'user') {
       onDone();
       stop();
-      await view.attempt(send(reworded(message, content)));
+      if (!(await view.attempt(send(reworded(message, content))))) setEdit(convId, id, content);
     } else if (await view.attempt(view.chat.updateMessage({ convId, id, patch: { content } })))
       onDone();
   }
@@ -46,7 +47,7 @@ export function MessageEditor({ view, convId, message, onDone }: MessageEditorPr
       <GrowingTextarea
         aria-label={labels.editMessage}
         value={content}
-        onChange={(event) => setContent(event.target.value)}
+        onChange={(event) => setEdit(convId, message.id, event.target.value)}
         onFocus={({ target }) => target.setSelectionRange(target.value.length, target.value.length)}
         onKeyDown={(event) => {
           if (!isSubmitKey(event)) return;

@@ -49,8 +49,15 @@ function JumpButton({ view }: { view: View }) {
 function ChatError({ view }: { view: View }) {
   const error = useField(view, 'error');
   const isBroken = useField(view, 'status') === 'error';
-  const { reload, report } = view.store.getState();
+  const isDamaged = useField(view, 'errorCode') === 'CORRUPT';
+  const labels = useLabels();
+  const { reload, report, activeId } = view.store.getState();
+  const repair = async () => {
+    report(undefined);
+    if (await view.attempt(view.chat.repair({ convId: activeId ?? undefined }))) await reload();
+  };
   if (error === null) return null;
+  if (isDamaged) return <ErrorNote error={error} onRetry={repair} action={labels.repair} />;
   return isBroken ? (
     <ErrorNote error={error} onRetry={reload} />
   ) : (
@@ -67,6 +74,7 @@ export function MessageList(props: MessageListProps) {
   const convId = useField(view, 'activeId') ?? '';
   const messages = useField(view, 'messages');
   const branches = useField(view, 'branches');
+  const edits = useField(view, 'edits');
   const isLoading = useField(view, 'isLoading');
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
@@ -96,6 +104,7 @@ export function MessageList(props: MessageListProps) {
         key={`${id} ${convId}`}
         {...{ view, convId, message, renderMessage, canRespond }}
         siblings={branches.get(id)}
+        edit={edits.get(id)}
         isCurrent={id === currentId}
         isHighlighted={id === highlightedId}
       />,

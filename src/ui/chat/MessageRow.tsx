@@ -7,6 +7,7 @@ import { useLabels, type Labels } from '../common/labels.js';
 import { Confirm } from '../common/prompts.js';
 import { MessageContent, type RenderMessage } from './MessageContent.js';
 import { MessageEditor } from './MessageEditor.js';
+import { Approvals } from './ReplyActions.js';
 import type { View } from './view.js';
 
 interface MessageRowProps {
@@ -15,6 +16,8 @@ interface MessageRowProps {
   message: Message;
   /** The ids of this message and its alternatives. */
   siblings: readonly number[] | undefined;
+  /** The text of an edit in progress. */
+  edit: string | undefined;
   renderMessage: RenderMessage | undefined;
   /** The one row that Tab stops at. The arrow keys lead to the others. */
   isCurrent: boolean;
@@ -62,23 +65,33 @@ function BranchStepper({
 }
 
 export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: MessageRowProps) {
-  const { view, convId, message, siblings, renderMessage, isCurrent, isHighlighted, canRespond } =
-    props;
+  const {
+    view,
+    convId,
+    message,
+    siblings,
+    edit,
+    renderMessage,
+    isCurrent,
+    isHighlighted,
+    canRespond,
+  } = props;
   const { id, role, status } = message;
   const labels = useLabels();
   const row = useRef<HTMLElement>(null);
-  const [mode, setMode] = useState<'editing' | 'deleting'>();
+  const [mode, setMode] = useState<'deleting'>();
   // The buttons are most of a row's elements. They follow in a task of their own, so that a page of
   // rows stalls nothing; the bar's height is fixed, so nothing moves.
   const [hasButtons, setHasButtons] = useState(false);
   useEffect(() => startTransition(() => setHasButtons(true)), []);
-  const { retry, regenerate, discard } = view.store.getState();
+  const { retry, regenerate, discard, setEdit } = view.store.getState();
   const tabIndex = isCurrent ? 0 : -1;
   const note = noteOf(message, labels);
   const isSettled = id > 0 && status !== 'streaming';
 
   function leaveMode() {
     setMode(undefined);
+    if (edit !== undefined) setEdit(convId, id, undefined);
     row.current?.focus({ preventScroll: true });
   }
 
@@ -102,11 +115,18 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
       data-highlighted={isHighlighted || undefined}
       tabIndex={tabIndex}
     >
-      {mode === 'editing' ? (
-        <MessageEditor view={view} convId={convId} message={message} onDone={leaveMode} />
+      {edit !== undefined ? (
+        <MessageEditor
+          view={view}
+          convId={convId}
+          message={message}
+          content={edit}
+          onDone={leaveMode}
+        />
       ) : (
         <MessageContent view={view} message={message} renderMessage={renderMessage} />
       )}
+      <Approvals view={view} message={message} />
       {note && (
         <div className="cubby-note">
           <span dir="auto">{note}</span>
@@ -125,7 +145,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
           onCancel={leaveMode}
         />
       )}
-      <div className="cubby-message-bar" hidden={!!mode}>
+      <div className="cubby-message-bar" hidden={!!mode || edit !== undefined}>
         <span dir="auto">{status === 'sending' ? labels.sending : formatTime(message.ts)}</span>
         {siblings && (
           <BranchStepper
@@ -151,7 +171,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
                 icon="edit"
                 label={labels.edit}
                 tabIndex={tabIndex}
-                onClick={() => setMode('editing')}
+                onClick={() => setEdit(convId, id, message.content)}
               />
             )}
             {isSettled && canRespond && (role === 'user' || role === 'assistant') && (

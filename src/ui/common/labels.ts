@@ -37,6 +37,10 @@ const ENGLISH = {
   nextBranch: 'Next branch',
   reasoning: 'Reasoning',
   tool: 'Tool: {name}',
+  confirmTool: 'Allow the tool {name} to run?',
+  approve: 'Approve',
+  deny: 'Deny',
+  repair: 'Repair',
   showAll: 'Show all',
   // Composer
   message: 'Message',

@@ -68,17 +68,19 @@ export function NameForm({ label, initial = '', onSubmit, onCancel }: NameFormPr
 interface ErrorNoteProps {
   error: string;
   onRetry?: (() => unknown) | undefined;
+  /** The text of the button that calls `onRetry`. */
+  action?: string;
   onDismiss?: (() => void) | undefined;
 }
 
-export function ErrorNote({ error, onRetry, onDismiss }: ErrorNoteProps) {
+export function ErrorNote({ error, onRetry, action, onDismiss }: ErrorNoteProps) {
   const labels = useLabels();
   return (
     <div className="cubby-error" role="alert">
       <span dir="auto">{error}</span>
       {onRetry && (
         <button type="button" className="cubby-button" onClick={() => onRetry()}>
-          {labels.retry}
+          {action ?? labels.retry}
         </button>
       )}
       {onDismiss && <IconButton icon="close" label={labels.dismiss} onClick={onDismiss} />}

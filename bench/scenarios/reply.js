@@ -1,0 +1,59 @@
+import { createChat, createChatStore, indexedDbFs } from 'cubbyfs/core';
+import { freshName } from '../support.js';
+
+const TOKENS = 250_000;
+
+/** A model's tokens arrive in network packets, between which the page does other work. */
+async function* inPackets(values) {
+  let count = 0;
+  const { port1, port2 } = new MessageChannel();
+  for (const value of values) {
+    yield value;
+    if (++count % 100) continue;
+    await new Promise((resolve) => ((port1.onmessage = resolve), port2.postMessage(0)));
+  }
+  port1.close();
+}
+
+function* plainText() {
+  for (let n = 0; n < TOKENS; n++) yield 'word';
+}
+
+/** Ten steps, each with reasoning, text, a call and its result. */
+function* withParts() {
+  for (let step = 0; step < 10; step++) {
+    yield { type: 'start-step' };
+    for (const type of ['reasoning', 'text']) {
+      yield { type: `${type}-start`, id: 'a' };
+      for (let n = 0; n < TOKENS / 20; n++) yield { type: `${type}-delta`, id: 'a', delta: 'word' };
+      yield { type: `${type}-end`, id: 'a' };
+    }
+    const toolCallId = `call ${step}`;
+    yield { type: 'tool-input-available', toolCallId, toolName: 'look', input: { step } };
+    yield { type: 'tool-output-available', toolCallId, output: 'found' };
+  }
+}
+
+const storing = (values, isFollowed) => async () => {
+  const name = freshName();
+  const chat = createChat({ fs: indexedDbFs({ name }) });
+  const follower =
+    isFollowed && createChatStore(createChat({ fs: indexedDbFs({ name }) }), { convId: 'c' });
+  return {
+    run: () => chat.streamMessage({ convId: 'c', source: inPackets(values()) }),
+    check({ status, content, parts = [{ text: content }] }) {
+      if (follower) follower.dispose();
+      return !status && parts.reduce((sum, { text = '' }) => sum + text.length, 0) === TOKENS * 4;
+    },
+  };
+};
+
+export const replyScenarios = [false, true].map((isFollowed) => ({
+  id: isFollowed ? 'reply-followed' : 'reply-parts',
+  title: `Store a 1 MB reply with reasoning and tool calls, in tokens of 4 characters${isFollowed ? ', while a second chat follows it' : ''}`,
+  contenders: {
+    cubbyfs: storing(withParts, isFollowed),
+    'plain text': storing(plainText, isFollowed),
+  },
+  targets: [{ against: 'plain text', atMost: 1.5 }],
+}));

@@ -1,0 +1,98 @@
+// Brings stored messages, whoever wrote them, into one shape that every converter starts from.
+import { hasResult, isCall, textOf, type Call } from '../../parts.js';
+import type { RespondContext } from '../../reply/respond.js';
+import type { Message, MessagePart } from '../../types.js';
+import { record, records, string, tryJson } from '../json.js';
+import { toPart } from './attachments.js';
+import { isSystem, readHistory, type HistoryLimits } from './readHistory.js';
+
+export interface TidyMessage {
+  id: string;
+  role: 'system' | 'user' | 'assistant';
+  metadata?: unknown;
+  parts: MessagePart[];
+}
+
+/** The parts that the AI SDK knows. An app's own are left out. */
+const KNOWN_PART =
+  /^(text|reasoning|file|reasoning-file|source-url|source-document|step-start|steering-message|data-.*)$/;
+
+const NO_RESULT = 'The call was not completed, and has no result.';
+
+/** Every provider refuses a call with no result. Only the last message may hold a fresh approval. */
+function withResult({ $running, rawInput, ...call }: Call, isLast: boolean): Call[] {
+  if (call.state === 'input-streaming') return [];
+  const type = /^(tool-|dynamic-tool$)/.test(call.type)
+    ? call.type
+    : `tool-${string(call.toolName) || 'unknown'}`;
+  const whole: Call = { ...call, type, input: call.input ?? rawInput ?? {} };
+  const { approval, ...unapproved } = whole;
+  if (call.state === 'output-denied')
+    return [{ ...whole, approval: { id: call.toolCallId, ...approval, approved: false } }];
+  if (call.state === 'approval-responded' && isLast) return [whole];
+  if (approval?.approved === false) return [{ ...whole, state: 'output-denied' }];
+  const kept = approval?.approved ? whole : unapproved;
+  if (hasResult(call) && call.state !== 'output-available')
+    return [{ ...kept, errorText: string(call.errorText) }];
+  if (hasResult(call) || call.output !== undefined)
+    return [{ ...kept, state: 'output-available', output: call.output ?? null }];
+  return [{ ...kept, state: 'output-error', errorText: NO_RESULT }];
+}
+
+/** An import in OpenAI's format keeps calls in a field, and their results in messages of their own. */
+function importedCalls(message: Message, later: Message[]): Call[] {
+  return records(message.tool_calls).map(({ id, function: fn }) => ({
+    type: `tool-${string(record(fn).name)}`,
+    toolCallId: string(id),
+    input: tryJson(string(record(fn).arguments)),
+    output: later.find((each) => each.role === 'tool' && each.tool_call_id === id)?.content,
+  }));
+}
+
+function partsOf(message: Message, index: number, all: Message[]): MessagePart[] {
+  const { content, parts = [], role } = message;
+  const text = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
+  const hasImported = Array.isArray(message.tool_calls) && !parts.some(isCall);
+  const imported = hasImported ? importedCalls(message, all.slice(index + 1)) : [];
+  return [...parts, ...text, ...imported].flatMap((part): MessagePart[] => {
+    const url = string(record(part.image_url).url);
+    if (url)
+      return [{ type: 'file', mediaType: /^data:([^;,]+)/.exec(url)?.[1] ?? 'image/jpeg', url }];
+    if (isCall(part)) return role === 'user' ? [] : withResult(part, index === all.length - 1);
+    if (part.type === 'text') return string(part.text) ? [part] : [];
+    if (part.type === 'reasoning') return [{ ...part, text: string(part.text) }];
+    if (part.type === 'file' && !(part.url && part.mediaType)) return [];
+    return KNOWN_PART.test(part.type) || (part.type === 'custom' && part.kind) ? [part] : [];
+  });
+}
+
+const saysSomething = (part: MessagePart) =>
+  isCall(part) ||
+  part.type === 'file' ||
+  part.type.startsWith('data-') ||
+  (part.type === 'text' && !!string(part.text).trim());
+
+/** The history with its attachments read, a result for every call, and no message that is empty. */
+export async function tidyHistory(
+  context: RespondContext,
+  limits?: HistoryLimits,
+): Promise<TidyMessage[]> {
+  const stored = await readHistory(context, limits);
+  const messages: TidyMessage[] = [];
+  for (const [index, message] of stored.entries()) {
+    if (message.role === 'tool') continue;
+    const role = isSystem(message) ? 'system' : message.role === 'user' ? 'user' : 'assistant';
+    const files = role === 'user' ? (message.$attachments ?? []) : [];
+    const parts = [
+      ...(await Promise.all(files.map((file) => toPart(context, file)))),
+      ...partsOf(message, index, stored),
+    ];
+    const { key = `cubbyfs-message-${message.id}`, metadata } = message;
+    if (parts.some(saysSomething))
+      messages.push({ id: key, role, ...(metadata !== undefined && { metadata }), parts });
+  }
+  const { instruction: text } = context;
+  if (text)
+    messages.push({ id: 'cubbyfs-instruction', role: 'user', parts: [{ type: 'text', text }] });
+  return messages;
+}

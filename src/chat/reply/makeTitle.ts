@@ -1,0 +1,32 @@
+import { setModelTitle } from '../edits/conversation.js';
+import { awaitsModelTitle, titleOf } from '../titles.js';
+import type { Message } from '../types.js';
+import { ask, type AnswerJob } from './answer.js';
+import { ReplyBuilder } from './ReplyBuilder.js';
+import { contextAt } from './respond.js';
+import { readSource } from './source.js';
+
+const INSTRUCTION =
+  'Give this conversation a title of a few words, in its own language. Answer with the title alone.';
+
+/** Models wrap a title in quotes or Markdown, and some write their thoughts before it. */
+const bare = (text: string) =>
+  titleOf({ content: text.replace(/^\s*<think>[^]*?<\/think>/, '') })?.replace(
+    /^(#+ |\*\*|["“«])+|(\*\*|["”»])+$/g,
+    '',
+  );
+
+/** Asks `makeTitle` for a title, if the conversation still needs one. */
+export async function makeTitle({ space, convId, options, signal }: AnswerJob, reply: Message) {
+  const meta = await space.reader.read(space.folderOf(convId), async (now) => now.meta);
+  if (!meta || !awaitsModelTitle(meta)) return;
+  const context = await contextAt(space, convId, reply.id, signal);
+  const source = await ask(options.makeTitle, { ...context, instruction: INSTRUCTION });
+  if (!source) return;
+  const builder = new ReplyBuilder();
+  const ending = await readSource(source, { builder, add: (delta) => builder.add(delta) }, signal);
+  // The title that the first message gave is good enough, so this is no error for the user.
+  if (ending.$error) console.warn(`cubbyfs: makeTitle failed. ${ending.$error}`);
+  const title = !ending.status && bare(builder.build().content ?? '');
+  if (title) await setModelTitle(space, convId, reply, title);
+}

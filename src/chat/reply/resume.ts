@@ -1,0 +1,107 @@
+// Takes up a stored reply again: after an approval, a tool's result, or a request to continue.
+import {
+  checkInteger,
+  checkOptional,
+  checkRecord,
+  checkString,
+  invalidArgument,
+} from '../../fs/arguments.js';
+import { FsError } from '../../fs/errors.js';
+import { toJson } from '../../fs/json.js';
+import { changeMessage } from '../edits/message.js';
+import { hasResult, isCall, type Call } from '../parts.js';
+import type { Message, MessagePart } from '../types.js';
+import type { AnswerJob } from './answer.js';
+import { untilAborted } from './source.js';
+import { takeSteps, toolFor } from './steps.js';
+import { writeReply } from './writeReply.js';
+
+/** How often to look whether a reply has ended, since its owner may close without a word. */
+const LOOK_AGAIN_MS = 200;
+
+/** Gives the reply's new parts, or `undefined` if there is nothing to do any more. */
+type Revise = (parts: MessagePart[]) => MessagePart[] | undefined;
+
+export type Resumption =
+  | { approval: { id: number; toolCallId: string; approved: boolean; reason?: string | undefined } }
+  | { result: { id: number; toolCallId: string; output?: unknown; errorText?: string | undefined } }
+  | { continues: number };
+
+function reviseCall(toolCallId: unknown, revise: (call: Call) => Call | undefined): Revise {
+  checkString('toolCallId', toolCallId);
+  return (parts) => {
+    const index = parts.findLastIndex((part) => part.toolCallId === toolCallId);
+    if (index < 0) {
+      const message = `The reply has no call with the id ${JSON.stringify(toolCallId.slice(0, 80))}.`;
+      throw new FsError('NOT_FOUND', { message });
+    }
+    const call = revise(parts[index] as Call);
+    return call && parts.with(index, call);
+  };
+}
+
+/** A call whose input was cut off can never run, so the model is asked without it. */
+const withoutHalfCalls: Revise = (parts) => {
+  const kept = parts.filter((part) => !isCall(part) || part.state !== 'input-streaming');
+  return kept.at(-1)?.type === 'step-start' ? kept.slice(0, -1) : kept;
+};
+
+function check(job: AnswerJob, how: Resumption): { id: number; revise: Revise } {
+  if ('continues' in how) return { id: how.continues, revise: withoutHalfCalls };
+  checkRecord('The options', 'approval' in how ? how.approval : how.result);
+  if ('approval' in how) {
+    const { id, toolCallId, approved, reason } = how.approval;
+    if (typeof approved !== 'boolean') throw invalidArgument('approved', 'a boolean', approved);
+    checkOptional('reason', reason, 'string');
+    const revise = reviseCall(toolCallId, (call) => {
+      if (call.state !== 'approval-requested') return undefined;
+      const approval = { id: toolCallId, ...call.approval, approved, ...(reason && { reason }) };
+      const isDenied = !approved && toolFor(job.options, call);
+      return { ...call, approval, state: isDenied ? 'output-denied' : 'approval-responded' };
+    });
+    return { id, revise };
+  }
+  const { id, toolCallId, output = null, errorText } = how.result;
+  checkOptional('errorText', errorText, 'string');
+  const result =
+    errorText === undefined
+      ? { state: 'output-available', output: toJson('output', output) }
+      : { state: 'output-error', errorText };
+  const revise = reviseCall(toolCallId, ({ approval, rawInput, ...call }) =>
+    hasResult(call)
+      ? undefined
+      : { input: {}, ...call, ...(approval?.approved && { approval }), ...result },
+  );
+  return { id, revise };
+}
+
+/**
+ * The change to the call and the taking of the reply are one step, so when two tabs do this
+ * together, only one of them runs anything.
+ */
+export async function resume(job: AnswerJob, how: Resumption): Promise<Message> {
+  const { space, convId, signal } = job;
+  const { id, revise } = check(job, how);
+  checkInteger('id', id, 1);
+  const continues = 'continues' in how;
+  return writeReply(space, {
+    ...job,
+    async open(reopensFor) {
+      for (;;) {
+        const { message, isChanged } = await changeMessage(space, convId, id, (current, line) => {
+          if (current.role !== 'assistant')
+            throw invalidArgument('id', "the id of an assistant's reply", id);
+          const isArriving = line.$reply && current.status === 'streaming';
+          const parts = isArriving ? undefined : revise(current.parts ?? []);
+          const patch = { status: 'streaming', $error: undefined, ...(current.parts && { parts }) };
+          return parts && { patch, reopensFor };
+        });
+        // A reply that is arriving belongs to its owner, so a decision waits for its end.
+        const waits = !isChanged && message.status === 'streaming' && !continues && !signal.aborted;
+        if (!waits) return { message, isOpen: isChanged };
+        await untilAborted(signal, new Promise((resolve) => setTimeout(resolve, LOOK_AGAIN_MS)));
+      }
+    },
+    fill: (reply) => takeSteps(job, reply, continues ? 'continued' : 'decided'),
+  });
+}

@@ -1,0 +1,137 @@
+// Opens whatever a model's client returned, and reads it into a reply.
+import { invalidArgument, isRecord } from '../../fs/arguments.js';
+import { isStream } from '../../fs/bytes.js';
+import type { SourceReader } from '../models/SourceReader.js';
+import type { ReplySink } from '../models/sink.js';
+
+export const ACCEPTED =
+  'a fetch Response or its body, the result of openai, @anthropic-ai/sdk, ollama or streamText, ' +
+  'or an async iterable or ReadableStream of text, bytes or parts';
+
+/** How a reply ended. One that finished has no `status`. */
+export interface Ending {
+  status?: 'stopped' | 'interrupted' | 'failed' | undefined;
+  $error?: string;
+}
+
+export interface Source {
+  next(): Promise<{ done?: boolean | undefined; value?: unknown }>;
+  cancel(): void;
+  /** Text that must not be stored in an error. */
+  secret?: string | undefined;
+}
+
+/** The key that was sent for a response. Servers repeat a wrong key in their error. */
+export const secrets = /* @__PURE__ */ new WeakMap<object, string>();
+
+export const isResponse = (value: unknown): value is Response =>
+  isRecord(value) && typeof value.ok === 'boolean' && 'body' in value && 'headers' in value;
+
+/** Whether this looks like a provider's whole answer, or its error. */
+const isWholeAnswer = (value: unknown) =>
+  isRecord(value) &&
+  (Array.isArray(value.choices) ||
+    value.object === 'response' ||
+    value.type === 'message' ||
+    typeof value.done === 'boolean' ||
+    !!value.error);
+
+/** Gives `first`, and then all of `rest`. */
+export function sourceOf(first: unknown, rest?: Source): Source {
+  const waiting = [first];
+  return {
+    next: async () =>
+      waiting.length ? { value: waiting.pop() } : (rest?.next() ?? { done: true }),
+    cancel: () => rest?.cancel(),
+  };
+}
+
+/** A source that has ended or failed has nothing to cancel, and a stalled one may never answer. */
+const quietly = (cancel: () => unknown) => () => void (async () => cancel())().catch(() => {});
+
+/**
+ * Call this as soon as the client has returned. Some clients' streams drop the events that arrive
+ * before their iterator is made. `name` is what to call the value in an error.
+ */
+export function openSource(name: string, value: unknown, expected = ACCEPTED): Source {
+  if (isStream(value)) {
+    const reader = value.getReader();
+    return { next: () => reader.read(), cancel: quietly(() => reader.cancel()) };
+  }
+  const iterator = (value as Partial<AsyncIterable<unknown>> | null)?.[Symbol.asyncIterator]?.();
+  if (iterator) return { next: () => iterator.next(), cancel: quietly(() => iterator.return?.()) };
+  if (isResponse(value)) {
+    const body = value.body ? openSource(name, value.body) : undefined;
+    return { ...sourceOf(value, body), secret: secrets.get(value) };
+  }
+  if (isRecord(value) && 'fullStream' in value) return openSource(name, value.fullStream);
+  if (isWholeAnswer(value)) return sourceOf(value);
+  throw invalidArgument(name, expected, value);
+}
+
+/** The words in whatever was thrown, or in a server's JSON error. */
+export function reasonOf(error: unknown): string {
+  if (Array.isArray(error)) return error.map(reasonOf).join(' ');
+  if (!isRecord(error)) return String(error);
+  const inner = error.errorText || error.message || error.error || error.detail;
+  if (inner) return reasonOf(inner);
+  try {
+    return error instanceof Error ? error.name : JSON.stringify(error);
+  } catch {
+    return 'An unknown error.';
+  }
+}
+
+export function failure(error: unknown, secret?: string): Ending {
+  const reason = reasonOf(error);
+  return {
+    status: 'failed',
+    $error: (secret ? reason.replaceAll(secret, '…') : reason).slice(0, 1000),
+  };
+}
+
+/** Gives what `work` gives, or `undefined` as soon as `signal` is aborted. */
+export function untilAborted<T>(signal: AbortSignal, work: T): Promise<Awaited<T> | undefined> {
+  return new Promise((resolve, reject) => {
+    const stop = () => resolve(undefined);
+    if (signal.aborted) stop();
+    signal.addEventListener('abort', stop);
+    void Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => signal.removeEventListener('abort', stop));
+  });
+}
+
+/**
+ * Adds all that the source gives to `sink`, and says how it ended. The source is not waited for
+ * once `signal` is aborted. `continues` says that the reply already has the parts of earlier steps.
+ */
+export async function readSource(
+  source: Source,
+  sink: ReplySink,
+  signal: AbortSignal,
+  continues = false,
+): Promise<Ending> {
+  let reader: SourceReader | undefined;
+  async function run(): Promise<Ending | undefined> {
+    while (!signal.aborted) {
+      const { done, value } = await source.next();
+      if (done || signal.aborted) break;
+      if (typeof value === 'string') {
+        if (value) sink.add(value);
+        continue;
+      }
+      // An app whose replies are plain text never loads the code for the models' protocols.
+      reader ??= new (await import('../models/SourceReader.js')).SourceReader(sink, continues);
+      if (!signal.aborted) reader.read(value);
+    }
+    return signal.aborted ? undefined : (reader?.end() ?? {});
+  }
+  try {
+    return (await untilAborted(signal, run())) ?? (reader?.cutOff(), { status: 'stopped' });
+  } catch (error) {
+    return reader?.cutOff(error) ?? failure(error, source.secret);
+  } finally {
+    source.cancel();
+  }
+}

@@ -1,0 +1,125 @@
+// The later steps of a reply: its tools run, and the model goes on with their results.
+import { randomId } from '../../fs/ids.js';
+import { copyOf } from '../models/json.js';
+import { endCalls, hasResult, isCall, isReady, toolNameOf, type Call } from '../parts.js';
+import type { MessagePart } from '../types.js';
+import { ask, type AnswerJob } from './answer.js';
+import { contextAt, type ReplyOptions } from './respond.js';
+import { readSource, reasonOf, untilAborted, type Ending } from './source.js';
+import type { OpenReply } from './writeReply.js';
+
+const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';
+
+/** The app's tool for a call, if it has one. The provider runs its own. */
+export function toolFor({ tools }: ReplyOptions, call: Call) {
+  const name = toolNameOf(call);
+  const tool =
+    tools && !call.providerExecuted && Object.hasOwn(tools, name) ? tools[name] : undefined;
+  return typeof tool === 'function' ? { run: tool, needsApproval: false } : tool;
+}
+
+const isStepStart = ({ type }: MessagePart) => type === 'step-start';
+const stepsIn = (parts: readonly MessagePart[]) => parts.slice(1).filter(isStepStart).length + 1;
+
+/** The calls of the last step, each with its index among the parts. */
+function lastCalls(parts: readonly MessagePart[]): [index: number, call: Call][] {
+  const start = parts.findLastIndex(isStepStart);
+  return parts.flatMap((part, index) => (index > start && isCall(part) ? [[index, part]] : []));
+}
+
+/** An answer to a server's request for approval is all that the server needs in order to go on. */
+const isAnswered = (call: Call) =>
+  hasResult(call) ||
+  call.state === 'approval-responded' ||
+  (!!call.providerExecuted && isReady(call));
+
+async function runTools({ options }: AnswerJob, reply: OpenReply): Promise<void> {
+  const { signal } = reply;
+  const runs = lastCalls(reply.builder.parts).flatMap(([index, call]) => {
+    const tool = isReady(call) && toolFor(options, call);
+    if (!tool) return [];
+    const waits = tool.needsApproval && !call.approval;
+    const fields = waits
+      ? { state: 'approval-requested', approval: { id: randomId() } }
+      : { $running: true };
+    reply.add(['merge', index, fields]);
+    return waits ? [] : [{ index, call, tool }];
+  });
+  if (!runs.length) return;
+  // No tool starts until its mark is stored. That is what keeps it from ever running twice.
+  await reply.flush();
+  const running = runs.map(async ({ index, call, tool }) => {
+    if (signal.aborted) return;
+    try {
+      const output = copyOf(await tool.run(copyOf(call.input), { signal }));
+      if (!signal.aborted)
+        reply.add(['put', index, { ...call, state: 'output-available', output }]);
+    } catch (error) {
+      const errorText = reasonOf(error).slice(0, 10_000);
+      if (!signal.aborted) reply.add(['put', index, { ...call, state: 'output-error', errorText }]);
+    }
+  });
+  await untilAborted(signal, Promise.all(running));
+}
+
+/** Asks the model to go on with the reply. Gives `undefined` if it declines. */
+async function askAgain(job: AnswerJob, reply: OpenReply): Promise<Ending | undefined> {
+  const { builder, signal } = reply;
+  const calls = lastCalls(builder.parts);
+  const approved = calls.filter(([, call]) => !hasResult(call) && call.approval?.approved);
+  // The server runs these once it hears of their approval, so it must hear of it only once.
+  for (const [index] of approved) reply.add(['merge', index, { $running: true }]);
+  if (approved.length) await reply.flush();
+  const last = builder.parts.findLast(({ type }) => type === 'text' || type.includes('tool'));
+  const context = await contextAt(job.space, job.convId, reply.id, signal);
+  const isCut = last?.type === 'text' && calls.every(([, call]) => call.providerExecuted);
+  const source = await ask(job.options.respond, {
+    ...context,
+    ...(isCut && { instruction: CONTINUE }),
+  });
+  if (!source) return signal.aborted ? { status: 'stopped' } : undefined;
+
+  // Text that was cut goes on in the same step, so that no paragraph starts in mid-sentence.
+  if (!isCut && builder.parts.length)
+    reply.add(['put', builder.parts.length, { type: 'step-start' }]);
+  reply.add(['fields', { $finishReason: null }]);
+  const ending = await readSource(source, reply, signal, true);
+  if (builder.parts.at(-1)?.type === 'step-start') reply.add(['cut', builder.parts.length - 1]);
+  for (const [index] of approved)
+    reply.add(['put', index, ...(endCalls(builder.parts.slice(index, index + 1)) as [Call])]);
+  return ending;
+}
+
+/**
+ * Runs tools and the model in turn, until the reply is finished or waits for someone. `cause` says
+ * what came before: the model has `answered`, a call was `decided`, or the user `continued`.
+ */
+export async function takeSteps(
+  job: AnswerJob,
+  reply: OpenReply,
+  cause: 'answered' | 'decided' | 'continued',
+): Promise<Ending> {
+  const { builder, signal } = reply;
+  const { tools, maxSteps } = job.options;
+  // An app that has not asked for steps may stream calls with their results, and then be done.
+  if (cause === 'answered' && !tools && maxSteps === undefined) return {};
+  let stepsLeft = (maxSteps ?? 8) - (cause === 'continued' ? 0 : stepsIn(builder.parts));
+  for (let last = cause; ; last = 'answered') {
+    const hadWork = lastCalls(builder.parts).some(
+      ([, call]) => !hasResult(call) && !call.providerExecuted,
+    );
+    await runTools(job, reply);
+    if (signal.aborted) return { status: 'stopped' };
+    const calls = lastCalls(builder.parts).map(([, call]) => call);
+    // Where text follows the results, the source has already given them to the model.
+    const final = builder.parts.findLast((part) => part.type === 'text' || isCall(part));
+    const wantsResults = hadWork || (!!final && isCall(final) && !final.providerExecuted);
+    if (!calls.every(isAnswered) || stepsLeft <= 0 || (last === 'answered' && !wantsResults))
+      return {};
+    const stepsBefore = stepsIn(builder.parts);
+    const partsBefore = builder.parts.length;
+    const ending = await askAgain(job, reply);
+    if (!ending || ending.status || builder.parts.length === partsBefore) return ending ?? {};
+    stepsLeft -= Math.max(stepsIn(builder.parts) - stepsBefore, 1);
+  }
+}

@@ -1,0 +1,191 @@
+// Keeps what a person has typed, through a reload, a switch of conversation and other tabs.
+import { checkString } from '../../fs/arguments.js';
+import { entriesIn } from '../../fs/directories.js';
+import type { Change } from '../../fs/types.js';
+import { checkSize } from '../messageInput.js';
+import { draftPrefix } from '../storage/names.js';
+import { isLive } from '../storage/tree.js';
+import { DraftFiles, type DraftFile, type Slot } from './DraftFiles.js';
+import type { Scope } from './scope.js';
+
+/** A text box takes seconds to lay out more than this. A longer text belongs in an attachment. */
+const MAX_DRAFT_BYTES = 4 << 20;
+
+/** The number in a slot's name: a message's time for `sent`, and its id for `edit`. */
+const numberIn = (slot: string) => Number(slot.split('-')[1]);
+
+export function createDrafting({ space, get, set, report }: Scope) {
+  const files = new DraftFiles(space);
+  /** Other writers' files that are on show, by the path of our own that will take their place. */
+  const borrowed = new Map<string, string[]>();
+  /** The names of all stored drafts, for the marks in the list. */
+  let names = new Set<string>();
+  let marked = '';
+  let keystrokes = 0;
+
+  async function save(convId: string | null, slot: Slot, text: string): Promise<void> {
+    const path = files.pathOf(convId, slot);
+    for (const old of borrowed.get(path) ?? []) void files.save(old, '').catch(() => {});
+    borrowed.delete(path);
+    try {
+      await files.save(path, text);
+      set({ hasUnsavedDraft: false });
+    } catch (error) {
+      set({ hasUnsavedDraft: files.own.size > 0 });
+      throw error;
+    }
+  }
+
+  /** Shows and stores a keystroke's result, unless it is too long. */
+  function type(convId: string | null, slot: Slot, text: string, show: () => void) {
+    checkString('The draft', text);
+    try {
+      checkSize('The draft', text, Math.max(MAX_DRAFT_BYTES, get().draft.length * 3));
+    } catch (error) {
+      return report(error);
+    }
+    show();
+    save(convId, slot, text).catch((error: unknown) => get().hasStorage && report(error));
+  }
+
+  function setDraft(text: string) {
+    type(get().activeId, 'text', text, () => {
+      keystrokes++;
+      set({ draft: text, opensLatest: false });
+    });
+  }
+
+  function setEdit(convId: string, id: number, text: string | undefined) {
+    type(convId, `edit-${id}`, text ?? '', () => {
+      const edits = new Map(get().edits);
+      if (text === undefined) edits.delete(id);
+      else edits.set(id, text);
+      if (convId === get().activeId) set({ edits });
+    });
+  }
+
+  /** One writer's unsent messages and draft, as one text for the composer. */
+  function composerFiles(found: DraftFile[]): DraftFile[] {
+    const isOnScreen = ({ path, slot }: DraftFile) =>
+      slot.startsWith('sent-') && files.own.has(path);
+    const texts = found.filter((file) => !file.slot.startsWith('edit-') && !isOnScreen(file));
+    return texts
+      .filter(({ writer }) => writer === texts[0]?.writer)
+      .sort((a, b) => (a.slot < b.slot ? -1 : 1));
+  }
+
+  /** Shows the open conversation's stored drafts, once `paging` has brought its messages. */
+  async function load(paging: Promise<void>): Promise<void> {
+    const { activeId: convId, page } = get();
+    const before = keystrokes;
+    // Whatever keeps the drafts from loading is reported by the list or the page.
+    let found = await files.load(convId).catch(() => []);
+    if (found.some(({ slot }) => slot.startsWith('sent-'))) await paging;
+    if (page?.visit !== get().page?.visit) return;
+    // A tab that closed just after storing a message has left its text behind.
+    found = found.filter(({ path, slot, text }) => {
+      const isStored = get().page?.rows.some(
+        ({ message }) => slot === `sent-${message.ts}` && message.content === text,
+      );
+      if (isStored) files.save(path, '').catch(() => {});
+      return !isStored;
+    });
+    const borrow = (slot: Slot, shown: DraftFile[]) => {
+      const own = files.pathOf(convId, slot);
+      borrowed.set(
+        own,
+        shown.flatMap(({ path }) => (path === own ? [] : path)),
+      );
+      return shown.map(({ text }) => text).join('\n\n');
+    };
+    if (before === keystrokes && !get().draft) set({ draft: borrow('text', composerFiles(found)) });
+    for (const file of found) {
+      const id = numberIn(file.slot);
+      if (!file.slot.startsWith('edit-') || get().edits.has(id)) continue;
+      set({ edits: new Map(get().edits).set(id, borrow(`edit-${id}`, [file])) });
+    }
+  }
+
+  /**
+   * A tab that types over a draft of ours removes its file, since it cannot know that this tab is
+   * still open. The text is still on our screen, so it is stored again.
+   */
+  async function restore(path: string): Promise<void> {
+    const { activeId: convId, page } = get();
+    const slot = path.slice(files.folder.length).split('.')[1] ?? '';
+    const meta =
+      convId === null
+        ? undefined
+        : await space.reader.read(space.folderOf(convId), async (now) => now.meta);
+    const isOpen = path === files.pathOf(convId, slot as Slot);
+    const isDeleted = meta
+      ? slot.startsWith('edit-') && !isLive(meta, numberIn(slot))
+      : page?.exists;
+    const text = files.own.get(path);
+    if (text && isOpen && !isDeleted) await files.save(path, text);
+    else if (!slot.startsWith('sent-')) files.own.delete(path);
+  }
+
+  function showMarks() {
+    const prefixes = new Set([...names].map((name) => name.slice(0, name.indexOf('.') + 1)));
+    const key = [...prefixes].sort().join();
+    if (key !== marked) set({ hasDraft: (convId) => prefixes.has(draftPrefix(convId)) });
+    marked = key;
+  }
+
+  async function readMarks() {
+    const entries = await entriesIn(space.fs, files.folder).catch(() => []);
+    names = new Set(entries.map(({ name }) => name));
+    showMarks();
+  }
+
+  function onFileChange({ type: change, path }: Change) {
+    const name = path.slice(files.folder.length + 1);
+    if (!name) return void readMarks();
+    if (change === 'write') names.add(name);
+    else names.delete(name);
+    showMarks();
+    if (change === 'remove' && files.own.has(path)) restore(path).catch(() => {});
+  }
+
+  return {
+    setDraft,
+    setEdit,
+    load,
+    readMarks,
+    watch: () => space.fs.watch(files.folder, onFileChange),
+
+    /** Keeps a copy of a message's text until the function that this gives is called. */
+    keep(convId: string | null, ts: number, text: string): () => Promise<void> {
+      // If the copy cannot be stored, the message is the one to report why.
+      const write = async (given: string) =>
+        text ? save(convId, `sent-${ts}`, given).catch(() => {}) : undefined;
+      void write(text);
+      return () => write('');
+    },
+
+    /** Moves the draft of a new conversation to the one that its first message has made. */
+    carryOver(text: string) {
+      if (!text) return;
+      setDraft(text);
+      save(null, 'text', '').catch(() => {});
+    },
+
+    /** Drops the drafts of a conversation that was deleted. */
+    drop(convId: string) {
+      const prefix = `${files.folder}/${draftPrefix(convId)}`;
+      for (const path of [...files.own.keys()])
+        if (path.startsWith(prefix) && !path.includes('.sent-'))
+          files.save(path, '').catch(() => {});
+      if (convId === get().activeId) set({ draft: '', edits: new Map() });
+    },
+
+    forget() {
+      files.forget();
+      borrowed.clear();
+      set({ draft: '', edits: new Map(), draftFiles: new Map(), hasUnsavedDraft: false });
+    },
+  };
+}
+
+export type Drafting = ReturnType<typeof createDrafting>;

@@ -1,0 +1,108 @@
+// The loaded part of the conversation list. A change costs one summary, however much is loaded.
+import { sameJson } from '../../fs/json.js';
+import { createQueue } from '../../fs/locks.js';
+import { newestFirst } from '../list/ListIndex.js';
+import { toListQuery } from '../list/query.js';
+import { summaryOf, toSummary } from '../summary.js';
+import type { ConversationSummary, ListOptions } from '../types.js';
+import type { Scope } from './scope.js';
+
+const PAGE_SIZE = 20;
+const MAX_PINNED = 200;
+/** How far new conversations may lengthen the list before its end is dropped, to be paged again. */
+const SLACK = 50;
+
+/** Gives the same array if the conversation has not changed. */
+function replace(
+  list: ConversationSummary[],
+  convId: string,
+  summary: ConversationSummary | undefined,
+) {
+  if (
+    sameJson(
+      list.find((each) => each.convId === convId),
+      summary,
+    )
+  )
+    return list;
+  const others = list.filter((each) => each.convId !== convId);
+  return summary ? [summary, ...others].sort(newestFirst) : others;
+}
+
+export function createListing({ space, get, set, track }: Scope) {
+  const queue = createQueue();
+  const inTurn = (work: () => Promise<void>) => track('list', queue(null, work));
+  /** How many conversations the user has paged in. */
+  let wanted = PAGE_SIZE;
+  let changed = new Set<string>();
+
+  const list = async (options: ListOptions) =>
+    (await space.list.query(toListQuery(options))).map(toSummary);
+
+  /** Asks for one more than is wanted, to learn whether there are more. */
+  async function fetch(archived: boolean, count: number, after?: ConversationSummary) {
+    const found = await list({ archived, after: after?.cursor, pageSize: count + 1 });
+    const hasMoreConversations = found.splice(count).length > 0;
+    return { found, hasMoreConversations, listEnd: found.at(-1) ?? after };
+  }
+
+  async function load(archived = get().showsArchived) {
+    if (archived !== get().showsArchived) wanted = PAGE_SIZE;
+    const pinned = await list({ archived, pinned: true, pageSize: MAX_PINNED });
+    const { found, ...end } = await fetch(archived, Math.max(wanted, PAGE_SIZE));
+    set({ conversations: found, pinned, showsArchived: archived, ...end });
+  }
+
+  async function update(convIds: ReadonlySet<string>) {
+    const { listEnd, hasMoreConversations, showsArchived } = get();
+    let { conversations, pinned } = get();
+    if (listEnd === null || convIds.size > PAGE_SIZE) return load();
+    for (const convId of convIds) {
+      const summary = await summaryOf(space, convId);
+      const listed = summary?.archived === showsArchived ? summary : undefined;
+      const isPastEnd =
+        listed && hasMoreConversations && listEnd && newestFirst(listed, listEnd) > 0;
+      conversations = replace(conversations, convId, isPastEnd ? undefined : listed);
+      pinned = replace(pinned, convId, listed?.pinned ? listed : undefined);
+    }
+    if (conversations.length <= wanted + SLACK) return set({ conversations, pinned });
+    conversations = conversations.slice(0, wanted);
+    set({ conversations, pinned, listEnd: conversations.at(-1), hasMoreConversations: true });
+  }
+
+  return {
+    reload: (archived?: boolean) => inTurn(() => load(archived)),
+
+    loadMore() {
+      const after = get().listEnd;
+      return inTurn(async () => {
+        // Two calls made together ask for the same page.
+        if (!get().hasMoreConversations || !after || after !== get().listEnd) return;
+        const { found, ...end } = await fetch(get().showsArchived, PAGE_SIZE, after);
+        const fresh = new Set(found.map(({ convId }) => convId));
+        const conversations = [
+          ...get().conversations.filter(({ convId }) => !fresh.has(convId)),
+          ...found,
+        ];
+        wanted = conversations.length;
+        set({ conversations, ...end });
+      });
+    },
+
+    /** Changes that arrive while the list is being read are taken together afterwards. */
+    noteChange(convId: string) {
+      const isWaiting = changed.size > 0;
+      changed.add(convId);
+      if (isWaiting) return;
+      void inTurn(async () => {
+        await Promise.resolve();
+        const convIds = changed;
+        changed = new Set();
+        // One damaged conversation cannot be summarized, but the list knows how to show it.
+        await update(convIds).catch(() => load());
+      });
+    },
+  };
+}
+
+export type Listing = ReturnType<typeof createListing>;

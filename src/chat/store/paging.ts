@@ -1,0 +1,103 @@
+// Moves the page of the open conversation, and remembers where the reader is in each.
+import { checkInteger } from '../../fs/arguments.js';
+import { createQueue } from '../../fs/locks.js';
+import { RecentMap } from '../../fs/RecentMap.js';
+import { switchBranch } from '../edits/message.js';
+import { emptyPage, readPage, withOwnReplies, type Move } from './page.js';
+import type { Scope } from './scope.js';
+import type { Position, ScrollTarget } from './state.js';
+
+export function createPaging({ space, options, get, set, track }: Scope) {
+  const inTurn = createQueue();
+  const positions = new RecentMap<string, Position>(200);
+  /** The open conversation's moves that a second caller can share. */
+  let shared = new Map<Move, Promise<void>>();
+  let readingId: number | undefined;
+
+  /** `target` is shown together with the messages that the move brings. */
+  function move(how: Move, target?: ScrollTarget): Promise<void> {
+    const visit = get().page?.visit;
+    const moves = shared;
+    const isPaging = how === 'older' || how === 'newer';
+    const canShare = !target && (isPaging || how === 'refresh');
+    const twin = canShare ? moves.get(how) : undefined;
+    if (twin || !visit) return twin ?? Promise.resolve();
+    const isOpen = () => get().page?.visit === visit;
+    const reading = inTurn(visit, async () => {
+      await Promise.resolve();
+      // A refresh that has begun may miss a later change, but a page on its way serves every caller.
+      if (canShare && !isPaging) moves.delete(how);
+      const { page } = get();
+      if (!page || !isOpen()) return;
+      const request = { move: how, pageSize: options.pageSize ?? 50, readingId };
+      const moved = await readPage(space, page, request).finally(
+        () => isPaging && moves.delete(how),
+      );
+      if (isOpen()) set({ page: withOwnReplies(space, moved), ...(target && { target }) });
+    });
+    const moving = track('page', reading, isOpen);
+    if (canShare) moves.set(how, moving);
+    return moving;
+  }
+
+  return {
+    move,
+
+    /** Reads the page again, if this conversation is the open one. */
+    refresh: async (convId: string) => (convId === get().activeId ? move('refresh') : undefined),
+
+    /** Opens a conversation where the reader left it. */
+    open(convId: string | null): Promise<void> {
+      const position = convId === null ? undefined : positions.get(convId);
+      readingId = position?.id;
+      shared = new Map();
+      set({
+        page: convId === null ? null : emptyPage(convId),
+        target: position ? { to: 'position', ...position } : { to: 'end' },
+        opensLatest: false,
+        draft: '',
+        edits: new Map(),
+        errors: { list: get().errors.list },
+      });
+      return move(position?.id ?? 'latest');
+    },
+
+    /** Drops the loaded messages, and keeps the conversation open. */
+    clear() {
+      const { activeId } = get();
+      shared = new Map();
+      set({ page: activeId === null ? null : emptyPage(activeId) });
+    },
+
+    jumpToLatest(): Promise<void> {
+      readingId = undefined;
+      if (get().hasNewer) return move('latest', { to: 'end' });
+      set({ target: { to: 'end' } });
+      return move('refresh');
+    },
+
+    async jumpTo(id: number): Promise<void> {
+      checkInteger('id', id, 1);
+      const { page } = get();
+      if (!page) return;
+      const jumping = async () => {
+        const isShown = page.rows.some(({ line }) => line.id === id);
+        if (!isShown) await switchBranch(space, page.convId, id);
+        if (page.visit !== get().page?.visit) return;
+        readingId = id;
+        await move(isShown ? 'refresh' : id, { to: 'message', id });
+      };
+      await track('action', jumping());
+    },
+
+    notePosition(convId: string, position: Position | null) {
+      if (position) positions.set(convId, position);
+      else positions.delete(convId);
+      if (get().activeId === convId) readingId = position?.id;
+    },
+
+    positionIn: (convId: string) => positions.get(convId),
+  };
+}
+
+export type Paging = ReturnType<typeof createPaging>;

@@ -1,0 +1,22 @@
+import type { Space } from '../Space.js';
+import type { ChatStoreOptions, Facts, ViewState } from './state.js';
+
+/** What each group of the store's actions is given. */
+export interface Scope {
+  space: Space;
+  /** A component changes these as its props change, so read them when they are needed. */
+  options: ChatStoreOptions;
+  get: () => ViewState;
+  set: (facts: Partial<Facts>) => void;
+  /** Shows an action's error, or with `undefined` clears it. */
+  report: (error: unknown) => void;
+  /**
+   * Waits for `work`, and shows its failure as the error of that part. A page or a list that is read
+   * without one clears its error. `matters` says whether the result is still wanted.
+   */
+  track: (
+    part: keyof Facts['errors'],
+    work: Promise<unknown>,
+    matters?: () => boolean,
+  ) => Promise<void>;
+}
