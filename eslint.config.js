@@ -2,27 +2,44 @@ import js from '@eslint/js';
 import reactHooks from 'eslint-plugin-react-hooks';
 import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
+import { dirname, relative, resolve, sep } from 'node:path';
 import tseslint from 'typescript-eslint';
 
-/** From the bottom up. A folder imports only from those before it. */
-const LAYERS = ['fs', 'drivers', 'layers', 'chat', 'react', 'ui', 'testing', 'entries'];
+/** From the bottom up. A folder imports only from the lines before its own. */
+const LAYERS = [
+  ['base'],
+  ['fs'],
+  ['drivers'],
+  ['wrappers'],
+  ['transfer', 'offline', 'adapters'],
+  ['chat'],
+  ['sync'],
+  ['react'],
+  ['ui'],
+  ['testing'],
+  ['entries'],
+];
 
-const layerRules = LAYERS.map((layer, index) => {
-  const above = LAYERS.slice(index + 1);
-  const patterns = [{ regex: '^cubbyfs(/|$)', message: 'Import source files by path.' }];
-  if (above.length) {
-    const regex = `^(\\.\\./)+(${above.join('|')})/`;
-    patterns.push({ regex, message: 'Imports point down the layers.' });
-  }
-  if (layer !== 'react' && layer !== 'ui') {
-    const regex = '^(react|react-dom)(/|$)|^zustand$';
-    patterns.push({ regex, message: 'Only src/react and src/ui import React.' });
-  }
-  return {
-    files: [`src/${layer}/**/*.{ts,tsx}`],
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
-  };
-});
+/** Refuses an import that does not point down the layers. */
+const layers = {
+  create({ filename, report }) {
+    const folderOf = (path) => relative(resolve('src'), path).split(sep)[0];
+    const lineOf = (folder) => LAYERS.findIndex((line) => line.includes(folder));
+    const own = folderOf(filename);
+    function check({ source: node }) {
+      const name = node?.value ?? '';
+      const other = name.startsWith('.') ? folderOf(resolve(dirname(filename), name)) : own;
+      if (other !== own && lineOf(other) >= lineOf(own))
+        report({ node, message: `src/${own} must not import from src/${other}.` });
+      if (/^cubbyfs(\/|$)/.test(name)) report({ node, message: 'Import source files by path.' });
+      if (/^(react|react-dom)(\/|$)|^zustand$/.test(name) && own !== 'react' && own !== 'ui')
+        report({ node, message: 'Only src/react and src/ui import React.' });
+    }
+    return {
+      'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration': check,
+    };
+  },
+};
 
 export default defineConfig(
   globalIgnores(['dist', '.cache', 'storybook-static']),
@@ -38,12 +55,13 @@ export default defineConfig(
     files: ['src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
+    plugins: { cubbyfs: { rules: { layers } } },
     rules: {
+      'cubbyfs/layers': 'error',
       // `async` also serves to turn a thrown error into a rejection.
       '@typescript-eslint/require-await': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
       '@typescript-eslint/no-non-null-assertion': 'error',
     },
   },
-  layerRules,
 );

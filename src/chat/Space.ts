@@ -1,18 +1,18 @@
 import { removal } from '../fs/directories.js';
-import { hasCode } from '../fs/errors.js';
-import { createQueue, retryConflicts, webLocks } from '../fs/locks.js';
+import { hasCode } from '../base/errors.js';
+import { createQueue, retryConflicts, webLocks } from '../base/locks.js';
 import type { Entry, Fs, Operation } from '../fs/types.js';
 import type { ChatEvents } from './events.js';
 import { ConversationList } from './list/ConversationList.js';
 import type { ListIndex } from './list/ListIndex.js';
-import { replacedLines, type Line } from './storage/chunks.js';
-import { isHeadFull, type Conversation } from './storage/conversation.js';
-import { fingerprintOf, keepFingerprints } from './storage/fingerprints.js';
-import { timeOf, type Stamp } from './storage/meta.js';
-import { conversationFolder, draftPath, metaPath } from './storage/names.js';
-import type { Reader } from './storage/reader.js';
-import { withSpaceLock } from './storage/spaceLock.js';
-import type { Listed } from './summary.js';
+import { replacedLines, type Line } from './format/chunks.js';
+import { isHeadFull, type Conversation } from './format/conversation.js';
+import { fingerprintOf, keepFingerprints } from './format/fingerprints.js';
+import { timeOf, type Stamp } from './format/meta.js';
+import { conversationFolder, draftPath, metaPath } from './format/names.js';
+import type { Reader } from './read/Reader.js';
+import { withSpaceLock } from './write/spaceLock.js';
+import type { Listed } from './list/summary.js';
 
 /** One change to one conversation. */
 export interface Edit {
@@ -128,7 +128,7 @@ export class Space {
       const found = await this.reader.open(this.folderOf(convId));
       if (found !== 'deleting') {
         if (!found?.hasStrayChunk) return found;
-        const { setStrayChunksAside } = await import('./check/strayChunks.js');
+        const { setStrayChunksAside } = await import('./repair/strayChunks.js');
         this.reader.conversations.delete(found.folder);
         await setStrayChunksAside(this.fs, found);
         return { ...found, hasStrayChunk: false };

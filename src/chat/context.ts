@@ -4,13 +4,13 @@ import {
   checkRecord,
   checkString,
   invalidArgument,
-} from '../fs/arguments.js';
-import { hasCode, toFsError } from '../fs/errors.js';
+} from '../base/arguments.js';
+import { hasCode, toFsError } from '../base/errors.js';
 import type { Fs } from '../fs/types.js';
 import { ChatEvents } from './events.js';
 import { Space } from './Space.js';
-import { namespaceFolder, spaceFolder } from './storage/names.js';
-import { Reader } from './storage/reader.js';
+import { namespaceFolder, spaceFolder } from './format/names.js';
+import { Reader } from './read/Reader.js';
 import type { Chat, InSpace } from './types.js';
 
 export interface ChatOptions {

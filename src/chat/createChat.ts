@@ -4,20 +4,20 @@ import {
   checkRecord,
   checkString,
   invalidArgument,
-} from '../fs/arguments.js';
-import { randomId } from '../fs/ids.js';
+} from '../base/arguments.js';
+import { randomId } from '../base/ids.js';
 import { afterWrites, readInOrder } from './callOrder.js';
 import { CONTEXT, createContext, type ChatOptions } from './context.js';
-import { addMessages } from './edits/add.js';
-import { deleteConversation, setDetails } from './edits/conversation.js';
-import { deleteMessage, switchBranch, updateMessage } from './edits/message.js';
+import { addMessages } from './write/add.js';
+import { deleteConversation, setDetails } from './write/conversation.js';
+import { deleteMessage, switchBranch, updateMessage } from './write/message.js';
 import { toListQuery } from './list/query.js';
 import { warnOfNames } from './mistakes.js';
 import { streamMessage } from './reply/streamMessage.js';
 import type { Space } from './Space.js';
-import { noSuchConversation, noSuchMessage, type Conversation } from './storage/conversation.js';
-import { alternatives, isLive, parentOf } from './storage/tree.js';
-import { summaryOf, toSummary } from './summary.js';
+import { noSuchConversation, noSuchMessage, type Conversation } from './format/conversation.js';
+import { alternatives, isLive, parentOf } from './format/tree.js';
+import { summaryOf, toSummary } from './list/summary.js';
 import type { Chat, CheckOptions, InSpace, Message, MessageInput } from './types.js';
 
 function checkConvId(convId: string): string {
@@ -48,7 +48,7 @@ export function createChat(chatOptions: ChatOptions): Chat {
   const check = (options: CheckOptions, mends: boolean) =>
     run(options, (space) =>
       afterWrites(space, async () =>
-        (await import('./check/checkSpace.js')).checkSpace(space, options, mends),
+        (await import('./repair/checkSpace.js')).checkSpace(space, options, mends),
       ),
     );
 

@@ -1,7 +1,7 @@
 import { notify } from '../fs/changes.js';
 import { isWithin } from '../fs/paths.js';
 import type { Change, Fs, Operation } from '../fs/types.js';
-import { decodeName, metaPath } from './storage/names.js';
+import { decodeName, metaPath } from './format/names.js';
 import type { ChatChange } from './types.js';
 
 /** `undefined` when anything may have changed: a folder above was moved, or a vault was locked. */

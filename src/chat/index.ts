@@ -19,7 +19,7 @@ export type {
 export { createChatStore } from './store/createChatStore.js';
 export type { ChatState, ChatStore, ChatStoreOptions } from './store/state.js';
 export type { Respond, RespondContext, Tool } from './reply/respond.js';
-export { loadUIMessages, saveUIMessages, type UIMessageLike } from './ai-sdk/uiMessages.js';
+export { loadUIMessages, saveUIMessages, type UIMessageLike } from './models/uiMessages.js';
 export { exportChats, type ExportChatsOptions } from './export/exportChats.js';
 export {
   importChats,

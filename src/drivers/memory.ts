@@ -2,8 +2,8 @@ import { resolveRange, toBytes } from '../fs/bytes.js';
 import { createFs } from '../fs/createFs.js';
 import type { Bytes, Driver, DriverEntry, DriverStore } from '../fs/driver.js';
 import { ROOT } from '../fs/entry.js';
-import { uniqueId } from '../fs/ids.js';
-import { createQueue } from '../fs/locks.js';
+import { uniqueId } from '../base/ids.js';
+import { createQueue } from '../base/locks.js';
 import { nameOf, parentOf } from '../fs/paths.js';
 import type { Fs } from '../fs/types.js';
 

@@ -1,8 +1,8 @@
 export {
   toDirectoryHandle,
   type DirectoryHandleOptions,
-} from '../layers/compat/toDirectoryHandle.js';
-export { toNodeFs, type NodeFs } from '../layers/compat/node/toNodeFs.js';
-export { connectFs } from '../layers/compat/shared/connectFs.js';
-export type { FsDescription } from '../layers/compat/shared/protocol.js';
-export { shareFs, type SharedFs } from '../layers/compat/shared/shareFs.js';
+} from '../adapters/handles/toDirectoryHandle.js';
+export { toNodeFs, type NodeFs } from '../adapters/node/toNodeFs.js';
+export { connectFs } from '../adapters/worker/connectFs.js';
+export type { FsDescription } from '../adapters/worker/protocol.js';
+export { shareFs, type SharedFs } from '../adapters/worker/shareFs.js';

@@ -1,5 +1,30 @@
 export * from '../chat/index.js';
 export * from '../drivers/index.js';
 export * from '../fs/index.js';
-export * from '../layers/index.js';
-export { mirror, type MirrorOptions, type MirrorResult } from '../layers/mirror/mirror.js';
+export {
+  encryptedFs,
+  type EncryptedFs,
+  type VaultStatus,
+} from '../wrappers/encrypted/encryptedFs.js';
+export { exportZip, type ExportZipOptions } from '../transfer/zip/exportZip.js';
+export {
+  importZip,
+  type ImportZipOptions,
+  type ImportZipResult,
+} from '../transfer/zip/importZip.js';
+export type { ZipOptions, ZipProgress } from '../transfer/zip/progress.js';
+export type { FileVersion } from '../wrappers/versioned/history.js';
+export {
+  versionedFs,
+  type VersionedFs,
+  type VersionedFsOptions,
+} from '../wrappers/versioned/versionedFs.js';
+export { download, type DownloadOptions } from '../transfer/download/download.js';
+export type { DownloadSource } from '../transfer/download/requests.js';
+export {
+  cancelDownload,
+  listDownloads,
+  type UnfinishedDownload,
+} from '../transfer/download/unfinished.js';
+export type { CachedFile, FileCacheEvent } from '../offline/cache/shelf.js';
+export { mirror, type MirrorOptions, type MirrorResult } from '../transfer/mirror/mirror.js';

@@ -1,6 +1,18 @@
 export * from '../react/chat/index.js';
 export * from '../react/files/index.js';
-export * from '../react/layers/index.js';
+export { useVault, type UseVaultResult } from '../react/wrappers/useVault.js';
+export {
+  useVersionedFile,
+  type UseVersionedFileOptions,
+  type UseVersionedFileResult,
+} from '../react/wrappers/useVersionedFile.js';
+export type { Download } from '../react/transfer/downloads.js';
+export { useDownload, type UseDownloadResult } from '../react/transfer/useDownload.js';
+export {
+  useFileCache,
+  type UseFileCacheOptions,
+  type UseFileCacheResult,
+} from '../react/offline/useFileCache.js';
 export * from './core.js';
 export {
   useScrollAnchor,

@@ -2,11 +2,11 @@ export {
   copyToFs,
   type CopyToFsOptions,
   type CopyToFsResult,
-} from '../layers/compat/indexeddb-fs/copyToFs.js';
-export * from '../layers/compat/indexeddb-fs/createFs.js';
-export { default } from '../layers/compat/indexeddb-fs/createFs.js';
+} from '../adapters/indexeddb-fs/copyToFs.js';
+export * from '../adapters/indexeddb-fs/createFs.js';
+export { default } from '../adapters/indexeddb-fs/createFs.js';
 export type {
   ICreateFsProps,
   IDirectoryEntry,
   IFileEntry,
-} from '../layers/compat/indexeddb-fs/database.js';
+} from '../adapters/indexeddb-fs/database.js';

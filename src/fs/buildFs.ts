@@ -4,7 +4,7 @@ import {
   checkOptions,
   checkString,
   invalidArgument,
-} from './arguments.js';
+} from '../base/arguments.js';
 import {
   chunksOf,
   decodeText,
@@ -18,9 +18,9 @@ import {
 import { copyChange } from './changes.js';
 import { copy, explicitType, walk } from './copy.js';
 import type { Bytes } from './driver.js';
-import { FsError, ifFound, toFsError } from './errors.js';
-import { parseJson, toJson } from './json.js';
-import { createQueue, retryConflicts } from './locks.js';
+import { FsError, ifFound, toFsError } from '../base/errors.js';
+import { parseJson, toJson } from '../base/json.js';
+import { createQueue, retryConflicts } from '../base/locks.js';
 import { normalize } from './paths.js';
 import { applyDrafts, draftStep, isDirect, type Request } from './steps.js';
 import type { ByteRange, Entry, Fs } from './types.js';

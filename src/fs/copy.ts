@@ -1,6 +1,6 @@
 import { isBytes, toStream } from './bytes.js';
 import { guessType } from './entry.js';
-import { FsError, ifFound } from './errors.js';
+import { FsError, ifFound } from '../base/errors.js';
 import { childOf, normalize } from './paths.js';
 import { checkTransfer } from './rules.js';
 import type { Entry } from './types.js';

@@ -1,5 +1,5 @@
 import type { ByteStream, Driver } from './driver.js';
-import { createQueue, withLock } from './locks.js';
+import { createQueue, withLock } from '../base/locks.js';
 import { transactionalFs } from './transactionalFs.js';
 import type { Fs } from './types.js';
 

@@ -1,5 +1,5 @@
 // Directories that may not be there.
-import { ifFound } from './errors.js';
+import { ifFound } from '../base/errors.js';
 import type { Entry, Fs } from './types.js';
 
 /** What is in a directory. A missing one counts as empty. */

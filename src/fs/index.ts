@@ -1,7 +1,7 @@
 // This folder's part of `cubbyfs/core`.
 export { createFs } from './createFs.js';
 export type { Driver, DriverEntry, DriverStore, DriverWrite } from './driver.js';
-export { FsError, type FsErrorCode } from './errors.js';
+export { FsError, type FsErrorCode } from '../base/errors.js';
 export { paths } from './paths.js';
 export type { TextEncoding } from './text/encodings.js';
 export type {

@@ -1,4 +1,4 @@
-import { FsError } from './errors.js';
+import { FsError } from '../base/errors.js';
 
 const MAX_LENGTH = 4096;
 const MAX_SEGMENTS = 48;

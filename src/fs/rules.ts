@@ -2,7 +2,7 @@
 import { concat, isBytes, toBytes, toStream } from './bytes.js';
 import type { Bytes, ByteStream, DriverEntry, DriverStore } from './driver.js';
 import { ROOT } from './entry.js';
-import { FsError, throwIfAborted } from './errors.js';
+import { FsError, throwIfAborted } from '../base/errors.js';
 import { childOf, isWithin, normalize, parentOf } from './paths.js';
 import type { Step } from './volume.js';
 

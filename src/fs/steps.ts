@@ -1,11 +1,11 @@
 // Turns what a caller passed into checked steps for a volume.
-import { checkFunction, checkOptional, checkRecord, invalidArgument } from './arguments.js';
+import { checkFunction, checkOptional, checkRecord, invalidArgument } from '../base/arguments.js';
 import { encodeText, isBlob, isBytes, isStream, toBytes } from './bytes.js';
 import { notify } from './changes.js';
 import type { Bytes, ByteStream } from './driver.js';
 import { isContentVersion, matchesVersion } from './entry.js';
-import { FsError, throwIfAborted } from './errors.js';
-import { toJsonRecord } from './json.js';
+import { FsError, throwIfAborted } from '../base/errors.js';
+import { toJsonRecord } from '../base/json.js';
 import { normalize } from './paths.js';
 import type { Capabilities, Operation, WriteOptions } from './types.js';
 import type { Step, Volume } from './volume.js';

@@ -1,6 +1,6 @@
 'use client';
 import { useMemo, useSyncExternalStore } from 'react';
-import { checkFs } from '../fs/arguments.js';
+import { checkFs } from '../base/arguments.js';
 import type { Change, Fs } from '../fs/types.js';
 import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from './status.js';
 

@@ -1,4 +1,4 @@
-import { toFsError, type FsErrorCode } from '../fs/errors.js';
+import { toFsError, type FsErrorCode } from '../base/errors.js';
 import type { Fs } from '../fs/types.js';
 
 export interface ErrorState {

@@ -1,8 +1,8 @@
-import { checkFs, checkInteger, checkOptions } from '../fs/arguments.js';
+import { checkFs, checkInteger, checkOptions } from '../base/arguments.js';
 import { buildFs } from '../fs/buildFs.js';
 import { toBytes } from '../fs/bytes.js';
-import { FsError, ifFound, type FsErrorCode } from '../fs/errors.js';
-import { createQueue } from '../fs/locks.js';
+import { FsError, ifFound, type FsErrorCode } from '../base/errors.js';
+import { createQueue } from '../base/locks.js';
 import { isWithin, normalize } from '../fs/paths.js';
 import type { Fs } from '../fs/types.js';
 import type { Step } from '../fs/volume.js';

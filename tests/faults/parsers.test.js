@@ -4,9 +4,9 @@ import fc from 'fast-check';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
 import { readItems } from '../../src/chat/import/readItems.js';
-import { splitLines } from '../../src/chat/storage/files.js';
-import { decodeName, encodeName } from '../../src/chat/storage/names.js';
-import { selectRange } from '../../src/layers/serve/ranges.js';
+import { splitLines } from '../../src/chat/format/files.js';
+import { decodeName, encodeName } from '../../src/chat/format/names.js';
+import { selectRange } from '../../src/offline/serve/ranges.js';
 import { CHATGPT, CLAUDE } from '../support/exports.js';
 
 const SETTINGS = { seed: 20, numRuns: 300 };

@@ -2,7 +2,7 @@ import { createFs, encryptedFs, memoryFs } from 'cubbyfs/core';
 import fc from 'fast-check';
 import { createDecipheriv, hkdfSync, scryptSync } from 'node:crypto';
 import { afterEach, expect, test, vi } from 'vitest';
-import { fromBase32 } from '../../src/layers/encrypted/base32.js';
+import { fromBase32 } from '../../src/wrappers/encrypted/base32.js';
 import { pattern, range } from '../../src/testing/conformance/support.js';
 import { plainDriver } from '../support/plainDriver.js';
 import { dump, PASSPHRASE, unlocked, vaultsOver } from '../support/vault.js';

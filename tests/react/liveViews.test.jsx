@@ -3,7 +3,7 @@ import { act, cleanup, renderHook, waitFor } from '@testing-library/react';
 import { memoryFs, useDirectory, useFileCache } from 'cubbyfs';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { openShelf } from '../../src/layers/cache/shelf.js';
+import { openShelf } from '../../src/offline/cache/shelf.js';
 import { range } from '../support/chats.js';
 
 afterEach(cleanup);

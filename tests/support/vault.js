@@ -1,5 +1,5 @@
 import { encryptedFs } from 'cubbyfs/core';
-import { HEADER_PATH, wrapKey } from '../../src/layers/encrypted/header.js';
+import { HEADER_PATH, wrapKey } from '../../src/wrappers/encrypted/header.js';
 
 export const PASSPHRASE = 'correct horse';
 

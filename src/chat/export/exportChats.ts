@@ -1,12 +1,12 @@
-import { checkOptional, checkRecord, invalidArgument } from '../../fs/arguments.js';
+import { checkOptional, checkRecord, invalidArgument } from '../../base/arguments.js';
 import { encodeText, streamOf } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
-import { toFsError } from '../../fs/errors.js';
+import { toFsError } from '../../base/errors.js';
 import { contextOf } from '../context.js';
 import { everyConversation } from '../everyConversation.js';
-import { createPacer } from '../pacer.js';
+import { createPacer } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
-import { noSuchConversation } from '../storage/conversation.js';
+import { noSuchConversation } from '../format/conversation.js';
 import type { Chat, InSpace } from '../types.js';
 import { toJsonRecords } from './json.js';
 import { toMarkdown } from './markdown.js';

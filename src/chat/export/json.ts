@@ -1,7 +1,7 @@
 // The lossless format, which docs/import-export.md describes: one array of small records.
 import type { Space } from '../Space.js';
-import type { Conversation } from '../storage/conversation.js';
-import { readFingerprints } from '../storage/fingerprints.js';
+import type { Conversation } from '../format/conversation.js';
+import { readFingerprints } from '../format/fingerprints.js';
 import { everyLine } from './walk.js';
 
 export const JSON_FORMAT = 'cubbyfs-chats';

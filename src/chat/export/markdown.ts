@@ -1,5 +1,5 @@
 import type { Space } from '../Space.js';
-import type { Conversation } from '../storage/conversation.js';
+import type { Conversation } from '../format/conversation.js';
 import type { Message } from '../types.js';
 import { activeBranch } from './walk.js';
 

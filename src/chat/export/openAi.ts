@@ -1,7 +1,7 @@
-import { isRecord } from '../../fs/arguments.js';
-import { textOf } from '../parts.js';
+import { isRecord } from '../../base/arguments.js';
+import { textOf } from '../format/parts.js';
 import type { Space } from '../Space.js';
-import type { Conversation } from '../storage/conversation.js';
+import type { Conversation } from '../format/conversation.js';
 import type { Message, MessagePart } from '../types.js';
 import { activeBranch } from './walk.js';
 

@@ -1,9 +1,9 @@
 // Reads a conversation in pieces, so that its length does not matter.
 import type { Space } from '../Space.js';
-import type { Line } from '../storage/chunks.js';
-import type { Conversation } from '../storage/conversation.js';
-import { pageOf } from '../storage/tree.js';
-import { FsError } from '../../fs/errors.js';
+import type { Line } from '../format/chunks.js';
+import type { Conversation } from '../format/conversation.js';
+import { pageOf } from '../format/tree.js';
+import { FsError } from '../../base/errors.js';
 import type { Message } from '../types.js';
 
 const PAGE_SIZE = 200;

@@ -1,8 +1,8 @@
 // Imports the items of one file, telling each one's format by its shape.
-import { isRecord } from '../../fs/arguments.js';
-import { FsError, hasCode, newerFormat } from '../../fs/errors.js';
+import { isRecord } from '../../base/arguments.js';
+import { FsError, hasCode, newerFormat } from '../../base/errors.js';
 import { JSON_FORMAT, JSON_VERSION } from '../export/json.js';
-import type { Pace } from '../pacer.js';
+import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
 import { fromChatGpt } from './chatGpt.js';
 import { fromClaude } from './claude.js';

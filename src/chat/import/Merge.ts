@@ -1,18 +1,18 @@
 // Adds an outside conversation to the stored one of the same id: only what is missing, and without
 // undoing what the user has done since an earlier import.
-import { FsError } from '../../fs/errors.js';
-import { appendLines } from '../edits/add.js';
-import { storedNameFor } from '../edits/attachments.js';
-import { checkDetails } from '../edits/conversation.js';
-import { EditBuilder, newConversation } from '../edits/EditBuilder.js';
-import type { Pace } from '../pacer.js';
+import { FsError } from '../../base/errors.js';
+import { appendLines } from '../write/add.js';
+import { storedNameFor } from '../write/attachments.js';
+import { checkDetails } from '../write/conversation.js';
+import { EditBuilder, newConversation } from '../write/EditBuilder.js';
+import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
-import type { Line } from '../storage/chunks.js';
-import { replay, type Conversation } from '../storage/conversation.js';
-import type { Meta, Stamp } from '../storage/meta.js';
-import { keepFingerprints } from '../storage/fingerprints.js';
-import { toMessage } from '../storage/reader.js';
-import { isActive, tipOf } from '../storage/tree.js';
+import type { Line } from '../format/chunks.js';
+import { replay, type Conversation } from '../format/conversation.js';
+import type { Meta, Stamp } from '../format/meta.js';
+import { keepFingerprints } from '../format/fingerprints.js';
+import { toMessage } from '../read/Reader.js';
+import { isActive, tipOf } from '../format/tree.js';
 import type { IncomingHeader, IncomingMessage } from './incoming.js';
 import { StoredMessages } from './StoredMessages.js';
 

@@ -1,8 +1,8 @@
 // Reads the records that export/json.ts writes. They arrive one by one, so no size is too large.
-import { isRecord } from '../../fs/arguments.js';
-import type { Pace } from '../pacer.js';
+import { isRecord } from '../../base/arguments.js';
+import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
-import { isCount } from '../storage/meta.js';
+import { isCount } from '../format/meta.js';
 import {
   broken,
   checkedDraft,

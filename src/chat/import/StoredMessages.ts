@@ -1,9 +1,9 @@
 // Finds, among a conversation's stored messages, the one that an incoming message is.
-import { digestOf } from '../digest.js';
-import type { Line } from '../storage/chunks.js';
-import type { Conversation } from '../storage/conversation.js';
-import { fingerprintOf, readFingerprints } from '../storage/fingerprints.js';
-import type { Reader } from '../storage/reader.js';
+import { digestOf } from '../format/digest.js';
+import type { Line } from '../format/chunks.js';
+import type { Conversation } from '../format/conversation.js';
+import { fingerprintOf, readFingerprints } from '../format/fingerprints.js';
+import type { Reader } from '../read/Reader.js';
 import type { IncomingMessage } from './incoming.js';
 
 interface Search {

@@ -1,5 +1,5 @@
 // Turns messages that name their parents into a list in which each follows its parent.
-import type { Details } from '../edits/conversation.js';
+import type { Details } from '../write/conversation.js';
 import { checkedDraft, type Incoming, type IncomingFile, type Json } from './incoming.js';
 
 export interface Node {

@@ -1,5 +1,5 @@
-import { isRecord } from '../../fs/arguments.js';
-import { digestOf } from '../digest.js';
+import { isRecord } from '../../base/arguments.js';
+import { digestOf } from '../format/digest.js';
 import type { MessagePart } from '../types.js';
 import { arrange, type Node } from './arrange.js';
 import {

@@ -1,7 +1,7 @@
-import { checkFunction } from '../../fs/arguments.js';
-import { FsError, hasCode, throwIfAborted } from '../../fs/errors.js';
+import { checkFunction } from '../../base/arguments.js';
+import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
 import { contextOf } from '../context.js';
-import { createPacer } from '../pacer.js';
+import { createPacer } from '../../base/pacer.js';
 import type { Chat, InSpace } from '../types.js';
 import { FileImport, type ImportChatsResult, type ImportRun } from './FileImport.js';
 import { readItems, type Item } from './readItems.js';

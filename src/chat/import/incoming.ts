@@ -1,8 +1,8 @@
 // What every format is turned into.
-import { isRecord } from '../../fs/arguments.js';
-import { FsError } from '../../fs/errors.js';
-import type { Details } from '../edits/conversation.js';
-import { checkSize, MAX_MESSAGE_BYTES, toDraft, type Draft } from '../messageInput.js';
+import { isRecord } from '../../base/arguments.js';
+import { FsError } from '../../base/errors.js';
+import type { Details } from '../write/conversation.js';
+import { checkSize, MAX_MESSAGE_BYTES, toDraft, type Draft } from '../format/messageInput.js';
 
 export type Json = Record<string, unknown>;
 

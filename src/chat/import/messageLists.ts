@@ -1,7 +1,7 @@
 // The two formats that are a plain list of messages: OpenAI's, and the AI SDK's.
-import { isRecord } from '../../fs/arguments.js';
-import { digestOf } from '../digest.js';
-import { sorted } from '../storage/fingerprints.js';
+import { isRecord } from '../../base/arguments.js';
+import { digestOf } from '../format/digest.js';
+import { sorted } from '../format/fingerprints.js';
 import { arrange, uniqueIds, type Node } from './arrange.js';
 import {
   broken,

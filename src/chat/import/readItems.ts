@@ -3,7 +3,7 @@
 import type { JSONParser } from '@streamparser/json';
 import { chunksOf, concat } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 import { recordOf, stringOf } from './incoming.js';
 import { createShield, unshield } from './shield.js';
 

@@ -1,9 +1,9 @@
 // Lists the files of an export, whether it is a zip, a folder or one file.
-import { invalidArgument } from '../../fs/arguments.js';
+import { invalidArgument } from '../../base/arguments.js';
 import { decodeText, isBlob, toBytes } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
 import { guessType } from '../../fs/entry.js';
-import { readZip, type ReadZipOptions } from '../../layers/zip/readZip.js';
+import { readZip, type ReadZipOptions } from '../../transfer/zip/readZip.js';
 import { recordOf, stringOf, type IncomingFile } from './incoming.js';
 
 export interface SourceFile {

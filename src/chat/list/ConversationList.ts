@@ -1,12 +1,12 @@
 import { changeCount } from '../../fs/changes.js';
 import { entriesIn } from '../../fs/directories.js';
-import { FsError, hasCode, ifFound } from '../../fs/errors.js';
-import { retryConflicts } from '../../fs/locks.js';
+import { FsError, hasCode, ifFound } from '../../base/errors.js';
+import { retryConflicts } from '../../base/locks.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { HEADER_PATH, vaultAppeared } from '../../layers/encrypted/keyFile.js';
+import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
 import type { ChatEvents } from '../events.js';
-import { readVersioned, versionOf } from '../storage/files.js';
-import { parseMeta } from '../storage/meta.js';
+import { readVersioned, versionOf } from '../format/files.js';
+import { parseMeta } from '../format/meta.js';
 import {
   chunkPath,
   conversationFolder,
@@ -14,9 +14,9 @@ import {
   listFolder,
   listLogPath,
   metaPath,
-} from '../storage/names.js';
-import type { Reader } from '../storage/reader.js';
-import { toListed, type Listed } from '../summary.js';
+} from '../format/names.js';
+import type { Reader } from '../read/Reader.js';
+import { toListed, type Listed } from './summary.js';
 import { ListIndex } from './ListIndex.js';
 import { runQuery, type ListQuery } from './query.js';
 

@@ -1,15 +1,15 @@
 // The conversation list. The newest records are in a short log, `top.ndjson`, whose first line
 // names the page files that hold the rest. Each conversation is in exactly one of these files. Pages
 // are never changed, only replaced, so writing the log commits any change to the list.
-import { isRecord } from '../../fs/arguments.js';
+import { isRecord } from '../../base/arguments.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
-import { ifFound, newerFormat } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
-import { parseJson } from '../../fs/json.js';
+import { ifFound, newerFormat } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
+import { parseJson } from '../../base/json.js';
 import type { Fs, Operation } from '../../fs/types.js';
-import { corrupt, FORMAT, joinLines, splitLines } from '../storage/files.js';
-import type { Listed } from '../summary.js';
+import { corrupt, FORMAT, joinLines, splitLines } from '../format/files.js';
+import type { Listed } from './summary.js';
 
 const MAX_TOP = 40;
 /** What stays in the log when it overflows: enough that the usual first page needs no other file. */

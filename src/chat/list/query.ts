@@ -1,5 +1,5 @@
-import { checkInteger, checkOptional, invalidArgument } from '../../fs/arguments.js';
-import type { Listed } from '../summary.js';
+import { checkInteger, checkOptional, invalidArgument } from '../../base/arguments.js';
+import type { Listed } from './summary.js';
 import type { ListOptions } from '../types.js';
 import { classOf, newestFirst, type ListIndex } from './ListIndex.js';
 

@@ -1,5 +1,5 @@
 // What the providers' translators share: they say what the model wrote, and this makes the chunks.
-import { randomId } from '../../fs/ids.js';
+import { randomId } from '../../base/ids.js';
 import type { ChunkReducer, Report } from './ChunkReducer.js';
 import { string, tryJson, type Fields } from './json.js';
 import { ThinkTags } from './ThinkTags.js';

@@ -1,6 +1,6 @@
 // Every protocol is translated into the AI SDK's UI message chunks, and this turns those into deltas.
-import { isRecord } from '../../fs/arguments.js';
-import { isCall, type Call } from '../parts.js';
+import { isRecord } from '../../base/arguments.js';
+import { isCall, type Call } from '../format/parts.js';
 import type { ReplyFields } from '../reply/ReplyBuilder.js';
 import type { Message, MessagePart } from '../types.js';
 import { copyOf, number, record, string, type Fields } from './json.js';
@@ -198,7 +198,7 @@ export class ChunkReducer {
     const isResult = call.state === 'output-available' || call.state === 'output-error';
     if (providerMetadata)
       call[isResult ? 'resultProviderMetadata' : 'callProviderMetadata'] = providerMetadata;
-    if (old) this.sink.add(['put', index, copyOf(call) as Call]);
+    if (old) this.sink.add(['put', index, copyOf(call)]);
     else this.places.set(name, this.push(copyOf(call) as Call));
   }
 

@@ -1,7 +1,7 @@
 // Takes all that a source yields, other than strings, and finds the protocol that it is in.
-import { invalidArgument, isRecord } from '../../fs/arguments.js';
+import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isBytes } from '../../fs/bytes.js';
-import { toJsonRecord } from '../../fs/json.js';
+import { toJsonRecord } from '../../base/json.js';
 import { isResponse, reasonOf, type Ending } from '../reply/source.js';
 import type { MessagePart } from '../types.js';
 import { AnswerWriter, type Translator } from './AnswerWriter.js';

@@ -1,5 +1,5 @@
 // Safe ways into JSON whose shape a server decides.
-import { isRecord } from '../../fs/arguments.js';
+import { isRecord } from '../../base/arguments.js';
 
 export type Fields = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import { checkOptional, checkRecord, checkString, invalidArgument } from '../../fs/arguments.js';
+import { checkOptional, checkRecord, checkString, invalidArgument } from '../../base/arguments.js';
 import type { Respond, RespondContext, Tool } from '../reply/respond.js';
 import { secrets } from '../reply/source.js';
 import type { HistoryLimits } from './history/readHistory.js';
@@ -23,7 +23,7 @@ export interface OpenAiCompatibleOptions extends HistoryLimits {
 
 function urlOf(baseUrl: string): URL {
   checkString('baseUrl', baseUrl);
-  const page = (globalThis as Partial<Window>).location?.href;
+  const page = (globalThis as { location?: Location }).location?.href;
   const isUrl = /^https?:\/\/[^/]/i.test(baseUrl) || (baseUrl.startsWith('/') && page);
   // The value is not repeated, since people paste their key into the wrong field.
   if (!isUrl)
@@ -74,7 +74,7 @@ function takeTurns(messages: OpenAiMessage[]): OpenAiMessage[] {
 
 /** A browser gives one and the same error for a server that is down and for one that CORS hides. */
 function unreachable(url: URL): Error {
-  const origin = (globalThis as Partial<Window>).location?.origin;
+  const origin = (globalThis as { location?: Location }).location?.origin;
   const checks = ['that the server is running', 'that baseUrl is right'];
   if (origin && origin !== url.origin)
     checks.push(`that it allows ${origin} through CORS (for Ollama, set OLLAMA_ORIGINS)`);

@@ -1,5 +1,5 @@
-import { isRecord } from '../../fs/arguments.js';
-import { textOf } from '../parts.js';
+import { isRecord } from '../../base/arguments.js';
+import { textOf } from '../format/parts.js';
 import type { Message, MessagePart } from '../types.js';
 
 /** What a model's source says about its reply as a whole. */

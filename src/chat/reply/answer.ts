@@ -1,6 +1,6 @@
 // Runs the app's `respond` for a question, and stores what it gives.
-import type { Question } from '../edits/add.js';
-import { isCall } from '../parts.js';
+import type { Question } from '../write/add.js';
+import { isCall } from '../format/parts.js';
 import type { Space } from '../Space.js';
 import type { Message } from '../types.js';
 import { contextAt, type ReplyOptions, type RespondContext } from './respond.js';

@@ -1,5 +1,5 @@
-import { setModelTitle } from '../edits/conversation.js';
-import { awaitsModelTitle, titleOf } from '../titles.js';
+import { setModelTitle } from '../write/conversation.js';
+import { awaitsModelTitle, titleOf } from '../format/titles.js';
 import type { Message } from '../types.js';
 import { ask, type AnswerJob } from './answer.js';
 import { ReplyBuilder } from './ReplyBuilder.js';

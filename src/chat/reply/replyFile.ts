@@ -1,14 +1,14 @@
 // A reply that has not ended is a file of deltas, `<id>-<token>.ndjson`. Whether it is `streaming`
 // or `interrupted` is not stored: it is whether its owner is alive when it is read.
-import { isRecord } from '../../fs/arguments.js';
-import { ifFound, newerFormat } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
-import { parseJson } from '../../fs/json.js';
-import { webLocks } from '../../fs/locks.js';
-import { RecentMap } from '../../fs/RecentMap.js';
+import { isRecord } from '../../base/arguments.js';
+import { ifFound, newerFormat } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
+import { parseJson } from '../../base/json.js';
+import { webLocks } from '../../base/locks.js';
+import { RecentMap } from '../../base/RecentMap.js';
 import type { Fs } from '../../fs/types.js';
-import { endCalls, mendCalls } from '../parts.js';
-import { corrupt, isLineEnd, splitLines } from '../storage/files.js';
+import { endCalls, mendCalls } from '../format/parts.js';
+import { corrupt, isLineEnd, splitLines } from '../format/files.js';
 import type { Message } from '../types.js';
 import { isDelta as isKnownDelta, ReplyBuilder } from './ReplyBuilder.js';
 

@@ -1,10 +1,10 @@
 // What an app gives the chat in order to answer: its model, and its tools.
-import { checkInteger } from '../../fs/arguments.js';
-import { toFsError } from '../../fs/errors.js';
+import { checkInteger } from '../../base/arguments.js';
+import { toFsError } from '../../base/errors.js';
 import type { Space } from '../Space.js';
-import { noSuchConversation } from '../storage/conversation.js';
-import type { PageRange } from '../storage/tree.js';
-import { summaryOf } from '../summary.js';
+import { noSuchConversation } from '../format/conversation.js';
+import type { PageRange } from '../format/tree.js';
+import { summaryOf } from '../list/summary.js';
 import type {
   Attachment,
   ConversationSummary,

@@ -5,11 +5,11 @@ import {
   checkRecord,
   checkString,
   invalidArgument,
-} from '../../fs/arguments.js';
-import { FsError } from '../../fs/errors.js';
-import { toJson } from '../../fs/json.js';
-import { changeMessage } from '../edits/message.js';
-import { hasResult, isCall, type Call } from '../parts.js';
+} from '../../base/arguments.js';
+import { FsError } from '../../base/errors.js';
+import { toJson } from '../../base/json.js';
+import { changeMessage } from '../write/message.js';
+import { hasResult, isCall, type Call } from '../format/parts.js';
 import type { Message, MessagePart } from '../types.js';
 import type { AnswerJob } from './answer.js';
 import { untilAborted } from './source.js';

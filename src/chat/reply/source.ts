@@ -1,5 +1,5 @@
 // Opens whatever a model's client returned, and reads it into a reply.
-import { invalidArgument, isRecord } from '../../fs/arguments.js';
+import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isStream } from '../../fs/bytes.js';
 import type { SourceReader } from '../models/SourceReader.js';
 import type { ReplySink } from '../models/sink.js';

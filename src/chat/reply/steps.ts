@@ -1,7 +1,7 @@
 // The later steps of a reply: its tools run, and the model goes on with their results.
-import { randomId } from '../../fs/ids.js';
+import { randomId } from '../../base/ids.js';
 import { copyOf } from '../models/json.js';
-import { endCalls, hasResult, isCall, isReady, toolNameOf, type Call } from '../parts.js';
+import { endCalls, hasResult, isCall, isReady, toolNameOf, type Call } from '../format/parts.js';
 import type { MessagePart } from '../types.js';
 import { ask, type AnswerJob } from './answer.js';
 import { contextAt, type ReplyOptions } from './respond.js';

@@ -1,6 +1,6 @@
-import { checkRecord } from '../../fs/arguments.js';
-import { addMessages, type AddOptions } from '../edits/add.js';
-import type { ReplyOwner } from '../edits/EditBuilder.js';
+import { checkRecord } from '../../base/arguments.js';
+import { addMessages, type AddOptions } from '../write/add.js';
+import type { ReplyOwner } from '../write/EditBuilder.js';
 import type { Space } from '../Space.js';
 import type { Message, MessageInput, StreamOptions } from '../types.js';
 import { openSource, readSource } from './source.js';

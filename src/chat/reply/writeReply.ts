@@ -1,14 +1,14 @@
 // The life of a reply: it is opened, grows in a file of its own, and is folded into its message.
 import { encodeText } from '../../fs/bytes.js';
-import { FsError, hasCode } from '../../fs/errors.js';
+import { FsError, hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import type { ReplyOwner } from '../edits/EditBuilder.js';
-import { changeMessage } from '../edits/message.js';
-import { MAX_MESSAGE_BYTES } from '../messageInput.js';
+import type { ReplyOwner } from '../write/EditBuilder.js';
+import { changeMessage } from '../write/message.js';
+import { MAX_MESSAGE_BYTES } from '../format/messageInput.js';
 import type { ReplySink } from '../models/sink.js';
-import { endCalls } from '../parts.js';
+import { endCalls } from '../format/parts.js';
 import type { Space } from '../Space.js';
-import { versionOf } from '../storage/files.js';
+import { versionOf } from '../format/files.js';
 import type { Message } from '../types.js';
 import { ReplyBuilder, type Delta } from './ReplyBuilder.js';
 import { HEARTBEAT_MS, needsHeartbeat, newToken, ownUntil } from './replyFile.js';

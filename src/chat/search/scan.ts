@@ -1,12 +1,12 @@
 // Finds a conversation's likely hits by reading its files as text, newest first.
-import { isRecord } from '../../fs/arguments.js';
-import { ifFound } from '../../fs/errors.js';
-import type { Pace } from '../pacer.js';
+import { isRecord } from '../../base/arguments.js';
+import { ifFound } from '../../base/errors.js';
+import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
-import { decodeStrictly } from '../storage/files.js';
-import { timeOf } from '../storage/meta.js';
-import { chunkPath, conversationFolder } from '../storage/names.js';
-import type { Listed } from '../summary.js';
+import { decodeStrictly } from '../format/files.js';
+import { timeOf } from '../format/meta.js';
+import { chunkPath, conversationFolder } from '../format/names.js';
+import type { Listed } from '../list/summary.js';
 import type { Query } from './Query.js';
 
 const MAX_READ_AHEAD = 16;

@@ -1,12 +1,12 @@
-import { checkInteger, checkOptional, checkString, invalidArgument } from '../../fs/arguments.js';
-import { throwIfAborted } from '../../fs/errors.js';
+import { checkInteger, checkOptional, checkString, invalidArgument } from '../../base/arguments.js';
+import { throwIfAborted } from '../../base/errors.js';
 import { everyConversation } from '../everyConversation.js';
 import { newestFirst } from '../list/ListIndex.js';
-import { checkSize } from '../messageInput.js';
-import { createPacer } from '../pacer.js';
+import { checkSize } from '../format/messageInput.js';
+import { createPacer } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
-import { timeOf } from '../storage/meta.js';
-import { toListed, type Listed } from '../summary.js';
+import { timeOf } from '../format/meta.js';
+import { toListed, type Listed } from '../list/summary.js';
 import type { SearchHit, SearchOptions } from '../types.js';
 import { Query } from './Query.js';
 import { scanConversation, type Position, type Scan } from './scan.js';

@@ -1,11 +1,11 @@
 // Text that a person has typed and that is in no message yet. Each store writes files of its own,
 // `drafts/<conversation>.<slot>.<writer>.txt`, so two tabs never overwrite each other's.
 import { entriesIn, removal } from '../../fs/directories.js';
-import { ifFound } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { ifFound } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import type { Operation } from '../../fs/types.js';
 import type { Space } from '../Space.js';
-import { draftPrefix, draftsFolder } from '../storage/names.js';
+import { draftPrefix, draftsFolder } from '../format/names.js';
 
 /** The composer's text, a message on its way into storage, or an edit in progress. */
 export type Slot = 'text' | `sent-${number}` | `edit-${number}`;

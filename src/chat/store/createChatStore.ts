@@ -8,8 +8,8 @@ import {
   checkRecord,
   checkString,
   isRecord,
-} from '../../fs/arguments.js';
-import { hasCode, toFsError } from '../../fs/errors.js';
+} from '../../base/arguments.js';
+import { hasCode, toFsError } from '../../base/errors.js';
 import { contextOf } from '../context.js';
 import type { Space } from '../Space.js';
 import type { Chat, ChatChange } from '../types.js';

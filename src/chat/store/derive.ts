@@ -1,5 +1,5 @@
 // Works out the fields that apps read from the facts that the store holds.
-import type { FsError } from '../../fs/errors.js';
+import type { FsError } from '../../base/errors.js';
 import type { Message } from '../types.js';
 import { isArriving } from './page.js';
 import type { Facts, ViewState } from './state.js';

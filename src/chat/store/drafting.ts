@@ -1,10 +1,10 @@
 // Keeps what a person has typed, through a reload, a switch of conversation and other tabs.
-import { checkString } from '../../fs/arguments.js';
+import { checkString } from '../../base/arguments.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Change } from '../../fs/types.js';
-import { checkSize } from '../messageInput.js';
-import { draftPrefix } from '../storage/names.js';
-import { isLive } from '../storage/tree.js';
+import { checkSize } from '../format/messageInput.js';
+import { draftPrefix } from '../format/names.js';
+import { isLive } from '../format/tree.js';
 import { DraftFiles, type DraftFile, type Slot } from './DraftFiles.js';
 import type { Scope } from './scope.js';
 

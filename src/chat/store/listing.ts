@@ -1,9 +1,9 @@
 // The loaded part of the conversation list. A change costs one summary, however much is loaded.
-import { sameJson } from '../../fs/json.js';
-import { createQueue } from '../../fs/locks.js';
+import { sameJson } from '../../base/json.js';
+import { createQueue } from '../../base/locks.js';
 import { newestFirst } from '../list/ListIndex.js';
 import { toListQuery } from '../list/query.js';
-import { summaryOf, toSummary } from '../summary.js';
+import { summaryOf, toSummary } from '../list/summary.js';
 import type { ConversationSummary, ListOptions } from '../types.js';
 import type { Scope } from './scope.js';
 

@@ -1,10 +1,10 @@
 // The loaded messages of the open conversation: a bounded run of its active branch.
-import { sameJson } from '../../fs/json.js';
+import { sameJson } from '../../base/json.js';
 import { tokenOf } from '../reply/replyFile.js';
 import type { Space } from '../Space.js';
-import type { Line } from '../storage/chunks.js';
-import type { Conversation } from '../storage/conversation.js';
-import { alternatives, pageOf, parentOf, tipOf, type Tree } from '../storage/tree.js';
+import type { Line } from '../format/chunks.js';
+import type { Conversation } from '../format/conversation.js';
+import { alternatives, pageOf, parentOf, tipOf, type Tree } from '../format/tree.js';
 import type { Message } from '../types.js';
 
 const MAX_MESSAGES = 300;

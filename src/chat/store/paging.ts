@@ -1,8 +1,8 @@
 // Moves the page of the open conversation, and remembers where the reader is in each.
-import { checkInteger } from '../../fs/arguments.js';
-import { createQueue } from '../../fs/locks.js';
-import { RecentMap } from '../../fs/RecentMap.js';
-import { switchBranch } from '../edits/message.js';
+import { checkInteger } from '../../base/arguments.js';
+import { createQueue } from '../../base/locks.js';
+import { RecentMap } from '../../base/RecentMap.js';
+import { switchBranch } from '../write/message.js';
 import { emptyPage, readPage, withOwnReplies, type Move } from './page.js';
 import type { Scope } from './scope.js';
 import type { Position, ScrollTarget } from './state.js';

@@ -1,11 +1,11 @@
 // Starts, stops and takes up the model's replies.
 import { createStore } from 'zustand/vanilla';
-import { checkInteger } from '../../fs/arguments.js';
-import { hasCode } from '../../fs/errors.js';
+import { checkInteger } from '../../base/arguments.js';
+import { hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
 import { readInOrder } from '../callOrder.js';
-import type { Question } from '../edits/add.js';
-import { changeMessage, switchBranch } from '../edits/message.js';
+import type { Question } from '../write/add.js';
+import { changeMessage, switchBranch } from '../write/message.js';
 import { answer, type AnswerJob } from '../reply/answer.js';
 import type { Resumption } from '../reply/resume.js';
 import { unstoredReplies } from '../reply/writeReply.js';

@@ -1,11 +1,11 @@
 // Messages on their way into storage, and those that did not get there.
 import { isBlob } from '../../fs/bytes.js';
-import { FsError, toFsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
-import { addMessages } from '../edits/add.js';
-import { checkAttachments, type AttachmentInput } from '../edits/attachments.js';
-import { changeMessage } from '../edits/message.js';
-import { toDraft } from '../messageInput.js';
+import { FsError, toFsError } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
+import { addMessages } from '../write/add.js';
+import { checkAttachments, type AttachmentInput } from '../write/attachments.js';
+import { changeMessage } from '../write/message.js';
+import { toDraft } from '../format/messageInput.js';
 import { warnOfNames } from '../mistakes.js';
 import type { Attachment, Message, MessageInput } from '../types.js';
 import { isSameMessage, sentenceOf } from './derive.js';

@@ -1,5 +1,5 @@
 import type { StoreApi } from 'zustand/vanilla';
-import type { FsError, FsErrorCode } from '../../fs/errors.js';
+import type { FsError, FsErrorCode } from '../../base/errors.js';
 import type { ReplyOptions } from '../reply/respond.js';
 import type { ConversationSummary, Message, MessageInput } from '../types.js';
 import type { Page } from './page.js';

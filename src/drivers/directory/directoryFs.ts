@@ -1,4 +1,4 @@
-import { checkOptions, invalidArgument } from '../../fs/arguments.js';
+import { checkOptions, invalidArgument } from '../../base/arguments.js';
 import { encodeText } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { Driver } from '../../fs/driver.js';

@@ -2,7 +2,7 @@ import { resolveRange } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { DriverEntry } from '../../fs/driver.js';
 import { ROOT } from '../../fs/entry.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 import { nameOf, normalize, parentOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { isHidden } from '../handles/site.js';

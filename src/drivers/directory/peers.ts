@@ -1,5 +1,5 @@
 // A folder has no id, so news of a change carries the handle, and each receiver compares it.
-import { uniqueId } from '../../fs/ids.js';
+import { uniqueId } from '../../base/ids.js';
 import type { Change } from '../../fs/types.js';
 import { isNative, type Directory } from '../handles/native.js';
 

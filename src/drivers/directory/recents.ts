@@ -1,6 +1,6 @@
 // The files and folders that the user picked before, newest first.
-import { uniqueId } from '../../fs/ids.js';
-import { withLock } from '../../fs/locks.js';
+import { uniqueId } from '../../base/ids.js';
+import { withLock } from '../../base/locks.js';
 import { handlesDatabase } from '../handles/database.js';
 import { isNative, type Handle } from '../handles/native.js';
 

@@ -1,7 +1,7 @@
 import { isBlob, resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes, Driver, DriverEntry, DriverStore } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { withLock } from '../../fs/locks.js';
+import { FsError } from '../../base/errors.js';
+import { withLock } from '../../base/locks.js';
 import { hasName } from './native.js';
 import type { Site } from './site.js';
 import { discard, stage, type Staged } from './staging.js';

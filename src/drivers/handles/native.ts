@@ -1,5 +1,5 @@
 // What browsers add to the standard handles, and the errors that they throw.
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 
 export type AccessMode = 'read' | 'readwrite';
 export type Directory = FileSystemDirectoryHandle;

@@ -1,6 +1,6 @@
 import { chunksOf, isBytes, toStream } from '../../fs/bytes.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 import { hasName } from './native.js';
 
 /** A file that is open for writing. `abort` leaves it as it was. */

@@ -1,5 +1,5 @@
 import type { Bytes, ByteStream } from '../../fs/driver.js';
-import { uniqueId } from '../../fs/ids.js';
+import { uniqueId } from '../../base/ids.js';
 import type { Directory } from './native.js';
 import { pour } from './sink.js';
 import type { Site } from './site.js';

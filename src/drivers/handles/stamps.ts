@@ -1,6 +1,6 @@
 // A handle tells only a file's size and time, and that time may be as coarse as two seconds. So
 // each of our writes also leaves a random stamp, which makes its version unlike any other.
-import { uniqueId } from '../../fs/ids.js';
+import { uniqueId } from '../../base/ids.js';
 import { handlesDatabase } from './database.js';
 
 /** Stamps that IndexedDB could not take. They still tell apart the writes of this thread. */

@@ -1,7 +1,7 @@
 import { isBytes, resolveRange, toBytes } from '../../fs/bytes.js';
 import type { Bytes, DriverEntry, DriverStore } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import { childOf, nameOf } from '../../fs/paths.js';
 import { hasName, ifPresent, type Handle } from './native.js';
 import { pour } from './sink.js';

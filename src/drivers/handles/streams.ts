@@ -1,7 +1,7 @@
 // Reads a large range without holding the lock, so that a slow reader delays no writer.
 import { chunksOf, toBytes, toStream } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 import { PIECE_BYTES } from './store.js';
 
 /** Runs `use` on a part of the file, under the lock. It is `CONFLICT` if the file was replaced. */

@@ -1,7 +1,7 @@
 // Puts files and directories in place, with the browser's own move() and remove() where it can.
 import { isBytes } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 import { extras, hasName, ifPresent, tryMove, type Directory, type Handle } from './native.js';
 import { pour } from './sink.js';
 import type { Site } from './site.js';

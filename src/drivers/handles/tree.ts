@@ -1,5 +1,5 @@
 import { encodeText } from '../../fs/bytes.js';
-import { FsError } from '../../fs/errors.js';
+import { FsError } from '../../base/errors.js';
 import { childOf, nameOf, parentOf } from '../../fs/paths.js';
 import { hasName, ifPresent, type Directory, type Handle } from './native.js';
 import { isHidden, type Site } from './site.js';

@@ -1,4 +1,4 @@
-import { RecentMap } from '../../fs/RecentMap.js';
+import { RecentMap } from '../../base/RecentMap.js';
 import type { Row } from './schema.js';
 import type { Transaction } from './transaction.js';
 

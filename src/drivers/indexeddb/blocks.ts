@@ -1,7 +1,7 @@
 import { chunksOf, concat, streamOf } from '../../fs/bytes.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { uniqueId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { uniqueId } from '../../base/ids.js';
 import type { Schedule } from './scheduler.js';
 import { blockKeys, MAX_BLOCK_BYTES, uploadKey, uploadKeys, type Row } from './schema.js';
 import { resultOf, type Transaction } from './transaction.js';

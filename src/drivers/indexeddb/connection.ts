@@ -1,5 +1,5 @@
-import { FsError, hasCode, newerFormat } from '../../fs/errors.js';
-import { PATIENCE_MS, warnOfWaiting } from '../../fs/freezing.js';
+import { FsError, hasCode, newerFormat } from '../../base/errors.js';
+import { PATIENCE_MS, warnOfWaiting } from '../../base/freezing.js';
 import { FORMAT, STORES } from './schema.js';
 import { resultOf } from './transaction.js';
 

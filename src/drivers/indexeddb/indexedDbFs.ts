@@ -1,4 +1,4 @@
-import { checkOptions, checkString, invalidArgument } from '../../fs/arguments.js';
+import { checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
 import type { Bytes, TransactionalDriver } from '../../fs/driver.js';
 import { transactionalFs } from '../../fs/transactionalFs.js';
 import type { Change, Fs } from '../../fs/types.js';

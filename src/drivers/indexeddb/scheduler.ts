@@ -1,6 +1,6 @@
 import type { TransactionScope } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { untilResumed } from '../../fs/freezing.js';
+import { FsError } from '../../base/errors.js';
+import { untilResumed } from '../../base/freezing.js';
 import type { Connection } from './connection.js';
 import { Guesses } from './Guesses.js';
 import { Transaction } from './transaction.js';

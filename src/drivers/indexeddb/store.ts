@@ -1,7 +1,7 @@
 import { concat, isBytes, resolveRange } from '../../fs/bytes.js';
 import type { Bytes, DriverEntry, DriverStore } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { uniqueId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { uniqueId } from '../../base/ids.js';
 import { nameOf } from '../../fs/paths.js';
 import {
   checkUpload,

@@ -1,5 +1,5 @@
 import type { Bytes } from '../../fs/driver.js';
-import { onFreeze, PATIENCE_MS, warnOfWaiting } from '../../fs/freezing.js';
+import { onFreeze, PATIENCE_MS, warnOfWaiting } from '../../base/freezing.js';
 import { childOf } from '../../fs/paths.js';
 import { childKeys, entryKey, STORES, type Row } from './schema.js';
 

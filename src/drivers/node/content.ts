@@ -4,8 +4,8 @@ import { open, readdir, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { chunksOf, isBytes, resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes, ByteStream, DriverEntry } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import type { ByteRange } from '../../fs/types.js';
 import { fromErrno, ifPresent, look, TEMPORARY, toDriverEntry } from './disk.js';
 

@@ -3,7 +3,7 @@ import type { BigIntStats } from 'node:fs';
 import { lstat, rename } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import type { DriverEntry } from '../../fs/driver.js';
-import { FsError, type FsErrorCode } from '../../fs/errors.js';
+import { FsError, type FsErrorCode } from '../../base/errors.js';
 
 export const LOCK = '.cubbyfs-lock';
 export const TEMPORARY = '.cubbyfs-tmp-';

@@ -4,8 +4,8 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readdir, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { FsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import { errnoOf, ifPresent, LOCK, TEMPORARY } from './disk.js';
 
 /** The lock of a process that was killed, or has stalled, is taken over after this long. */

@@ -1,12 +1,12 @@
 import { constants, writeFileSync, type BigIntStats } from 'node:fs';
 import { mkdir, readdir, realpath, rm, rmdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
-import { invalidArgument } from '../../fs/arguments.js';
+import { invalidArgument } from '../../base/arguments.js';
 import { isBytes } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { DriverEntry, DriverStore } from '../../fs/driver.js';
-import { FsError, hasCode } from '../../fs/errors.js';
-import { withLock } from '../../fs/locks.js';
+import { FsError, hasCode } from '../../base/errors.js';
+import { withLock } from '../../base/locks.js';
 import type { Fs } from '../../fs/types.js';
 import { pollOthers } from '../pollOthers.js';
 import { readRange, spansOf, stageOnDisk, stamp, sweep, withFile, type Staged } from './content.js';

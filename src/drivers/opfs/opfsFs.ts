@@ -1,9 +1,9 @@
-import { checkOptions, checkString, invalidArgument } from '../../fs/arguments.js';
+import { checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
 import { encodeText } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { Driver } from '../../fs/driver.js';
-import { FsError, newerFormat } from '../../fs/errors.js';
-import { withLock } from '../../fs/locks.js';
+import { FsError, newerFormat } from '../../base/errors.js';
+import { withLock } from '../../base/locks.js';
 import type { Fs } from '../../fs/types.js';
 import { handleDriver } from '../handles/handleDriver.js';
 import { ifPresent, type Directory } from '../handles/native.js';

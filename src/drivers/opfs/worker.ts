@@ -1,6 +1,6 @@
 // Sync access handles write in place, so an append costs what it adds. Only workers have them.
 import type { Bytes } from '../../fs/driver.js';
-import { uniqueId } from '../../fs/ids.js';
+import { uniqueId } from '../../base/ids.js';
 import { hasName, type Directory } from '../handles/native.js';
 import type { Sink } from '../handles/sink.js';
 import { inPlace } from './inPlace.js';

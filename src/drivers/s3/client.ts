@@ -1,8 +1,8 @@
 import { AwsV4Signer } from 'aws4fetch';
-import { checkString, invalidArgument, isRecord } from '../../fs/arguments.js';
+import { checkString, invalidArgument, isRecord } from '../../base/arguments.js';
 import { decodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
-import { FsError, type FsErrorCode } from '../../fs/errors.js';
+import { FsError, type FsErrorCode } from '../../base/errors.js';
 import { retryAfterMs } from '../retryAfter.js';
 
 export interface S3Credentials {

@@ -1,6 +1,6 @@
 // Finds out which conditions a server obeys. Some accept the headers and ignore them.
-import { FsError, hasCode } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { FsError, hasCode } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import type { S3Client, S3Request } from './client.js';
 
 /** Begins the name of the empty object that the check writes and removes. It is never listed. */

@@ -1,8 +1,8 @@
 // Reading and listing objects.
 import { resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes, DriverEntry } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { retryConflicts } from '../../fs/locks.js';
+import { FsError } from '../../base/errors.js';
+import { retryConflicts } from '../../base/locks.js';
 import type { ByteRange } from '../../fs/types.js';
 import { textsOf, valueOf, xmlOf, type S3Client, type S3Response } from './client.js';
 import { isPlaceholder } from './removal.js';

@@ -2,8 +2,8 @@
 // first replaced, conditionally, by a placeholder. Readers take that for no file, and no writer's
 // condition matches it, so nothing can be written that the DELETE which follows would destroy.
 import { encodeText } from '../../fs/bytes.js';
-import { FsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import type { S3Client, S3Response } from './client.js';
 
 const CACHE_CONTROL = 'no-cache, cubbyfs-1-removed';

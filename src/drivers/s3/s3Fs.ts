@@ -1,9 +1,9 @@
-import { checkRecord } from '../../fs/arguments.js';
+import { checkRecord } from '../../base/arguments.js';
 import { chunksOf, encodeText, isBytes, streamOf, toStream } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { Bytes, ByteStream, DriverEntry, DriverStore } from '../../fs/driver.js';
-import { FsError } from '../../fs/errors.js';
-import { createQueue } from '../../fs/locks.js';
+import { FsError } from '../../base/errors.js';
+import { createQueue } from '../../base/locks.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import type { Looker } from '../directory/poll.js';

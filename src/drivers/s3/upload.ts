@@ -1,8 +1,8 @@
 import { chunksOf, concat, isBytes, streamOf } from '../../fs/bytes.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import { guessType } from '../../fs/entry.js';
-import { FsError } from '../../fs/errors.js';
-import { randomId } from '../../fs/ids.js';
+import { FsError } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import { valueOf, xmlOf, type S3Client, type S3Response } from './client.js';
 import { headObject, SPAN_BYTES, toObject, writesHeader, type S3Object } from './objects.js';
 import { abandonedPlaceholder } from './removal.js';

@@ -1,6 +1,6 @@
 import { encodeText } from '../bytes.js';
 import type { Bytes } from '../driver.js';
-import { FsError } from '../errors.js';
+import { FsError } from '../../base/errors.js';
 
 export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
 

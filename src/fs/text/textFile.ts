@@ -1,7 +1,7 @@
 // Reads text as people save it, and saves it back the same way.
-import { invalidArgument } from '../arguments.js';
+import { invalidArgument } from '../../base/arguments.js';
 import type { Bytes } from '../driver.js';
-import { FsError } from '../errors.js';
+import { FsError } from '../../base/errors.js';
 import { decodeAs, encodeAs, ENCODINGS, type TextEncoding } from './encodings.js';
 import { restoreLineEnds } from './lineEnds.js';
 

@@ -1,6 +1,6 @@
 'use client';
 import { useSyncExternalStore } from 'react';
-import { hasCode } from '../../fs/errors.js';
+import { hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
 import { errorState, NO_ERROR, type BackendState } from '../status.js';
 

@@ -1,10 +1,10 @@
 // What `useFile` reads and how it saves, apart from React.
 import { sha256 } from '@noble/hashes/sha2.js';
-import { checkInteger, checkOptional } from '../../fs/arguments.js';
+import { checkInteger, checkOptional } from '../../base/arguments.js';
 import { explicitType } from '../../fs/copy.js';
 import { matchesVersion } from '../../fs/entry.js';
-import { FsError, ifFound, toFsError } from '../../fs/errors.js';
-import { retryConflicts } from '../../fs/locks.js';
+import { FsError, ifFound, toFsError } from '../../base/errors.js';
+import { retryConflicts } from '../../base/locks.js';
 import { normalize } from '../../fs/paths.js';
 import type { TextEncoding } from '../../fs/text/encodings.js';
 import { decodeTextFile, encodeTextFile, type TextFile } from '../../fs/text/textFile.js';

@@ -1,6 +1,6 @@
 // What `useDirectory` reads: a whole directory once, and then only the entries that change.
 import { matchesVersion } from '../../fs/entry.js';
-import { ifFound } from '../../fs/errors.js';
+import { ifFound } from '../../base/errors.js';
 import { childOf, isWithin, normalize } from '../../fs/paths.js';
 import type { Change, Entry } from '../../fs/types.js';
 import type { Query } from '../liveQuery.js';

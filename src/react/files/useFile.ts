@@ -1,6 +1,6 @@
 'use client';
 import { useCallback, useMemo } from 'react';
-import { checkOptions } from '../../fs/arguments.js';
+import { checkOptions } from '../../base/arguments.js';
 import type { TextEncoding } from '../../fs/text/encodings.js';
 import { MAX_TEXT_BYTES, notText } from '../../fs/text/textFile.js';
 import type { Entry, FileData, Fs } from '../../fs/types.js';

@@ -1,7 +1,7 @@
 'use client';
 import { useEffect, useMemo, useSyncExternalStore } from 'react';
 import type { AccessMode } from '../../drivers/handles/native.js';
-import { checkInteger, checkOptions, invalidArgument } from '../../fs/arguments.js';
+import { checkInteger, checkOptions, invalidArgument } from '../../base/arguments.js';
 import { MAX_TEXT_BYTES } from '../../fs/text/textFile.js';
 import { createActions, type AccessActions } from './access/actions.js';
 import type { PickerOptions } from './access/pickers.js';

@@ -1,9 +1,9 @@
 'use client';
 import { useEffect, useMemo } from 'react';
-import { checkOptional, checkOptions } from '../../fs/arguments.js';
+import { checkOptional, checkOptions } from '../../base/arguments.js';
 import type { Fs } from '../../fs/types.js';
-import { objectUrl } from '../../layers/serve/objectUrl.js';
-import { serviceWorkers, shareFile, type FileUrl } from '../../layers/serve/shareFile.js';
+import { objectUrl } from '../../offline/serve/objectUrl.js';
+import { serviceWorkers, shareFile, type FileUrl } from '../../offline/serve/shareFile.js';
 import { useLiveQuery, type Query } from '../liveQuery.js';
 import type { ErrorState, LoadStatus } from '../status.js';
 

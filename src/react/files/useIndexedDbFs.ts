@@ -1,6 +1,6 @@
 'use client';
 import { indexedDbDriver, type IndexedDbFsOptions } from '../../drivers/indexeddb/indexedDbFs.js';
-import { checkOptions } from '../../fs/arguments.js';
+import { checkOptions } from '../../base/arguments.js';
 import { transactionalFs } from '../../fs/transactionalFs.js';
 import { createBackend, useBackend, type Backend, type OwnBackendState } from './backend.js';
 

@@ -1,6 +1,6 @@
 'use client';
 import { opfsDriver, type OpfsFsOptions } from '../../drivers/opfs/opfsFs.js';
-import { checkOptions } from '../../fs/arguments.js';
+import { checkOptions } from '../../base/arguments.js';
 import { createFs } from '../../fs/createFs.js';
 import { createBackend, useBackend, type Backend, type OwnBackendState } from './backend.js';
 

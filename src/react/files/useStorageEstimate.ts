@@ -1,7 +1,7 @@
 'use client';
 import { useSyncExternalStore } from 'react';
 import { onAnyChange } from '../../fs/changes.js';
-import { sameJson } from '../../fs/json.js';
+import { sameJson } from '../../base/json.js';
 
 /** The figures are `null` until known, and where the browser gives none, as on plain http. */
 export interface UseStorageEstimateResult {

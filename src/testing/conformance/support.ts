@@ -1,6 +1,6 @@
 import type { Bytes, ByteStream } from '../../fs/driver.js';
-import { FsError, type FsErrorCode } from '../../fs/errors.js';
-import { sameJson } from '../../fs/json.js';
+import { FsError, type FsErrorCode } from '../../base/errors.js';
+import { sameJson } from '../../base/json.js';
 import type { Capabilities, Fs } from '../../fs/types.js';
 
 export interface Case {

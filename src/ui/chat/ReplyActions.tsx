@@ -1,5 +1,5 @@
 'use client';
-import { isCall, toolNameOf } from '../../chat/parts.js';
+import { isCall, toolNameOf } from '../../chat/format/parts.js';
 import type { Message } from '../../chat/types.js';
 import { fill, useLabels } from '../common/labels.js';
 import type { View } from './view.js';

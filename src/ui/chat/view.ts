@@ -4,7 +4,7 @@ import { useStore } from 'zustand';
 import { CONTEXT, contextOf } from '../../chat/context.js';
 import type { ViewState, ViewStore } from '../../chat/store/state.js';
 import type { Chat } from '../../chat/types.js';
-import { invalidArgument } from '../../fs/arguments.js';
+import { invalidArgument } from '../../base/arguments.js';
 import type { Fs } from '../../fs/types.js';
 import type { UseChatResult } from '../../react/chat/useChat.js';
 import type { CommonProps } from '../common/labels.js';

@@ -2,7 +2,7 @@
 // A blob: URL has the app's origin, so a stored page or SVG opened from one would run its script
 // there. These URLs carry only types that cannot.
 import type { Fs } from '../../fs/types.js';
-import { toDataUrl } from '../../layers/serve/objectUrl.js';
+import { toDataUrl } from '../../offline/serve/objectUrl.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
 
 const INERT_TYPE = /^(image\/(png|jpeg|gif|webp|avif|bmp)|(audio|video)\/[\w.-]+)$/;

@@ -1,9 +1,9 @@
 'use client';
 import { useMemo, useRef, useState } from 'react';
-import { FsError, toFsError } from '../../fs/errors.js';
+import { FsError, toFsError } from '../../base/errors.js';
 import { childOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { HEADER_PATH } from '../../layers/encrypted/keyFile.js';
+import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { useDirectory } from '../../react/files/useDirectory.js';
 import { FilePicker, useFileDrop } from '../common/fileInput.js';
 import { Icon, IconButton } from '../common/Icon.js';

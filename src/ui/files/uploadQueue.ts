@@ -1,11 +1,11 @@
 // The uploads into one storage. They outlive the component that began them, so that a user who
 // leaves and comes back, or sets a passphrase meanwhile, still learns how each one ended.
-import { hasCode, toFsError, type FsError } from '../../fs/errors.js';
+import { hasCode, toFsError, type FsError } from '../../base/errors.js';
 import { childOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { HEADER_PATH } from '../../layers/encrypted/keyFile.js';
-import { whilePlain } from '../../layers/encrypted/plainWork.js';
-import { storageOf } from '../../layers/stack.js';
+import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
+import { whilePlain } from '../../wrappers/encrypted/plainWork.js';
+import { storageOf } from '../../wrappers/stack.js';
 
 export interface Upload {
   id: number;

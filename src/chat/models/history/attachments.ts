@@ -1,5 +1,5 @@
 // Turns a message's stored files into parts that a model can take.
-import { ifFound } from '../../../fs/errors.js';
+import { ifFound } from '../../../base/errors.js';
 import { decodeTextFile } from '../../../fs/text/textFile.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { Attachment, MessagePart } from '../../types.js';

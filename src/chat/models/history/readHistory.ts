@@ -1,5 +1,5 @@
 // Reads as much of a conversation as a request may hold.
-import { checkInteger, checkOptions, invalidArgument } from '../../../fs/arguments.js';
+import { checkInteger, checkOptions, invalidArgument } from '../../../base/arguments.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { Message } from '../../types.js';
 import { isSentAsBytes } from './attachments.js';

@@ -1,5 +1,5 @@
 // Brings stored messages, whoever wrote them, into one shape that every converter starts from.
-import { hasResult, isCall, textOf, type Call } from '../../parts.js';
+import { hasResult, isCall, textOf, type Call } from '../../format/parts.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { Message, MessagePart } from '../../types.js';
 import { record, records, string, tryJson } from '../json.js';
@@ -51,7 +51,7 @@ function importedCalls(message: Message, later: Message[]): Call[] {
 
 function partsOf(message: Message, index: number, all: Message[]): MessagePart[] {
   const { content, parts = [], role } = message;
-  const text = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
+  const text: MessagePart[] = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
   const hasImported = Array.isArray(message.tool_calls) && !parts.some(isCall);
   const imported = hasImported ? importedCalls(message, all.slice(index + 1)) : [];
   return [...parts, ...text, ...imported].flatMap((part): MessagePart[] => {

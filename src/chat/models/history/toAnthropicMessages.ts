@@ -1,4 +1,4 @@
-import { isCall } from '../../parts.js';
+import { isCall } from '../../format/parts.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { MessagePart } from '../../types.js';
 import { record, string } from '../json.js';

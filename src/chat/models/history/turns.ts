@@ -1,6 +1,6 @@
 // The providers want a reply as separate turns: what the model said and called, and then the results.
-import { isRecord } from '../../../fs/arguments.js';
-import { isCall, textOf, toolNameOf, type Call } from '../../parts.js';
+import { isRecord } from '../../../base/arguments.js';
+import { isCall, textOf, toolNameOf, type Call } from '../../format/parts.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { MessagePart } from '../../types.js';
 import { record, string, type Fields } from '../json.js';

@@ -1,5 +1,5 @@
 // Tells the protocols apart by the shape of an event.
-import { isRecord } from '../../../fs/arguments.js';
+import { isRecord } from '../../../base/arguments.js';
 import type { AnswerWriter, Translator } from '../AnswerWriter.js';
 import { isChunkType } from '../ChunkReducer.js';
 import { string, type Fields } from '../json.js';

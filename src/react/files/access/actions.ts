@@ -1,7 +1,7 @@
 import type { DragEvent } from 'react';
 import type { Recent } from '../../../drivers/directory/recents.js';
-import { invalidArgument } from '../../../fs/arguments.js';
-import { createQueue } from '../../../fs/locks.js';
+import { invalidArgument } from '../../../base/arguments.js';
+import { createQueue } from '../../../base/locks.js';
 import { errorState, NO_ERROR } from '../../status.js';
 import { askBeforeLeaving } from '../leaving.js';
 import { readDropped } from './dropped.js';

@@ -4,8 +4,8 @@ import { pour, writableSink } from '../../../drivers/handles/sink.js';
 import { chunksOf, isBlob, isStream, toBytes } from '../../../fs/bytes.js';
 import type { Bytes, ByteStream } from '../../../fs/driver.js';
 import { guessType } from '../../../fs/entry.js';
-import { FsError } from '../../../fs/errors.js';
-import { withLock } from '../../../fs/locks.js';
+import { FsError } from '../../../base/errors.js';
+import { withLock } from '../../../base/locks.js';
 import { checkData } from '../../../fs/steps.js';
 import type { TextEncoding } from '../../../fs/text/encodings.js';
 import {

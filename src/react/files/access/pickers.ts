@@ -1,7 +1,7 @@
 // The browser's pickers, and what stands in for them where there are none.
 import type { ListedFile } from '../../../drivers/directory/fileListFs.js';
 import { hasName, type AccessMode, type Directory } from '../../../drivers/handles/native.js';
-import { FsError } from '../../../fs/errors.js';
+import { FsError } from '../../../base/errors.js';
 
 export interface PickerOptions {
   /** The browser reopens the pickers of each id where they last were. Also names `recents`. */

@@ -5,7 +5,7 @@ import {
   type AccessMode,
   type Handle,
 } from '../../../drivers/handles/native.js';
-import { FsError } from '../../../fs/errors.js';
+import { FsError } from '../../../base/errors.js';
 import { requestAccess } from './openFile.js';
 import { fromHandle } from './pickers.js';
 import type { Session } from './session.js';

@@ -1,6 +1,6 @@
 import { hasName, isGranted } from '../../../drivers/handles/native.js';
-import { checkString } from '../../../fs/arguments.js';
-import { FsError, hasCode } from '../../../fs/errors.js';
+import { checkString } from '../../../base/arguments.js';
+import { FsError, hasCode } from '../../../base/errors.js';
 import { extensionOf } from '../../../fs/paths.js';
 import type { TextEncoding } from '../../../fs/text/encodings.js';
 import {

@@ -9,7 +9,7 @@ import {
   type Handle,
 } from '../../../drivers/handles/native.js';
 import { createFs } from '../../../fs/createFs.js';
-import { toFsError } from '../../../fs/errors.js';
+import { toFsError } from '../../../base/errors.js';
 import type { TextEncoding } from '../../../fs/text/encodings.js';
 import { notText } from '../../../fs/text/textFile.js';
 import type { Fs } from '../../../fs/types.js';

@@ -1,0 +1,51 @@
+import { encodeText, isBytes } from '../../fs/bytes.js';
+import { typeError } from './errors.js';
+
+const toLatin1 = (bytes: Uint8Array) =>
+  Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+const fromLatin1 = (text: string) =>
+  new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+
+type Codec = [encode: (text: string) => Uint8Array, decode: (bytes: Uint8Array) => string];
+
+/** For where there is no Buffer, which has the other encodings too. */
+const CODECS: Record<string, Codec | undefined> = {
+  utf8: [encodeText, (bytes) => new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes)],
+  latin1: [fromLatin1, toLatin1],
+  binary: [fromLatin1, toLatin1],
+  base64: [(text) => fromLatin1(atob(text)), (bytes) => btoa(toLatin1(bytes))],
+  hex: [
+    (text) => Uint8Array.from(text.match(/../g) ?? [], (pair) => parseInt(pair, 16)),
+    (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(''),
+  ],
+};
+
+const hasBuffer = () => typeof Buffer !== 'undefined';
+const toBuffer = ({ buffer, byteOffset, length }: Uint8Array) =>
+  Buffer.from(buffer, byteOffset, length);
+
+function codecOf(encoding: string): Codec {
+  if (hasBuffer() && Buffer.isEncoding(encoding)) {
+    return [(text) => Buffer.from(text, encoding), (bytes) => toBuffer(bytes).toString(encoding)];
+  }
+  const codec = CODECS[encoding.toLowerCase().replace('-', '')];
+  if (Array.isArray(codec)) return codec;
+  throw typeError('ERR_INVALID_ARG_VALUE', `The encoding ${encoding} is not supported.`);
+}
+
+export function encode(data: unknown, encoding: string | null | undefined): Uint8Array {
+  if (typeof data === 'string') return codecOf(encoding ?? 'utf8')[0](data);
+  if (isBytes(data)) return data;
+  throw typeError(
+    'ERR_INVALID_ARG_TYPE',
+    'The data must be a string, a Buffer, a TypedArray or a DataView.',
+  );
+}
+
+export function decode(
+  bytes: Uint8Array,
+  encoding: string | null | undefined,
+): string | Uint8Array {
+  if (encoding) return codecOf(encoding)[1](bytes);
+  return hasBuffer() ? toBuffer(bytes) : bytes;
+}

@@ -1,0 +1,83 @@
+// Checks what a caller gives as a message, and copies it.
+import {
+  checkInteger,
+  checkOptional,
+  checkRecord,
+  invalidArgument,
+  isRecord,
+} from '../../base/arguments.js';
+import { encodeText } from '../../fs/bytes.js';
+import { FsError } from '../../base/errors.js';
+import { toJsonRecord } from '../../base/json.js';
+import { textOf } from './parts.js';
+import type { Attachment, MessageInput, MessagePart } from '../types.js';
+
+export const MAX_MESSAGE_BYTES = 16 << 20;
+
+/** A checked message that has no id yet. */
+export interface Draft {
+  role: string;
+  content: string;
+  ts: number;
+  parentId?: number | null | undefined;
+  key?: string;
+  parts?: MessagePart[];
+  /** Here each `path` is a name in `files/`. */
+  $attachments?: Attachment[];
+  [field: string]: unknown;
+}
+
+export function checkSize(name: string, text: string, maxBytes: number): void {
+  // A UTF-16 code unit is at most three bytes, so most text needs no encoding to be measured.
+  if (
+    text.length * 3 <= maxBytes ||
+    (text.length <= maxBytes && encodeText(text).length <= maxBytes)
+  )
+    return;
+  const limit = maxBytes >> 20 ? `${maxBytes >> 20} MB` : `${maxBytes >> 10} KB`;
+  throw new FsError('TOO_LARGE', { message: `${name} is over the limit of ${limit}.` });
+}
+
+/** The reserved fields that a caller may give, so that a stored message can be added again. */
+const GIVEN_FIELDS = ['$error', '$model', '$usage', '$finishReason'];
+
+/** A JSON copy of a message or a patch, without `id` and `$attachments`. */
+export function checkFields(name: string, input: MessageInput): Partial<Draft> {
+  checkRecord(name, input);
+  const isPlain = !('id' in input || '$attachments' in input);
+  const fields = toJsonRecord(
+    name,
+    isPlain ? input : { ...input, id: undefined, $attachments: undefined },
+  );
+  for (const field of Object.keys(fields)) {
+    if (field[0] === '$' && !GIVEN_FIELDS.includes(field)) {
+      const message = `${name}.${field} is not allowed: names that start with $ are reserved. Rename it.`;
+      throw new FsError('INVALID_ARGUMENT', { message });
+    }
+  }
+  const { ts, parentId, parts, key, role } = fields;
+  for (const field of ['role', 'content', 'key', 'status']) {
+    if (typeof fields[field] !== 'string')
+      checkOptional(`${name}.${field}`, fields[field], 'string');
+  }
+  if (typeof key === 'string') checkSize(`${name}.key`, key, 4 << 10);
+  if (typeof role === 'string') checkSize(`${name}.role`, role, 1 << 10);
+  if (ts !== undefined && typeof ts !== 'number')
+    throw invalidArgument(`${name}.ts`, 'a number', ts);
+  if (parentId !== undefined && parentId !== null) checkInteger(`${name}.parentId`, parentId, 1);
+  const isPart = (part: unknown) => isRecord(part) && typeof part.type === 'string';
+  if (parts !== undefined && !(Array.isArray(parts) && parts.every(isPart))) {
+    throw invalidArgument(`${name}.parts`, 'an array of objects that each have a type', parts);
+  }
+  return fields;
+}
+
+export function toDraft(name: string, input: MessageInput): Draft {
+  const fields = checkFields(name, input);
+  return {
+    role: 'user',
+    content: fields.parts ? textOf(fields.parts) : '',
+    ts: Date.now(),
+    ...fields,
+  };
+}

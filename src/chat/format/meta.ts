@@ -1,0 +1,77 @@
+import { isRecord } from '../../base/arguments.js';
+import { encodeText } from '../../fs/bytes.js';
+import type { Bytes } from '../../fs/driver.js';
+import { newerFormat } from '../../base/errors.js';
+import { parseJson } from '../../base/json.js';
+import { corrupt, decodeStrictly, FORMAT } from './files.js';
+import type { Tree } from './tree.js';
+
+/** `meta.json`. The file lags: messages after its `lastId` are replayed from the chunks. */
+export interface Meta extends Tree {
+  format: number;
+  convId: string;
+  space: string;
+  chunkSize: number;
+  title: string;
+  /** The automatic title and the message that it was made from. `null` once a user has set one. */
+  autoTitle?: { id: number; title: string; byModel?: true } | null | undefined;
+  pinned: boolean;
+  archived: boolean;
+  metadata?: Record<string, unknown> | undefined;
+  createdAt: number;
+  updatedAt: number;
+  seq: number;
+  /** The first message with a `key`. Without one, there is no key index to consult. */
+  firstKeyId?: number | undefined;
+}
+
+/** Stands in for `meta.json` while a deletion that takes several steps is under way. */
+export const DELETING = `{"format":${FORMAT},"deleting":true}\n`;
+
+export const isCount = (value: unknown): value is number =>
+  Number.isSafeInteger(value) && Number(value) >= 0;
+
+function isMeta(meta: Record<string, unknown>): meta is Record<string, unknown> & Meta {
+  const { forks, deleted, lastId, leaf } = meta;
+  return (
+    meta.format === FORMAT &&
+    [meta.convId, meta.space, meta.title].every((text) => typeof text === 'string') &&
+    [meta.chunkSize, meta.seq, meta.updatedAt, lastId, leaf].every(isCount) &&
+    meta.chunkSize !== 0 &&
+    Number(leaf) <= Number(lastId) &&
+    Array.isArray(deleted) &&
+    deleted.every((id) => isCount(id) && id > 0) &&
+    Array.isArray(forks) &&
+    forks.every(
+      (fork) =>
+        Array.isArray(fork) && fork.every(isCount) && (fork[1] as number) < (fork[0] as number),
+    )
+  );
+}
+
+export function parseMeta(bytes: Bytes, path: string): Meta | 'deleting' {
+  const meta = parseJson(decodeStrictly(bytes, path), path);
+  if (isRecord(meta)) {
+    if (Number(meta.format) > FORMAT) throw newerFormat(path);
+    if (meta.deleting === true) return 'deleting';
+    if (isMeta(meta)) {
+      const createdAt = isCount(meta.createdAt) ? meta.createdAt : 0;
+      return { ...meta, createdAt, pinned: !!meta.pinned, archived: !!meta.archived };
+    }
+  }
+  throw corrupt(path, "The file does not hold a conversation's details");
+}
+
+export const encodeMeta = (meta: Meta): Bytes => encodeText(`${JSON.stringify(meta)}\n`);
+
+export const chunkIndexOf = ({ chunkSize }: Meta, id: number): number =>
+  Math.floor(Math.max(id - 1, 0) / chunkSize);
+
+/** When a change happened, and its place in the order. */
+export interface Stamp {
+  seq: number;
+  updatedAt: number;
+}
+
+/** A `seq` is microseconds since 1970, unless the clock has gone back. */
+export const timeOf = (seq: number): number => Math.floor(seq / 1000);

@@ -1,0 +1,327 @@
+// The text of one file as it is edited. It outlives its components until that text is saved.
+import { invalidArgument } from '../../base/arguments.js';
+import { toBytes } from '../../fs/bytes.js';
+import { explicitType } from '../../fs/copy.js';
+import { FsError, hasCode, ifFound } from '../../base/errors.js';
+import { createQueue, retryConflicts } from '../../base/locks.js';
+import { ENCODINGS, type TextEncoding } from '../../fs/text/encodings.js';
+import { decodeTextFile, encodeTextFile, notText, type TextFile } from '../../fs/text/textFile.js';
+import type { Change, Entry } from '../../fs/types.js';
+import { unsavedEdits } from '../../wrappers/unsaved.js';
+import type { FileVersion } from '../../wrappers/versioned/history.js';
+import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
+import { pathAfter } from '../files/moves.js';
+import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from '../status.js';
+
+export interface EditorState extends ErrorState {
+  /** `null` until it is read, and for a file that does not exist. */
+  content: string | null;
+  /** What `content` was decoded from, and what a save writes. */
+  encoding: TextEncoding | null;
+  /** Where the file is. Once it has been edited, this follows a rename. */
+  path: string | null;
+  /** `idle` while `fs` or `path` is `null`. */
+  status: LoadStatus;
+  /** There are edits that are not stored yet. */
+  isDirty: boolean;
+  /** There is an edit or a stored version to step back to. */
+  canUndo: boolean;
+  /** There is an `undo` to take back. */
+  canRedo: boolean;
+  /** The file's earlier versions, newest first. */
+  versions: readonly FileVersion[];
+}
+
+export const LOADING: EditorState = {
+  content: null,
+  encoding: null,
+  path: null,
+  status: 'loading',
+  isDirty: false,
+  canUndo: false,
+  canRedo: false,
+  versions: [],
+  error: null,
+  errorCode: null,
+};
+
+const MAX_UNDO_STEPS = 200;
+/** Steady typing never pauses, so it is saved after this many delays at the latest. */
+const MAX_DELAYS = 10;
+/** Another tab's rename can be seen in storage before its event says where the file went. */
+const EVENT_DELAY_MS = 500;
+
+export type Editor = ReturnType<typeof createEditor>;
+
+/** `onUse` is told when the editor gets something to hold on to, and when it has nothing left. `path` is normalized, if it is valid. */
+export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: boolean) => void) {
+  const listeners = new Set<() => void>();
+  const queue = createQueue();
+  let state: EditorState = { ...LOADING, path };
+  /** Oldest first. A stored version is read only when undo reaches it. */
+  let past: (string | FileVersion)[] = [];
+  let future: string[] = [];
+  let stored: { version: string | undefined; content: string | null } | undefined;
+  /** The file as it was last read, whose encoding and line ends a save keeps. */
+  let original: TextFile | undefined;
+  let chosenEncoding: TextEncoding | undefined;
+  let wasEdited = false;
+  /** An event has said that the file was removed, so it is no use to wait for one. */
+  let wasRemoved = false;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  let dirtySince: number | undefined;
+  let stopWatching: (() => void) | undefined;
+  let isRefreshWaiting = false;
+
+  const saveIfHidden = () => void (document.visibilityState === 'hidden' && save());
+  function warnBeforeLeaving(event: Event) {
+    void save();
+    event.preventDefault();
+  }
+
+  /** A page that is closing cannot wait for a write, so it saves early and asks before it goes. */
+  function guard(isDirty: boolean) {
+    unsavedEdits[isDirty ? 'add' : 'delete'](save);
+    if (typeof document === 'undefined') return;
+    const method = isDirty ? 'addEventListener' : 'removeEventListener';
+    document[method]('visibilitychange', saveIfHidden);
+    window[method]('beforeunload', warnBeforeLeaving);
+  }
+
+  /** Unsaved text must hear of a rename, even when no component shows it. */
+  function noteUse() {
+    const isUsed = state.isDirty || listeners.size > 0;
+    onUse(isUsed);
+    if (isUsed) return;
+    stopWatching?.();
+    stopWatching = undefined;
+  }
+
+  function show(fields: Partial<EditorState>) {
+    const wasDirty = state.isDirty;
+    state = { ...state, ...fields, path, canUndo: past.length > 0, canRedo: future.length > 0 };
+    if (state.isDirty !== wasDirty) guard(state.isDirty);
+    noteUse();
+    for (const listener of listeners) listener();
+  }
+
+  function fail(error: unknown) {
+    if (!hasCode(error, 'LOCKED')) return show({ status: 'error', ...errorState(error) });
+    [past, future, stored, original] = [[], [], undefined, undefined];
+    show({ ...LOADING, status: 'error', ...errorState(error) });
+  }
+
+  /** Reads and writes run in turn. Gives whether `work` succeeded. */
+  const inTurn = (work: () => Promise<void>) =>
+    queue(fs, () =>
+      work().then(
+        () => true,
+        (error: unknown) => (fail(error), false),
+      ),
+    );
+
+  function remember(content: string | null) {
+    if (content !== null) past = [...past.slice(1 - MAX_UNDO_STEPS), content];
+    future = [];
+  }
+
+  function hear(change: Change) {
+    const to = wasEdited ? pathAfter(change, path) : undefined;
+    wasRemoved = change.type === 'remove' && to === undefined;
+    if (to !== undefined) {
+      path = to;
+      stopWatching?.();
+      stopWatching = fs.watch(path, hear);
+      show({});
+    }
+    refresh();
+  }
+
+  /** The file's entry, wherever a rename has taken it meanwhile. */
+  async function locate(): Promise<Entry | undefined> {
+    const askedPath = path;
+    const entry = await ifFound(fs.stat(path));
+    if (!entry && askedPath === path && wasEdited && stored?.version && !wasRemoved) {
+      await new Promise((resolve) => setTimeout(resolve, EVENT_DELAY_MS));
+      if (askedPath === path) return ifFound(fs.stat(path));
+    }
+    return askedPath === path ? entry : locate();
+  }
+
+  /** A file that was removed stays removed. Its text, unsaved edits included, is one `undo` away. */
+  function showRemoved() {
+    remember(state.content);
+    stored = { version: undefined, content: null };
+    show({
+      content: null,
+      encoding: null,
+      isDirty: false,
+      versions: [],
+      status: 'ready',
+      ...NO_ERROR,
+    });
+  }
+
+  async function load(): Promise<void> {
+    const entry = await locate();
+    if (!entry && stored?.version) return showRemoved();
+    const [readPath, version] = [path, entry?.version];
+    let content = stored?.content ?? null;
+    let text = original;
+    if (!stored || stored.version !== version) {
+      const bytes = entry && (await ifFound(fs.readFile(readPath)));
+      if (entry && !bytes) return load();
+      text = bytes && decodeTextFile(bytes);
+      content = text?.content ?? null;
+    }
+    const versions = await fs.versions(readPath);
+    if (readPath !== path) return load();
+    if (!stored)
+      past = [
+        ...versions.toReversed(),
+        ...(state.isDirty && content !== null ? [content] : []),
+        ...past,
+      ];
+    stored = { version, content };
+    original = text;
+    const encoding = chosenEncoding ?? (content === null ? null : (text?.encoding ?? 'utf-8'));
+    // Unsaved text wins. When it is saved, what another writer stored becomes a version.
+    if (state.isDirty)
+      return show({ versions, encoding, ...(state.status === 'loading' && { status: 'ready' }) });
+    if (content !== state.content) remember(state.content);
+    const refusal = entry && content === null && errorState(notText(path, 0, Infinity));
+    show({
+      content,
+      encoding,
+      versions,
+      status: refusal ? 'error' : 'ready',
+      ...(refusal || NO_ERROR),
+    });
+  }
+
+  function refresh() {
+    if (isRefreshWaiting) return;
+    isRefreshWaiting = true;
+    void inTurn(() => {
+      isRefreshWaiting = false;
+      return load();
+    });
+  }
+
+  async function writeOnce() {
+    if (!state.isDirty) return;
+    // Text that was set before the first read must be saved in the file's own encoding too.
+    if (!stored) await load();
+    const old = await locate();
+    if (!old && stored?.version) return showRemoved();
+    const [{ content }, encoding] = [state, chosenEncoding];
+    if (content === null) return;
+    if (old?.version !== stored?.version || content !== stored?.content || encoding) {
+      const bytes = encodeTextFile(content, original, encoding);
+      const { version } = await fs.writeFile(path, bytes, {
+        ...(old && fs.capabilities.metadata && { type: explicitType(old), metadata: old.metadata }),
+        // Without this, a write that raced a rename or a removal would bring the old name back.
+        ifVersion: old?.version ?? null,
+      });
+      stored = { content, version };
+      if (encoding) original = decodeTextFile(bytes);
+      if (encoding === chosenEncoding) chosenEncoding = undefined;
+    }
+    show({ isDirty: state.content !== content || !!chosenEncoding, status: 'ready', ...NO_ERROR });
+  }
+
+  const write = () => retryConflicts(writeOnce);
+
+  function save(): Promise<boolean> {
+    clearTimeout(timer);
+    dirtySince = undefined;
+    return inTurn(write);
+  }
+
+  function change(content: string, delayMs: number) {
+    wasEdited = true;
+    show({ content, isDirty: true });
+    clearTimeout(timer);
+    if (delayMs === Infinity) return;
+    const waitedMs = Date.now() - (dirtySince ??= Date.now());
+    timer = setTimeout(() => void save(), Math.min(delayMs, delayMs * MAX_DELAYS - waitedMs));
+  }
+
+  function stepBack(content: string, delayMs: number) {
+    past = past.slice(0, -1);
+    if (state.content !== null) future = [...future, state.content];
+    change(content, delayMs);
+  }
+
+  async function undoToVersion(delayMs: number) {
+    for (let step = past.at(-1); step !== undefined; step = past.at(-1)) {
+      if (typeof step === 'string') return stepBack(step, delayMs);
+      const file = await ifFound(fs.getVersion(path, step.version));
+      const text = file && decodeTextFile(await toBytes(file))?.content;
+      // The user has typed since, and that comes first.
+      if (past.at(-1) !== step) return;
+      if (text !== undefined && text !== state.content) return stepBack(text, delayMs);
+      past = past.slice(0, -1);
+    }
+    show({});
+  }
+
+  return {
+    get: () => state,
+    subscribe: (listener: () => void) => {
+      listeners.add(listener);
+      onUse(true);
+      try {
+        stopWatching ??= fs.watch(path, hear);
+        refresh();
+      } catch (error) {
+        fail(error);
+      }
+      return () => {
+        listeners.delete(listener);
+        if (listeners.size) return;
+        if (state.isDirty) void save();
+        else noteUse();
+      };
+    },
+    save,
+    setContent(content: string, delayMs: number) {
+      if (typeof content !== 'string') {
+        throw new FsError('INVALID_ARGUMENT', { path, message: 'The content must be a string.' });
+      }
+      if (content === state.content) return;
+      remember(state.content);
+      change(content, delayMs);
+    },
+    setEncoding(encoding: TextEncoding, delayMs: number) {
+      if (!ENCODINGS.includes(encoding))
+        throw invalidArgument('encoding', ENCODINGS.join(' or '), encoding);
+      if (encoding === state.encoding) return;
+      chosenEncoding = encoding;
+      show({ encoding });
+      if (state.content !== null) change(state.content, delayMs);
+    },
+    async undo(delayMs: number) {
+      const step = past.at(-1);
+      if (typeof step === 'string') stepBack(step, delayMs);
+      else if (step) await inTurn(() => undoToVersion(delayMs));
+    },
+    async redo(delayMs: number) {
+      const content = future.at(-1);
+      if (content === undefined) return;
+      future = future.slice(0, -1);
+      if (state.content !== null) past = [...past, state.content];
+      change(content, delayMs);
+    },
+    restore: (version: string) =>
+      inTurn(async () => {
+        // Read first, since saving the edits may push this version out.
+        const file = await fs.getVersion(path, version);
+        const { type, metadata } = state.versions.find((each) => each.version === version) ?? {};
+        await write();
+        wasEdited = true;
+        await fs.writeFile(path, file, fs.capabilities.metadata ? { type, metadata } : {});
+        await load();
+      }),
+  };
+}

@@ -1,0 +1,41 @@
+// Live mirrors that feed each other copy old states back over new ones, and so destroy their source.
+import { FsError } from '../../base/errors.js';
+import { isWithin } from '../../fs/paths.js';
+import type { Fs } from '../../fs/types.js';
+import { layerOf } from '../../wrappers/stack.js';
+
+type Place = [fs: Fs, path: string];
+
+interface Link {
+  from: Place;
+  to: Place;
+  signal: AbortSignal | undefined;
+}
+
+const running = /* @__PURE__ */ new Set<Link>();
+
+/** Keeping versions changes no path, so such a layer and the `Fs` under it are one place. */
+function filesOf(fs: Fs): Fs {
+  const layer = layerOf(fs);
+  return layer?.kind === 'versions' ? filesOf(layer.inner) : fs;
+}
+
+export const overlaps = ([fs, path]: Place, [otherFs, other]: Place): boolean =>
+  filesOf(fs) === filesOf(otherFs) && (isWithin(path, other) || isWithin(other, path));
+
+/** Records a live mirror, unless it would close a loop. Gives a function to call when it ends. */
+export function addLiveMirror(link: Link): () => void {
+  // A Set's loop also visits what is added to it on the way.
+  const reached = new Set([link]);
+  for (const { to } of reached) {
+    if (overlaps(to, link.from)) {
+      const message =
+        'Another live mirror copies these files back, and the two would overwrite newer files with older ones. A mirror goes one way. To sync both ways, use createSync from cubbyfs/sync.';
+      throw new FsError('INVALID_ARGUMENT', { path: link.from[1], message });
+    }
+    for (const next of running)
+      if (!next.signal?.aborted && overlaps(to, next.from)) reached.add(next);
+  }
+  running.add(link);
+  return () => void running.delete(link);
+}

@@ -1,0 +1,160 @@
+import { chunksOf, isBytes, streamOf } from '../../fs/bytes.js';
+import { explicitType } from '../../fs/copy.js';
+import type { ByteStream } from '../../fs/driver.js';
+import { FsError, ifFound } from '../../base/errors.js';
+import { retryConflicts } from '../../base/locks.js';
+import { nameOf, normalize } from '../../fs/paths.js';
+import { checkTransfer } from '../../fs/rules.js';
+import type { Fs } from '../../fs/types.js';
+import type { Volume } from '../../fs/volume.js';
+import { movedError, pathsOf } from '../innerCalls.js';
+import { createOrder } from '../order.js';
+import { commit, hasStream, needsSpool, spoolSteps, type Turn, type VaultStep } from './commit.js';
+import type { Files } from './files.js';
+import type { Session } from './session.js';
+
+const atOnce: Turn = (call) => call();
+
+/** Names the plain path in an error of the inner `Fs`. */
+async function translate({ names }: Files, error: unknown): Promise<unknown> {
+  if (!(error instanceof FsError) || !error.path || !names.isVaultPath(error.path)) return error;
+  // A name that cannot be decrypted must not hide the first error.
+  return movedError(error, await names.toPlain(error.path).catch(() => undefined));
+}
+
+/** A digest is shorter than its name, so the inner `Fs` cannot see such a path grow too long. */
+async function checkReachable({ inner, names }: Files, from: string, to: string) {
+  const innerFrom = await names.toInner(from);
+  const isLong = (await names.toInner(to)).includes('/long-');
+  for await (const { path } of inner.walk(innerFrom)) {
+    const below = path.slice(innerFrom.length);
+    if ((isLong || below.includes('/long-')) && names.isVaultPath(below)) {
+      normalize(to + (await names.toPlain(below)));
+    }
+  }
+}
+
+/** A file is sealed for its name, so that no other can be put in its place. */
+async function rename(files: Files, from: string, to: string, overwrite: boolean, turn: Turn) {
+  const { inner, names } = files;
+  const statInner = async (path: string) => ifFound(inner.stat(await names.toInner(path)));
+  await retryConflicts(async () => {
+    const [source, target] = await Promise.all([statInner(from), statInner(to)]);
+    checkTransfer([from, source], [to, target], overwrite);
+    if (source?.kind === 'directory' && to.length > from.length)
+      await checkReachable(files, from, to);
+    if (source?.kind === 'directory' || nameOf(from) === nameOf(to)) {
+      const ends = [await names.toInner(from), await names.claim(to)] as const;
+      return turn(() => inner.rename(...ends, { overwrite }));
+    }
+    const { entry, body } = await files.read(from, {});
+    const attributes = { type: explicitType(entry), metadata: entry.metadata };
+    const steps: VaultStep[] = [
+      { op: 'write', path: to, data: body, overwrite, ...attributes },
+      { op: 'rm', path: from, ifVersion: entry.version },
+    ];
+    try {
+      await commit(files, steps, turn);
+    } catch (error) {
+      // Without an atomic batch, the copy stands if the source changed after it was read.
+      const isHalfDone =
+        !inner.capabilities.atomicBatch && (error as FsError).path === source?.path;
+      overwrite ||= isHalfDone;
+      throw error;
+    }
+  });
+}
+
+/** All of a vault's volume but `watch` and `close`. */
+export function vaultVolume(
+  inner: Fs,
+  session: Pick<Session, 'files' | 'confirm'>,
+): Omit<Volume, 'watch' | 'close'> {
+  const inOrder = createOrder();
+  let lastSent: Promise<void> | undefined;
+
+  /** A call that was made while unlocked is carried out, even if the vault locks meanwhile. */
+  async function run<T>(paths: string[], work: (files: Files) => Promise<T>): Promise<T> {
+    const files = session.files();
+    try {
+      return await inOrder(paths, async () => {
+        await session.confirm(files);
+        return work(files);
+      });
+    } catch (error) {
+      throw await translate(files, error);
+    }
+  }
+
+  /** But nothing that was decrypted is handed out after a lock. */
+  async function reading<T>(path: string, work: (files: Files) => Promise<T>): Promise<T> {
+    const result = await run([path], work);
+    session.files();
+    return result;
+  }
+
+  async function* whileUnlocked(files: Files, stream: ByteStream) {
+    try {
+      for await (const chunk of chunksOf(stream)) {
+        session.files();
+        yield chunk;
+      }
+    } catch (error) {
+      throw await translate(files, error);
+    }
+  }
+
+  /** Encrypting takes longer for some writes than for others, so each waits for its turn. */
+  function changing<T>(paths: string[], work: (files: Files, turn: Turn) => Promise<T>) {
+    const earlier = lastSent;
+    let markSent = () => {};
+    const sent = new Promise<void>((resolve) => (markSent = resolve));
+    lastSent = Promise.all([earlier, sent]).then(() => {});
+    const turn: Turn = async (call) => {
+      await earlier;
+      markSent();
+      return call();
+    };
+    return run(paths, (files) => work(files, turn)).finally(markSent);
+  }
+
+  /** A stream may never end, so it waits for earlier calls but no later call waits for it. */
+  async function applyStreams(steps: VaultStep[]) {
+    const paths = pathsOf(steps);
+    const files = await run(paths, async (current) => current);
+    try {
+      if (!needsSpool(steps)) return await commit(files, steps, atOnce);
+      const spooled = await spoolSteps(files, steps);
+      return await inOrder(paths, () => commit(files, spooled, atOnce));
+    } catch (error) {
+      throw await translate(files, error);
+    }
+  }
+
+  const { atomicBatch, atomicRename } = inner.capabilities;
+  return {
+    capabilities: {
+      ...inner.capabilities,
+      atomicRename: atomicRename && atomicBatch,
+      metadata: true,
+    },
+    stat: (path) => reading(path, (files) => files.stat(path)),
+    list: (path) => reading(path, (files) => files.list(path)),
+    read: (path, range) =>
+      reading(path, async (files) => {
+        const { entry, body } = await files.read(path, range);
+        return { entry, body: isBytes(body) ? body : streamOf(whileUnlocked(files, body)) };
+      }),
+    apply: (steps) =>
+      hasStream(steps)
+        ? applyStreams(steps)
+        : changing(pathsOf(steps), (files, turn) => commit(files, steps, turn)),
+    mkdir: (path) =>
+      changing([path], async ({ names }, turn) => {
+        const innerPath = await names.claim(path);
+        await turn(() => inner.mkdir(innerPath));
+      }),
+    rename: (from, to, overwrite) =>
+      changing([from, to], (files, turn) => rename(files, from, to, overwrite, turn)),
+  };
+}

@@ -1,0 +1,47 @@
+import { invalidArgument } from '../../base/arguments.js';
+import { nameOf, parentOf } from '../../fs/paths.js';
+import { HEADER_NAME } from '../encrypted/keyFile.js';
+
+type Rule = string | RegExp | ((path: string) => boolean);
+
+/** A glob or a path, which covers all below it too; a pattern; a test; or a list of these. */
+export type Exclude = Rule | readonly Rule[];
+
+/** Where a chat may keep files, whatever its namespace. A user's own folders have such names too. */
+export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spaces)\//.test(path);
+
+/** A chat's beyond doubt, so not even the import of a backup keeps what it replaces. */
+const CHAT_FILE =
+  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
+
+async function compileGlobs(globs: string[]) {
+  const { default: picomatch } = await import('picomatch');
+  const relative = globs.map((glob) => glob.replace(/^\.?\/+|\/+$/g, '') || '**');
+  // As in .gitignore, a glob with no slash before its end matches a name at any depth.
+  const anywhere = relative.map((glob, at) => (/\/./.test(globs[at] ?? '') ? glob : `**/${glob}`));
+  const matches = picomatch(anywhere, { dot: true, windows: false });
+  const covers = (path: string): boolean =>
+    path !== '/' && (matches(path.slice(1)) || covers(parentOf(path)));
+  return covers;
+}
+
+/** Gives a test of whether a path keeps no versions. */
+export function createExclusion(exclude: Exclude = []): (path: string) => Promise<boolean> {
+  const rules = [exclude].flat();
+  for (const rule of rules as unknown[]) {
+    if ((typeof rule === 'string' && rule) || typeof rule === 'function') continue;
+    if (!(rule instanceof RegExp))
+      throw invalidArgument('exclude', 'a glob, a RegExp or a function', rule);
+  }
+  const globs = rules.filter((rule) => typeof rule === 'string');
+  let coveredByGlob: ((path: string) => boolean) | undefined;
+
+  return async (path) => {
+    // An earlier key file would still open its vault with the old passphrase.
+    if (nameOf(path) === HEADER_NAME || CHAT_FILE.test(path)) return true;
+    const matches = (rule: Rule) =>
+      typeof rule === 'function' ? rule(path) : rule instanceof RegExp && path.search(rule) >= 0;
+    if (rules.some(matches)) return true;
+    return globs.length > 0 && (coveredByGlob ??= await compileGlobs(globs))(path);
+  };
+}
