@@ -1,5 +1,6 @@
 import { playwright } from '@vitest/browser-playwright';
 import { rmSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { aliases } from './scripts/aliases.js';
 import {
@@ -13,7 +14,30 @@ import { firefoxProvider, webKitProvider } from './scripts/providers.js';
 
 const CHROMIUM_PROFILE = '.cache/chromium-profile';
 
-const skipped = skippedEngines();
+/** Node tests that need a server, or that repeat their work for every possible fault. */
+const SLOW_IN_NODE = [
+  'tests/**/s3*.test.*',
+  'tests/faults/**/*.test.*',
+  'tests/fixtures/formats.test.js',
+  'tests/drivers/nodeStalls.test.js',
+];
+/** A chat with a model, in Chromium. */
+const MAIN_JOB = ['tests/e2e/models.test.js'];
+
+/**
+ * Narrows a project to the files of this run. `--mode quick` takes what `quick` selects, and
+ * `--mode full` takes exactly the others. With neither, any file can be run.
+ */
+function filesOf(mode, all, quick) {
+  const { include, exclude = [] } = all;
+  if (mode === 'quick') {
+    return { include: quick.only ?? include, exclude: [...exclude, ...(quick.except ?? [])] };
+  }
+  if (mode === 'full') {
+    return { include: quick.except ?? include, exclude: [...exclude, ...(quick.only ?? [])] };
+  }
+  return all;
+}
 
 /** The files of tests/browser run inside the page, in one engine after another. */
 const inPage = (name, groupOrder, provider) => ({
@@ -39,8 +63,14 @@ const chromium = playwright({
   launchOptions: { executablePath: findChromium(), args: CHROMIUM_ARGS },
 });
 
+const engines = () => [
+  inPage('chromium', 1, chromium),
+  ...(findFirefox() ? [inPage('firefox', 2, firefoxProvider(findFirefox()))] : []),
+  ...(findWebKit() ? [inPage('webkit', 3, webKitProvider(findWebKit()))] : []),
+];
+
 /** Each run starts on an empty profile, and ends by naming the engines that it left out. */
-const housekeeping = {
+const housekeeping = (skipped) => ({
   name: 'cubbyfs-test-run',
   configureVitest({ vitest, project }) {
     if (project.config.browser.name === 'chromium') {
@@ -50,11 +80,11 @@ const housekeeping = {
       for (const line of skipped.splice(0)) console.warn(`Tests skipped: ${line}`);
     });
   },
-};
+});
 
-export default defineConfig({
+export default defineConfig(({ mode }) => ({
   cacheDir: '.cache/vite',
-  plugins: [housekeeping],
+  plugins: [housekeeping(mode === 'quick' ? [] : skippedEngines())],
   resolve: { alias: aliases },
   // With an old cache, Vite finds a new dependency late, and reloads the page in mid-test.
   optimizeDeps: { entries: ['tests/browser/**/*.test.*'], force: true },
@@ -67,23 +97,27 @@ export default defineConfig({
         extends: true,
         test: {
           name: 'node',
-          include: ['tests/**/*.test.*'],
-          exclude: ['tests/{browser,e2e,package}/**'],
+          ...filesOf(
+            mode,
+            { include: ['tests/**/*.test.*'], exclude: ['tests/{browser,e2e,package}/**'] },
+            { except: SLOW_IN_NODE },
+          ),
+          // By default Vitest leaves one core idle, which is half of a small machine.
+          maxWorkers: availableParallelism(),
         },
       },
-      inPage('chromium', 1, chromium),
-      ...(findFirefox() ? [inPage('firefox', 2, firefoxProvider(findFirefox()))] : []),
-      ...(findWebKit() ? [inPage('webkit', 3, webKitProvider(findWebKit()))] : []),
+      ...(mode === 'quick' ? [] : engines()),
       {
         // These drive Chromium from Node: several tabs, reloads, quotas, the packed package.
         extends: true,
         test: {
           name: 'e2e',
-          include: ['tests/{e2e,package}/**/*.test.*'],
+          ...filesOf(mode, { include: ['tests/{e2e,package}/**/*.test.*'] }, { only: MAIN_JOB }),
           sequence: { groupOrder: 4 },
-          fileParallelism: false,
+          // Each file has its own browser, ports and folders, and spends much of its time waiting.
+          maxWorkers: 2,
         },
       },
     ],
   },
-});
+}));

@@ -75,8 +75,10 @@ export function skippedEngines() {
 const run = (command) => execSync(command, { stdio: 'inherit' });
 const canUseApt = () => process.getuid?.() === 0 && onPath('apt-get');
 
-export function installBrowsers() {
-  const packages = missingEngines().map((engine) => engine.packages);
+export function installBrowsers({ onlyChromium = false } = {}) {
+  const packages = missingEngines()
+    .filter(({ name }) => !onlyChromium || name === 'Chromium')
+    .map((engine) => engine.packages);
   if (packages.length && canUseApt()) {
     try {
       run('apt-get update');

@@ -5,6 +5,8 @@ import { launch } from '../support/chromium.js';
 test('the demo downloads a video, then plays and seeks it with the server stopped', async () => {
   const vite = await createServer({
     configFile: 'vite.config.ts',
+    // Another test file may be serving the demo, and two servers must not write one cache.
+    cacheDir: '../.cache/demo-offline',
     logLevel: 'error',
     server: { open: false, host: '127.0.0.1', port: 0 },
   });
