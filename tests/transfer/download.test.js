@@ -239,6 +239,7 @@ test('bad arguments are refused before any request', async () => {
   const codeOf = (...args) => download(fs, ...args).catch(({ code }) => code);
   expect(await codeOf(url, '/a')).toBe('NOT_A_FILE');
   expect(await codeOf(url, '/.downloads/x')).toBe('INVALID_PATH');
+  expect(await codeOf(url, 'cubbyfs-vault.json')).toBe('INVALID_PATH');
   for (const source of [null, '', 5, 'http://', () => undefined]) {
     expect(await codeOf(source, PATH)).toBe('INVALID_ARGUMENT');
   }

@@ -423,3 +423,21 @@ test('an altered last append, or a cut write, is never taken for such a crash', 
     expect(await codeOf(vault.readFile('a'))).toBe('CORRUPT');
   }
 });
+
+test('a rename by another tab is heard with its plain target', async () => {
+  const inner = memoryFs();
+  const [vault, other] = await vaultsOver(inner, inner);
+  await vault.writeFile('/a', 'x');
+  const moves = [];
+  other.watch('/', ({ type, path, movedTo }) => type === 'remove' && moves.push([path, movedTo]));
+  await vault.rename('/a', '/d/b');
+  await vault.rename('/d/b', '/a');
+  await vault.rm('/a');
+  await expect
+    .poll(() => moves)
+    .toEqual([
+      ['/a', '/d/b'],
+      ['/d/b', '/a'],
+      ['/a', undefined],
+    ]);
+});

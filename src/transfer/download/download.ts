@@ -9,6 +9,7 @@ import { notify } from '../../fs/changes.js';
 import { FsError, hasCode, ifFound, throwIfAborted, toFsError } from '../../base/errors.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Entry, Fs, WriteProgress } from '../../fs/types.js';
+import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { movedError } from '../../wrappers/innerCalls.js';
 import { toRequest, type DownloadSource } from './requests.js';
 import {
@@ -20,9 +21,9 @@ import {
   statePath,
   stopPath,
   type State,
-} from './state.js';
+} from '../../wrappers/downloadFiles/state.js';
 import { transfer, type Job } from './transfer.js';
-import { inTurn } from './turn.js';
+import { inTurn } from '../../wrappers/downloadFiles/lock.js';
 import { progressOf } from './unfinished.js';
 
 export interface DownloadOptions {
@@ -93,6 +94,10 @@ export async function download(
   path = normalize(path);
   if (isWithin(path, DOWNLOADS_ROOT)) {
     const message = 'This name is reserved for unfinished downloads.';
+    throw new FsError('INVALID_PATH', { path, message });
+  }
+  if (path === HEADER_PATH) {
+    const message = "This name is reserved for a vault's key file.";
     throw new FsError('INVALID_PATH', { path, message });
   }
   if (onProgress !== undefined) checkFunction('onProgress', onProgress);

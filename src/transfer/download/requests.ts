@@ -3,7 +3,7 @@ import { invalidArgument } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { isEncoded, lengthOf } from '../../fs/responses.js';
-import type { Remote } from './state.js';
+import type { Remote } from '../../wrappers/downloadFiles/state.js';
 
 type Target = string | URL | Request;
 

@@ -15,8 +15,14 @@ import {
 import { openPartial, type PartialFile } from './partial.js';
 import { receive } from './receive.js';
 import { canResume, continuation, describeRemote, fetchRest, fetchWhole } from './requests.js';
-import { directoryOf, removeState, statePath, type Remote, type State } from './state.js';
-import { sleep } from './turn.js';
+import {
+  directoryOf,
+  removeState,
+  statePath,
+  type Remote,
+  type State,
+} from '../../wrappers/downloadFiles/state.js';
+import { sleep } from '../../wrappers/downloadFiles/lock.js';
 
 export interface Job {
   fs: Fs;

@@ -1,18 +1,16 @@
 import { checkFs } from '../../base/arguments.js';
-import { entriesIn } from '../../fs/directories.js';
 import { normalize } from '../../fs/paths.js';
 import type { Fs, WriteProgress } from '../../fs/types.js';
 import { ifSound } from '../../fs/records.js';
 import { openPartial } from './partial.js';
 import {
-  DOWNLOADS_ROOT,
   readStateAt,
   removeState,
   statePath,
-  stopPath,
   type State,
-} from './state.js';
-import { isTaken } from './turn.js';
+} from '../../wrappers/downloadFiles/state.js';
+import { isTaken } from '../../wrappers/downloadFiles/lock.js';
+import { listStates, requestStop } from '../../wrappers/downloadFiles/stop.js';
 
 export interface UnfinishedDownload extends WriteProgress {
   path: string;
@@ -32,10 +30,7 @@ export async function progressOf(fs: Fs, state: State): Promise<WriteProgress> {
 export async function listDownloads(fs: Fs): Promise<UnfinishedDownload[]> {
   checkFs('fs', fs);
   const downloads: UnfinishedDownload[] = [];
-  for (const entry of await entriesIn(fs, DOWNLOADS_ROOT)) {
-    const found = entry.kind === 'file' && (await ifSound(readStateAt(fs, entry.path)));
-    if (!found) continue;
-    const state = found.value;
+  for (const state of await listStates(fs)) {
     const [progress, isActive] = await Promise.all([progressOf(fs, state), isTaken(fs, state)]);
     downloads.push({ path: state.path, url: state.url, ...progress, isActive });
   }
@@ -45,10 +40,7 @@ export async function listDownloads(fs: Fs): Promise<UnfinishedDownload[]> {
 /** Stops the download in every tab, and keeps its bytes. */
 export async function stopDownload(fs: Fs, path: string): Promise<State | undefined> {
   const state = (await ifSound(readStateAt(fs, statePath(normalize(path)))))?.value;
-  if (state && (await isTaken(fs, state))) {
-    // A full disk must not keep a download from being removed, and stops its owner anyway.
-    await Promise.allSettled([fs.writeFile(stopPath(state), '')]);
-  }
+  if (state) await requestStop(fs, state);
   return state;
 }
 

@@ -21,11 +21,11 @@ const STOP_POLL_MS = 50;
 /** Stops the downloads into plain storage, in every tab. Their bytes then move with the rest. */
 async function stopDownloads(inner: Fs): Promise<void> {
   if (!(await inner.exists('/.downloads'))) return;
-  const { listDownloads, stopDownload } = await import('../../transfer/download/unfinished.js');
+  const { listStates, requestStop } = await import('../downloadFiles/stop.js');
   for (let poll = 0; poll < STOP_POLLS; poll++) {
-    const active = (await listDownloads(inner)).filter(({ isActive }) => isActive);
-    if (!active.length) return;
-    for (const { path } of active) await stopDownload(inner, path);
+    const states = await listStates(inner);
+    const areActive = await Promise.all(states.map((state) => requestStop(inner, state)));
+    if (!areActive.includes(true)) return;
     await new Promise((resolve) => setTimeout(resolve, STOP_POLL_MS));
   }
 }

@@ -13,21 +13,30 @@ export function createEvents(inner: Fs, currentFiles: () => Files | undefined) {
   /** Makes every watcher read again. */
   const announce = () => changes.emit([{ type: 'write', path: '/' }]);
 
-  function hear({ type, path: innerPath }: Change) {
+  const emit = (change: Change, movedTo: string | undefined) =>
+    changes.emit([movedTo ? { ...change, movedTo } : change]);
+
+  function hear({ type, path: innerPath, movedTo: innerTarget }: Change) {
     if (innerPath === HEADER_PATH) return announce();
     if (innerPath === '/') return changes.emit([{ type, path: '/' }]);
     const files = currentFiles();
     if (!files?.names.isVaultPath(innerPath)) return;
-    const known = backlog ? undefined : files.names.toPlainNow(innerPath);
-    if (known !== undefined) return changes.emit([{ type, path: known }]);
+    const isMove = innerTarget !== undefined && files.names.isVaultPath(innerTarget);
+    if (!backlog) {
+      // Names that are cached are reported at once, before the call that changed them resolves.
+      const path = files.names.toPlainNow(innerPath);
+      const movedTo = isMove ? files.names.toPlainNow(innerTarget) : undefined;
+      if (path !== undefined && (!isMove || movedTo)) return emit({ type, path }, movedTo);
+    }
 
     // A name that cannot be decrypted is reported by the read that this brings about.
-    const decrypted = files.names.toPlain(innerPath).catch(() => undefined);
-    const delivered = Promise.all([decrypted, backlog]).then(([path]) => {
+    const decrypt = (path: string) => files.names.toPlain(path).catch(() => undefined);
+    const target = isMove ? decrypt(innerTarget) : undefined;
+    const delivered = Promise.all([decrypt(innerPath), target, backlog]).then(([path, movedTo]) => {
       if (backlog === delivered) backlog = undefined;
       if (currentFiles() !== files) return;
       if (path === undefined) announce();
-      else changes.emit([{ type, path }]);
+      else emit({ type, path }, movedTo);
     });
     backlog = delivered;
   }

@@ -1,0 +1,24 @@
+// This lies below `transfer`, because a vault stops downloads before it encrypts their files.
+import { entriesIn } from '../../fs/directories.js';
+import { ifSound } from '../../fs/records.js';
+import type { Fs } from '../../fs/types.js';
+import { isTaken } from './lock.js';
+import { DOWNLOADS_ROOT, readStateAt, stopPath, type State } from './state.js';
+
+/** The state of each unfinished download. Damaged ones are left out. */
+export async function listStates(fs: Fs): Promise<State[]> {
+  const states: State[] = [];
+  for (const entry of await entriesIn(fs, DOWNLOADS_ROOT)) {
+    const found = entry.kind === 'file' && (await ifSound(readStateAt(fs, entry.path)));
+    if (found) states.push(found.value);
+  }
+  return states;
+}
+
+/** Asks the tab that works on a download to stop, and returns whether there is such a tab. */
+export async function requestStop(fs: Fs, state: State): Promise<boolean> {
+  if (!(await isTaken(fs, state))) return false;
+  // A full disk must not keep a download from being removed, and stops its owner anyway.
+  await Promise.allSettled([fs.writeFile(stopPath(state), '')]);
+  return true;
+}
