@@ -5,6 +5,7 @@ import { ROOT } from './entry.js';
 import { FsError, throwIfAborted } from '../base/errors.js';
 import { childOf, isWithin, normalize, parentOf } from './paths.js';
 import type { Step } from './volume.js';
+import { releaseUpload } from './uploadLocks.js';
 
 type Store = DriverStore<unknown>;
 
@@ -110,7 +111,11 @@ async function copyTree(store: Store, from: string, to: string, stage: Stage): P
   if (file) {
     const { type, metadata } = file.entry;
     const data = isBytes(file.body) ? file.body : await stage(toStream(file.body), to);
-    await store.write(to, data, { previous: await store.stat(to), type, metadata });
+    try {
+      await store.write(to, data, { previous: await store.stat(to), type, metadata });
+    } finally {
+      releaseUpload(data);
+    }
     return [[from, file.entry]];
   }
   await makeDirectory(store, to);

@@ -7,6 +7,7 @@ import { FsError, toFsError } from '../base/errors.js';
 import { retryConflicts } from '../base/locks.js';
 import { childOf, parentOf } from './paths.js';
 import { applyStep, find, makeDirectory, move, type Stage } from './rules.js';
+import { releaseUpload } from './uploadLocks.js';
 import type { Change, Entry, Fs } from './types.js';
 import type { Step } from './volume.js';
 
@@ -90,6 +91,8 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
       // The first error is the one to report, whatever becomes of the clean-up.
       await Promise.allSettled(staged.map(async (body) => driver.discard?.(body)));
       throw error;
+    } finally {
+      staged.forEach(releaseUpload);
     }
   }
 

@@ -2,6 +2,7 @@ import { isBlob, resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes, Driver, DriverEntry, DriverStore } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { withLock } from '../../base/locks.js';
+import { withUploadLock } from '../../fs/uploadLocks.js';
 import { hasName } from './native.js';
 import type { Site } from './site.js';
 import { discard, stage, type Staged } from './staging.js';
@@ -61,7 +62,7 @@ export function handleDriver(site: Site) {
   return {
     transact: ({ write }, work) =>
       locked(write, (store) => work(write ? store : forReading(store))),
-    stage: async (stream) => stage(site, await site.root(true), stream),
+    stage: (stream) => withUploadLock(async (id) => stage(site, await site.root(true), stream, id)),
     discard,
   } satisfies Driver<Staged>;
 }

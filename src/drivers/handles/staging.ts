@@ -1,6 +1,7 @@
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import { uniqueId } from '../../base/ids.js';
-import type { Directory } from './native.js';
+import { afterUpload } from '../../fs/uploadLocks.js';
+import { hasName, type Directory } from './native.js';
 import { pour } from './sink.js';
 import type { Site } from './site.js';
 
@@ -11,7 +12,7 @@ export interface Staged {
   handle: FileSystemFileHandle;
 }
 
-const STAGED_NAME = /^\.cubbyfs-\w+\.tmp$/;
+const STAGED_NAME = /^\.cubbyfs-(\w+)\.tmp$/;
 const ABANDONED_AFTER_MS = 60 * 60 * 1000;
 
 /** Removes what a tab that died in mid-write left. The browser refuses for a file still open. */
@@ -26,6 +27,31 @@ async function sweep(directory: Directory): Promise<void> {
   );
 }
 
+/**
+ * Removes each staged file as soon as its tab is gone. This is only for OPFS: a user's folder may
+ * be in use by another site or browser, whose locks cannot be seen from here.
+ */
+export async function freeOrphanedUploads(directory: Directory): Promise<void> {
+  async function remove(name: string) {
+    for (let delayMs = 50; ; delayMs *= 2) {
+      try {
+        return await directory.removeEntry(name);
+      } catch (error) {
+        // The worker of a tab that is gone can keep the file open for a few seconds more.
+        if (!hasName(error, 'NoModificationAllowedError') || delayMs > 10_000) throw error;
+        await new Promise((resolve) => setTimeout(resolve, delayMs));
+      }
+    }
+  }
+  const removals: Promise<void>[] = [];
+  for await (const name of directory.keys()) {
+    // A file that was moved into place is not found. Any other failure is left to `sweep`.
+    const id = STAGED_NAME.exec(name)?.[1];
+    if (id) removals.push(afterUpload(id, () => remove(name)).catch(() => {}));
+  }
+  await Promise.all(removals);
+}
+
 const swept = /* @__PURE__ */ new WeakSet<Site>();
 
 export async function discard({ directory, name }: Staged): Promise<void> {
@@ -33,13 +59,18 @@ export async function discard({ directory, name }: Staged): Promise<void> {
   await Promise.allSettled([directory.removeEntry(name)]);
 }
 
-export async function stage(site: Site, root: Directory, data: Bytes | Blob | ByteStream) {
+export async function stage(
+  site: Site,
+  root: Directory,
+  data: Bytes | Blob | ByteStream,
+  id = uniqueId(),
+) {
   const directory = await site.staging(root);
   if (!swept.has(site)) {
     swept.add(site);
     await sweep(directory);
   }
-  const name = `.cubbyfs-${uniqueId()}.tmp`;
+  const name = `.cubbyfs-${id}.tmp`;
   const handle = await directory.getFileHandle(name, { create: true });
   const staged: Staged = { directory, name, handle };
   try {

@@ -1,14 +1,14 @@
 import { chunksOf, concat, streamOf } from '../../fs/bytes.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
-import { uniqueId } from '../../base/ids.js';
+import { afterUpload } from '../../fs/uploadLocks.js';
 import type { Schedule } from './scheduler.js';
 import { blockKeys, MAX_BLOCK_BYTES, uploadKey, uploadKeys, type Row } from './schema.js';
 import { resultOf, type Transaction } from './transaction.js';
 
 /** How much of a stream one transaction reads or writes. */
 export const SPAN_BYTES = 4 << 20;
-/** An upload that has not moved for this long belongs to a tab that is gone. */
+/** An upload that has stored nothing for this long is dropped, whether or not it has a lock. */
 const ABANDONED_MS = 60 * 60 * 1000;
 
 const WRITE = { write: true, paths: [] };
@@ -96,15 +96,30 @@ async function dropAbandonedUploads(tx: Transaction): Promise<void> {
   });
 }
 
-export function discardUpload(schedule: Schedule, { body }: Upload): Promise<void> {
+export function discardUpload(schedule: Schedule, { body }: Pick<Upload, 'body'>): Promise<void> {
   return schedule(WRITE, async (tx) => {
     if (await resultOf(tx.blocks.count(uploadKey(body)))) dropUpload(tx, body);
   });
 }
 
+/** Frees each unfinished upload as soon as its tab is gone, unless `isOpen` is false by then. */
+export async function freeOrphanedUploads(schedule: Schedule, isOpen: () => boolean) {
+  if (!isOpen()) return;
+  const bodies = await schedule(READ, (tx) =>
+    resultOf<string[]>(tx.blocks.getAllKeys(uploadKeys())),
+  );
+  await Promise.all(
+    bodies.map((body) => afterUpload(body, () => isOpen() && discardUpload(schedule, { body }))),
+  );
+}
+
 /** Stores a stream as blocks, a span at a time. A short one is given back as bytes instead. */
-export async function stageUpload(schedule: Schedule, stream: ByteStream): Promise<Upload | Bytes> {
-  const upload = { body: uniqueId(), size: 0 };
+export async function stageUpload(
+  schedule: Schedule,
+  stream: ByteStream,
+  body: string,
+): Promise<Upload | Bytes> {
+  const upload = { body, size: 0 };
   let parts: Bytes[] = [];
   let heldBytes = 0;
 

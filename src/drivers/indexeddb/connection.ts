@@ -5,6 +5,8 @@ import { resultOf } from './transaction.js';
 
 export interface ConnectionEvents {
   onCreated(): void;
+  /** A database that existed before was opened. */
+  onReopened(db: IDBDatabase): void;
   /** The database was deleted, or the browser dropped it. */
   onLost(): void;
 }
@@ -42,6 +44,7 @@ async function connect(name: string, events: ConnectionEvents): Promise<IDBDatab
     throw new FsError('UNSUPPORTED', { message });
   }
   if (isNew) events.onCreated();
+  else events.onReopened(db);
   return db;
 }
 

@@ -2,7 +2,8 @@ import { checkOptions, checkString, invalidArgument } from '../../base/arguments
 import type { Bytes, TransactionalDriver } from '../../fs/driver.js';
 import { transactionalFs } from '../../fs/transactionalFs.js';
 import type { Change, Fs } from '../../fs/types.js';
-import { discardUpload, stageUpload, type Upload } from './blocks.js';
+import { withUploadLock } from '../../fs/uploadLocks.js';
+import { discardUpload, freeOrphanedUploads, stageUpload, type Upload } from './blocks.js';
 import { createConnection } from './connection.js';
 import { createScheduler } from './scheduler.js';
 import { storeIn } from './store.js';
@@ -29,6 +30,13 @@ export function indexedDbDriver(
   const reporters = new Set<(change: Change) => void>();
   const connection = createConnection(name, {
     onCreated,
+    onReopened(db) {
+      // This waits, so that the calls that opened the database go first. If it fails, the next
+      // opening tries again.
+      setTimeout(
+        () => void freeOrphanedUploads(schedule, () => connection.current() === db).catch(() => {}),
+      );
+    },
     onLost() {
       for (const report of [...reporters]) report({ type: 'remove', path: '/' });
     },
@@ -39,7 +47,7 @@ export function indexedDbDriver(
     place: `indexeddb:${name}`,
     capabilities: { atomicBatch: true, atomicRename: true, cheapAppend: true, metadata: true },
     transact: (scope, work) => schedule(scope, (tx) => work(storeIn(tx, schedule))),
-    stage: (stream) => stageUpload(schedule, stream),
+    stage: (stream) => withUploadLock((id) => stageUpload(schedule, stream, id)),
     async discard(staged) {
       if ('body' in staged) await discardUpload(schedule, staged);
     },

@@ -9,7 +9,7 @@ import { handleDriver } from '../handles/handleDriver.js';
 import { ifPresent, type Directory } from '../handles/native.js';
 import { writableSink } from '../handles/sink.js';
 import type { Site } from '../handles/site.js';
-import type { Staged } from '../handles/staging.js';
+import { freeOrphanedUploads, type Staged } from '../handles/staging.js';
 import { writeAt } from '../handles/transfer.js';
 import { fromStoredName, toStoredName } from './names.js';
 import { probeWorker, workerSink } from './worker.js';
@@ -21,6 +21,7 @@ export interface OpfsFsOptions {
 
 const FORMAT = 1;
 const FORMAT_FILE = '.cubbyfs-format';
+const STAGING_DIRECTORY = '.cubbyfs-staging';
 
 async function originRoot(): Promise<Directory> {
   try {
@@ -53,6 +54,12 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
       ]);
     }
     if (!old) onCreated();
+    // Nothing waits for this. It fails if nothing was ever staged, and the next opening tries again.
+    else
+      directory
+        .getDirectoryHandle(STAGING_DIRECTORY)
+        .then(freeOrphanedUploads)
+        .catch(() => {});
     origin = opened;
     return directory;
   }
@@ -66,7 +73,7 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
       withLock(`opening:${place}`, open, 'exclusive', { isKept: true }),
     spellings: (entryName) => [toStoredName(entryName)],
     listedName: fromStoredName,
-    staging: (root) => root.getDirectoryHandle('.cubbyfs-staging', { create: true }),
+    staging: (root) => root.getDirectoryHandle(STAGING_DIRECTORY, { create: true }),
     async open(handle, extent) {
       // To replace a file where it stands, createWritable is the safer of the two.
       if (extent.sizeBytes !== undefined && typeof handle.createWritable === 'function') {
