@@ -66,7 +66,7 @@ export function hasCode(error: unknown, ...codes: FsErrorCode[]): error is FsErr
   return error instanceof FsError && codes.includes(error.code);
 }
 
-/** Gives `undefined` where the promise rejects with `NOT_FOUND`. */
+/** Returns `undefined` where the promise rejects with `NOT_FOUND`. */
 export function ifFound<T>(promise: Promise<T>): Promise<T | undefined> {
   return promise.catch((error: unknown) => {
     if (hasCode(error, 'NOT_FOUND')) return undefined;

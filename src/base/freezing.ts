@@ -8,7 +8,10 @@ const listeners = /* @__PURE__ */ new Set<() => void>();
 let resumed: Promise<unknown> | undefined;
 let isListening = false;
 
-/** While the page is frozen, a promise of its resuming. Nothing shared may be taken until then. */
+/**
+ * While the page is frozen, returns a promise that resolves when it resumes. Take no lock and start
+ * no transaction before then.
+ */
 export const untilResumed = (): Promise<unknown> | undefined => resumed;
 
 /** Calls `listener` when the page is frozen. Returns a function that stops listening. */

@@ -60,7 +60,6 @@ export function parseJson(text: string, path: string): unknown {
   }
 }
 
-/** Equality of two JSON values. */
 export function sameJson(a: unknown, b: unknown): boolean {
   if (a === b) return true;
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return false;

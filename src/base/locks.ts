@@ -26,9 +26,15 @@ let threadLocks: Queue | undefined;
 /** A frozen tab holds this lock, so that others can tell it from a tab that is only busy. */
 const FROZEN = 'cubbyfs:frozen';
 
-/** Thousands of calls can wait for one lock, so they share each inquiry. */
+/**
+ * Pending `locks.query()` calls by lock name. Thousands of calls can wait for one lock, so they
+ * share one query.
+ */
 const inquiries = /* @__PURE__ */ new Map<string, Promise<boolean>>();
-/** When this thread last got each lock. A queue that moves is not stuck, however long it is. */
+/**
+ * When this thread last got each lock. A lock that was granted recently is busy, not stuck, so its
+ * holder is not checked.
+ */
 const grantedAt = /* @__PURE__ */ new Map<string, number>();
 
 function isHolderFrozen(locks: LockManager, key: string): Promise<boolean> {

@@ -16,7 +16,7 @@ interface Node {
 
 export function memoryDriver(): Driver<Bytes> {
   const root: Node = { entry: ROOT, children: new Map() };
-  const inTurn = createQueue();
+  const enqueue = createQueue();
   let undo: (() => void)[] = [];
 
   const find = (path: string): Node | undefined =>
@@ -80,7 +80,7 @@ export function memoryDriver(): Driver<Bytes> {
     capabilities: { atomicBatch: true, atomicRename: true, cheapAppend: true, metadata: true },
     stage: toBytes,
     transact: (_scope, work) =>
-      inTurn(root, async () => {
+      enqueue(root, async () => {
         try {
           return await work(store);
         } catch (error) {

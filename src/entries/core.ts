@@ -26,5 +26,5 @@ export {
   listDownloads,
   type UnfinishedDownload,
 } from '../transfer/download/unfinished.js';
-export type { CachedFile, FileCacheEvent } from '../offline/cache/shelf.js';
+export type { CachedFile, FileCacheEvent } from '../offline/cache/cacheStore.js';
 export { mirror, type MirrorOptions, type MirrorResult } from '../transfer/mirror/mirror.js';

@@ -22,7 +22,7 @@ import { FsError, ifFound, toFsError } from '../base/errors.js';
 import { parseJson, toJson } from '../base/json.js';
 import { createQueue, retryConflicts } from '../base/locks.js';
 import { normalize } from './paths.js';
-import { applyDrafts, draftStep, isDirect, type Request } from './steps.js';
+import { applyCheckedSteps, checkStep, isDirect, type Request } from './steps.js';
 import type { ByteRange, Entry, Fs } from './types.js';
 import type { Step, Volume } from './volume.js';
 
@@ -69,7 +69,10 @@ export function buildFs(volume: Volume): Fs {
   const updates = createQueue();
   const pending = new Set<Promise<unknown>>();
   const slowWrites = new Map<string, Promise<unknown>>();
-  /** The renames under way. A layer that makes its own events does not say where a file went. */
+  /**
+   * The target of each rename in progress, by its source. It fills in `movedTo` for wrappers whose
+   * events lack it.
+   */
   const moves = new Map<string, string>();
   const watchers = new Set<() => void>();
 
@@ -84,19 +87,23 @@ export function buildFs(volume: Volume): Fs {
 
   /** Keeps writes to one path in call order, though a Blob or a large buffer takes time to read. */
   function apply(requests: readonly Request[]): Promise<(Entry | undefined)[]> {
-    const drafts = requests.map((request) => draftStep(request, capabilities));
-    const earlier = drafts.flatMap(({ path }) => slowWrites.get(path) ?? []);
-    if (!earlier.length && drafts.every((draft) => isDirect(draft) && !draft.onProgress)) {
-      return volume.apply(drafts as Step[]);
+    const checkedSteps = requests.map((request) => checkStep(request, capabilities));
+    const earlier = checkedSteps.flatMap(({ path }) => slowWrites.get(path) ?? []);
+    if (
+      !earlier.length &&
+      checkedSteps.every((checked) => isDirect(checked) && !checked.onProgress)
+    ) {
+      return volume.apply(checkedSteps as Step[]);
     }
-    const run = () => applyDrafts(volume, drafts);
+    const run = () => applyCheckedSteps(volume, checkedSteps);
     const result = earlier.length ? Promise.allSettled(earlier).then(run) : run();
     // A caller's stream may never end, so nothing waits for one.
-    const isEndless = drafts.some((draft) => draft.op !== 'rm' && isStream(draft.data));
+    const isEndless = checkedSteps.some((checked) => checked.op !== 'rm' && isStream(checked.data));
     if (isEndless) return result;
-    for (const { path } of drafts) slowWrites.set(path, result);
+    for (const { path } of checkedSteps) slowWrites.set(path, result);
     return result.finally(() => {
-      for (const { path } of drafts) if (slowWrites.get(path) === result) slowWrites.delete(path);
+      for (const { path } of checkedSteps)
+        if (slowWrites.get(path) === result) slowWrites.delete(path);
     });
   }
 

@@ -78,7 +78,8 @@ function createChanges(place: string | undefined): Changes {
   }
 
   function sendSoon() {
-    // Only a visible page can wait: a hidden one's timers are slow, and a worker ends unwarned.
+    // Only a visible page delays its messages. A hidden page's timers are throttled, and a worker
+    // can be ended without warning.
     const canWait = typeof document !== 'undefined' && document.visibilityState === 'visible';
     if (!canWait || performance.now() - sentAt > SEND_INTERVAL_MS) return queueMicrotask(send);
     addEventListener('pagehide', send, { once: true });

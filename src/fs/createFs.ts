@@ -10,7 +10,7 @@ import type { Fs } from './types.js';
 export function createFs<Body = ByteStream>(driver: Driver<Body>): Fs;
 export function createFs(driver: Driver<unknown>): Fs {
   if ('transact' in driver) return transactionalFs(driver);
-  const inTurn = createQueue();
+  const enqueue = createQueue();
   const { place, capabilities = {} } = driver;
   return transactionalFs<unknown>({
     place,
@@ -22,7 +22,7 @@ export function createFs(driver: Driver<unknown>): Fs {
     transact({ write }, work) {
       const run = () => work(driver);
       if (!write) return run();
-      if (place === undefined) return inTurn(driver, run);
+      if (place === undefined) return enqueue(driver, run);
       return withLock(place, run, 'exclusive', { isKept: true });
     },
   });

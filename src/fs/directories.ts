@@ -1,4 +1,3 @@
-// Directories that may not be there.
 import { ifFound } from '../base/errors.js';
 import type { Entry, Fs } from './types.js';
 

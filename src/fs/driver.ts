@@ -104,6 +104,9 @@ interface Transactional<Body> {
 
 export type TransactionalDriver<Body> = DriverBase<Body> & Transactional<Body>;
 
-/** Gives an `Fs` a place to live: plain steps, which `createFs` runs under a lock, or transactions. */
+/**
+ * The storage behind an `Fs`. It has either plain steps, which `createFs` runs under a lock, or
+ * transactions of its own.
+ */
 export type Driver<Body = ByteStream> = DriverBase<Body> &
   (DriverStore<Body> | Transactional<Body>);

@@ -1,4 +1,4 @@
-// Small JSON files that a layer finds again by a path or a URL.
+// Small JSON files that a wrapper finds again by a path or a URL.
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { isRecord } from '../base/arguments.js';
@@ -17,7 +17,10 @@ export interface RecordFormat {
   isValid(value: Record<string, unknown>): boolean;
 }
 
-/** The version is read first, so a write in between makes it stale and not too new. */
+/**
+ * Reads a record and its version. The version is read first, so a write in between makes a later
+ * conditional write fail instead of losing data.
+ */
 export async function readRecord<T>(fs: Fs, path: string, kind: RecordFormat) {
   const entry = await ifFound(fs.stat(path));
   const value = entry && (await ifFound(fs.readJson(path)));
@@ -27,7 +30,7 @@ export async function readRecord<T>(fs: Fs, path: string, kind: RecordFormat) {
   return { value: value as T, version: entry.version };
 }
 
-/** For records of data that can be fetched again, where damage only means starting over. */
+/** Returns `undefined` for a damaged record. Use it only for data that can be fetched again. */
 export function ifSound<T>(reading: Promise<T>): Promise<T | undefined> {
   return reading.catch((error: unknown) => {
     if (hasCode(error, 'CORRUPT')) return undefined;

@@ -12,7 +12,7 @@ type Store = DriverStore<unknown>;
 export const find = (store: Store, path: string): Promise<DriverEntry | undefined> =>
   path === '/' ? Promise.resolve(ROOT) : store.stat(path);
 
-/** Makes a directory and its parents. Gives whether anything was made. */
+/** Makes a directory and its parents. Returns whether anything was made. */
 export async function makeDirectory(store: Store, path: string): Promise<boolean> {
   const found = await find(store, path);
   if (found?.kind === 'file') throw new FsError('NOT_A_DIRECTORY', { path });
@@ -40,7 +40,7 @@ async function appendByRewriting(
   return store.write(path, whole, { previous: old.entry, type, metadata, isConditional: true });
 }
 
-/** Gives the written entry, or whether anything was removed. */
+/** Returns the written entry, or whether anything was removed. */
 export async function applyStep(store: Store, step: Step<unknown>): Promise<DriverEntry | boolean> {
   const { path, ifVersion } = step;
   const previous = await find(store, path);
@@ -105,7 +105,7 @@ export type Stage = (stream: ByteStream, path: string) => Promise<unknown>;
 
 type Copied = [path: string, entry: DriverEntry][];
 
-/** Gives what it copied, each directory after its content. */
+/** Returns what it copied, each directory after its content. */
 async function copyTree(store: Store, from: string, to: string, stage: Stage): Promise<Copied> {
   const file = await store.read(from, {});
   if (file) {

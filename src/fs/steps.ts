@@ -16,8 +16,8 @@ const PIECE_BYTES = 1 << 20;
 const MAX_METADATA_BYTES = 64 << 10;
 
 export type Request = Operation & WriteOptions;
-/** A step whose data has not been read yet. */
-export type Draft = Step<Blob | ByteStream> & Pick<WriteOptions, 'onProgress'>;
+/** A checked operation whose data has not been read yet. */
+export type CheckedStep = Step<Blob | ByteStream> & Pick<WriteOptions, 'onProgress'>;
 
 /** A copy, since the caller may reuse its buffer before the write commits. */
 function copyBytes(data: unknown): Bytes | undefined {
@@ -49,7 +49,7 @@ function checkMetadata(value: unknown, path: string, capabilities: Capabilities)
   return metadata;
 }
 
-export function draftStep(request: Request, capabilities: Capabilities): Draft {
+export function checkStep(request: Request, capabilities: Capabilities): CheckedStep {
   checkRecord('An operation', request);
   const { ifVersion, overwrite, signal, onProgress } = request;
   const path = normalize(request.path);
@@ -79,9 +79,9 @@ export function draftStep(request: Request, capabilities: Capabilities): Draft {
 const sizeOf = (data: Bytes | Blob) => (isBytes(data) ? data.length : data.size);
 
 /** Whether the step can go to the volume as it is, with no reading first. */
-export const isDirect = (draft: Draft): draft is Draft & Step =>
-  !isContentVersion(draft.ifVersion) &&
-  (draft.op === 'rm' || (isBytes(draft.data) && draft.data.length <= MAX_DIRECT_BYTES));
+export const isDirect = (checked: CheckedStep): checked is CheckedStep & Step =>
+  !isContentVersion(checked.ifVersion) &&
+  (checked.op === 'rm' || (isBytes(checked.data) && checked.data.length <= MAX_DIRECT_BYTES));
 
 function piecesOf(data: Bytes | Blob): Pick<ReadableStreamDefaultReader<Bytes>, 'read' | 'cancel'> {
   let offset = 0;
@@ -128,24 +128,25 @@ function supervise(data: Bytes | Blob | ByteStream, options: WriteOptions & { pa
  * Reads or wraps the drafts' data, and applies the resulting steps. It takes the volume because
  * the minifier of webpack 5.114 inlines a callback here, and binds its variables wrongly.
  */
-export async function applyDrafts(volume: Volume, drafts: Draft[]) {
+export async function applyCheckedSteps(volume: Volume, checkedSteps: CheckedStep[]) {
   const stops: (() => void)[] = [];
   try {
     const steps: Step[] = [];
-    for (const draft of drafts) {
-      if (isContentVersion(draft.ifVersion)) {
-        const version = (await volume.stat(draft.path))?.version;
-        if (matchesVersion(version, draft.ifVersion)) draft.ifVersion = version;
+    for (const checked of checkedSteps) {
+      if (isContentVersion(checked.ifVersion)) {
+        const version = (await volume.stat(checked.path))?.version;
+        if (matchesVersion(version, checked.ifVersion)) checked.ifVersion = version;
       }
-      if (draft.op === 'rm') steps.push(draft);
-      else if (isStream(draft.data) || sizeOf(draft.data) > MAX_DIRECT_BYTES) {
-        const { stream, stop } = supervise(draft.data, draft);
+      if (checked.op === 'rm') steps.push(checked);
+      else if (isStream(checked.data) || sizeOf(checked.data) > MAX_DIRECT_BYTES) {
+        const { stream, stop } = supervise(checked.data, checked);
         stops.push(stop);
-        steps.push({ ...draft, data: stream });
+        steps.push({ ...checked, data: stream });
       } else {
-        const data = isBytes(draft.data) ? draft.data : await toBytes(draft.data);
-        if (draft.onProgress) notify(draft.onProgress, { loaded: data.length, total: data.length });
-        steps.push({ ...draft, data });
+        const data = isBytes(checked.data) ? checked.data : await toBytes(checked.data);
+        if (checked.onProgress)
+          notify(checked.onProgress, { loaded: data.length, total: data.length });
+        steps.push({ ...checked, data });
       }
     }
     return await volume.apply(steps);

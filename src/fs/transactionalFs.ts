@@ -14,8 +14,8 @@ import type { Step } from './volume.js';
 type Work<T> = (store: DriverStore<unknown>) => Promise<T>;
 
 /**
- * The part of `createFs` for a driver that has `transact`. An app that uses only such a driver
- * bundles no Web Locks code.
+ * The part of `createFs` for a driver that has `transact`. An app that uses only such a driver does
+ * not bundle `withLock`.
  */
 export function transactionalFs<Body>(driver: TransactionalDriver<Body>): Fs;
 export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
@@ -35,7 +35,10 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
   const writing = <T>(paths: string[], work: Work<T>) =>
     driver.transact({ write: true, paths }, work);
 
-  /** Tells a missing path from one of the other kind. */
+  /**
+   * Throws `NOT_FOUND` if nothing is at `path`, and otherwise the given error for an entry of the
+   * wrong kind.
+   */
   async function refuse(
     store: DriverStore<unknown>,
     path: string,

@@ -18,7 +18,7 @@ export type Step<Body = ByteStream> =
 
 /**
  * The core of an `Fs`: its rules, without the argument checks and conveniences that `buildFs`
- * adds. A driver becomes a volume in `createFs`; a layer is a volume over another `Fs`. Paths are
+ * adds. A driver becomes a volume in `createFs`; a wrapper is a volume over another `Fs`. Paths are
  * normalized.
  */
 export interface Volume {

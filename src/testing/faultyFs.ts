@@ -87,7 +87,8 @@ export function faultyFs(inner: Fs, options: FaultyFsOptions = {}): FaultyFs {
       list: async (path) => (trip('list', path), inner.readdir(path)),
       async read(path, range) {
         trip('read', path);
-        // The entry comes first, so that a write in between makes it stale and not too new.
+        // The entry is read before the content, so a write in between leaves its version too old
+        // and never too new.
         return { entry: await inner.stat(path), body: await inner.readFile(path, range) };
       },
       async apply(steps) {

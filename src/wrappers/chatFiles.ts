@@ -71,7 +71,10 @@ export async function markListStale(fs: Fs, space: string): Promise<void> {
   ]);
 }
 
-/** Attachments and bodies have random names, so they disturb no other state of the conversation. */
+/**
+ * Whether `path` is an attachment or a message body. Their names are random, so writing one never
+ * overwrites another.
+ */
 export const isSideFile = (folder: string, path: string): boolean =>
   /^\/(files|bodies|damaged)\//.test(path.slice(folder.length));
 

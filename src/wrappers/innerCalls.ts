@@ -1,4 +1,4 @@
-// How a layer passes its steps on to the `Fs` under it.
+// How a wrapper passes its steps on to the `Fs` under it.
 import { FsError } from '../base/errors.js';
 import type { Entry } from '../fs/types.js';
 import type { Step } from '../fs/volume.js';
@@ -16,7 +16,7 @@ export async function oneByOne<S>(
 export const pathsOf = (steps: readonly Pick<Step, 'path'>[]): string[] =>
   steps.map(({ path }) => path);
 
-/** The same error, about the path that the layer's caller knows. */
+/** The same error, about the path that the wrapper's caller knows. */
 export function movedError(error: FsError, path: string | undefined): FsError {
   const message = error.path ? error.message.slice(`${error.path}: `.length) : error.message;
   return new FsError(error.code, { path, message, cause: error.cause });

@@ -13,13 +13,13 @@ export const LAYER = /* @__PURE__ */ Symbol('cubbyfs.layer');
 
 export const layerOf = (fs: Fs): Layer | undefined => (fs as { [LAYER]?: Layer })[LAYER];
 
-/** The topmost layer of this kind, at `fs` or under it. */
+/** The topmost wrapper of this kind, at `fs` or under it. */
 export function findLayer(fs: Fs, kind: Layer['kind']): Layer | undefined {
   const layer = layerOf(fs);
   return !layer || layer.kind === kind ? layer : findLayer(layer.inner, kind);
 }
 
-/** The `Fs` under all layers. */
+/** The `Fs` under all wrappers. */
 export function storageOf(fs: Fs): Fs {
   const layer = layerOf(fs);
   return layer ? storageOf(layer.inner) : fs;

@@ -3,7 +3,7 @@ import { act, cleanup, renderHook, waitFor } from '@testing-library/react';
 import { memoryFs, useDirectory, useFileCache } from 'cubbyfs';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
-import { openShelf } from '../../src/offline/cache/shelf.js';
+import { openCacheStore } from '../../src/offline/cache/cacheStore.js';
 import { range } from '../support/chats.js';
 
 afterEach(cleanup);
@@ -56,10 +56,10 @@ test('after any calls, awaited or not, a shown directory equals its listing', as
 
 test('a change to a shown file cache reads only its own record', async () => {
   const fs = memoryFs();
-  const shelf = openShelf({ fs });
+  const cacheStore = openCacheStore({ fs });
   const url = (n) => `http://127.0.0.1/${n}`;
   const store = (n) =>
-    fs.writeJson(shelf.recordPath(url(n)), {
+    fs.writeJson(cacheStore.recordPath(url(n)), {
       format: 1,
       url: url(n),
       body: 'ab'.repeat(8),
@@ -70,8 +70,8 @@ test('a change to a shown file cache reads only its own record', async () => {
   await soon(() => expect(result.current.files).toHaveLength(50));
   const stat = vi.spyOn(fs, 'stat');
   await act(() => store(50));
-  await act(() => fs.rm(shelf.recordPath(url(7))));
+  await act(() => fs.rm(cacheStore.recordPath(url(7))));
   await soon(() => expect(result.current.files.map(({ size }) => size)).not.toContain(7));
   expect(stat.mock.calls.length).toBeLessThan(5);
-  expect(result.current.files).toEqual(await shelf.list());
+  expect(result.current.files).toEqual(await cacheStore.list());
 });

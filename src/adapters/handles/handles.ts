@@ -6,7 +6,7 @@ import { hasCode, ifFound } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { childOf, isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { Draft } from './draft.js';
+import { WriteBuffer } from './WriteBuffer.js';
 import {
   asBrowser,
   checkAccess,
@@ -201,11 +201,11 @@ export class FileHandle extends Handle {
   createWritable(options?: FileSystemCreateWritableOptions & { mode?: 'siloed' | 'exclusive' }) {
     return using(this, 'readwrite', async ({ host, path }) => {
       const release = takeLock(host.fs, path, options?.mode === 'exclusive');
-      const draft = new Draft();
+      const writeBuffer = new WriteBuffer();
       try {
         if (options?.keepExistingData) {
           for await (const chunk of chunksOf(await host.fs.readStream(path))) {
-            draft.write(chunk, draft.size);
+            writeBuffer.write(chunk, writeBuffer.size);
           }
         }
       } catch (error) {
@@ -213,7 +213,7 @@ export class FileHandle extends Handle {
         throw error;
       }
       return createWritable({
-        draft,
+        writeBuffer,
         release,
         check: (sizeBytes) =>
           asBrowser(async () => {
@@ -223,7 +223,7 @@ export class FileHandle extends Handle {
         commit: () =>
           using(new FileHandle(host, path), 'readwrite', async ({ entry }) => {
             const kept = { type: explicitType(entry), metadata: entry.metadata };
-            await host.fs.writeFile(path, draft.content(), kept);
+            await host.fs.writeFile(path, writeBuffer.content(), kept);
           }),
       });
     });

@@ -3,11 +3,17 @@ import { FsError, type FsErrorCode } from '../../base/errors.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 
-/** What stands behind a tree of handles. The picker mock supplies the optional rules. */
+/**
+ * The `Fs` behind a tree of handles, and optional rules that the picker mock uses to imitate a
+ * browser.
+ */
 export interface Host {
   fs: Fs;
   rootName: string;
-  /** May ask the user, if `canPrompt`. Without it, all is granted that the `Fs` can do. */
+  /**
+   * Checks permission, and may ask the user if `canPrompt`. Without this method, whatever the `Fs`
+   * can do is allowed.
+   */
   permission?(path: string, mode: AccessMode, canPrompt: boolean): Promise<PermissionState>;
   /** Refuses more names than the standard does. */
   isNameAllowed?(name: string): boolean;
@@ -80,7 +86,7 @@ interface Lock {
 
 const locks = /* @__PURE__ */ new WeakMap<Fs, Set<Lock>>();
 
-/** Takes the standard's lock on an entry and all below it, in this thread. Gives its release. */
+/** Takes the standard's lock on an entry and all below it, in this thread. Returns its release. */
 export function takeLock(fs: Fs, path: string, isExclusive: boolean): () => void {
   const held = locks.get(fs) ?? new Set();
   locks.set(fs, held);

@@ -1,9 +1,9 @@
 import { encodeText, isBlob, isBuffer, isBytes, toBytes } from '../../fs/bytes.js';
-import type { Draft } from './draft.js';
+import type { WriteBuffer } from './WriteBuffer.js';
 import { domError } from './host.js';
 
 export interface WritableTarget {
-  draft: Draft;
+  writeBuffer: WriteBuffer;
   /** Rejects if the file may not be written now, at this size. */
   check(sizeBytes: number): Promise<void>;
   commit(): Promise<void>;
@@ -27,7 +27,8 @@ function toOffset(value: unknown): number {
 }
 
 function required(params: Record<string, unknown>, name: string): unknown {
-  // The standard's text has a TypeError for both; its tests and browsers tell them apart.
+  // The standard asks for a TypeError whether the field is missing or null, but its tests and
+  // browsers throw different errors.
   if (params[name] === undefined) throw domError('SyntaxError', `This command needs ${name}.`);
   if (params[name] === null) throw new TypeError(`${name} must not be null.`);
   return params[name];
@@ -44,7 +45,7 @@ function toParams(chunk: unknown): Record<string, unknown> {
 
 /** A `FileSystemWritableFileStream`: nothing reaches the file before it is closed. */
 export function createWritable(target: WritableTarget): FileSystemWritableFileStream {
-  const { draft } = target;
+  const { writeBuffer } = target;
   let cursor = 0;
 
   async function checkSize(sizeBytes: number) {
@@ -57,13 +58,13 @@ export function createWritable(target: WritableTarget): FileSystemWritableFileSt
     else if (params.type === 'truncate') {
       const size = toOffset(required(params, 'size'));
       await checkSize(size);
-      draft.truncate(size);
+      writeBuffer.truncate(size);
       cursor = Math.min(cursor, size);
     } else {
       const bytes = await bytesOf(required(params, 'data'));
       const position = toOffset(params.position ?? cursor);
-      await checkSize(Math.max(draft.size, position + bytes.length));
-      draft.write(bytes, position);
+      await checkSize(Math.max(writeBuffer.size, position + bytes.length));
+      writeBuffer.write(bytes, position);
       cursor = position + bytes.length;
     }
   }

@@ -28,7 +28,8 @@ async function openExisting(name: string, storeName: string) {
   const db = await openDB(name, undefined, {
     upgrade(_db, _from, _to, tx) {
       isNew = true;
-      // Aborting is what keeps an empty database from being made.
+      // The transaction is aborted on purpose, so that no empty database is created. Its rejection
+      // is expected.
       tx.done.catch(() => {});
       unwrap(tx).abort();
     },
@@ -65,7 +66,8 @@ export async function copyToFs(fs: Fs, options: CopyToFsOptions = {}): Promise<C
     )) as string[]) {
       const entry = (await db.get(objectStoreName, path)) as StoredEntry | undefined;
       try {
-        // There, `..` was a name like any other. Here it would lead somewhere else.
+        // indexeddb-fs treats `.` and `..` as ordinary names, but an `Fs` would resolve them to
+        // another path.
         if (/\/\.\.?(\/|$)/.test(path))
           throw new FsError('INVALID_PATH', { message: 'A name is "." or "..".' });
         const to = paths.join(base, path.slice(root.length));

@@ -54,7 +54,7 @@ export function toSettings({
   return { databaseName, databaseVersion, objectStoreName, rootDirectoryName };
 }
 
-/** Gives a function that runs work in one transaction, and resolves once that has committed. */
+/** Returns a function that runs work in one transaction, and resolves once that has committed. */
 export function createRunner({ databaseName, databaseVersion, objectStoreName }: Settings) {
   let opening: Promise<IDBPDatabase> | undefined;
 

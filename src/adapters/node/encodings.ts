@@ -8,7 +8,7 @@ const fromLatin1 = (text: string) =>
 
 type Codec = [encode: (text: string) => Uint8Array, decode: (bytes: Uint8Array) => string];
 
-/** For where there is no Buffer, which has the other encodings too. */
+/** The encodings that work without `Buffer`. Where `Buffer` exists, all of its encodings work. */
 const CODECS: Record<string, Codec | undefined> = {
   utf8: [encodeText, (bytes) => new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes)],
   latin1: [fromLatin1, toLatin1],

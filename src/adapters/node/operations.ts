@@ -99,7 +99,10 @@ export function createOperations(fs: Fs) {
   }
 
   const stat = async (path: PathLike) => new Stats(await need(toPath(path)));
-  /** For what an Fs does not store. Tools call these in passing, and must not fail on them. */
+  /**
+   * Does nothing but check that the path exists. It stands in for calls that set what an `Fs` does
+   * not store, which tools expect to succeed.
+   */
   const touch: (path: PathLike, ...ignored: unknown[]) => Promise<void> = async (path) =>
     void (await need(toPath(path)));
 

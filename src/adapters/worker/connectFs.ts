@@ -103,7 +103,8 @@ export function connectFs(description: FsDescription): Fs {
       }
     }
     const [only] = operations;
-    // A layer may treat the two differently, as versionedFs does.
+    // A wrapper such as `versionedFs` treats a batch differently from a single write, so each is
+    // forwarded as what it was.
     if (operations.length > 1 || only?.op !== 'write') return call('batch', operations);
     return [await call('writeFile', only.path, only.data, only)];
   }

@@ -7,7 +7,7 @@ import type { Fs } from '../../fs/types.js';
 import { handleDriver } from '../handles/handleDriver.js';
 import { isGranted, notGranted, type AccessMode } from '../handles/native.js';
 import { writableSink } from '../handles/sink.js';
-import { isHidden, type Site } from '../handles/site.js';
+import { isHidden, type HandleBackend } from '../handles/backend.js';
 import type { Staged } from '../handles/staging.js';
 import { refusedName } from '../handles/tree.js';
 import { createWatching } from './watching.js';
@@ -32,8 +32,9 @@ export function directoryDriver(
   if (!['read', 'readwrite'].includes(mode))
     throw invalidArgument('mode', 'read or readwrite', mode);
 
-  const site: Site = {
-    // Folders of one name share a lock, which does no harm. They do not share events.
+  const backend: HandleBackend = {
+    // A folder has no id, so two folders with the same name share a lock. That only makes one wait
+    // for the other; their events stay apart.
     place: `directory:${folder.name}`,
     isPrivate: false,
     async root(write) {
@@ -55,7 +56,7 @@ export function directoryDriver(
     open: (handle, { keptBytes }) => writableSink(handle, keptBytes),
     onChange: (change, version) => watching.onChange(change, version),
   };
-  const driver = handleDriver(site);
+  const driver = handleDriver(backend);
   const looking = { write: false, paths: [] };
   const stat = (path: string) => driver.transact(looking, (store) => store.stat(path));
   const watching = createWatching(folder, {

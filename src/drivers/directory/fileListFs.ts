@@ -5,7 +5,7 @@ import { ROOT } from '../../fs/entry.js';
 import { FsError } from '../../base/errors.js';
 import { nameOf, normalize, parentOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { isHidden } from '../handles/site.js';
+import { isHidden } from '../handles/backend.js';
 
 /** A path with its file, or with none for a directory. */
 export type ListedFile = [path: string, file?: File];

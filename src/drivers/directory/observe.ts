@@ -1,6 +1,6 @@
 import type { Change } from '../../fs/types.js';
 import type { Directory } from '../handles/native.js';
-import { isHidden } from '../handles/site.js';
+import { isHidden } from '../handles/backend.js';
 
 interface ChangeRecord {
   type: 'appeared' | 'disappeared' | 'modified' | 'moved' | 'unknown' | 'errored';

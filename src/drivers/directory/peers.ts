@@ -23,7 +23,8 @@ export function joinPeers(folder: Directory, hear: Hear) {
 
   function receive(news: News) {
     heard = heard.then(async () => {
-      // A handle of another make cannot be compared, and is another folder.
+      // Comparing throws if one handle is native and the other is not. Such handles are different
+      // folders.
       const isOurs = !news.folder || (await folder.isSameEntry(news.folder).catch(() => false));
       if (isOurs) hear(news.change, news.version);
     });

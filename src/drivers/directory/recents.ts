@@ -17,7 +17,10 @@ export interface Recent {
 
 const MAX_RECENTS = 20;
 
-/** IndexedDB would store a stand-in for a handle as an empty object. */
+/**
+ * Holds the lists that contain handles which are not native, since IndexedDB would store each of
+ * those as an empty object.
+ */
 const unstorable = /* @__PURE__ */ new Map<string, Recent[]>();
 
 export const forgetUnstorable = (): void => unstorable.clear();
@@ -28,7 +31,10 @@ export async function loadRecents(list: string): Promise<Recent[]> {
   return ((await (await handlesDatabase()).get('recents', list)) as Recent[] | undefined) ?? [];
 }
 
-/** Comparing handles takes longer than a transaction lasts, so a lock keeps tabs in turn. */
+/**
+ * Changes the list under a lock. A transaction cannot do that, because it would end while handles
+ * are being compared.
+ */
 export function changeRecents(
   list: string,
   change: (old: Recent[]) => Recent[] | Promise<Recent[]>,
@@ -45,7 +51,8 @@ export function changeRecents(
 
 export async function withRecent(old: Recent[], handle: Handle): Promise<Recent[]> {
   const { name, kind } = handle;
-  // A handle of another make cannot be compared, and is another entry.
+  // Comparing throws if one handle is native and the other is not. Such handles are different
+  // entries.
   const matches = await Promise.all(
     old.map((each) => handle.isSameEntry(each.handle).catch(() => false)),
   );

@@ -12,7 +12,10 @@ interface Watcher {
 }
 
 const MAX_REMEMBERED = 1000;
-/** How long the disk may take to echo a change to a directory, which has no version to compare. */
+/**
+ * How long after our own change to a directory the disk's report of it is ignored. Files are
+ * compared by version instead.
+ */
 const ECHO_MS = 3000;
 
 /** Reports a decomposed name in the spelling that the watcher asked for. */

@@ -4,7 +4,10 @@ const FORMAT = 1;
 
 let opening: Promise<IDBPDatabase> | undefined;
 
-/** What cubbyfs must know about handles is kept here, and not among the user's files. */
+/**
+ * Opens the IndexedDB database for version stamps and recent handles, which keeps them out of the
+ * user's folder.
+ */
 export function handlesDatabase(): Promise<IDBPDatabase> {
   const forget = () => (opening = undefined);
   return (opening ??= (async () => {

@@ -4,7 +4,7 @@ import { FsError } from '../../base/errors.js';
 import { withLock } from '../../base/locks.js';
 import { withUploadLock } from '../../fs/uploadLocks.js';
 import { hasName } from './native.js';
-import type { Site } from './site.js';
+import type { HandleBackend } from './backend.js';
 import { discard, stage, type Staged } from './staging.js';
 import { stampOf, storeOn } from './store.js';
 import { inOneStream, inPieces, type WithPart } from './streams.js';
@@ -22,11 +22,12 @@ function explainBusy(cause: unknown): never {
  * The part of a driver that OPFS and a user's folder share. A write takes several steps, so reads
  * take the lock too, and never see it half done.
  */
-export function handleDriver(site: Site) {
+export function handleDriver(backend: HandleBackend) {
   const locked = <T>(write: boolean, work: (store: Store) => Promise<T>): Promise<T> =>
     withLock(
-      site.place,
-      async () => work(storeOn(site, treeAt(site, await site.root(write)))).catch(explainBusy),
+      backend.place,
+      async () =>
+        work(storeOn(backend, treeAt(backend, await backend.root(write)))).catch(explainBusy),
       write ? 'exclusive' : 'shared',
       { isKept: true },
     );
@@ -34,7 +35,7 @@ export function handleDriver(site: Site) {
   /** Whether the bytes that `first` had are still there. An append in place leaves them. */
   const continues = (first: DriverEntry, now: DriverEntry) =>
     first.version === now.version ||
-    (site.isPrivate && stampOf(first) !== '' && stampOf(first) === stampOf(now));
+    (backend.isPrivate && stampOf(first) !== '' && stampOf(first) === stampOf(now));
 
   function stream(path: string, entry: DriverEntry, [from, to]: [number, number]) {
     const withPart: WithPart = (start, end, use) =>
@@ -43,8 +44,9 @@ export function handleDriver(site: Site) {
         if (!found || !continues(entry, found.entry)) throw new FsError('CONFLICT', { path });
         return use(found.body as Bytes | Blob);
       });
-    // WebKit's own stream reads a whole file ahead, and only Chromium's is known to keep to one.
-    const canStream = site.isPrivate && 'userAgentData' in navigator;
+    // `Blob.stream()` is used only in Chromium. WebKit reads the whole file ahead, and only
+    // Chromium is known never to mix two versions.
+    const canStream = backend.isPrivate && 'userAgentData' in navigator;
     return streamOf((canStream ? inOneStream : inPieces)(withPart, from, to));
   }
 
@@ -62,7 +64,8 @@ export function handleDriver(site: Site) {
   return {
     transact: ({ write }, work) =>
       locked(write, (store) => work(write ? store : forReading(store))),
-    stage: (stream) => withUploadLock(async (id) => stage(site, await site.root(true), stream, id)),
+    stage: (stream) =>
+      withUploadLock(async (id) => stage(backend, await backend.root(true), stream, id)),
     discard,
   } satisfies Driver<Staged>;
 }

@@ -21,7 +21,7 @@ export const isNative = (handle: FileSystemHandle): boolean =>
 export const hasName = (error: unknown, ...names: string[]): boolean =>
   names.includes((error as Error | undefined)?.name ?? '');
 
-/** Gives `undefined` where nothing of the wanted kind is there. */
+/** Returns `undefined` where nothing of the wanted kind is there. */
 export function ifPresent<T>(promise: Promise<T>): Promise<T | undefined> {
   return promise.catch((error: unknown) => {
     if (hasName(error, 'NotFoundError', 'TypeMismatchError')) return undefined;
@@ -40,7 +40,7 @@ export function notGranted(handle: FileSystemHandle, mode: AccessMode, cause?: u
   return new FsError('PERMISSION_DENIED', { message, cause });
 }
 
-/** Gives whether the browser could move it. If not, nothing has changed. */
+/** Returns whether the browser could move it. If not, nothing has changed. */
 export async function tryMove(handle: Handle, directory: Directory, name: string) {
   const movable = extras(handle);
   if (!movable.move) return false;
@@ -48,7 +48,7 @@ export async function tryMove(handle: Handle, directory: Directory, name: string
     await movable.move(directory, name);
     return true;
   } catch (error) {
-    // Chromium has had the method for OPFS alone, and cannot move between disks.
+    // Some Chromium versions support `move()` only in OPFS, and none can move between disks.
     if (hasName(error, 'NotSupportedError', 'InvalidModificationError')) return false;
     throw error;
   }

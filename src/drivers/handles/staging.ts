@@ -3,7 +3,7 @@ import { uniqueId } from '../../base/ids.js';
 import { afterUpload } from '../../fs/uploadLocks.js';
 import { hasName, type Directory } from './native.js';
 import { pour } from './sink.js';
-import type { Site } from './site.js';
+import type { HandleBackend } from './backend.js';
 
 /** A whole file under a hidden name, waiting to be moved into place. */
 export interface Staged {
@@ -52,7 +52,7 @@ export async function freeOrphanedUploads(directory: Directory): Promise<void> {
   await Promise.all(removals);
 }
 
-const swept = /* @__PURE__ */ new WeakSet<Site>();
+const swept = /* @__PURE__ */ new WeakSet<HandleBackend>();
 
 export async function discard({ directory, name }: Staged): Promise<void> {
   // If this fails, the file is gone already, or a later sweep takes it.
@@ -60,21 +60,21 @@ export async function discard({ directory, name }: Staged): Promise<void> {
 }
 
 export async function stage(
-  site: Site,
+  backend: HandleBackend,
   root: Directory,
   data: Bytes | Blob | ByteStream,
   id = uniqueId(),
 ) {
-  const directory = await site.staging(root);
-  if (!swept.has(site)) {
-    swept.add(site);
+  const directory = await backend.staging(root);
+  if (!swept.has(backend)) {
+    swept.add(backend);
     await sweep(directory);
   }
   const name = `.cubbyfs-${id}.tmp`;
   const handle = await directory.getFileHandle(name, { create: true });
   const staged: Staged = { directory, name, handle };
   try {
-    await pour(data, await site.open(handle, {}));
+    await pour(data, await backend.open(handle, {}));
     return staged;
   } catch (error) {
     await discard(staged);

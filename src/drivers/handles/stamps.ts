@@ -3,7 +3,9 @@
 import { uniqueId } from '../../base/ids.js';
 import { handlesDatabase } from './database.js';
 
-/** Stamps that IndexedDB could not take. They still tell apart the writes of this thread. */
+/**
+ * Stamps that could not be stored in IndexedDB. They still tell apart the writes of this thread.
+ */
 const unsaved = /* @__PURE__ */ new Map<string, string>();
 
 /** `state` separates folders that have the same name, and so the same `place`. */

@@ -5,10 +5,10 @@ import { randomId } from '../../base/ids.js';
 import { childOf, nameOf } from '../../fs/paths.js';
 import { hasName, ifPresent, type Handle } from './native.js';
 import { pour } from './sink.js';
-import type { Site } from './site.js';
+import type { HandleBackend } from './backend.js';
 import { discard, stage, type Staged } from './staging.js';
 import { dropStamps, readStamps, renewStamp, stampKey } from './stamps.js';
-import { moveEntry, remove, tryMoveFile, writeAt, type Location } from './transfer.js';
+import { moveEntry, remove, tryMoveFile, writeAt, type Location } from './operations.js';
 import { childrenOf, naming, type Tree } from './tree.js';
 
 /** A range up to this size is read at once, while the lock is held. */
@@ -32,10 +32,10 @@ function asConflict(cause: unknown): never {
 }
 
 /** A driver's steps on a tree of handles. A large range is read as a Blob. */
-export function storeOn(site: Site, tree: Tree): DriverStore<Staged> {
-  const stampPath = (path: string) => (site.isPrivate ? path : path.normalize());
+export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged> {
+  const stampPath = (path: string) => (backend.isPrivate ? path : path.normalize());
   const keyOf = (path: string, state: FileState) =>
-    stampKey(site.place, stampPath(path), site.isPrivate ? '' : printed(state));
+    stampKey(backend.place, stampPath(path), backend.isPrivate ? '' : printed(state));
 
   async function describe(path: string, file: File): Promise<DriverEntry> {
     const state = stateOf(file);
@@ -51,7 +51,7 @@ export function storeOn(site: Site, tree: Tree): DriverStore<Staged> {
   async function locate(path: string, old?: Handle): Promise<Location> {
     return {
       directory: await tree.parent(path),
-      name: old?.name ?? site.spellings(nameOf(path))[0],
+      name: old?.name ?? backend.spellings(nameOf(path))[0],
     };
   }
 
@@ -60,42 +60,46 @@ export function storeOn(site: Site, tree: Tree): DriverStore<Staged> {
     const stamp =
       keptStamp || (await renewStamp(keyOf(path, state), previous && keyOf(path, previous)));
     const entry = toEntry(state, stamp);
-    site.onChange?.({ type: 'write', path }, entry.version);
+    backend.onChange?.({ type: 'write', path }, entry.version);
     return entry;
   }
 
   async function removed(path: string) {
     tree.forget();
-    await dropStamps(site.place, stampPath(path));
-    site.onChange?.({ type: 'remove', path }, undefined);
+    await dropStamps(backend.place, stampPath(path));
+    backend.onChange?.({ type: 'remove', path }, undefined);
   }
 
   async function put(path: string, data: Bytes | Staged, old: FileSystemFileHandle | undefined) {
     const to = await locate(path, old);
     // A move never shows a new file half written. A user's own file is written through
     // its handle instead, which is as safe and keeps its mode.
-    const wantsMove = site.isPrivate || !old;
-    if (isBytes(data) && !wantsMove) return writeAt(site, to, data);
-    const staged = isBytes(data) ? await stage(site, tree.root, data) : data;
+    const wantsMove = backend.isPrivate || !old;
+    if (isBytes(data) && !wantsMove) return writeAt(backend, to, data);
+    const staged = isBytes(data) ? await stage(backend, tree.root, data) : data;
     let isMoved = false;
     try {
-      isMoved = wantsMove && (await naming(path, tryMoveFile(site, staged.handle, to)));
-      if (!isMoved) await writeAt(site, to, isBytes(data) ? data : await staged.handle.getFile());
+      isMoved = wantsMove && (await naming(path, tryMoveFile(backend, staged.handle, to)));
+      if (!isMoved)
+        await writeAt(backend, to, isBytes(data) ? data : await staged.handle.getFile());
     } finally {
       if (!isMoved) await discard(staged);
     }
   }
 
-  /** A case-blind disk takes the new name for the old, so the entry goes by way of a third. */
+  /**
+   * Renames by way of a temporary name, since a disk that ignores case sees the old and new names
+   * as the same.
+   */
   async function respell(from: string, source: Handle, to: Location) {
     const directory = await tree.parent(from);
     const [oldName, name] = [source.name, `renaming-${randomId(4)}`];
-    await moveEntry(site, directory, source, { directory, name });
+    await moveEntry(backend, directory, source, { directory, name });
     const aside = await (source.kind === 'file'
       ? directory.getFileHandle(name)
       : directory.getDirectoryHandle(name));
-    await moveEntry(site, directory, aside, to).catch(async (error: unknown) => {
-      await moveEntry(site, directory, aside, { directory, name: oldName });
+    await moveEntry(backend, directory, aside, to).catch(async (error: unknown) => {
+      await moveEntry(backend, directory, aside, { directory, name: oldName });
       throw error;
     });
   }
@@ -115,7 +119,7 @@ export function storeOn(site: Site, tree: Tree): DriverStore<Staged> {
       const files: [string, FileState][] = [];
       await Promise.all(
         children.map(async (child) => {
-          const name = site.listedName(child.name);
+          const name = backend.listedName(child.name);
           if (child.kind === 'directory') return void entries.push([name, DIRECTORY]);
           // A file that cannot be read is still listed; reading it then says why.
           const state = await ifPresent(child.getFile().then(stateOf)).catch(() => DIRECTORY);
@@ -146,16 +150,17 @@ export function storeOn(site: Site, tree: Tree): DriverStore<Staged> {
     async append(path, data, previous) {
       const handle = await existing(path, tree.file(path));
       const added = isBytes(data) ? data : await data.handle.getFile();
-      await pour(added, await site.open(handle, { keptBytes: (await handle.getFile()).size }));
+      await pour(added, await backend.open(handle, { keptBytes: (await handle.getFile()).size }));
       const hasGrown = (isBytes(added) ? added.length : added.size) > 0;
       if (!isBytes(data)) await discard(data);
-      // Growing changes the version already, and a kept stamp lets open streams read on.
-      return written(path, previous, site.isPrivate && hasGrown ? stampOf(previous) : undefined);
+      // An append in place changes the version through the size. Keeping the stamp lets open
+      // streams continue.
+      return written(path, previous, backend.isPrivate && hasGrown ? stampOf(previous) : undefined);
     },
     async mkdir(path) {
       const { directory, name } = await locate(path);
       await naming(path, directory.getDirectoryHandle(name, { create: true }));
-      site.onChange?.({ type: 'write', path }, DIRECTORY.version);
+      backend.onChange?.({ type: 'write', path }, DIRECTORY.version);
     },
     async remove(path, _previous, recursive) {
       await remove(await tree.parent(path), await existing(path, tree.entry(path)), recursive);
@@ -166,11 +171,11 @@ export function storeOn(site: Site, tree: Tree): DriverStore<Staged> {
       if (await tree.isAlias(from, to)) await respell(from, source, await locate(to));
       else {
         const target = await locate(to, await tree.entry(to));
-        await naming(to, moveEntry(site, await tree.parent(from), source, target));
+        await naming(to, moveEntry(backend, await tree.parent(from), source, target));
       }
       await removed(from);
       if (source.kind === 'file') await written(to);
-      else site.onChange?.({ type: 'write', path: to }, DIRECTORY.version);
+      else backend.onChange?.({ type: 'write', path: to }, DIRECTORY.version);
       return true;
     },
     isAlias: tree.isAlias,

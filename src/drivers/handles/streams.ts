@@ -39,7 +39,8 @@ export async function* inOneStream(withPart: WithPart, from: number, to: number)
       for (let bytes: Bytes | void = first.value; bytes;) {
         at += bytes.length;
         yield bytes;
-        // The browser may fail the stream once the file changes. Opening it again tells how it did.
+        // The browser may fail the stream when the file changes. The file is then opened again,
+        // which shows whether it was appended to or replaced.
         bytes = (await chunks.next().catch(() => undefined))?.value;
       }
     } finally {

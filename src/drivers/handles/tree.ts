@@ -2,7 +2,7 @@ import { encodeText } from '../../fs/bytes.js';
 import { FsError } from '../../base/errors.js';
 import { childOf, nameOf, parentOf } from '../../fs/paths.js';
 import { hasName, ifPresent, type Directory, type Handle } from './native.js';
-import { isHidden, type Site } from './site.js';
+import { isHidden, type HandleBackend } from './backend.js';
 
 export function refusedName(path: string, cause?: unknown): FsError {
   const message = `The name ${JSON.stringify(nameOf(path))} is not allowed here by the browser or the disk. Choose another.`;
@@ -27,13 +27,14 @@ export async function childrenOf(directory: Directory): Promise<Handle[]> {
 }
 
 /** Finds handles by path. It remembers directories, so it serves one operation only. */
-export function treeAt(site: Site, root: Directory) {
+export function treeAt(backend: HandleBackend, root: Directory) {
   const known = new Map<string, Directory>();
 
   async function child<T>(path: string, get: (parent: Directory, name: string) => Promise<T>) {
     const parent = await directory(parentOf(path));
-    for (const name of site.spellings(nameOf(path))) {
-      // Looking in the root instead shows a refused name before its parents are made.
+    for (const name of backend.spellings(nameOf(path))) {
+      // If the parent does not exist yet, the name is looked up in the root. That reveals a name
+      // that the browser refuses before any parent is created.
       const found = await naming(path, ifPresent(get(parent ?? root, name)));
       if (found && parent) return found;
     }
@@ -62,7 +63,10 @@ export function treeAt(site: Site, root: Directory) {
 
   const fold = (path: string) => path.normalize().toLowerCase();
 
-  /** Two spellings that both lead somewhere are one entry, unless a directory lists them both. */
+  /**
+   * Whether two spellings name the same entry. They do if both exist and their directory does not
+   * list both.
+   */
   async function isAlias(path: string, other: string): Promise<boolean> {
     if (fold(path) !== fold(other) || !(await entry(path)) || !(await entry(other))) return false;
     const otherNames = other.split('/');
@@ -71,7 +75,7 @@ export function treeAt(site: Site, root: Directory) {
       if (!name) continue;
       if (name !== otherNames[index]) {
         const siblings = await childrenOf(await parent(childOf(at, name)));
-        const names = siblings.map((sibling) => site.listedName(sibling.name));
+        const names = siblings.map((sibling) => backend.listedName(sibling.name));
         const otherName = otherNames[index] ?? '';
         const twins = names.filter((each) => fold(each) === fold(otherName));
         if (twins.length > 1) return false;

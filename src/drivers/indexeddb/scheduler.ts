@@ -56,10 +56,11 @@ export function createScheduler(
     return run([{ ...job, isRetry: true }]);
   }
 
-  /** Gives a function that says whether the work may be committed. */
+  /** Returns a function that says whether the work may be committed. */
   function lookUp(tx: Transaction, jobs: Job[]): () => Promise<boolean> {
     const paths = jobs.flatMap((job) => job.paths).filter((path) => path !== '/');
-    // Among many lookups, the wait for them is nothing, and a wrong guess would cost much.
+    // Guessing a row saves one round trip, which matters only for a single small job. A wrong guess
+    // would make a larger group run again.
     const mayGuess = jobs.length === 1 && paths.length <= 8 && !jobs[0]?.hasGuessed;
     const confirm = guesses.apply(tx, paths, mayGuess);
     // A lookup that failed has aborted the transaction, and `outcome` says why.
@@ -92,7 +93,8 @@ export function createScheduler(
     else if (tx.wasFrozen && rollback) await run(jobs);
     else if (isMisled && rollback) await run([{ ...first, hasGuessed: true }]);
     else if (jobs.length > 1) {
-      // One job's failure must not fail the others: halve the group until it stands alone.
+      // One job's failure must not fail the others, so the group is split in half until the failing
+      // job runs alone.
       await run(jobs.slice(0, jobs.length >> 1));
       await run(jobs.slice(jobs.length >> 1));
     } else {
@@ -114,7 +116,8 @@ export function createScheduler(
       return;
     }
     if (confirm) return runWrites(tx, jobs, confirm);
-    // Readers need no commit, and IndexedDB itself keeps later writes behind them.
+    // Read-only jobs resolve without waiting for the commit. IndexedDB already orders later writes
+    // after them.
     for (const job of jobs) {
       job.work(tx).then(
         (value) => job.resolve(value),

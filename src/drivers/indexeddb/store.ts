@@ -84,7 +84,8 @@ export function storeIn(tx: Transaction, schedule: Schedule): DriverStore<Upload
       if (entry?.kind !== 'file') return undefined;
       const [start, end] = resolveRange(range, entry.size);
       if (end - start <= SPAN_BYTES) return { entry, body: await readAll(entry, start, end) };
-      // Damage found later would look like a lost race, so the far end is checked now.
+      // Check the last byte now. If missing blocks were found while streaming, they would be
+      // reported as `CONFLICT` instead of `CORRUPT`.
       await readAll(entry, end - 1, end);
       return { entry, body: streamSpans(schedule, entry, start, end) };
     },

@@ -18,7 +18,7 @@ export class Transaction {
   writeCount = 0;
   /** The page was frozen meanwhile, so work that failed or was rolled back should run again. */
   wasFrozen = false;
-  /** Gives the reason if it was rolled back, and nothing if it committed. */
+  /** Returns the reason if it was rolled back, and nothing if it committed. */
   readonly outcome: Promise<DOMException | undefined>;
   private readonly native: IDBTransaction;
   private readonly entries: IDBObjectStore;
@@ -70,7 +70,7 @@ export class Transaction {
     this.assume(path, row);
   }
 
-  /** Has `getRow` give `row` without waiting for its lookup. */
+  /** Makes `getRow` return `row` at once, without waiting for the database. */
   assume(path: string, row: Row | undefined): void {
     this.rows.set(path, Promise.resolve(row));
   }

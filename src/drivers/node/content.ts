@@ -1,4 +1,3 @@
-// Reading and writing the bytes of files on disk.
 import { constants, type BigIntStats } from 'node:fs';
 import { open, readdir, rm, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -34,7 +33,7 @@ async function readSpan(file: FileHandle, start: number, end: number): Promise<B
   return bytes;
 }
 
-/** The same file, or that file with more appended. */
+/** Whether `now` describes the same file as `then`, unchanged or only appended to. */
 const continues = (now: BigIntStats, then: BigIntStats) =>
   now.ino === then.ino &&
   now.birthtimeNs === then.birthtimeNs &&

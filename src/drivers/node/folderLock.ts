@@ -12,7 +12,10 @@ import { errnoOf, ifPresent, LOCK, TEMPORARY } from './disk.js';
 const STALE_LOCK_MS = 5000;
 
 export interface FolderLock {
-  /** A new name in the holder's own directory. Renaming to or from it fails once the lock is lost. */
+  /**
+   * Returns a new temporary path inside the lock holder's own directory. A rename through that path
+   * fails once the lock is lost.
+   */
   passage(): string;
   /** Synchronous, so that a change can follow it with no other task between. */
   isHeld(): boolean;
@@ -27,7 +30,8 @@ async function takeLock(root: string): Promise<() => Promise<void>> {
     lockfilePath: join(root, LOCK),
     realpath: false,
     stale: STALE_LOCK_MS,
-    // By default it would throw where nobody can catch. The holder's directory tells of the loss.
+    // By default proper-lockfile throws where nobody can catch it. A lost lock is detected through
+    // the holder's directory instead.
     onCompromised() {},
   };
   for (;;) {

@@ -92,13 +92,15 @@ function storeAt(
         async (file) => {
           try {
             for await (const chunk of chunks) {
-              // An append is made in place, so the check and the write share one task.
+              // An append is made in place, so nothing is awaited between the last check of the
+              // lock and the write.
               if (!lock?.isHeld()) await lock?.confirm();
               writeFileSync(file.fd, chunk);
             }
             return await stamp(file, stats);
           } catch (error) {
-            // After a lost lock, the end of the file may be another process's.
+            // Undo the partial append only while the lock is held. Otherwise the end of the file
+            // may be another process's data.
             if (lock?.isHeld() && !hasCode(error, 'CONFLICT')) await file.truncate(previous.size);
             throw error;
           }

@@ -1,5 +1,5 @@
 // OPFS refuses a backslash, and some names are hidden. Those are escaped; the rest stay readable.
-import { isHidden } from '../handles/site.js';
+import { isHidden } from '../handles/backend.js';
 
 export function toStoredName(name: string): string {
   const escaped = name.replace(/%(?=25|2E|5C)|\\/g, encodeURIComponent);

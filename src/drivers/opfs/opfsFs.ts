@@ -8,9 +8,9 @@ import type { Fs } from '../../fs/types.js';
 import { handleDriver } from '../handles/handleDriver.js';
 import { ifPresent, type Directory } from '../handles/native.js';
 import { writableSink } from '../handles/sink.js';
-import type { Site } from '../handles/site.js';
+import type { HandleBackend } from '../handles/backend.js';
 import { freeOrphanedUploads, type Staged } from '../handles/staging.js';
-import { writeAt } from '../handles/transfer.js';
+import { writeAt } from '../handles/operations.js';
 import { fromStoredName, toStoredName } from './names.js';
 import { probeWorker, workerSink } from './worker.js';
 
@@ -50,7 +50,7 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
     if (!marker) {
       // A full disk must not keep files from being read. The next opening tries again.
       await Promise.allSettled([
-        writeAt(site, { directory, name: FORMAT_FILE }, encodeText(`${FORMAT}`)),
+        writeAt(backend, { directory, name: FORMAT_FILE }, encodeText(`${FORMAT}`)),
       ]);
     }
     if (!old) onCreated();
@@ -64,10 +64,11 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
     return directory;
   }
 
-  const site: Site = {
+  const backend: HandleBackend = {
     place,
     isPrivate: true,
-    // Site data can be cleared under an open page. Opening again starts afresh, or says why not.
+    // Site data can be cleared while the page is open. The directory is then created again, or the
+    // error says why it cannot be.
     root: async () =>
       (await origin?.getDirectoryHandle(storedName).catch(() => undefined)) ??
       withLock(`opening:${place}`, open, 'exclusive', { isKept: true }),
@@ -80,14 +81,14 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
         return writableSink(handle);
       }
       const top = origin ?? (await originRoot());
-      await probeWorker(top, async () => site.staging(await top.getDirectoryHandle(storedName)));
+      await probeWorker(top, async () => backend.staging(await top.getDirectoryHandle(storedName)));
       const names = await top.resolve(handle);
       return (names && (await workerSink(names, extent))) ?? writableSink(handle, extent.keptBytes);
     },
   };
 
   return {
-    ...handleDriver(site),
+    ...handleDriver(backend),
     place,
     capabilities: { cheapAppend: typeof Worker !== 'undefined' },
     close: async () => void (origin = undefined),

@@ -57,7 +57,7 @@ function call(step: string, file: number, fields: Record<string, unknown> & { by
   });
 }
 
-/** Opens a file in the worker. Gives `undefined` where there can be none, or it cannot write. */
+/** Opens a file in the worker. Returns `undefined` where there can be none, or it cannot write. */
 export async function workerSink(
   names: string[],
   { keptBytes = 0, sizeBytes = 0 },

@@ -30,11 +30,14 @@ export interface S3Request {
   query?: Record<string, string>;
   headers?: Record<string, string>;
   body?: Bytes | string;
-  /** Statuses of 300 and up that are answers, not failures. */
+  /** Statuses of 300 and above that the caller handles itself, so they are not thrown. */
   accepts?: number[];
   /** Leaves the body unread if it is declared to be longer than this. */
   maxBytes?: number;
-  /** A time after which it is not sent. With one, it is never sent again after an unclear answer. */
+  /**
+   * The request is not sent after this time. A request with a deadline is never repeated after a
+   * lost response.
+   */
   deadline?: number;
 }
 
@@ -233,7 +236,8 @@ export function createClient(options: S3FsOptions) {
   async function learnTime(request: S3Request, { headers }: S3Response, xml: string) {
     const serverTime = Date.parse(valueOf(xml, 'ServerTime') ?? headers.get('date') ?? '');
     if (Math.abs(serverTime - now()) > SKEW_MS) clockOffsetMs = serverTime - Date.now();
-    // A HEAD has no body and CORS hides Date, so the same question is put as a GET.
+    // A HEAD response has no body and CORS hides its Date header, so a GET is sent to learn the
+    // server's time.
     if (Number.isNaN(serverTime) && request.method === 'HEAD') {
       await Promise.allSettled([send({ ...request, method: 'GET', maxBytes: 0 })]);
     }

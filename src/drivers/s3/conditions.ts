@@ -32,7 +32,8 @@ async function probe(client: S3Client, key: string): Promise<Support> {
       (await isRefused({ ...put, headers: WRONG_ETAG }));
     return { onPut, onDelete: await isRefused({ method: 'DELETE', key, headers: WRONG_ETAG }) };
   } finally {
-    // An object that is left is empty and hidden, and the answer holds all the same.
+    // If the probe object cannot be removed, it stays empty and hidden, and the result of the check
+    // is still valid.
     await Promise.allSettled([client.send({ method: 'DELETE', key, accepts: [404] })]);
   }
 }

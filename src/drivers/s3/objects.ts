@@ -1,4 +1,3 @@
-// Reading and listing objects.
 import { resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes, DriverEntry } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';

@@ -7,13 +7,22 @@ import { randomId } from '../../base/ids.js';
 import type { S3Client, S3Response } from './client.js';
 
 const CACHE_CONTROL = 'no-cache, cubbyfs-1-removed';
-/** A listing shows no headers, so objects of this size are looked at one by one. */
+/**
+ * The size of a removal's placeholder object. A listing shows no headers, so each object of this
+ * size is fetched to see whether it is one.
+ */
 export const PLACEHOLDER_BYTES = 1021;
-/** The remover sends no DELETE after this long, which is well before anyone takes over. */
+/**
+ * A client sends no DELETE later than this after writing its placeholder, which is well before
+ * another client treats that as abandoned.
+ */
 const DELETE_WITHIN_MS = 5000;
 /** A placeholder that has been watched for this long was left by a client that stopped. */
 const ABANDONED_MS = 30_000;
-/** So was one this old. S3 refuses clocks that are over 15 minutes apart. */
+/**
+ * A placeholder this old is abandoned whatever the clocks say, since S3 refuses clocks that are
+ * over 15 minutes apart.
+ */
 const LONG_ABANDONED_MS = 20 * 60_000;
 
 export const isPlaceholder = ({ headers }: S3Response): boolean =>
@@ -46,7 +55,7 @@ export async function removeByPlaceholder(client: S3Client, key: string, etag: s
   await Promise.allSettled([client.send({ method: 'DELETE', key, accepts: [404], deadline })]);
 }
 
-/** Waits while a removal of `key` is under way. Gives the ETag of a placeholder that was left. */
+/** Waits while a removal of `key` is under way. Returns the ETag of a placeholder that was left. */
 export async function abandonedPlaceholder(client: S3Client, key: string) {
   let watched: { etag: string; since: number } | undefined;
   for (let delayMs = 50; ; delayMs = Math.min(delayMs * 2, 2000)) {

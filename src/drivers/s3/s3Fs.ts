@@ -21,7 +21,10 @@ import {
 import { PLACEHOLDER_BYTES, removeByPlaceholder } from './removal.js';
 import { gather, putObject } from './upload.js';
 
-/** Keeps an empty directory in being. Servers disagree about keys that end in a slash. */
+/**
+ * The name of the empty object that makes an empty directory exist. Servers disagree about keys
+ * that end in a slash.
+ */
 const MARKER = '.cubbyfs-directory';
 const MAX_KEY_BYTES = 1024;
 const PARALLEL_REQUESTS = 16;
@@ -46,7 +49,7 @@ export function s3Fs(options: S3FsOptions): Fs {
   checkRecord('The options', options);
   const client = createClient(options);
   const root = childOf(normalize(options.prefix ?? ''), '').slice(1);
-  const inTurn = createQueue();
+  const enqueue = createQueue();
   const conditions = createConditions(client, root);
 
   function keyOf(path: string): string {
@@ -175,7 +178,7 @@ export function s3Fs(options: S3FsOptions): Fs {
       // A listing has no write ids. They are fetched only if one round of requests can do it.
       for (const { name, etag, size, modifiedAt } of files) {
         const isEnough = files.length > PARALLEL_REQUESTS && etag && size !== PLACEHOLDER_BYTES;
-        // A HEAD tells the time in whole seconds, and the two should agree.
+        // Round to whole seconds, so that a listing gives the same time as a HEAD request.
         const second = modifiedAt - (modifiedAt % 1000);
         known.set(name, isEnough ? toObject(etag, [], size, second) : undefined);
       }
@@ -223,9 +226,9 @@ export function s3Fs(options: S3FsOptions): Fs {
 
   return createFs<Bytes | ByteStream>({
     place: `s3:${client.url}/${root}`,
-    // No lock is needed. Writes to one path take turns only to land in call order.
+    // No lock is needed. Writes to one path are queued only so that they are stored in call order.
     transact: ({ write: isWrite, paths }, work) =>
-      isWrite ? inTurn(paths[0], () => work(store)) : work(store),
+      isWrite ? enqueue(paths[0], () => work(store)) : work(store),
     stage: gather,
     watch: others.watch,
   });

@@ -140,6 +140,7 @@ export async function putObject(
   if (response.status < 300) return toObject(etag, writes, size, Date.now());
   const landed = response.isRepeat ? await findLanded(client, key, id, previous) : undefined;
   if (!landed) throw new FsError('CONFLICT');
-  // If others have written since, this version matches nothing, as is right.
+  // If others have written since, this version is already out of date, and an `ifVersion` with it
+  // correctly fails.
   return toObject(landed.etag, writes, size, landed.modifiedAt);
 }

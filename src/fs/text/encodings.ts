@@ -9,7 +9,7 @@ export const ENCODINGS: readonly TextEncoding[] = ['utf-8', 'utf-16le', 'utf-16b
 /** Bytes 0x80 to 0x9F. No browser encodes Windows-1252, and Node 20 decodes it as Latin-1. */
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
-/** Keeps a byte-order mark, as U+FEFF. Gives `undefined` for bytes that are not in `encoding`. */
+/** Keeps a byte-order mark, as U+FEFF. Returns `undefined` for bytes that are not in `encoding`. */
 export function decodeAs(encoding: TextEncoding, bytes: Uint8Array): string | undefined {
   if (encoding === 'windows-1252') {
     return new TextDecoder(encoding)

@@ -33,7 +33,7 @@ function unmarkedUtf16(bytes: Uint8Array): TextEncoding | undefined {
   return zeros(0) > sample.length / 4 ? 'utf-16be' : undefined;
 }
 
-/** Gives `undefined` for a binary file. What it does give encodes to the same bytes again. */
+/** Returns `undefined` for a binary file. What it does give encodes to the same bytes again. */
 export function decodeTextFile(bytes: Uint8Array): TextFile | undefined {
   const marked =
     BOM_ENCODINGS[bytes.subarray(0, 3).join()] ?? BOM_ENCODINGS[bytes.subarray(0, 2).join()];

@@ -12,8 +12,8 @@ import { RELAY_PREFIX } from '../serve/relay.js';
 import { fileResponse } from '../serve/respondWithFile.js';
 import { workerScope, type BackgroundFetch, type LastingEvent } from '../serve/workerScope.js';
 import { compileGlobs, decodedPath, type Globs } from './globs.js';
-import { createKeeper } from './keeper.js';
-import { openShelf, toCacheUrl, type CachedFile, type FileCachePlace } from './shelf.js';
+import { createCacheWriter } from './cacheWriter.js';
+import { openCacheStore, toCacheUrl, type CachedFile, type FileCachePlace } from './cacheStore.js';
 
 type Urls = readonly (string | URL)[];
 
@@ -49,7 +49,7 @@ export interface FileCache {
   precache: () => Promise<void>;
   /** Stores the files of a finished Background Fetch that `match` accepts. */
   storeBackgroundFetch: (registration: BackgroundFetch) => Promise<void>;
-  /** Fetches and stores a file, replacing an older one. Gives `false` if it does not fit. */
+  /** Fetches and stores a file, replacing an older one. Returns `false` if it does not fit. */
   add: (url: string | URL | Request) => Promise<boolean>;
   list: () => Promise<CachedFile[]>;
   has: (url: string | URL) => Promise<boolean>;
@@ -95,8 +95,8 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
   const isIncluded = compileGlobs('include', include);
   const isExcluded = compileGlobs('exclude', options.exclude);
   const isPinned = compileGlobs('pinned', options.pinned);
-  const shelf = openShelf(options);
-  const keeper = createKeeper(shelf, { quotaShare, maxBytes, isPinned });
+  const cacheStore = openCacheStore(options);
+  const cacheWriter = createCacheWriter(cacheStore, { quotaShare, maxBytes, isPinned });
   const inTurn = createQueue();
   /** URLs that a miss is fetching now, or failed to fetch a moment ago. */
   const busy = new Set<string>();
@@ -111,17 +111,25 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
   const fetchWhole = (request: Request) =>
     fetch(wholeRequest(request)).catch((cause: unknown) => Promise.reject(unreachable(cause)));
 
-  /** Stores what `obtain` gives, unless that is a verdict already. Tabs hear of a failure. */
+  /**
+   * Stores the response that `obtain` returns. If it returns a result instead, that is passed on. A
+   * failure is reported to the tabs.
+   */
   const keep = (url: string, obtain: () => Promise<Response | boolean>) =>
     inTurn(url, async () => {
       try {
         const response = await obtain();
         if (typeof response === 'boolean') return response;
         lastUse = undefined;
-        return await keeper.store(url, response).finally(() => discardBody(response));
+        return await cacheWriter.store(url, response).finally(() => discardBody(response));
       } catch (thrown) {
         const error = toFsError(thrown, url);
-        shelf.announce({ type: 'write-failed', url, error: error.message, errorCode: error.code });
+        cacheStore.announce({
+          type: 'write-failed',
+          url,
+          error: error.message,
+          errorCode: error.code,
+        });
         throw error;
       }
     });
@@ -129,8 +137,8 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
   async function add(input: string | URL | Request): Promise<boolean> {
     const url = toCacheUrl(input instanceof Request ? input.url : input);
     return keep(url, async () => {
-      if (!(await keeper.admits(url, undefined))) return false;
-      const old = await shelf.find(url);
+      if (!(await cacheWriter.admits(url, undefined))) return false;
+      const old = await cacheStore.find(url);
       const response = await fetchWhole(input instanceof Request ? input : new Request(url));
       const isUnchanged = response.ok && old?.headers.etag === response.headers.get('etag');
       if (!isUnchanged) return response;
@@ -146,12 +154,13 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
     busy.add(url);
     try {
       await keep(url, async () => {
-        if (await shelf.find(url)) return true;
-        return (await keeper.admits(url, size)) && (clone ?? fetchWhole(request));
+        if (await cacheStore.find(url)) return true;
+        return (await cacheWriter.admits(url, size)) && (clone ?? fetchWhole(request));
       });
       busy.delete(url);
     } catch {
-      // The page has its answer, and tabs have been told.
+      // The error is ignored here, since the page already has its response and the tabs were told
+      // of the failure.
       setTimeout(() => busy.delete(url), QUIET_MS);
     } finally {
       if (clone) discardBody(clone);
@@ -163,11 +172,11 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
     if (lastUse?.url === url && usedAt - lastUse.at < QUIET_MS) return;
     lastUse = { url, at: usedAt };
     // This only orders eviction, so a full disk or a lost race is ignored.
-    await Promise.allSettled([shelf.amend(url, { usedAt, isPinned: isPinned(url) })]);
+    await Promise.allSettled([cacheStore.amend(url, { usedAt, isPinned: isPinned(url) })]);
   }
 
   async function fromStorage(url: string, request: Request) {
-    const record = await shelf.find(url);
+    const record = await cacheStore.find(url);
     if (!record) return undefined;
     const name = decodedPath(new URL(url)).replace(/.*\//s, '');
     const headers = {
@@ -176,13 +185,14 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
       'cache-control': options.cacheControl ?? 'no-cache',
     };
     try {
-      const path = shelf.bodyPath(record.body);
-      return await fileResponse(shelf.fs, path, request, { headers, allowScripts });
+      const path = cacheStore.bodyPath(record.body);
+      return await fileResponse(cacheStore.fs, path, request, { headers, allowScripts });
     } catch (error) {
       // A record that has lost its bytes would keep the file from being stored again.
-      await shelf.exclusively(async () => {
+      await cacheStore.exclusively(async () => {
         const isLost = ['NOT_FOUND', 'CORRUPT'].includes(toFsError(error).code);
-        if (isLost && (await shelf.find(url))?.body === record.body) await shelf.remove(record);
+        if (isLost && (await cacheStore.find(url))?.body === record.body)
+          await cacheStore.remove(record);
       });
       return undefined;
     }
@@ -235,10 +245,10 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
       );
     },
     add,
-    list: shelf.list,
-    has: shelf.has,
-    delete: shelf.delete,
-    clear: shelf.clear,
+    list: cacheStore.list,
+    has: cacheStore.has,
+    delete: cacheStore.delete,
+    clear: cacheStore.clear,
   };
   return cache;
 }

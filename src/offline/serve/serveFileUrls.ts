@@ -65,7 +65,7 @@ async function askPage(clientId: string, cubbyfsToken: string, request: Request)
 
 /**
  * Answers the URLs of `useFileUrl(fs, path, { serve: true })`, with bytes from the page that made
- * them. Call it first in a `fetch` listener. Gives whether the request was one of those.
+ * them. Call it first in a `fetch` listener. Returns whether the request was one of those.
  */
 export function serveFileUrls(event: RequestEvent): boolean {
   const { request } = event;

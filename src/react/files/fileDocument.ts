@@ -69,7 +69,8 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
 
   async function load(fs: Fs, path: string, previous: Revision | undefined): Promise<Revision> {
     checkInteger('maxTextBytes', maxTextBytes, 0);
-    // The entry is taken first: text newer than its version can cause a conflict, but lose nothing.
+    // The entry is read before the text. A write in between then causes a conflict on saving, and
+    // no edit is lost.
     const entry = await ifFound(fs.stat(path));
     if (!entry) return MISSING;
     if (entry.kind !== 'file') throw new FsError('NOT_A_FILE', { path: entry.path });
@@ -97,16 +98,16 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
     const [fs, path] = [ownFs, ownPath];
     checkOptional('baseVersion', baseVersion ?? undefined, 'string');
     const shownVersion = shown && (shown.entry?.version ?? null);
-    const turn = { base: baseVersion === undefined ? shownVersion : baseVersion };
-    queued.add(turn);
+    const queuedSave = { base: baseVersion === undefined ? shownVersion : baseVersion };
+    queued.add(queuedSave);
     let isRace = false;
 
     async function attempt() {
       isRace = false;
-      const { target, current } = await locate(fs, path, turn.base, shown);
+      const { target, current } = await locate(fs, path, queuedSave.base, shown);
       const { entry: old } = current;
       const version = old?.version ?? null;
-      if (!force && turn.base !== undefined && !isSameContent(turn.base, version)) {
+      if (!force && queuedSave.base !== undefined && !isSameContent(queuedSave.base, version)) {
         const message =
           'It was changed elsewhere since this edit began. Reload it, or overwrite it with force.';
         throw new FsError('CONFLICT', { path: old?.path ?? path, message });
@@ -129,14 +130,15 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
       try {
         const entry = await retryConflicts(attempt, () => isRace);
         await onSaved();
-        // A save that was asked for meanwhile could not know of this one, and builds on it.
-        const { base } = turn;
+        // Saves that were queued meanwhile began from the same version as this one, so they now
+        // build on its result.
+        const { base } = queuedSave;
         for (const later of queued) if (later.base === base) later.base = entry.version;
         return entry;
       } catch (error) {
         throw toFsError(error, path);
       } finally {
-        queued.delete(turn);
+        queued.delete(queuedSave);
       }
     });
     lastSave = Promise.allSettled([saving]);

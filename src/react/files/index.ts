@@ -8,7 +8,7 @@ export { useIndexedDbFs, type UseIndexedDbFsResult } from './useIndexedDbFs.js';
 export { useStorageEstimate, type UseStorageEstimateResult } from './useStorageEstimate.js';
 export { useOpfs, type UseOpfsResult } from './useOpfs.js';
 export type { Recent } from '../../drivers/directory/recents.js';
-export type { OpenedFile } from './access/session.js';
+export type { OpenedFile } from './access/AccessController.js';
 export {
   useFileSystemAccess,
   type UseFileSystemAccessOptions,

@@ -6,7 +6,11 @@ import { MAX_TEXT_BYTES } from '../../fs/text/textFile.js';
 import { createActions, type AccessActions } from './access/actions.js';
 import type { PickerOptions } from './access/pickers.js';
 import { restore } from './access/reconnecting.js';
-import { Session, type AccessState, type SessionOptions } from './access/session.js';
+import {
+  AccessController,
+  type AccessState,
+  type AccessControllerOptions,
+} from './access/AccessController.js';
 
 export interface UseFileSystemAccessOptions extends PickerOptions {
   /** With `read`, `save` and every change to a folder are refused. Default `readwrite`. */
@@ -21,24 +25,25 @@ export interface UseFileSystemAccessOptions extends PickerOptions {
 
 export type UseFileSystemAccessResult = AccessState & AccessActions;
 
-function createAccessStore(options: SessionOptions) {
+function createAccessStore(options: AccessControllerOptions) {
   const { list, mode, maxTextBytes } = options;
   if (!['read', 'readwrite'].includes(mode))
     throw invalidArgument('mode', 'read or readwrite', mode);
   checkInteger('maxTextBytes', maxTextBytes, 0);
-  const session = new Session(options);
+  const accessController = new AccessController(options);
   let defaults: PickerOptions = {};
   let restoring: Promise<boolean> | undefined;
   return {
-    actions: createActions(session, () => defaults),
+    actions: createActions(accessController, () => defaults),
     setDefaults: (next: PickerOptions) => void (defaults = next),
     subscribe: (onChange: () => void) => {
-      session.listeners.add(onChange);
-      if (list !== undefined) restoring ??= session.attempt(() => restore(session, list));
-      return () => session.listeners.delete(onChange);
+      accessController.listeners.add(onChange);
+      if (list !== undefined)
+        restoring ??= accessController.attempt(() => restore(accessController, list));
+      return () => accessController.listeners.delete(onChange);
     },
-    get: () => session.state,
-    getInitial: () => session.serverState,
+    get: () => accessController.state,
+    getInitial: () => accessController.serverState,
   };
 }
 

@@ -8,12 +8,12 @@ import { parentOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import {
   byUrl,
-  openShelf,
+  openCacheStore,
   toCacheUrl,
   type CachedFile,
   type FileCacheEvent,
-  type Shelf,
-} from '../../offline/cache/shelf.js';
+  type CacheStore,
+} from '../../offline/cache/cacheStore.js';
 import { serviceWorkers } from '../../offline/serve/shareFile.js';
 import { useLiveQuery, type Query } from '../liveQuery.js';
 import type { ErrorState, LoadStatus } from '../status.js';
@@ -38,17 +38,17 @@ interface BackgroundFetchOptions {
 export interface UseFileCacheResult extends ErrorState {
   /** Sorted by URL, and kept current. */
   files: readonly CachedFile[];
-  /** Of reading `files`. */
+  /** The status of reading `files`. */
   status: LoadStatus;
   /** Reads `files` afresh. */
   list: () => Promise<CachedFile[]>;
   /** Whether that URL is stored. */
   has: (url: string | URL) => Promise<boolean>;
-  /** Gives whether it was there. Pinned files can be deleted too. */
+  /** Returns whether it was there. Pinned files can be deleted too. */
   delete: (url: string | URL) => Promise<boolean>;
   /** Deletes every file, pinned ones too. */
   clear: () => Promise<void>;
-  /** Starts a Background Fetch. Gives `false` without that API, or an active service worker. */
+  /** Starts a Background Fetch. Returns `false` without that API, or an active service worker. */
   backgroundFetch: (
     urls: readonly (string | URL)[],
     options?: BackgroundFetchOptions,
@@ -80,17 +80,17 @@ const backgroundFetch: UseFileCacheResult['backgroundFetch'] = async (urls, opti
 
 /** Reads every record once, and then only those that change. `byPath` is by the record's path. */
 const cachedFiles = (
-  shelf: Shelf,
+  cacheStore: CacheStore,
 ): Query<{ files: CachedFile[]; byPath: Map<string, CachedFile> }> => ({
   async load(_fs, _path, previous) {
-    const files = await shelf.list();
+    const files = await cacheStore.list();
     if (previous && sameJson(files, previous.files)) return previous;
-    return { files, byPath: new Map(files.map((file) => [shelf.recordPath(file.url), file])) };
+    return { files, byPath: new Map(files.map((file) => [cacheStore.recordPath(file.url), file])) };
   },
   async update(_fs, recordsPath, current, changes) {
     const paths = [...new Set(changes.map(({ path }) => path))];
     if (paths.some((path) => parentOf(path) !== recordsPath)) return undefined;
-    const found = await Promise.all(paths.map((path) => shelf.fileAt(path)));
+    const found = await Promise.all(paths.map((path) => cacheStore.fileAt(path)));
     const { byPath } = current;
     if (paths.every((path, at) => sameJson(found[at] ?? null, byPath.get(path) ?? null)))
       return current;
@@ -106,21 +106,21 @@ const cachedFiles = (
 /** What `createFileCache` holds. It reads the storage itself, so the worker need not be running. */
 export function useFileCache(options: UseFileCacheOptions = {}): UseFileCacheResult {
   const { name, fs, onEvent } = checkOptions(options);
-  const shelf = useMemo(() => openShelf({ name, fs }), [name, fs]);
-  const query = useMemo(() => cachedFiles(shelf), [shelf]);
-  const [state] = useLiveQuery(query, shelf.fs, shelf.recordsPath);
+  const cacheStore = useMemo(() => openCacheStore({ name, fs }), [name, fs]);
+  const query = useMemo(() => cachedFiles(cacheStore), [cacheStore]);
+  const [state] = useLiveQuery(query, cacheStore.fs, cacheStore.recordsPath);
 
   const listener = useRef(onEvent);
   useEffect(() => void (listener.current = onEvent));
   useEffect(() => {
-    const channel = new BroadcastChannel(shelf.channelName);
+    const channel = new BroadcastChannel(cacheStore.channelName);
     channel.onmessage = ({ data }: MessageEvent<FileCacheEvent>) => listener.current?.(data);
     return () => channel.close();
-  }, [shelf]);
+  }, [cacheStore]);
 
   return useMemo(() => {
     const { value: { files = NONE } = {}, ...rest } = state;
-    const { list, has, clear } = shelf;
-    return { files, ...rest, list, has, delete: shelf.delete, clear, backgroundFetch };
-  }, [state, shelf]);
+    const { list, has, clear } = cacheStore;
+    return { files, ...rest, list, has, delete: cacheStore.delete, clear, backgroundFetch };
+  }, [state, cacheStore]);
 }

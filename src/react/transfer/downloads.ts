@@ -33,7 +33,7 @@ function urlOf(source: DownloadSource): string | null {
 function createDownloads(fs: Fs | null) {
   const listeners = new Set<() => void>();
   const running = new Map<string, { stop(): void; result: Promise<Entry | null> }>();
-  const inTurn = createQueue();
+  const withDownloadLock = createQueue();
   let own: ReadonlyMap<string, Download> = new Map();
 
   function show(path: string, next: Download | undefined) {
@@ -84,7 +84,7 @@ function createDownloads(fs: Fs | null) {
     const path = pathKey(input);
     running.get(path)?.stop();
     running.delete(path);
-    return inTurn(path, async () => {
+    return withDownloadLock(path, async () => {
       try {
         await work(path);
         return true;
@@ -107,7 +107,7 @@ function createDownloads(fs: Fs | null) {
       const current = running.get(path);
       if (current) return current.result;
       const controller = new AbortController();
-      const result: Promise<Entry | null> = inTurn(path, () =>
+      const result: Promise<Entry | null> = withDownloadLock(path, () =>
         run(source, path, { ...options, signal: controller.signal }),
       ).finally(() => running.get(path)?.result === result && running.delete(path));
       running.set(path, { stop: () => controller.abort(), result });

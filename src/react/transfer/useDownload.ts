@@ -13,9 +13,9 @@ import { downloadsOf, merge, type Download, type StartOptions } from './download
 export interface UseDownloadResult extends ErrorState {
   /** Every tab's unfinished downloads, and those that ended in this one. Sorted by path. */
   downloads: readonly Download[];
-  /** Of the list. `idle` while `fs` is `null`. */
+  /** The status of reading the list. `idle` while `fs` is `null`. */
   status: LoadStatus;
-  /** Starts or resumes. Gives the file, or `null` if it failed or was stopped. */
+  /** Starts or resumes. Returns the file, or `null` if it failed or was stopped. */
   start: (source: DownloadSource, path: string, options?: StartOptions) => Promise<Entry | null>;
   /** Stops it in every tab, and keeps the bytes so far. */
   pause: (path: string) => Promise<boolean>;
@@ -31,7 +31,8 @@ const unfinished: Query<UnfinishedDownload[]> = {
     const found = await listDownloads(fs);
     return previous && sameJson(found, previous) ? previous : found;
   },
-  // Listing again for every piece would cost the square of their number. The timer covers those.
+  // Changes to a download's pieces are ignored, since listing again for each would take quadratic
+  // time. The timer updates the progress.
   isAffected: ({ path }, _root, current) =>
     !current.some(({ isActive }) => isActive) || path.split('/').length <= 3,
 };
@@ -64,7 +65,7 @@ export function useDownload(fs: Fs | null): UseDownloadResult {
 
   return useMemo(() => {
     const { value = [], ...rest } = state;
-    // The names in a vault are hidden with it.
+    // A locked vault must not show the names of its downloads.
     const downloads = state.errorCode === 'LOCKED' ? [] : merge(value, own);
     return { downloads, ...rest, ...actions };
   }, [state, own, actions]);

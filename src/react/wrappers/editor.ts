@@ -79,7 +79,10 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
     event.preventDefault();
   }
 
-  /** A page that is closing cannot wait for a write, so it saves early and asks before it goes. */
+  /**
+   * A page that is closing cannot wait for a write. So while there are unsaved edits, save when it
+   * is hidden and ask before it is left.
+   */
   function guard(isDirty: boolean) {
     unsavedEdits[isDirty ? 'add' : 'delete'](save);
     if (typeof document === 'undefined') return;
@@ -111,8 +114,8 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
     show({ ...LOADING, status: 'error', ...errorState(error) });
   }
 
-  /** Reads and writes run in turn. Gives whether `work` succeeded. */
-  const inTurn = (work: () => Promise<void>) =>
+  /** Queues a read or write behind the earlier ones, and returns whether `work` succeeded. */
+  const enqueue = (work: () => Promise<void>) =>
     queue(fs, () =>
       work().then(
         () => true,
@@ -202,7 +205,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
   function refresh() {
     if (isRefreshWaiting) return;
     isRefreshWaiting = true;
-    void inTurn(() => {
+    void enqueue(() => {
       isRefreshWaiting = false;
       return load();
     });
@@ -235,7 +238,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
   function save(): Promise<boolean> {
     clearTimeout(timer);
     dirtySince = undefined;
-    return inTurn(write);
+    return enqueue(write);
   }
 
   function change(content: string, delayMs: number) {
@@ -304,7 +307,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
     async undo(delayMs: number) {
       const step = past.at(-1);
       if (typeof step === 'string') stepBack(step, delayMs);
-      else if (step) await inTurn(() => undoToVersion(delayMs));
+      else if (step) await enqueue(() => undoToVersion(delayMs));
     },
     async redo(delayMs: number) {
       const content = future.at(-1);
@@ -314,7 +317,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
       change(content, delayMs);
     },
     restore: (version: string) =>
-      inTurn(async () => {
+      enqueue(async () => {
         // Read first, since saving the edits may push this version out.
         const file = await fs.getVersion(path, version);
         const { type, metadata } = state.versions.find((each) => each.version === version) ?? {};

@@ -20,7 +20,7 @@ export interface UseVersionedFileResult extends EditorState {
   undo: () => Promise<void>;
   /** Takes back an `undo`. */
   redo: () => Promise<void>;
-  /** Saves now. Gives `false` and sets `error` if that fails; the text is kept for another try. */
+  /** Saves now. Returns `false` and sets `error` if that fails; the text is kept for another try. */
   save: () => Promise<boolean>;
   /** Saves any edits, then brings back one of `versions`. */
   restore: (version: string) => Promise<boolean>;

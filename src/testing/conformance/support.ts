@@ -44,7 +44,7 @@ export function pattern(size: number): Bytes {
   return bytes;
 }
 
-/** Gives the bytes in uneven pieces, then ends, fails or stalls. */
+/** Returns the bytes in uneven pieces, then ends, fails or stalls. */
 export function source(bytes: Bytes, ending: 'close' | 'fail' | 'stall' = 'close'): ByteStream {
   let offset = 0;
   return new ReadableStream({

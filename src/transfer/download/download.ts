@@ -20,10 +20,10 @@ import {
   removeState,
   statePath,
   stopPath,
-  type State,
+  type DownloadState,
 } from '../../wrappers/downloadFiles/state.js';
-import { transfer, type Job } from './transfer.js';
-import { inTurn } from '../../wrappers/downloadFiles/lock.js';
+import { transfer, type DownloadJob } from './transfer.js';
+import { withDownloadLock } from '../../wrappers/downloadFiles/lock.js';
 import { progressOf } from './unfinished.js';
 
 export interface DownloadOptions {
@@ -39,8 +39,15 @@ export interface DownloadOptions {
   checkQuota?: boolean | undefined;
 }
 
-/** Gives nothing if the download ended, or changed hands, while this call waited or worked. */
-async function takeTurn(job: Job, state: State, stop: () => void): Promise<Entry | undefined> {
+/**
+ * Waits for the download's lock, then transfers. Returns nothing if the download ended or another
+ * tab took it over meanwhile.
+ */
+async function transferUnderLock(
+  job: DownloadJob,
+  state: DownloadState,
+  stop: () => void,
+): Promise<Entry | undefined> {
   const { fs, signal } = job;
   let isWaiting = true;
   const stopWatching = fs.watch(directoryOf(state), ({ type, path }) => {
@@ -58,7 +65,7 @@ async function takeTurn(job: Job, state: State, stop: () => void): Promise<Entry
     return found?.value.id === state.id ? found : undefined;
   };
   try {
-    return await inTurn(fs, state, signal, async () => {
+    return await withDownloadLock(fs, state, signal, async () => {
       isWaiting = false;
       const found = await current();
       return found && transfer(job, found.value, found.version);
@@ -108,7 +115,7 @@ export async function download(
   const controller = new AbortController();
   const stop = () => controller.abort(signal?.reason);
   const fixed = typeof source === 'function' ? undefined : toRequest(source, headers);
-  const job: Job = {
+  const job: DownloadJob = {
     fs,
     url: fixed?.url ?? null,
     request: async () =>
@@ -125,7 +132,7 @@ export async function download(
     if (before?.kind === 'directory') throw new FsError('NOT_A_FILE', { path });
     for (;;) {
       const state = await openState(fs, path, job.url);
-      let entry = await takeTurn(job, state, stop);
+      let entry = await transferUnderLock(job, state, stop);
       if (!entry && (job.url === null || state.url === job.url)) {
         const now = await ifFound(fs.stat(path));
         if (now?.version !== before?.version) entry = now;

@@ -6,7 +6,11 @@ import type { Bytes } from '../../fs/driver.js';
 import { FsError, ifFound } from '../../base/errors.js';
 import { nameOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { directoryOf, type Remote, type State } from '../../wrappers/downloadFiles/state.js';
+import {
+  directoryOf,
+  type Remote,
+  type DownloadState,
+} from '../../wrappers/downloadFiles/state.js';
 
 export interface PartialFile {
   readonly size: number;
@@ -17,9 +21,14 @@ export interface PartialFile {
   finish(signal: AbortSignal): Promise<Entry>;
 }
 
-export async function openPartial(fs: Fs, state: State, remote: Remote): Promise<PartialFile> {
+export async function openPartial(
+  fs: Fs,
+  state: DownloadState,
+  remote: Remote,
+): Promise<PartialFile> {
   const directory = `${directoryOf(state)}/${remote.id}`;
-  // It has its final name already, since a vault encrypts a file again when its name changes.
+  // The partial file already has its final name, in another directory, since a vault encrypts a
+  // file again when its name changes.
   const headPath = `${directory}/head/${nameOf(state.path)}`;
   const piecePath = (offset: number) => `${directory}/pieces/${offset}`;
   const { type } = remote;
@@ -51,7 +60,8 @@ export async function openPartial(fs: Fs, state: State, remote: Remote): Promise
     get needsCopy() {
       return !canAppend();
     },
-    // Every write is conditional, so a tab that has lost its turn cannot add a piece twice.
+    // Every write is conditional, so a tab that has lost the download's lock cannot add a piece
+    // twice.
     async add(bytes) {
       if (!canAppend()) {
         await fs.writeFile(piecePath(size), bytes, { ifVersion: null });

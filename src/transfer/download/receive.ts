@@ -2,7 +2,10 @@ import { concat } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import type { PartialFile } from './partial.js';
 
-/** The most that is held in memory, and the longest, and so the most that a reload loses. */
+/**
+ * A piece is stored once it has this many bytes or is this old, which limits both memory use and
+ * what a reload loses.
+ */
 const PIECE_BYTES = 2 << 20;
 const HOLD_MS = 500;
 
@@ -34,7 +37,7 @@ export async function receive(
     held = [];
     heldBytes = 0;
     writing = writing.then(() => partial.add(piece));
-    // Ending the body brings the loop below to the failure.
+    // If a write fails, cancel the body, so that the loop below ends and throws that failure.
     writing.catch(stop);
   }
 

@@ -40,7 +40,7 @@ export function describeRemote(response: Response): Remote {
   return {
     id: randomId(),
     total: lengthOf(response),
-    // The name is a better guide than a server that does not know.
+    // If the server sends only a generic type, the type is guessed from the file's name instead.
     type: /^(application|binary)\/octet-stream/.test(type ?? '') ? undefined : type,
     etag: header('etag'),
     lastModified: ageMs >= 1000 ? lastModified : undefined,

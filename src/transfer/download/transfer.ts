@@ -1,4 +1,4 @@
-// Brings a download to its end, in the tab whose turn it is.
+// Fetches the rest of a download, in the tab that holds its lock.
 import { retryAfterMs } from '../../drivers/retryAfter.js';
 import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
 import type { Entry, Fs, WriteProgress } from '../../fs/types.js';
@@ -20,11 +20,11 @@ import {
   removeState,
   statePath,
   type Remote,
-  type State,
+  type DownloadState,
 } from '../../wrappers/downloadFiles/state.js';
 import { sleep } from '../../wrappers/downloadFiles/lock.js';
 
-export interface Job {
+export interface DownloadJob {
   fs: Fs;
   url: string | null;
   request(): Promise<Request>;
@@ -59,7 +59,11 @@ async function checkRoom(partial: PartialFile, total: number) {
   throw new FsError('QUOTA_EXCEEDED', { message });
 }
 
-export async function transfer(job: Job, state: State, stateVersion: string): Promise<Entry> {
+export async function transfer(
+  job: DownloadJob,
+  state: DownloadState,
+  stateVersion: string,
+): Promise<Entry> {
   const { fs, signal } = job;
   let partial = state.remote && (await openPartial(fs, state, state.remote));
   const isSameSource = () => job.url === null || job.url === state.url;
@@ -89,7 +93,7 @@ export async function transfer(job: Job, state: State, stateVersion: string): Pr
     return isWhole ? into : cutShort(into.size, total, failure?.cause);
   }
 
-  /** Gives the whole file, or an error that is worth another try. Other errors are thrown. */
+  /** Returns the whole file, or an error that is worth another try. Other errors are thrown. */
   async function attempt(canUseRange: boolean): Promise<PartialFile | FsError> {
     const { remote } = state;
     const request = await job.request();
@@ -115,7 +119,8 @@ export async function transfer(job: Job, state: State, stateVersion: string): Pr
       const error = refusal(response, state.path);
       if (error) throw error;
       const next = describeRemote(response);
-      // A sign-in page must not cost the bytes that are stored.
+      // An HTML page in place of the file is probably a sign-in page, so fail and keep the bytes
+      // that are stored.
       if (kept?.size && isHtml(next.type) && !isHtml(remote?.type)) throw webPageError();
       return await store(response, await startOver(next), 0, next.total);
     } finally {
@@ -142,7 +147,8 @@ export async function transfer(job: Job, state: State, stateVersion: string): Pr
       throwIfAborted(signal);
     }
   } catch (error) {
-    // With no bytes there is nothing to resume. After a CONFLICT they are another tab's.
+    // Remove a failed download that has no bytes to resume from, unless a `CONFLICT` shows that
+    // another tab has taken it over.
     const isWorthless = !partial?.size && !signal.aborted && !hasCode(error, 'CONFLICT');
     if (isWorthless) await Promise.allSettled([removeState(fs, state)]);
     throw error;

@@ -7,9 +7,9 @@ import {
   readStateAt,
   removeState,
   statePath,
-  type State,
+  type DownloadState,
 } from '../../wrappers/downloadFiles/state.js';
-import { isTaken } from '../../wrappers/downloadFiles/lock.js';
+import { isDownloadLocked } from '../../wrappers/downloadFiles/lock.js';
 import { listStates, requestStop } from '../../wrappers/downloadFiles/stop.js';
 
 export interface UnfinishedDownload extends WriteProgress {
@@ -20,7 +20,7 @@ export interface UnfinishedDownload extends WriteProgress {
   isActive: boolean;
 }
 
-export async function progressOf(fs: Fs, state: State): Promise<WriteProgress> {
+export async function progressOf(fs: Fs, state: DownloadState): Promise<WriteProgress> {
   const { remote } = state;
   const loaded = remote ? (await openPartial(fs, state, remote)).size : 0;
   return { loaded, total: loaded > (remote?.total ?? 0) ? undefined : remote?.total };
@@ -31,14 +31,17 @@ export async function listDownloads(fs: Fs): Promise<UnfinishedDownload[]> {
   checkFs('fs', fs);
   const downloads: UnfinishedDownload[] = [];
   for (const state of await listStates(fs)) {
-    const [progress, isActive] = await Promise.all([progressOf(fs, state), isTaken(fs, state)]);
+    const [progress, isActive] = await Promise.all([
+      progressOf(fs, state),
+      isDownloadLocked(fs, state),
+    ]);
     downloads.push({ path: state.path, url: state.url, ...progress, isActive });
   }
   return downloads.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
 /** Stops the download in every tab, and keeps its bytes. */
-export async function stopDownload(fs: Fs, path: string): Promise<State | undefined> {
+export async function stopDownload(fs: Fs, path: string): Promise<DownloadState | undefined> {
   const state = (await ifSound(readStateAt(fs, statePath(normalize(path)))))?.value;
   if (state) await requestStop(fs, state);
   return state;

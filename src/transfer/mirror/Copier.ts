@@ -123,7 +123,7 @@ export class Copier {
     try {
       await work();
     } catch (error) {
-      // The source changed under us, and its watcher will bring us back here.
+      // The source changed during the copy. Its change event will have this path copied again.
       if (
         hasCode(error, 'NOT_FOUND', 'CONFLICT') &&
         [error.path, conversationOf(error.path ?? '')].includes(path)
@@ -165,7 +165,10 @@ export class Copier {
     else await this.syncDirectory(path, !!copy);
   }
 
-  /** Call before a conversation's copy changes. If the mirror then stops, its list is built again. */
+  /**
+   * Marks the copy's conversation list as stale before a conversation changes, so that the list is
+   * rebuilt if the mirror stops halfway.
+   */
   private async noteChange(target: string, onlyIfIn?: Fs): Promise<void> {
     const space = spaceOf(target);
     if (conversationOf(target) !== target || this.changedSpaces.has(space)) return;
@@ -174,7 +177,10 @@ export class Copier {
     await markListStale(this.to, space);
   }
 
-  /** The source's list is true of the copy only if that has no conversation of its own. */
+  /**
+   * Copies the source's conversation list only if the copy has no extra conversations, which that
+   * list would hide.
+   */
   private async syncList(space: string): Promise<void> {
     const folder = `${space}/list`;
     const target = this.targetOf(folder);
@@ -194,7 +200,8 @@ export class Copier {
     const target = this.targetOf(folder);
     const copies = new Map<string, Entry>();
     if (hasCopy) for await (const entry of to.walk(target)) copies.set(entry.path, entry);
-    // The details may lag behind the chunks but never run ahead, so they are read first.
+    // A conversation's details may be older than its chunks but must never be newer, so they are
+    // read first.
     const details = await from.stat(detailsPath(folder));
     const detailsWrite = this.toWrite(details, await from.readFile(details.path));
     const sources: Entry[] = [];
@@ -214,13 +221,15 @@ export class Copier {
         await this.guard(source.path, () => this.sync(source, copy));
       } else if (await this.isSame(source, copy)) this.count('skipped');
       else {
-        // A reply's file goes when the reply ends, and its watcher brings us back here.
+        // The file of a streaming reply is removed when the reply ends. That change will have the
+        // conversation copied again.
         const data = await ifFound(from.getFile(source.path));
         if (data) writes.set(this.toWrite(source, data), source);
         if (copy && isWithin(path, `${target}/chunks`)) lostChunks++;
       }
     }
-    // Chunks and keys of another state would be read as a part of this one.
+    // Chunk and key files that the source lacks are removed, or they would be read as part of the
+    // copied conversation.
     const extras = [...copies.values()].filter(
       ({ path, kind }) =>
         this.options.deleteExtra ||

@@ -14,7 +14,10 @@ interface Link {
 
 const running = /* @__PURE__ */ new Set<Link>();
 
-/** Keeping versions changes no path, so such a layer and the `Fs` under it are one place. */
+/**
+ * Returns the `Fs` under any `versionedFs`. Both have the same paths, so they count as one place
+ * when looking for loops.
+ */
 function filesOf(fs: Fs): Fs {
   const layer = layerOf(fs);
   return layer?.kind === 'versions' ? filesOf(layer.inner) : fs;
@@ -23,7 +26,7 @@ function filesOf(fs: Fs): Fs {
 export const overlaps = ([fs, path]: Place, [otherFs, other]: Place): boolean =>
   filesOf(fs) === filesOf(otherFs) && (isWithin(path, other) || isWithin(other, path));
 
-/** Records a live mirror, unless it would close a loop. Gives a function to call when it ends. */
+/** Records a live mirror, unless it would close a loop. Returns a function to call when it ends. */
 export function addLiveMirror(link: Link): () => void {
   // A Set's loop also visits what is added to it on the way.
   const reached = new Set([link]);

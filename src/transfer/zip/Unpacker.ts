@@ -14,7 +14,10 @@ const GROUP_SIZE = 16;
 
 export const isSmall = ({ size }: Pick<ZipEntry, 'size'>): boolean => size <= MAX_DIRECT_BYTES;
 
-/** Where `path` is written. The versions in a backup belong under the layer that hides them. */
+/**
+ * Returns the `Fs` to write `path` to. Stored versions are written under `versionedFs`, which would
+ * hide and refuse their paths.
+ */
 export function targetFor(fs: Fs, path: string): Fs {
   const layer = layerOf(fs);
   return layer?.kind === 'versions' && isWithin(path, HISTORY_ROOT) ? layer.inner : fs;

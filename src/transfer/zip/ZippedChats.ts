@@ -36,7 +36,10 @@ interface ZippedConversation {
 interface ZippedSpace {
   conversations: ZippedConversation[];
   list: ZipEntry[];
-  /** Whether the space will hold just what the zip does, so that the zip's list is true of it. */
+  /**
+   * Whether the zip's conversation list can be used, because the space will hold exactly the zip's
+   * conversations.
+   */
   takesList: boolean;
 }
 
@@ -150,7 +153,10 @@ export class ZippedChats {
     return space;
   }
 
-  /** Plans for a conversation whose folder is here too. Gives whether it will be as in the zip. */
+  /**
+   * Decides what to do with a conversation that is both in the zip and in storage. Returns whether
+   * it will match the zip afterwards.
+   */
   private async meet(conversation: ZippedConversation, takes: (path: string) => boolean) {
     const { fs } = this;
     const { folder, files } = conversation;
@@ -177,7 +183,7 @@ export class ZippedChats {
 
   private async restore({ folder, files, replaced }: ZippedConversation, unpacker: Unpacker) {
     const kept = new Set(files.map(({ path }) => path));
-    // What a repair set aside is the user's to remove.
+    // Files that a repair set aside are kept, since only the user should remove them.
     const operations: Operation[] = replaced
       .filter(({ path }) => !kept.has(path) && !path.startsWith(`${folder}/damaged/`))
       .map(({ path }) => removal(path));

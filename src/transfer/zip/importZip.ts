@@ -124,7 +124,8 @@ async function unpack(
   );
   await chats.write(unpacker, directories, check);
   await check();
-  // A key file goes last: once it is there, an app takes the vault for complete and locks.
+  // A vault's key file is written last, because an app treats the storage as a complete, locked
+  // vault as soon as that file exists.
   allowVault();
   for (const file of others.filter(isKeyFile)) await write(file);
   const left = files.filter((file) => !wanted.has(file) && !chats.isOfList(file.path));

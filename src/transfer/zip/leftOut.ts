@@ -25,7 +25,7 @@ function refusal(paths: string[], isEncrypted: boolean): FsError {
   return new FsError('CONFLICT', { message });
 }
 
-/** Gives those of `entries` that go in the zip. Without `onLeftOut`, a file left out is an error. */
+/** Returns those of `entries` that go in the zip. Without `onLeftOut`, a file left out is an error. */
 export async function chooseEntries(
   fs: Fs,
   root: string,
@@ -43,7 +43,8 @@ export async function chooseEntries(
   let out = isEncrypted ? entries.filter(({ path }) => isPlainPath(path)) : [];
   if (vault) {
     out = (await listPlain(vault.inner)).filter(({ path }) => isWithin(path, root));
-    // Inside a vault it is a stray, which would lock the storage that the zip is restored into.
+    // A key file among a vault's decrypted files is left out, since it would lock the storage that
+    // the zip is restored into.
     if (keyFile && root === '/') out.push(keyFile);
   }
   const isUpload = ({ path }: Entry) => isWithin(path, INCOMING);

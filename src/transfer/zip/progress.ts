@@ -6,7 +6,7 @@ export interface ZipProgress {
   /** Bytes of file content so far, before compression. */
   loaded: number;
   total: number;
-  /** The file in hand, as a path in the `Fs`. */
+  /** The file that is being processed, as a path in the `Fs`. */
   path: string;
 }
 
@@ -21,7 +21,7 @@ export function checkZipArguments(fs: Fs, options: ZipOptions): void {
   if (onProgress !== undefined) checkFunction('onProgress', onProgress);
 }
 
-/** Gives a function that counts bytes as done. */
+/** Returns a function that counts bytes as done. */
 export function trackProgress(files: readonly { size: number }[], { onProgress }: ZipOptions) {
   const total = files.reduce((sum, { size }) => sum + size, 0);
   let loaded = 0;

@@ -2,15 +2,18 @@
 import { hasCode, ifFound, throwIfAborted } from '../../base/errors.js';
 import { webLocks, withLock } from '../../base/locks.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { directoryOf, type State } from './state.js';
+import { directoryOf, type DownloadState } from './state.js';
 
 const RENEW_MS = 1000;
 const LEASE_MS = 5000;
 const POLL_MS = 100;
 
-const lockName = ({ id }: State) => `download:${id}`;
-const leasePath = (state: State) => `${directoryOf(state)}/lease`;
-/** A time far ahead is a clock that was set back, and must not hold others up for ever. */
+const lockName = ({ id }: DownloadState) => `download:${id}`;
+const leasePath = (state: DownloadState) => `${directoryOf(state)}/lease`;
+/**
+ * A lease dated far in the future means that the clock was set back. It counts as expired, or it
+ * would block other tabs.
+ */
 const isLive = (lease: Entry | undefined) =>
   !!lease && Math.abs(Date.now() - lease.modifiedAt) < LEASE_MS;
 
@@ -27,7 +30,7 @@ export function sleep(delayMs: number, signal: AbortSignal): Promise<void> {
   });
 }
 
-export async function isTaken(fs: Fs, state: State): Promise<boolean> {
+export async function isDownloadLocked(fs: Fs, state: DownloadState): Promise<boolean> {
   const locks = webLocks();
   if (!locks) return isLive(await ifFound(fs.stat(leasePath(state))));
   return (
@@ -49,9 +52,9 @@ async function takeLease(fs: Fs, path: string, signal: AbortSignal): Promise<Ent
 }
 
 /** A frozen tab loses its lock or its lease, so `work` must still make its writes conditional. */
-export async function inTurn<T>(
+export async function withDownloadLock<T>(
   fs: Fs,
-  state: State,
+  state: DownloadState,
   signal: AbortSignal,
   work: () => Promise<T>,
 ): Promise<T> {

@@ -19,7 +19,7 @@ export interface Remote {
   lastModified?: string | undefined;
 }
 
-export interface State {
+export interface DownloadState {
   format: number;
   /** Names the download's directory and its lock. */
   id: string;
@@ -30,19 +30,19 @@ export interface State {
 }
 
 export const statePath = (path: string): string => `${DOWNLOADS_ROOT}/${keyOf(path)}.json`;
-export const directoryOf = ({ id }: State): string => `${DOWNLOADS_ROOT}/${id}`;
+export const directoryOf = ({ id }: DownloadState): string => `${DOWNLOADS_ROOT}/${id}`;
 /** A write here tells every tab to stop. */
-export const stopPath = (state: State): string => `${directoryOf(state)}/stop`;
+export const stopPath = (state: DownloadState): string => `${directoryOf(state)}/stop`;
 
 export const readStateAt = (fs: Fs, file: string) =>
-  readRecord<State>(fs, file, {
+  readRecord<DownloadState>(fs, file, {
     format: FORMAT,
     isValid: ({ id, path, remote }) =>
       isId(id) && typeof path === 'string' && (!remote || isId((remote as Remote).id)),
   });
 
 /** The state of the download to `path`. Of tabs that race to make it, all get the same one. */
-export function openState(fs: Fs, path: string, url: string | null): Promise<State> {
+export function openState(fs: Fs, path: string, url: string | null): Promise<DownloadState> {
   const file = statePath(path);
   return retryConflicts(async () => {
     let ifVersion: string | null = null;
@@ -59,7 +59,7 @@ export function openState(fs: Fs, path: string, url: string | null): Promise<Sta
   });
 }
 
-export async function removeState(fs: Fs, state: State): Promise<void> {
+export async function removeState(fs: Fs, state: DownloadState): Promise<void> {
   const file = statePath(state.path);
   const everything = { recursive: true, force: true };
   // The bytes go first: a crash in between must not leave them where no listing finds them.

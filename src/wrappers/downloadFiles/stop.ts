@@ -2,12 +2,12 @@
 import { entriesIn } from '../../fs/directories.js';
 import { ifSound } from '../../fs/records.js';
 import type { Fs } from '../../fs/types.js';
-import { isTaken } from './lock.js';
-import { DOWNLOADS_ROOT, readStateAt, stopPath, type State } from './state.js';
+import { isDownloadLocked } from './lock.js';
+import { DOWNLOADS_ROOT, readStateAt, stopPath, type DownloadState } from './state.js';
 
 /** The state of each unfinished download. Damaged ones are left out. */
-export async function listStates(fs: Fs): Promise<State[]> {
-  const states: State[] = [];
+export async function listStates(fs: Fs): Promise<DownloadState[]> {
+  const states: DownloadState[] = [];
   for (const entry of await entriesIn(fs, DOWNLOADS_ROOT)) {
     const found = entry.kind === 'file' && (await ifSound(readStateAt(fs, entry.path)));
     if (found) states.push(found.value);
@@ -16,8 +16,8 @@ export async function listStates(fs: Fs): Promise<State[]> {
 }
 
 /** Asks the tab that works on a download to stop, and returns whether there is such a tab. */
-export async function requestStop(fs: Fs, state: State): Promise<boolean> {
-  if (!(await isTaken(fs, state))) return false;
+export async function requestStop(fs: Fs, state: DownloadState): Promise<boolean> {
+  if (!(await isDownloadLocked(fs, state))) return false;
   // A full disk must not keep a download from being removed, and stops its owner anyway.
   await Promise.allSettled([fs.writeFile(stopPath(state), '')]);
   return true;

@@ -25,13 +25,15 @@ export function tampered(cause?: unknown): FsError {
   return new FsError('CORRUPT', { message, cause });
 }
 
-/** Gives the ciphertext and its tag. `context` is not stored, but is needed to decrypt. */
+/** Returns the ciphertext and its tag. `context` is not stored, but is needed to decrypt. */
 async function encrypt(key: CryptoKey, iv: Bytes, plain: Bytes, context: Bytes) {
   const algorithm = { name: 'AES-GCM', iv, additionalData: context };
   return new Uint8Array(await crypto.subtle.encrypt(algorithm, key, plain));
 }
 
-/** Gives the nonce, the ciphertext and the tag. A random nonce needs no accord between tabs. */
+/**
+ * Returns the nonce, the ciphertext and the tag. The nonce is random, so tabs need not coordinate.
+ */
 export async function seal(
   key: CryptoKey,
   plain: Bytes,

@@ -28,7 +28,10 @@ interface Base {
   ifVersion: string | null | undefined;
 }
 
-/** Frames are sealed for their place, so such an append is tried again if the file has grown. */
+/**
+ * Whether this is an append with no `ifVersion`. Each frame is encrypted for its position, so it is
+ * retried if the file has grown.
+ */
 const isBlindAppend = (step: VaultStep) => step.op === 'append' && step.ifVersion === undefined;
 
 export const hasStream = (steps: VaultStep[]): boolean =>
@@ -137,7 +140,12 @@ async function settleStreams(planned: Planned): Promise<void> {
   operation.data = blob.stream();
 }
 
-async function attempt(files: Files, steps: VaultStep[], trustCache: boolean, turn: Turn) {
+async function attempt(
+  files: Files,
+  steps: VaultStep[],
+  trustCache: boolean,
+  afterEarlierCalls: AfterEarlierCalls,
+) {
   const planned: Planned[] = [];
   for (const step of steps) {
     const before = step.op === 'append' && planned.findLast((each) => each.step.path === step.path);
@@ -149,7 +157,7 @@ async function attempt(files: Files, steps: VaultStep[], trustCache: boolean, tu
     planned.push(next);
   }
   const groups = await Promise.all(planned.map(({ operations }) => operations));
-  const results = await turn(() => files.inner.batch(groups.flat()));
+  const results = await afterEarlierCalls(() => files.inner.batch(groups.flat()));
 
   const entries: Entries = [];
   let index = 0;
@@ -164,23 +172,28 @@ async function attempt(files: Files, steps: VaultStep[], trustCache: boolean, tu
 }
 
 /** Makes an inner call once those issued earlier have been made. */
-export type Turn = <T>(call: () => Promise<T>) => Promise<T>;
+export type AfterEarlierCalls = <T>(call: () => Promise<T>) => Promise<T>;
 
-export function commit(files: Files, steps: VaultStep[], turn: Turn): Promise<Entries> {
+export function commit(
+  files: Files,
+  steps: VaultStep[],
+  afterEarlierCalls: AfterEarlierCalls,
+): Promise<Entries> {
   const isReady = ({ op, path, ifVersion }: VaultStep) =>
     op !== 'append' ||
     ifVersion === null ||
     (ifVersion !== undefined && ifVersion === files.layouts.get(path)?.version);
   if (!files.inner.capabilities.atomicBatch && steps.length > 1 && !steps.every(isReady)) {
-    return oneByOne(steps, (one) => commit(files, one, turn));
+    return oneByOne(steps, (one) => commit(files, one, afterEarlierCalls));
   }
 
-  // Only a conflict with a version that we chose is ours to retry.
+  // Retry only a conflict on a version check that the vault added. A conflict on the caller's
+  // `ifVersion` is passed on.
   const isOurs = (error: unknown) => {
     const innerPath = (error as FsError).path ?? '';
     const path = files.names.toPlainNow(innerPath);
     const named = steps.filter((step) => step.path === path);
     return named.some(isBlindAppend) && named.every((step) => step.ifVersion === undefined);
   };
-  return retryConflicts((count) => attempt(files, steps, count === 0, turn), isOurs);
+  return retryConflicts((count) => attempt(files, steps, count === 0, afterEarlierCalls), isOurs);
 }

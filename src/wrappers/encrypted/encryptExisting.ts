@@ -45,7 +45,10 @@ export async function encryptExisting(
   const { signal, onProgress } = options;
   /** Where a file goes if the vault has another of its name. Neither may be lost. */
   const aside = `/conflicts-${randomId(4)}`;
-  /** Copies of ours, which may be replaced if their source changes before it is removed. */
+  /**
+   * The versions of the copies that this run made, by path. Such a copy may be replaced if its
+   * source changes before it is removed.
+   */
   const copies = new Map<string, string>();
 
   async function copyTo(file: Entry, path: string) {

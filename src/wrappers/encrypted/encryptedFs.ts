@@ -15,7 +15,7 @@ import { HEADER_PATH, parseHeader, unwrapKey, wrapKey, type Header } from './hea
 import { followLateWrites } from './lateWrites.js';
 import { isVaultName } from './names.js';
 import { isPlainPath } from './plainFiles.js';
-import { createSession } from './session.js';
+import { createKeyState } from './keyState.js';
 import { vaultVolume } from './volume.js';
 
 /** `new` means that the storage holds no vault yet. */
@@ -67,13 +67,13 @@ function alreadyExists(): FsError {
  */
 export function encryptedFs(inner: Fs): EncryptedFs {
   checkFs('inner', inner);
-  const events = createEvents(inner, () => session.current());
+  const events = createEvents(inner, () => keyState.current());
   let stopFollowing: (() => void) | undefined;
-  const session = createSession(inner, () => {
+  const keyState = createKeyState(inner, () => {
     letGo();
     events.announce();
   });
-  const inTurn = createQueue();
+  const enqueue = createQueue();
   let lockCount = 0;
 
   const hasFiles = async () => (await inner.readdir('/')).some(({ name }) => isVaultName(name));
@@ -100,7 +100,7 @@ export function encryptedFs(inner: Fs): EncryptedFs {
   /** One at a time, since each takes 128 MiB to stretch its passphrase. */
   async function manage(work: () => Promise<void>) {
     checkWebCrypto();
-    await inTurn(inner, work).catch((error: unknown) => {
+    await enqueue(inner, work).catch((error: unknown) => {
       throw toFsError(error);
     });
   }
@@ -110,30 +110,30 @@ export function encryptedFs(inner: Fs): EncryptedFs {
     return manage(async () => {
       const { id, dataKey } = await getKey();
       const keys = await deriveKeys(dataKey).finally(() => dataKey.fill(0));
-      if (lockCount === locksBefore) return session.begin(id, keys);
+      if (lockCount === locksBefore) return keyState.begin(id, keys);
       throw new FsError('ABORTED', { message: 'The vault was locked while it was opening.' });
     });
   }
 
-  const volume = vaultVolume(inner, session);
+  const volume = vaultVolume(inner, keyState);
   const rest = {
     watch: events.watch,
     async close() {
       letGo();
-      session.release();
+      keyState.release();
       await inner.close();
     },
   };
   const fs = buildFs({ ...volume, ...rest });
 
   function holdOpen(): Fs {
-    const files = session.files();
-    return buildFs({ ...vaultVolume(inner, { ...session, files: () => files }), ...rest });
+    const files = keyState.files();
+    return buildFs({ ...vaultVolume(inner, { ...keyState, files: () => files }), ...rest });
   }
 
   const moveIn = (options?: EncryptExistingOptions): Promise<void> =>
     manage(async () => {
-      session.files();
+      keyState.files();
       stopFollowing ??= followLateWrites(inner, moveIn);
       await encryptExisting(inner, fs, volume.apply, options);
     });
@@ -143,12 +143,12 @@ export function encryptedFs(inner: Fs): EncryptedFs {
     ...{ [LAYER]: { kind: 'vault', inner, holdOpen } satisfies Layer },
     async status() {
       checkWebCrypto();
-      const files = session.current();
+      const files = keyState.current();
       // If the key file is gone, this locks the vault.
-      if (files) await session.confirm(files).catch(() => {});
-      if (session.current()) return 'unlocked';
+      if (files) await keyState.confirm(files).catch(() => {});
+      if (keyState.current()) return 'unlocked';
       const status = (await isPresent()) ? 'locked' : 'new';
-      return session.current() ? 'unlocked' : status;
+      return keyState.current() ? 'unlocked' : status;
     },
     create: (passphrase) =>
       open(async () => {
@@ -168,15 +168,15 @@ export function encryptedFs(inner: Fs): EncryptedFs {
       }),
     async lock() {
       lockCount++;
-      if (session.current() && unsavedEdits.size) {
+      if (keyState.current() && unsavedEdits.size) {
         await Promise.allSettled([...unsavedEdits].map((save) => save()));
       }
-      session.end();
+      keyState.end();
     },
     encryptExisting: moveIn,
     erase: () =>
       manage(async () => {
-        session.end();
+        keyState.end();
         // The key file goes first, which locks the vault in other tabs.
         await inner.batch([removal(HEADER_PATH)]);
         const own = (await inner.readdir('/')).filter(({ path }) => !isPlainPath(path));

@@ -29,7 +29,8 @@ export function createEvents(inner: Fs, currentFiles: () => Files | undefined) {
       if (path !== undefined && (!isMove || movedTo)) return emit({ type, path }, movedTo);
     }
 
-    // A name that cannot be decrypted is reported by the read that this brings about.
+    // If a name cannot be decrypted, watchers are told to read everything again, and that read
+    // reports the error.
     const decrypt = (path: string) => files.names.toPlain(path).catch(() => undefined);
     const target = isMove ? decrypt(innerTarget) : undefined;
     const delivered = Promise.all([decrypt(innerPath), target, backlog]).then(([path, movedTo]) => {

@@ -32,7 +32,7 @@ export type Files = ReturnType<typeof createFiles>;
 export function createFiles(inner: Fs, keys: Keys) {
   const key = keys.content;
   const names = createNames(inner, keys);
-  /** By plain path. Each is right for its version alone, so a stale one does no harm. */
+  /** Cached layouts by plain path. Each is used only for the version that it was read from. */
   const layouts = new RecentMap<string, { version: string; layout: Layout }>(CACHED_LAYOUTS);
 
   function describe(path: string, stored: Entry, layout?: Layout): Entry {
@@ -51,7 +51,10 @@ export function createFiles(inner: Fs, keys: Keys) {
       (await (bytes ??= inner.readFile(path, { end: size }))).subarray(start, end);
   }
 
-  /** A file that is replaced between two reads fails its checks, but it is not damaged. */
+  /**
+   * A file that is replaced between two reads fails its integrity check, so report `CONFLICT` for
+   * it and not `CORRUPT`.
+   */
   async function explain(error: unknown, path: string, stored: Entry): Promise<unknown> {
     if (!hasCode(error, 'CORRUPT', 'NOT_FOUND', 'NOT_A_FILE', 'CONFLICT')) return error;
     const isSame = (await ifFound(inner.stat(stored.path)))?.version === stored.version;
@@ -64,7 +67,8 @@ export function createFiles(inner: Fs, keys: Keys) {
     try {
       const file = [key, nameOf(path), stored.size, read] as const;
       const layout = await readLayout(...file).catch((error: unknown) => {
-        // Storage with transactions never stores half an append, so there a cut is damage.
+        // Storage with transactions never stores half an append, so there a truncated file is
+        // damaged.
         if (inner.capabilities.atomicBatch || !hasCode(error, 'CORRUPT')) throw error;
         return readTornLayout(...file);
       });

@@ -72,7 +72,8 @@ export async function unsealHead(key: CryptoKey, name: string, bytes: Bytes): Pr
   const prefix = bytes.subarray(0, HEAD_PREFIX_BYTES);
   const context = concat([prefix, encodeText(name)]);
   const plain = await unseal(key, bytes.subarray(HEAD_PREFIX_BYTES), context);
-  // Checked once it is known to be genuine, so that damage is never taken for an upgrade.
+  // The format is checked only after decryption has succeeded, so that a damaged byte is never
+  // reported as a newer format.
   if (prefix[0] !== FORMAT) throw newerFormat();
   const attributes = JSON.parse(decodeText(plain)) as Attributes;
   return { ...attributes, id: prefix.slice(1, 1 + ID_BYTES), headBytes: bytes.length };

@@ -58,7 +58,8 @@ interface TaskScheduler {
 }
 
 async function stretch(passphrase: string, { N, r, p, salt }: Header['kdf']): Promise<CryptoKey> {
-  // Plain JavaScript: WebAssembly and workers both need leave from a Content-Security-Policy.
+  // Scrypt runs in plain JavaScript, because a Content-Security-Policy can forbid both WebAssembly
+  // and workers.
   const { scryptAsync } = await import('@noble/hashes/scrypt.js');
   // Keyboards differ in whether `é` is one code point or two.
   const secret = encodeText(passphrase.normalize('NFC'));

@@ -29,7 +29,7 @@ export async function checkIncomingKey(fs: Fs, path: string, text: string): Prom
       'This is an encrypted backup, which cannot go inside a vault. Restore it into the storage under the vault, or into empty storage.';
     throw new FsError('INVALID_ARGUMENT', { path, message });
   }
-  // A key file that is damaged is what a backup is there to replace.
+  // A damaged key file may be replaced, since that is what a backup is for.
   if (ours === undefined || ours === theirs) return;
   const message =
     'The backup holds another vault than the one here. Restore it into empty storage.';

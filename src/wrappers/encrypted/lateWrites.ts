@@ -3,7 +3,7 @@ import { onAnyChange } from '../../fs/changes.js';
 import type { Fs } from '../../fs/types.js';
 import { isPlainPath } from './plainFiles.js';
 
-/** Runs `moveIn` after each plain write that cubbyfs makes in any tab. Gives a function to stop. */
+/** Runs `moveIn` after each plain write that cubbyfs makes in any tab. Returns a function to stop. */
 export function followLateWrites(inner: Fs, moveIn: () => Promise<void>): () => void {
   let isOurs = false;
   let isDue = false;

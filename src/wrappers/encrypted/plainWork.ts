@@ -32,7 +32,8 @@ export async function whilePlain<T>(
   }
 
   const onAbort = () => controller.abort(signal?.reason);
-  // The work fails by the signal, or at its own next check.
+  // The error is ignored here, because the work sees it through the aborted signal or at its own
+  // next check.
   const onChange = () => void check().catch(() => {});
   const stopWatching = state.isGuarded ? fs.watch(HEADER_PATH, onChange) : undefined;
   signal?.addEventListener('abort', onAbort);

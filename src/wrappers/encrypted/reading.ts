@@ -75,7 +75,8 @@ export async function readTornLayout(
     let end: Cursor | undefined;
     for (let at = 0; !paddingAt(at) && at + FRAME_BYTES <= bytes.length;) {
       const size = FRAME_BYTES + parsePrefix(bytes.subarray(at)).length;
-      // A frame that ends as a whole one does is not cut off: its length was altered.
+      // If the file ends with a valid frame length, it was not truncated: the length at the frame's
+      // start was altered.
       const isCutOff =
         page === lastPage &&
         at + size > bytes.length &&

@@ -9,11 +9,18 @@ import type { Fs } from '../../fs/types.js';
 import type { Volume } from '../../fs/volume.js';
 import { movedError, pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
-import { commit, hasStream, needsSpool, spoolSteps, type Turn, type VaultStep } from './commit.js';
+import {
+  commit,
+  hasStream,
+  needsSpool,
+  spoolSteps,
+  type AfterEarlierCalls,
+  type VaultStep,
+} from './commit.js';
 import type { Files } from './files.js';
-import type { Session } from './session.js';
+import type { KeyState } from './keyState.js';
 
-const atOnce: Turn = (call) => call();
+const atOnce: AfterEarlierCalls = (call) => call();
 
 /** Names the plain path in an error of the inner `Fs`. */
 async function translate({ names }: Files, error: unknown): Promise<unknown> {
@@ -22,7 +29,10 @@ async function translate({ names }: Files, error: unknown): Promise<unknown> {
   return movedError(error, await names.toPlain(error.path).catch(() => undefined));
 }
 
-/** A digest is shorter than its name, so the inner `Fs` cannot see such a path grow too long. */
+/**
+ * Checks the plain paths against the path limits. The inner `Fs` cannot, because it sees long names
+ * as shorter digests.
+ */
 async function checkReachable({ inner, names }: Files, from: string, to: string) {
   const innerFrom = await names.toInner(from);
   const isLong = (await names.toInner(to)).includes('/long-');
@@ -34,8 +44,17 @@ async function checkReachable({ inner, names }: Files, from: string, to: string)
   }
 }
 
-/** A file is sealed for its name, so that no other can be put in its place. */
-async function rename(files: Files, from: string, to: string, overwrite: boolean, turn: Turn) {
+/**
+ * A file is encrypted together with its name, so that files cannot be swapped. Changing the name
+ * therefore encrypts it again.
+ */
+async function rename(
+  files: Files,
+  from: string,
+  to: string,
+  overwrite: boolean,
+  afterEarlierCalls: AfterEarlierCalls,
+) {
   const { inner, names } = files;
   const statInner = async (path: string) => ifFound(inner.stat(await names.toInner(path)));
   await retryConflicts(async () => {
@@ -45,7 +64,7 @@ async function rename(files: Files, from: string, to: string, overwrite: boolean
       await checkReachable(files, from, to);
     if (source?.kind === 'directory' || nameOf(from) === nameOf(to)) {
       const ends = [await names.toInner(from), await names.claim(to)] as const;
-      return turn(() => inner.rename(...ends, { overwrite }));
+      return afterEarlierCalls(() => inner.rename(...ends, { overwrite }));
     }
     const { entry, body } = await files.read(from, {});
     const attributes = { type: explicitType(entry), metadata: entry.metadata };
@@ -54,7 +73,7 @@ async function rename(files: Files, from: string, to: string, overwrite: boolean
       { op: 'rm', path: from, ifVersion: entry.version },
     ];
     try {
-      await commit(files, steps, turn);
+      await commit(files, steps, afterEarlierCalls);
     } catch (error) {
       // Without an atomic batch, the copy stands if the source changed after it was read.
       const isHalfDone =
@@ -68,17 +87,17 @@ async function rename(files: Files, from: string, to: string, overwrite: boolean
 /** All of a vault's volume but `watch` and `close`. */
 export function vaultVolume(
   inner: Fs,
-  session: Pick<Session, 'files' | 'confirm'>,
+  keyState: Pick<KeyState, 'files' | 'confirm'>,
 ): Omit<Volume, 'watch' | 'close'> {
   const inOrder = createOrder();
   let lastSent: Promise<void> | undefined;
 
   /** A call that was made while unlocked is carried out, even if the vault locks meanwhile. */
   async function run<T>(paths: string[], work: (files: Files) => Promise<T>): Promise<T> {
-    const files = session.files();
+    const files = keyState.files();
     try {
       return await inOrder(paths, async () => {
-        await session.confirm(files);
+        await keyState.confirm(files);
         return work(files);
       });
     } catch (error) {
@@ -86,17 +105,20 @@ export function vaultVolume(
     }
   }
 
-  /** But nothing that was decrypted is handed out after a lock. */
+  /**
+   * Like `run`, but rejects if the vault locked meanwhile, so that nothing decrypted is returned
+   * after a lock.
+   */
   async function reading<T>(path: string, work: (files: Files) => Promise<T>): Promise<T> {
     const result = await run([path], work);
-    session.files();
+    keyState.files();
     return result;
   }
 
   async function* whileUnlocked(files: Files, stream: ByteStream) {
     try {
       for await (const chunk of chunksOf(stream)) {
-        session.files();
+        keyState.files();
         yield chunk;
       }
     } catch (error) {
@@ -104,18 +126,21 @@ export function vaultVolume(
     }
   }
 
-  /** Encrypting takes longer for some writes than for others, so each waits for its turn. */
-  function changing<T>(paths: string[], work: (files: Files, turn: Turn) => Promise<T>) {
+  /** Keeps writes in call order, although encrypting takes longer for some than for others. */
+  function changing<T>(
+    paths: string[],
+    work: (files: Files, afterEarlierCalls: AfterEarlierCalls) => Promise<T>,
+  ) {
     const earlier = lastSent;
     let markSent = () => {};
     const sent = new Promise<void>((resolve) => (markSent = resolve));
     lastSent = Promise.all([earlier, sent]).then(() => {});
-    const turn: Turn = async (call) => {
+    const afterEarlierCalls: AfterEarlierCalls = async (call) => {
       await earlier;
       markSent();
       return call();
     };
-    return run(paths, (files) => work(files, turn)).finally(markSent);
+    return run(paths, (files) => work(files, afterEarlierCalls)).finally(markSent);
   }
 
   /** A stream may never end, so it waits for earlier calls but no later call waits for it. */
@@ -148,13 +173,17 @@ export function vaultVolume(
     apply: (steps) =>
       hasStream(steps)
         ? applyStreams(steps)
-        : changing(pathsOf(steps), (files, turn) => commit(files, steps, turn)),
+        : changing(pathsOf(steps), (files, afterEarlierCalls) =>
+            commit(files, steps, afterEarlierCalls),
+          ),
     mkdir: (path) =>
-      changing([path], async ({ names }, turn) => {
+      changing([path], async ({ names }, afterEarlierCalls) => {
         const innerPath = await names.claim(path);
-        await turn(() => inner.mkdir(innerPath));
+        await afterEarlierCalls(() => inner.mkdir(innerPath));
       }),
     rename: (from, to, overwrite) =>
-      changing([from, to], (files, turn) => rename(files, from, to, overwrite, turn)),
+      changing([from, to], (files, afterEarlierCalls) =>
+        rename(files, from, to, overwrite, afterEarlierCalls),
+      ),
   };
 }

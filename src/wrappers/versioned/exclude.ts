@@ -10,7 +10,10 @@ export type Exclude = Rule | readonly Rule[];
 /** Where a chat may keep files, whatever its namespace. A user's own folders have such names too. */
 export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spaces)\//.test(path);
 
-/** A chat's beyond doubt, so not even the import of a backup keeps what it replaces. */
+/**
+ * Paths that certainly belong to a chat. They never keep versions, even when a backup is imported
+ * over them.
+ */
 const CHAT_FILE =
   /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
 
@@ -25,7 +28,7 @@ async function compileGlobs(globs: string[]) {
   return covers;
 }
 
-/** Gives a test of whether a path keeps no versions. */
+/** Returns a test of whether a path keeps no versions. */
 export function createExclusion(exclude: Exclude = []): (path: string) => Promise<boolean> {
   const rules = [exclude].flat();
   for (const rule of rules as unknown[]) {
@@ -37,7 +40,8 @@ export function createExclusion(exclude: Exclude = []): (path: string) => Promis
   let coveredByGlob: ((path: string) => boolean) | undefined;
 
   return async (path) => {
-    // An earlier key file would still open its vault with the old passphrase.
+    // The key file keeps no versions, since an earlier one would still open its vault with the old
+    // passphrase.
     if (nameOf(path) === HEADER_NAME || CHAT_FILE.test(path)) return true;
     const matches = (rule: Rule) =>
       typeof rule === 'function' ? rule(path) : rule instanceof RegExp && path.search(rule) >= 0;

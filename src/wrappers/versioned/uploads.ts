@@ -9,7 +9,7 @@ import { isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { movedError } from '../innerCalls.js';
 import { INCOMING } from './history.js';
-import type { KeeperStep } from './keeper.js';
+import type { VersionedStep } from './versionWriter.js';
 
 /** An upload this old belongs to a tab that is gone. */
 const ABANDONED_MS = 86_400_000;
@@ -31,7 +31,7 @@ export async function dropAbandoned(inner: Fs): Promise<void> {
   }
 }
 
-/** Gives the new file, or nothing if the name is taken. This spares a new file a second copy. */
+/** Returns the new file, or nothing if the name is taken. This spares a new file a second copy. */
 async function moveIntoPlace(inner: Fs, from: string, to: string): Promise<Entry | undefined> {
   try {
     await inner.rename(from, to);
@@ -42,30 +42,30 @@ async function moveIntoPlace(inner: Fs, from: string, to: string): Promise<Entry
   }
 }
 
-type InTurn = (work: () => Promise<Entries>) => Promise<Entries>;
-type Commit = (steps: KeeperStep[]) => Promise<Entries>;
+type Enqueue = (work: () => Promise<Entries>) => Promise<Entries>;
+type Commit = (steps: VersionedStep[]) => Promise<Entries>;
 
 export async function withUploads(
   inner: Fs,
-  steps: KeeperStep[],
-  inTurn: InTurn,
+  steps: VersionedStep[],
+  enqueue: Enqueue,
   commit: Commit,
 ): Promise<Entries> {
   const locks = webLocks();
   const name = `${Date.now()}-${randomId(4)}${locks ? HOLDS_LOCK : ''}`;
-  const work = () => upload(inner, `${INCOMING}/${name}`, steps, inTurn, commit);
+  const work = () => upload(inner, `${INCOMING}/${name}`, steps, enqueue, commit);
   return await (locks ? locks.request(lockName(name), work) : work());
 }
 
 async function upload(
   inner: Fs,
   folder: string,
-  steps: KeeperStep[],
-  inTurn: InTurn,
+  steps: VersionedStep[],
+  enqueue: Enqueue,
   commit: Commit,
 ): Promise<Entries> {
   const uploads: string[] = [];
-  const staged: KeeperStep[] = [];
+  const staged: VersionedStep[] = [];
   try {
     await dropAbandoned(inner);
     for (const step of steps) {
@@ -83,7 +83,7 @@ async function upload(
       uploads.push(path);
       staged.push({ ...step, data: () => inner.readStream(path) });
     }
-    return await inTurn(async () => {
+    return await enqueue(async () => {
       const [step, first] = [steps[0], uploads[0]];
       const canMove = steps.length === 1 && step && first && inner.capabilities.atomicRename;
       const entry = canMove && (await moveIntoPlace(inner, first, step.path));

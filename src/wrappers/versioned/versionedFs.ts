@@ -13,7 +13,7 @@ import { createOrder } from '../order.js';
 import { LAYER, layerOf, type Layer } from '../stack.js';
 import { createExclusion, mayBeChatPath, type Exclude } from './exclude.js';
 import { HISTORY_ROOT, historyOf, listKept, type FileVersion } from './history.js';
-import { createKeeper, readExact, type KeeperStep } from './keeper.js';
+import { createVersionWriter, readExact, type VersionedStep } from './versionWriter.js';
 import { dropAbandoned, withUploads } from './uploads.js';
 
 export interface VersionedFsOptions {
@@ -52,10 +52,10 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
   checkFs('inner', inner);
   if (keep !== Infinity) checkInteger('keep', keep, 0);
   const isExcluded = createExclusion(exclude);
-  const keeper = createKeeper(inner, keep);
+  const versionWriter = createVersionWriter(inner, keep);
   const inOrder = createOrder();
   const ownChanges = changesAt(undefined);
-  /** The paths of each batch in hand that are laid out as a chat's. */
+  /** For each batch in progress, the paths in it that look like a chat's files. */
   const chatBatches = new Set<Set<string>>();
 
   let isSwept = false;
@@ -71,7 +71,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
     return shown;
   }
 
-  async function mark(step: Step): Promise<KeeperStep> {
+  async function mark(step: Step): Promise<VersionedStep> {
     const { path, ifVersion } = step;
     const canReplace = step.op === 'write' && step.overwrite !== false && ifVersion !== null;
     if (!canReplace || [...chatBatches].some((paths) => paths.has(path))) return step;
@@ -83,12 +83,12 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
     checkVisible(paths, 'INVALID_PATH');
     const markAll = () => Promise.all(steps.map(mark));
     if (!steps.some((step) => step.op !== 'rm' && isStream(step.data))) {
-      return inOrder(paths, async () => keeper.commit(await markAll()));
+      return inOrder(paths, async () => versionWriter.commit(await markAll()));
     }
     // A stream may never end, so it waits for earlier calls but no later call waits for it.
     // An upload takes several calls, and must outlast a vault's lock as a single call does.
     const held = layerOf(inner)?.holdOpen?.() ?? inner;
-    const { commit } = createKeeper(held, keep);
+    const { commit } = createVersionWriter(held, keep);
     const marked = await inOrder(paths, markAll);
     const mayRetry = marked.some((step) => step.isVersioned && step.ifVersion === undefined);
     if (!mayRetry) return commit(marked);
@@ -115,7 +115,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
     mkdir: (path) => visible([path], 'INVALID_PATH', () => inner.mkdir(path)),
     rename: (from, to, overwrite) =>
       visible([from, to], 'INVALID_PATH', async () =>
-        keeper.rename(from, to, overwrite, !(await isExcluded(to))),
+        versionWriter.rename(from, to, overwrite, !(await isExcluded(to))),
       ),
     watch(path, listener) {
       const stopInner = inner.watch(path, (change) => {
@@ -149,7 +149,8 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
   return {
     ...fs,
     ...{ [LAYER]: { kind: 'versions', inner } satisfies Layer },
-    // A chat writes through `batch` alone, and text that it deletes must not live on here.
+    // A chat writes only through `batch`. Its files keep no versions, so that deleted messages are
+    // really gone.
     async batch(operations) {
       const named = Array.isArray(operations) ? (operations as (Operation | null)[]) : [];
       const writes = named.flatMap((each) => (each?.op === 'write' ? normalize(each.path) : []));

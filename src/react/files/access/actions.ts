@@ -9,7 +9,7 @@ import type { SaveData } from './openFile.js';
 import { hasPicker, pickFiles, pickFolder, type PickerOptions } from './pickers.js';
 import { reconnect } from './reconnecting.js';
 import { save, saveAs, type SaveAsOptions, type SaveOptions } from './saving.js';
-import type { Session } from './session.js';
+import type { AccessController } from './AccessController.js';
 
 type DropEvent = Pick<DragEvent, 'preventDefault'> & { dataTransfer: DataTransfer | null };
 
@@ -41,13 +41,19 @@ const unlessEvent = <T extends object>(value: T | undefined) =>
 
 const hasFiles = (event: DropEvent) => event.dataTransfer?.types.includes('Files');
 
-/** Data that fails while a picker is open is met later, or never if that is cancelled. */
+/**
+ * Prevents an unhandled rejection from data that fails while a picker is open. The save reports it
+ * later, unless the picker is cancelled.
+ */
 function holdRejection(data: SaveData) {
   if (data instanceof Promise) data.catch(() => {});
 }
 
-export function createActions(session: Session, defaults: () => PickerOptions): AccessActions {
-  const inTurn = createQueue();
+export function createActions(
+  accessController: AccessController,
+  defaults: () => PickerOptions,
+): AccessActions {
+  const enqueue = createQueue();
   const withDefaults = <T extends object>(options: T | undefined) => ({
     ...defaults(),
     ...unlessEvent(options),
@@ -55,51 +61,59 @@ export function createActions(session: Session, defaults: () => PickerOptions): 
 
   return {
     open: (options) =>
-      session.attempt(async () =>
-        session.openFiles(await pickFiles({ multiple: false, ...withDefaults(options) })),
+      accessController.attempt(async () =>
+        accessController.openFiles(await pickFiles({ multiple: false, ...withDefaults(options) })),
       ),
     save(data, options) {
       holdRejection(data);
-      const { current } = session;
-      const saving = () => session.attempt(() => save(session, current, data, options ?? {}));
-      return askBeforeLeaving(inTurn(current, saving));
+      const { current } = accessController;
+      const saving = () =>
+        accessController.attempt(() => save(accessController, current, data, options ?? {}));
+      return askBeforeLeaving(enqueue(current, saving));
     },
     saveAs(name, data, options) {
       holdRejection(data);
       return askBeforeLeaving(
-        session.attempt(() => saveAs(session, name, data, withDefaults(options))),
+        accessController.attempt(() => saveAs(accessController, name, data, withDefaults(options))),
       );
     },
     openDirectory: (options) =>
-      session.attempt(async () =>
-        session.openFolder(await pickFolder(withDefaults(options), session.options.mode)),
+      accessController.attempt(async () =>
+        accessController.openFolder(
+          await pickFolder(withDefaults(options), accessController.options.mode),
+        ),
       ),
-    reconnect: (recent) => session.attempt(() => reconnect(session, unlessEvent(recent))),
+    reconnect: (recent) =>
+      accessController.attempt(() => reconnect(accessController, unlessEvent(recent))),
     async forget(recent) {
-      await session.attempt(async () => {
-        const waiting = [...session.waiting].filter(
-          (handle) => handle !== session.folder?.handle && handle !== session.current?.handle,
+      await accessController.attempt(async () => {
+        const waiting = [...accessController.waiting].filter(
+          (handle) =>
+            handle !== accessController.folder?.handle &&
+            handle !== accessController.current?.handle,
         );
         for (const handle of waiting) {
-          if (await handle.isSameEntry(recent.handle)) session.waiting.delete(handle);
+          if (await handle.isSameEntry(recent.handle)) accessController.waiting.delete(handle);
         }
-        await session.changeRecents((old) => old.filter(({ id }) => id !== recent.id));
+        await accessController.changeRecents((old) => old.filter(({ id }) => id !== recent.id));
         return true;
       });
     },
     select(index) {
-      const file = session.files[index];
-      if (file) [session.current, session.handle] = [file, file.handle];
-      session.failure = file
+      const file = accessController.files[index];
+      if (file) [accessController.current, accessController.handle] = [file, file.handle];
+      accessController.failure = file
         ? NO_ERROR
         : errorState(invalidArgument('index', 'a position in files', index));
-      session.publish();
+      accessController.publish();
     },
     async close() {
-      session.close();
-      session.publish();
-      await session.changeRecents((old) => old.map((recent) => ({ ...recent, isOpen: false })));
-      session.publish();
+      accessController.close();
+      accessController.publish();
+      await accessController.changeRecents((old) =>
+        old.map((recent) => ({ ...recent, isOpen: false })),
+      );
+      accessController.publish();
     },
     dropProps: {
       onDragOver(event) {
@@ -109,9 +123,12 @@ export function createActions(session: Session, defaults: () => PickerOptions): 
         if (!event.dataTransfer || !hasFiles(event)) return;
         event.preventDefault();
         const reading = readDropped(event.dataTransfer, hasPicker('showOpenFilePicker'));
-        void session.attempt(async () => {
+        void accessController.attempt(async () => {
           const { files, folder } = await reading;
-          return [await session.openFolder(folder), await session.openFiles(files)].includes(true);
+          return [
+            await accessController.openFolder(folder),
+            await accessController.openFiles(files),
+          ].includes(true);
         });
       },
     },

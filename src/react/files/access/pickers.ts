@@ -37,7 +37,8 @@ declare function showDirectoryPicker(options: object): Promise<Directory>;
 export function hasPicker(name: `show${'OpenFile' | 'SaveFile' | 'Directory'}Picker`): boolean {
   if (typeof Reflect.get(globalThis, name) !== 'function') return false;
   try {
-    // Chromium has the functions in a cross-origin frame, but they throw. So does this.
+    // In a cross-origin frame Chromium has the picker functions, but they throw. Reading the top
+    // window's location throws there too.
     return typeof window === 'undefined' || window.top?.origin === window.origin;
   } catch {
     return false;
@@ -49,7 +50,7 @@ function needsClick(cause?: unknown): FsError {
   return new FsError('PERMISSION_DENIED', { message, cause });
 }
 
-/** Gives `undefined` for a cancel. */
+/** Returns `undefined` for a cancel. */
 async function shown<T>(picker: () => Promise<T>): Promise<T | undefined> {
   try {
     return await picker();
@@ -69,7 +70,8 @@ function chooseWithInput(settings: {
   multiple?: boolean;
   webkitdirectory?: boolean;
 }): Promise<File[] | undefined> {
-  // A browser too old for the cancel event is known to have cancelled when it is asked again.
+  // Old browsers fire no `cancel` event, so the previous input counts as cancelled when the next
+  // one opens.
   abandonInput?.();
   return new Promise((resolve, reject) => {
     const input = Object.assign(

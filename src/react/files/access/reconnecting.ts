@@ -8,17 +8,17 @@ import {
 import { FsError } from '../../../base/errors.js';
 import { requestAccess } from './openFile.js';
 import { fromHandle } from './pickers.js';
-import type { Session } from './session.js';
+import type { AccessController } from './AccessController.js';
 
 /** A file asks for write permission when it is first saved. */
-const modeToOpen = (session: Session, handle: Handle): AccessMode =>
-  handle.kind === 'file' ? 'read' : session.options.mode;
+const modeToOpen = (accessController: AccessController, handle: Handle): AccessMode =>
+  handle.kind === 'file' ? 'read' : accessController.options.mode;
 
-async function reopen(session: Session, handle: Handle): Promise<boolean> {
-  session.waiting.delete(handle);
+async function reopen(accessController: AccessController, handle: Handle): Promise<boolean> {
+  accessController.waiting.delete(handle);
   try {
-    if (handle.kind === 'directory') return await session.openFolder({ handle });
-    return await session.openFiles([await fromHandle(handle)]);
+    if (handle.kind === 'directory') return await accessController.openFolder({ handle });
+    return await accessController.openFiles([await fromHandle(handle)]);
   } catch (cause) {
     if (!hasName(cause, 'NotFoundError', 'TypeMismatchError')) throw cause;
     const message = `"${handle.name}" was moved or deleted. Pick it again.`;
@@ -27,42 +27,49 @@ async function reopen(session: Session, handle: Handle): Promise<boolean> {
 }
 
 /** Opens again what was open before the reload, as far as that needs no prompt. */
-export async function restore(session: Session, list: string): Promise<boolean> {
-  let { epoch } = session;
+export async function restore(accessController: AccessController, list: string): Promise<boolean> {
+  let { epoch } = accessController;
   try {
     const recents = await loadRecents(list);
-    if (!session.recents.length) session.recents = recents;
+    if (!accessController.recents.length) accessController.recents = recents;
     for (const { handle } of recents.filter((recent) => recent.isOpen).reverse()) {
-      const isAllowed = await isGranted(handle, modeToOpen(session, handle));
-      if (epoch !== session.epoch) break;
-      if (!isAllowed) session.waiting.add(handle);
+      const isAllowed = await isGranted(handle, modeToOpen(accessController, handle));
+      if (epoch !== accessController.epoch) break;
+      if (!isAllowed) accessController.waiting.add(handle);
       else {
         // A file that is gone must not keep the folder from opening.
-        const { failure } = session;
-        await session.attempt(() => reopen(session, handle));
-        if (failure.error) session.failure = failure;
-        ({ epoch } = session);
+        const { failure } = accessController;
+        await accessController.attempt(() => reopen(accessController, handle));
+        if (failure.error) accessController.failure = failure;
+        ({ epoch } = accessController);
       }
     }
     return false;
   } finally {
-    session.isLoading = false;
+    accessController.isLoading = false;
   }
 }
 
-export async function reconnect(session: Session, recent: Recent | undefined): Promise<boolean> {
-  const chosen = recent ?? (session.waiting.size ? undefined : session.recents[0]);
-  const handles = chosen ? [chosen.handle] : [...session.waiting];
+export async function reconnect(
+  accessController: AccessController,
+  recent: Recent | undefined,
+): Promise<boolean> {
+  const chosen =
+    recent ?? (accessController.waiting.size ? undefined : accessController.recents[0]);
+  const handles = chosen ? [chosen.handle] : [...accessController.waiting];
   if (!handles.length) {
-    if (session.current ?? session.folder) return true;
+    if (accessController.current ?? accessController.folder) return true;
     throw new FsError('NO_ACCESS', { message: 'Nothing is remembered. Pick a file or folder.' });
   }
   for (const handle of handles) {
     // The open file waits for permission to save. Reading it again would hide an outside edit.
-    const isUnsaved = !recent && handle === session.current?.handle;
-    await requestAccess(handle, isUnsaved ? session.options.mode : modeToOpen(session, handle));
-    if (isUnsaved) session.waiting.delete(handle);
-    else if (!(await reopen(session, handle))) return false;
+    const isUnsaved = !recent && handle === accessController.current?.handle;
+    await requestAccess(
+      handle,
+      isUnsaved ? accessController.options.mode : modeToOpen(accessController, handle),
+    );
+    if (isUnsaved) accessController.waiting.delete(handle);
+    else if (!(await reopen(accessController, handle))) return false;
   }
   return true;
 }

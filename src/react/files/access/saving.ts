@@ -16,7 +16,7 @@ import {
   type SaveData,
 } from './openFile.js';
 import { download, hasPicker, pickSaveTarget, type PickerOptions } from './pickers.js';
-import type { Session } from './session.js';
+import type { AccessController } from './AccessController.js';
 
 export interface SaveOptions {
   /** Overwrite another program's edit. */
@@ -30,14 +30,18 @@ export interface SaveAsOptions extends PickerOptions {
   encoding?: TextEncoding | undefined;
 }
 
-async function asDownload(session: Session, name: string, body: Body): Promise<OpenFile> {
+async function asDownload(
+  accessController: AccessController,
+  name: string,
+  body: Body,
+): Promise<OpenFile> {
   const file = await toFile(name, body);
   download(file);
-  return readPicked({ file }, session.options.maxTextBytes);
+  return readPicked({ file }, accessController.options.maxTextBytes);
 }
 
 export async function save(
-  session: Session,
+  accessController: AccessController,
   open: OpenFile | undefined,
   data: SaveData,
   { force, encoding }: SaveOptions,
@@ -45,7 +49,7 @@ export async function save(
   if (!open) {
     throw new FsError('NO_ACCESS', { message: 'No file is open. Open one, or use saveAs.' });
   }
-  if (session.options.mode === 'read') {
+  if (accessController.options.mode === 'read') {
     const message = `"${open.file.name}" was opened read-only. Use saveAs.`;
     throw new FsError('PERMISSION_DENIED', { message });
   }
@@ -53,20 +57,20 @@ export async function save(
   if (!handle) {
     Object.assign(
       open,
-      await asDownload(session, open.file.name, await toBody(data, open.text, encoding)),
+      await asDownload(accessController, open.file.name, await toBody(data, open.text, encoding)),
     );
     return true;
   }
   try {
     await requestAccess(handle, 'readwrite');
-    session.waiting.delete(handle);
+    accessController.waiting.delete(handle);
     const body = await toBody(data, open.text, encoding);
     await writeHandle(handle, body, force ? undefined : open);
-    Object.assign(open, await afterSave(handle, body, session.options.maxTextBytes));
+    Object.assign(open, await afterSave(handle, body, accessController.options.maxTextBytes));
     return true;
   } catch (cause) {
-    if (session.current === open && !(await isGranted(handle, 'readwrite')))
-      session.waiting.add(handle);
+    if (accessController.current === open && !(await isGranted(handle, 'readwrite')))
+      accessController.waiting.add(handle);
     if (!hasName(cause, 'NotFoundError')) throw cause;
     const message = `"${handle.name}" was moved or deleted. Save it under a name again.`;
     throw new FsError('NOT_FOUND', { message, cause });
@@ -80,7 +84,8 @@ async function encodeCopy(
   encoding?: TextEncoding,
 ) {
   const data = await (typeof source === 'function' ? source() : source);
-  // A copy of the open file is saved as that was. An export of another type is not.
+  // A copy with the same extension keeps the open file's encoding and line ends. A file of another
+  // type does not.
   const extension = (fileName: string) => extensionOf(fileName).toLowerCase();
   const original = open && extension(open.file.name) === extension(name) ? open.text : undefined;
   return toBody(data, original, encoding).catch((error: unknown) => {
@@ -90,26 +95,27 @@ async function encodeCopy(
 }
 
 export async function saveAs(
-  session: Session,
+  accessController: AccessController,
   name: string,
   data: SaveData,
   options: SaveAsOptions,
 ) {
   checkString('name', name);
-  const { current, files } = session;
+  const { current, files } = accessController;
   const encode = (as: string) => encodeCopy(data, as, current, options.encoding);
   if (!hasPicker('showSaveFilePicker')) {
-    const epoch = ++session.epoch;
-    const saved = await asDownload(session, name, await encode(name));
-    if (epoch === session.epoch) await session.showFiles([saved]);
+    const epoch = ++accessController.epoch;
+    const saved = await asDownload(accessController, name, await encode(name));
+    if (epoch === accessController.epoch) await accessController.showFiles([saved]);
     return true;
   }
-  // Data that is at hand is checked first, since picking a file empties it.
+  // Data that is already available is checked before the picker opens, since picking a file empties
+  // it.
   const isDeferred = typeof data === 'function' || data instanceof Promise;
   const early = isDeferred ? undefined : await encode(name);
   const handle = await pickSaveTarget(name, options);
   if (!handle) return false;
-  const epoch = ++session.epoch;
+  const epoch = ++accessController.epoch;
   let body: Body;
   try {
     body = early && typeof data !== 'string' ? early : await encode(handle.name);
@@ -119,7 +125,7 @@ export async function saveAs(
     await Promise.allSettled([undoSaveAs(handle, files)]);
     throw error;
   }
-  const saved = await afterSave(handle, body, session.options.maxTextBytes);
-  if (epoch === session.epoch) await session.showFiles([saved]);
+  const saved = await afterSave(handle, body, accessController.options.maxTextBytes);
+  if (epoch === accessController.epoch) await accessController.showFiles([saved]);
   return true;
 }

@@ -3,7 +3,7 @@ import type { Directory } from './native.js';
 import type { Sink } from './sink.js';
 
 /** Where OPFS and a user's folder differ. The handle driver does the rest for both. */
-export interface Site {
+export interface HandleBackend {
   /** Names the lock and the version stamps. */
   place: string;
   /** Only cubbyfs changes these files, and it appends to them in place. */

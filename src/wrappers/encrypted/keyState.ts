@@ -5,10 +5,10 @@ import { checkWebCrypto, type Keys } from './cipher.js';
 import { createFiles, type Files } from './files.js';
 import { HEADER_PATH, parseHeader } from './header.js';
 
-export type Session = ReturnType<typeof createSession>;
+export type KeyState = ReturnType<typeof createKeyState>;
 
 /** `onChange` is called on each lock and unlock. */
-export function createSession(inner: Fs, onChange: () => void) {
+export function createKeyState(inner: Fs, onChange: () => void) {
   let open: { id: string; files: Files } | undefined;
   let stopWatching: (() => void) | undefined;
   let checked: Promise<void> | undefined;
@@ -26,7 +26,10 @@ export function createSession(inner: Fs, onChange: () => void) {
     onChange();
   }
 
-  /** If site data is cleared, what is written with the old key could never be read again. */
+  /**
+   * Checks that the key file is still there. If site data was cleared, files written with the old
+   * key could never be read again.
+   */
   async function checkKeyFile() {
     const current = open;
     const text = await ifFound(inner.readText(HEADER_PATH));

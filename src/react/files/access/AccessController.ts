@@ -1,4 +1,5 @@
-// What one `useFileSystemAccess` has open, and the state that it shows for that.
+// Holds the files and the folder that one `useFileSystemAccess` has open, and the state that the
+// hook returns.
 import { directoryDriver } from '../../../drivers/directory/directoryFs.js';
 import { fileListFs } from '../../../drivers/directory/fileListFs.js';
 import { changeRecents, withRecent, type Recent } from '../../../drivers/directory/recents.js';
@@ -48,7 +49,7 @@ export interface AccessState extends BackendState {
   recents: readonly Recent[];
 }
 
-export interface SessionOptions {
+export interface AccessControllerOptions {
   /** Names the list of recents. Without it, nothing is remembered. */
   list: string | undefined;
   mode: AccessMode;
@@ -64,7 +65,7 @@ const toOpened = ({ file, handle, text }: OpenFile): OpenedFile => ({
   encoding: text?.encoding ?? null,
 });
 
-export class Session {
+export class AccessController {
   files: OpenFile[] = [];
   current: OpenFile | undefined;
   folder: { name: string; fs: Fs; handle?: Directory } | undefined;
@@ -73,17 +74,20 @@ export class Session {
   recents: Recent[] = [];
   isLoading: boolean;
   failure: ErrorState = NO_ERROR;
-  /** Goes up when the user opens or closes something, which overtakes work begun before. */
+  /**
+   * Increases when the user opens or closes something. Work that began under an earlier value drops
+   * its result.
+   */
   epoch = 0;
   handle: Handle | undefined;
 
-  readonly options: SessionOptions;
+  readonly options: AccessControllerOptions;
   readonly serverState: AccessState;
   state: AccessState;
   readonly listeners = new Set<() => void>();
   #opened: OpenedFile[] = [];
 
-  constructor(options: SessionOptions) {
+  constructor(options: AccessControllerOptions) {
     this.options = options;
     this.isLoading = options.list !== undefined;
     this.state = this.#derive();
@@ -134,7 +138,10 @@ export class Session {
     for (const listener of this.listeners) listener();
   }
 
-  /** Runs an action. A failure becomes state; a cancel, which is `false`, changes nothing. */
+  /**
+   * Runs an action, and puts its failure in the state. An action that returns `false` was
+   * cancelled, which changes nothing.
+   */
   async attempt(action: () => Promise<boolean>): Promise<boolean> {
     const before = this.failure;
     try {
@@ -214,7 +221,7 @@ export class Session {
     return true;
   }
 
-  #showFolder(folder: Session['folder']) {
+  #showFolder(folder: AccessController['folder']) {
     // Closing lets pending writes finish, and has nothing to fail on.
     void this.folder?.fs.close();
     this.folder = folder;

@@ -13,7 +13,7 @@ import { HISTORY_ROOT, historyOf, keptPath, listKept } from './history.js';
 
 /** Content in a file of its own, which can be read again after a lost race. */
 type Staged = () => Promise<ByteStream>;
-export type KeeperStep = Step<ByteStream | Staged> & { isVersioned?: boolean };
+export type VersionedStep = Step<ByteStream | Staged> & { isVersioned?: boolean };
 
 /** A file's content and its entry, of one version. */
 export async function readExact(inner: Fs, path: string, range = {}, known?: Entry) {
@@ -24,7 +24,7 @@ export async function readExact(inner: Fs, path: string, range = {}, known?: Ent
   throw new FsError('CONFLICT', { path });
 }
 
-export function createKeeper(inner: Fs, keep: number) {
+export function createVersionWriter(inner: Fs, keep: number) {
   /** Steps that keep `current` as a version, and steps that then drop the oldest. */
   async function setAside(current: Entry): Promise<{ before: Step[]; after: Step[] }> {
     const kept = await listKept(inner, current.path);
@@ -40,7 +40,7 @@ export function createKeeper(inner: Fs, keep: number) {
     return { before: [{ op: 'write', path, data: found.body, ...attributes }], after };
   }
 
-  async function attempt(steps: KeeperStep[], onSend: () => void) {
+  async function attempt(steps: VersionedStep[], onSend: () => void) {
     const operations: Step[] = [];
     const indexes: number[] = [];
     for (const [index, { isVersioned, ...step }] of steps.entries()) {
@@ -50,7 +50,7 @@ export function createKeeper(inner: Fs, keep: number) {
       const history = historyOf(path);
       if (step.op === 'rm' && history && path !== '/') extra.after.push(removal(history));
 
-      const isRelated = (other: KeeperStep) =>
+      const isRelated = (other: VersionedStep) =>
         isWithin(path, other.path) || isWithin(other.path, path);
       const earlier = isVersioned ? steps.slice(0, index).filter(isRelated) : [];
       if (isVersioned && earlier.every(({ op }) => op === 'append')) {
@@ -72,7 +72,7 @@ export function createKeeper(inner: Fs, keep: number) {
     return indexes.map((index) => results[index]);
   }
 
-  function commit(steps: KeeperStep[]): Promise<(Entry | undefined)[]> {
+  function commit(steps: VersionedStep[]): Promise<(Entry | undefined)[]> {
     if (!inner.capabilities.atomicBatch && steps.length > 1 && steps.some((s) => s.isVersioned)) {
       return oneByOne(steps, commit);
     }
@@ -111,7 +111,7 @@ export function createKeeper(inner: Fs, keep: number) {
     await inner.batch([...(replaced ?? []), removal(source)]);
   }
 
-  /** Gives whether it moved. Nothing is removed first: on a case-blind disk the two may be one. */
+  /** Returns whether it moved. Nothing is removed first: on a case-blind disk the two may be one. */
   async function moveHistory(source: string, target: string): Promise<boolean> {
     try {
       await inner.rename(source, target);
@@ -120,7 +120,8 @@ export function createKeeper(inner: Fs, keep: number) {
       // It has no history, or is now too deep to have one.
       if (hasCode(error, 'NOT_FOUND', 'INVALID_PATH')) return false;
       if (!hasCode(error, 'ALREADY_EXISTS')) throw error;
-      // This is left from a file that was removed behind our back.
+      // The target has a history from a file that was removed without `versionedFs`, so that
+      // history is dropped.
       await inner.batch([removal(target)]);
       return moveHistory(source, target);
     }

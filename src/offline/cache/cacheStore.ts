@@ -46,7 +46,7 @@ export interface Refusal {
   format: number;
   neededBytes: number;
   refusedAt: number;
-  /** The estimate promised room, and the write found none. */
+  /** The storage estimate showed enough room, but the write failed for lack of it. */
   wasDiskFull: boolean;
 }
 
@@ -75,9 +75,9 @@ const toFile = ({ format, body, headers, ...file }: CacheRecord): CachedFile => 
 
 export const byUrl = (a: CachedFile, b: CachedFile): number => (a.url < b.url ? -1 : 1);
 
-export type Shelf = ReturnType<typeof openShelf>;
+export type CacheStore = ReturnType<typeof openCacheStore>;
 
-export function openShelf({
+export function openCacheStore({
   name = 'default',
   fs = (defaultFs ??= indexedDbFs({ name: 'cubbyfs-file-cache' })),
 }: FileCachePlace) {
@@ -91,7 +91,10 @@ export function openShelf({
   const recordPath = (url: string) => `${recordsPath}/${keyOf(url)}.json`;
   const refusalPath = (url: string) => `${root}/refused/${keyOf(url)}.json`;
   const bodyPath = (body: string) => `${root}/bodies/${body}`;
-  /** Changes to what is stored, and the sums that decide them, take turns across threads. */
+  /**
+   * Runs `work` under a lock that all threads share, so that adding up sizes and changing the cache
+   * happen together.
+   */
   const exclusively = <T>(work: () => Promise<T>) => withLock(`file-cache:${name}`, work);
 
   const readAt = (path: string) =>

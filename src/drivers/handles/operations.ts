@@ -4,7 +4,7 @@ import type { Bytes } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { extras, hasName, ifPresent, tryMove, type Directory, type Handle } from './native.js';
 import { pour } from './sink.js';
-import type { Site } from './site.js';
+import type { HandleBackend } from './backend.js';
 import { childrenOf } from './tree.js';
 
 export interface Location {
@@ -26,13 +26,17 @@ export async function remove(directory: Directory, handle: Handle, recursive = f
 }
 
 /** Writes a whole file. A failure leaves the old one, or none. */
-export async function writeAt(site: Site, { directory, name }: Location, data: Bytes | Blob) {
+export async function writeAt(
+  backend: HandleBackend,
+  { directory, name }: Location,
+  data: Bytes | Blob,
+) {
   const old = await ifPresent(directory.getFileHandle(name));
   const handle = old ?? (await directory.getFileHandle(name, { create: true }));
   try {
     await pour(
       data,
-      await site.open(handle, { sizeBytes: isBytes(data) ? data.length : data.size }),
+      await backend.open(handle, { sizeBytes: isBytes(data) ? data.length : data.size }),
     );
   } catch (error) {
     // The first error is the one to report.
@@ -41,13 +45,17 @@ export async function writeAt(site: Site, { directory, name }: Location, data: B
   }
 }
 
-/** Gives whether the browser could move the file. If not, nothing has changed. */
+/** Returns whether the browser could move the file. If not, nothing has changed. */
 export async function tryMoveFile(
-  site: Site,
+  backend: HandleBackend,
   handle: FileSystemFileHandle,
   { directory, name }: Location,
 ) {
-  if (site.isPrivate || !extras(handle).move || (await ifPresent(directory.getFileHandle(name)))) {
+  if (
+    backend.isPrivate ||
+    !extras(handle).move ||
+    (await ifPresent(directory.getFileHandle(name)))
+  ) {
     return tryMove(handle, directory, name);
   }
   // Chromium refuses to create a name such as `.git`, but a move to it waits on a dialog.
@@ -60,28 +68,33 @@ export async function tryMoveFile(
   }
 }
 
-async function moveChildren(site: Site, from: Directory, to: Directory): Promise<void> {
+async function moveChildren(backend: HandleBackend, from: Directory, to: Directory): Promise<void> {
   for (const child of await childrenOf(from)) {
-    await moveEntry(site, from, child, { directory: to, name: child.name });
+    await moveEntry(backend, from, child, { directory: to, name: child.name });
   }
 }
 
 /** Moves onto nothing, a file or an empty directory. After a failure, what was moved is put back. */
-export async function moveEntry(site: Site, parent: Directory, handle: Handle, to: Location) {
+export async function moveEntry(
+  backend: HandleBackend,
+  parent: Directory,
+  handle: Handle,
+  to: Location,
+) {
   if (handle.kind === 'file') {
-    if (await tryMoveFile(site, handle, to)) return;
-    await writeAt(site, to, await handle.getFile());
+    if (await tryMoveFile(backend, handle, to)) return;
+    await writeAt(backend, to, await handle.getFile());
     return remove(parent, handle);
   }
   const old = await ifPresent(to.directory.getDirectoryHandle(to.name));
   if (!old && (await tryMove(handle, to.directory, to.name))) return;
   const target = old ?? (await to.directory.getDirectoryHandle(to.name, { create: true }));
   try {
-    await moveChildren(site, handle, target);
+    await moveChildren(backend, handle, target);
     // Not recursive: Chromium leaves some names out of a listing, and those were not moved.
     await remove(parent, handle);
   } catch (error) {
-    const undo = moveChildren(site, target, handle);
+    const undo = moveChildren(backend, target, handle);
     await Promise.allSettled([old ? undo : undo.then(() => remove(to.directory, target))]);
     throw error;
   }

@@ -4,7 +4,7 @@ import type { Bytes, ByteStream } from '../../fs/driver.js';
 const PAGE_BYTES = 64 << 10;
 
 /** A writable stream's content until it is closed. Gaps take no memory, and read as zeros. */
-export class Draft {
+export class WriteBuffer {
   size = 0;
   readonly #pages = new Map<number, Bytes>();
 
