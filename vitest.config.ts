@@ -17,9 +17,8 @@ const CHROMIUM_PROFILE = '.cache/chromium-profile';
 /** Node tests that need a server, or that repeat their work for every possible fault. */
 const SLOW_IN_NODE = [
   'tests/**/s3*.test.*',
-  'tests/faults/**/*.test.*',
+  'tests/faults/{chat,vault}.test.js',
   'tests/fixtures/formats.test.js',
-  'tests/drivers/nodeStalls.test.js',
 ];
 /** A chat with a model, in Chromium. */
 const MAIN_JOB = ['tests/e2e/models.test.js'];
