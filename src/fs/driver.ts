@@ -1,5 +1,6 @@
 import type { ByteRange, Capabilities, Change } from './types.js';
 
+/** Bytes whose buffer is not shared between threads. */
 export type Bytes = Uint8Array<ArrayBuffer>;
 export type ByteStream = ReadableStream<Bytes>;
 
@@ -14,6 +15,7 @@ export interface DriverEntry {
   metadata?: Record<string, unknown> | undefined;
 }
 
+/** What a driver's `write` and `append` are told besides the path and the data. */
 export interface DriverWrite {
   /**
    * The file that `createFs` found there. A driver with neither transactions nor locks makes its
@@ -71,6 +73,7 @@ export interface DriverStore<Body = ByteStream> {
   isAlias?(path: string, other: string): Promise<boolean>;
 }
 
+/** What a transaction is going to do, so that a driver can prepare for it. */
 export interface TransactionScope {
   write: boolean;
   /** Paths that are about to be looked up, for a driver that can fetch ahead. */

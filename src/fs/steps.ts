@@ -8,14 +8,14 @@ import { FsError, throwIfAborted } from '../base/errors.js';
 import { toJsonRecord } from '../base/json.js';
 import { normalize } from './paths.js';
 import type { Capabilities, Operation, WriteOptions } from './types.js';
-import type { Step, Volume } from './volume.js';
+import { MOVED_TO, type Step, type Volume } from './volume.js';
 
 /** Data past this size is streamed, so that it reports progress and can be aborted. */
 const MAX_DIRECT_BYTES = 4 << 20;
 const PIECE_BYTES = 1 << 20;
 const MAX_METADATA_BYTES = 64 << 10;
 
-export type Request = Operation & WriteOptions;
+export type Request = Operation & WriteOptions & { [MOVED_TO]?: string | undefined };
 /** A checked operation whose data has not been read yet. */
 export type CheckedStep = Step<Blob | ByteStream> & Pick<WriteOptions, 'onProgress'>;
 
@@ -58,7 +58,7 @@ export function checkStep(request: Request, capabilities: Capabilities): Checked
     const { recursive, force } = request;
     checkOptional('recursive', recursive, 'boolean');
     checkOptional('force', force, 'boolean');
-    return { op: 'rm', path, ifVersion, recursive, force };
+    return { op: 'rm', path, ifVersion, recursive, force, [MOVED_TO]: request[MOVED_TO] };
   }
   const { op } = request;
   if (!['write', 'append'].includes(op)) throw invalidArgument('op', 'write, append or rm', op);

@@ -9,7 +9,7 @@ import { childOf, parentOf } from './paths.js';
 import { applyStep, find, makeDirectory, move, type Stage } from './rules.js';
 import { releaseUpload } from './uploadLocks.js';
 import type { Change, Entry, Fs } from './types.js';
-import type { Step } from './volume.js';
+import { MOVED_TO, type Step } from './volume.js';
 
 type Work<T> = (store: DriverStore<unknown>) => Promise<T>;
 
@@ -64,7 +64,13 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
           ).catch((error: unknown) => {
             throw toFsError(error, path);
           });
-          if (result) done.push({ type: result === true ? 'remove' : 'write', path });
+          const movedTo = step.op === 'rm' && step[MOVED_TO];
+          if (result)
+            done.push({
+              type: result === true ? 'remove' : 'write',
+              path,
+              ...(movedTo && { movedTo }),
+            });
           entries.push(typeof result === 'boolean' ? undefined : toEntry(path, result));
         }
         return entries;

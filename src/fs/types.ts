@@ -16,6 +16,7 @@ export interface Entry {
   metadata?: Record<string, unknown>;
 }
 
+/** What can be written to a file. A string is stored as UTF-8. */
 export type FileData =
   string | ArrayBufferLike | ArrayBufferView | Blob | ReadableStream<Uint8Array>;
 
@@ -25,6 +26,7 @@ export interface ByteRange {
   end?: number | undefined;
 }
 
+/** Makes a write or a removal depend on the version that the file has. */
 export interface Condition {
   /** An entry's `version`, or `null` for "must not exist". A mismatch is `CONFLICT`. */
   ifVersion?: string | null | undefined;
@@ -55,11 +57,13 @@ export interface RemoveOptions extends Condition {
   force?: boolean | undefined;
 }
 
+/** The options of `rename` and `copy`. */
 export interface TransferOptions {
   /** Replace a file, or an empty directory, at the destination. Default `false`. */
   overwrite?: boolean | undefined;
 }
 
+/** One write, append or removal in a `batch`. */
 export type Operation =
   | ({ op: 'write'; path: string; data: FileData } & Pick<
       WriteOptions,
@@ -68,6 +72,7 @@ export type Operation =
   | ({ op: 'append'; path: string; data: FileData } & Condition)
   | ({ op: 'rm'; path: string } & RemoveOptions);
 
+/** What `watch` reports: a path that was written or removed. */
 export interface Change {
   type: 'write' | 'remove';
   path: string;
@@ -75,6 +80,7 @@ export interface Change {
   movedTo?: string;
 }
 
+/** What an `Fs` can do and what it guarantees, which depends on its storage. */
 export interface Capabilities {
   /** A `batch` is all or nothing. Otherwise it runs in order, and stops at the first failure. */
   atomicBatch: boolean;

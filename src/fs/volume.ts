@@ -8,13 +8,19 @@ import type {
   WriteOptions,
 } from './types.js';
 
+/**
+ * Marks a removal as the second half of a rename, so that its event gets `movedTo`. A vault needs
+ * this, because it renames a file by writing a new one and removing the old.
+ */
+export const MOVED_TO = /* @__PURE__ */ Symbol();
+
 /** A checked operation. Small data is in memory and ours to keep; large data is a stream. */
 export type Step<Body = ByteStream> =
   | ({ op: 'write' | 'append'; path: string; data: Bytes | Body } & Omit<
       WriteOptions,
       'onProgress'
     >)
-  | ({ op: 'rm'; path: string } & RemoveOptions);
+  | ({ op: 'rm'; path: string; [MOVED_TO]?: string | undefined } & RemoveOptions);
 
 /**
  * The core of an `Fs`: its rules, without the argument checks and conveniences that `buildFs`

@@ -1,6 +1,7 @@
 import { toFsError, type FsErrorCode } from '../base/errors.js';
 import type { Fs } from '../fs/types.js';
 
+/** How a hook reports its last failure. */
 export interface ErrorState {
   /** A message for people, or `null`. */
   error: string | null;

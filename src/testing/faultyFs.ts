@@ -7,6 +7,7 @@ import { isWithin, normalize } from '../fs/paths.js';
 import type { Fs } from '../fs/types.js';
 import type { Step } from '../fs/volume.js';
 
+/** A failure that a test injects, and the operations that it applies to. */
 export interface Fault {
   /** `write` covers append, copy and mkdir. Looking up an entry is `stat`. Default: any. */
   op?: 'stat' | 'list' | 'read' | 'write' | 'rm' | 'rename' | undefined;

@@ -6,7 +6,7 @@ const MARKS = {
   zip: 'End of central directory',
   scrypt: 'maxmem',
   globs: 'strictBrackets',
-  downloads: '/.downloads',
+  downloads: 'reserved for unfinished downloads',
   relay: '_cubbyfs/1/',
   cache: '/.file-cache',
 };

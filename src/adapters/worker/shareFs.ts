@@ -12,6 +12,7 @@ import {
   type Packet,
 } from './protocol.js';
 
+/** An `Fs` that this thread serves to other threads, as `shareFs` returns it. */
 export interface SharedFs {
   /** Post it to a worker or a frame of the same origin, and give it to `connectFs` there. */
   description: FsDescription;

@@ -4,6 +4,7 @@ import { withLock } from '../../base/locks.js';
 import { handlesDatabase } from '../handles/database.js';
 import { isNative, type Handle } from '../handles/native.js';
 
+/** A file or folder that the user picked before, and that `reconnect` can open again. */
 export interface Recent {
   id: string;
   name: string;

@@ -1,6 +1,7 @@
 // What browsers add to the standard handles, and the errors that they throw.
 import { FsError } from '../../base/errors.js';
 
+/** The permission that is asked for on a user's file or folder. */
 export type AccessMode = 'read' | 'readwrite';
 export type Directory = FileSystemDirectoryHandle;
 export type Handle = FileSystemFileHandle | Directory;

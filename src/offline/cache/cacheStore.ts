@@ -12,6 +12,7 @@ export const FORMAT = 1;
 /** A body with no record is still being put in place, unless it is this old. */
 const ABANDONED_MS = 60 * 60 * 1000;
 
+/** One response that a file cache has stored. */
 export interface CachedFile {
   url: string;
   size: number;
@@ -22,6 +23,7 @@ export interface CachedFile {
   usedAt: number;
 }
 
+/** Tells pages that the service worker stored, evicted or skipped a file, or failed to store one. */
 export interface FileCacheEvent {
   type:
     'stored' | 'evicted' | 'limit-reached' | 'quota-exceeded' | 'write-skipped' | 'write-failed';
@@ -50,6 +52,7 @@ export interface Refusal {
   wasDiskFull: boolean;
 }
 
+/** Where a file cache is stored. The page and the service worker must give the same values. */
 export interface FileCachePlace {
   /** Tells caches apart: letters, digits, `-` and `_`. Default `default`. */
   name?: string | undefined;

@@ -13,6 +13,7 @@ import {
 import { errorState, NO_ERROR, type ErrorState } from '../status.js';
 import { pathKey } from '../pathKey.js';
 
+/** A download as `useDownload` shows it, with its progress and any error. */
 export interface Download extends WriteProgress, ErrorState {
   path: string;
   /** `null` if the source is a function. */

@@ -27,6 +27,7 @@ export interface InstallPickersOptions extends Partial<Script>, FaultyFsOptions 
   fs?: Fs | undefined;
 }
 
+/** Controls the fake pickers that `installPickers` put in place. */
 export interface MockPickers extends Script {
   /** The disk itself, to set files up and read them back. Faults and permissions do not apply. */
   readonly fs: Fs;

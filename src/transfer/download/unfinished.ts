@@ -12,6 +12,7 @@ import {
 import { isDownloadLocked } from '../../wrappers/downloadFiles/lock.js';
 import { listStates, requestStop } from '../../wrappers/downloadFiles/stop.js';
 
+/** A download that is running or can be resumed, as `listDownloads` reports it. */
 export interface UnfinishedDownload extends WriteProgress {
   path: string;
   /** `null` if the source was a function. */

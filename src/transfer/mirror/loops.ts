@@ -2,7 +2,7 @@
 import { FsError } from '../../base/errors.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { layerOf } from '../../wrappers/stack.js';
+import { wrapperOf } from '../../wrappers/stack.js';
 
 type Place = [fs: Fs, path: string];
 
@@ -19,8 +19,8 @@ const running = /* @__PURE__ */ new Set<Link>();
  * when looking for loops.
  */
 function filesOf(fs: Fs): Fs {
-  const layer = layerOf(fs);
-  return layer?.kind === 'versions' ? filesOf(layer.inner) : fs;
+  const wrapper = wrapperOf(fs);
+  return wrapper?.kind === 'versions' ? filesOf(wrapper.inner) : fs;
 }
 
 export const overlaps = ([fs, path]: Place, [otherFs, other]: Place): boolean =>

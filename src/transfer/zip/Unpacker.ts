@@ -4,7 +4,7 @@ import { hasCode } from '../../base/errors.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
 import { spansOf } from '../../wrappers/encrypted/reading.js';
-import { layerOf } from '../../wrappers/stack.js';
+import { wrapperOf } from '../../wrappers/stack.js';
 import { HISTORY_ROOT, historyOf } from '../../wrappers/versioned/history.js';
 import type { ZipEntry } from './readZip.js';
 
@@ -19,8 +19,8 @@ export const isSmall = ({ size }: Pick<ZipEntry, 'size'>): boolean => size <= MA
  * hide and refuse their paths.
  */
 export function targetFor(fs: Fs, path: string): Fs {
-  const layer = layerOf(fs);
-  return layer?.kind === 'versions' && isWithin(path, HISTORY_ROOT) ? layer.inner : fs;
+  const wrapper = wrapperOf(fs);
+  return wrapper?.kind === 'versions' && isWithin(path, HISTORY_ROOT) ? wrapper.inner : fs;
 }
 
 /** Runs `work` on small items a group at a time, and then on each large one alone. */
@@ -72,10 +72,10 @@ export class Unpacker {
   /** Replaces a file. If it has versions, what it holds becomes one, whichever `Fs` we were given. */
   async replace(file: ZipEntry): Promise<void> {
     const { fs } = this;
-    const history = layerOf(fs)?.kind === 'versions' ? undefined : historyOf(file.path);
+    const history = wrapperOf(fs)?.kind === 'versions' ? undefined : historyOf(file.path);
     if (!history || !(await fs.exists(history))) return this.write(file, true);
-    const { versionedFs } = await import('../../wrappers/versioned/versionedFs.js');
-    await this.write(file, true, versionedFs(fs, { keep: Infinity }));
+    const { buildVersionedFs } = await import('../../wrappers/versioned/buildVersionedFs.js');
+    await this.write(file, true, buildVersionedFs(fs, Infinity));
   }
 
   /** Unpacks a file whole, so that damage in the zip is found before the batch begins. */

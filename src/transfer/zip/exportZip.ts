@@ -6,7 +6,7 @@ import { retryConflicts } from '../../base/locks.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
-import { findLayer } from '../../wrappers/stack.js';
+import { findWrapper } from '../../wrappers/stack.js';
 import { ARCHIVE_COMMENT, toExtraField } from './attributes.js';
 import { chooseEntries } from './leftOut.js';
 import { loadZipLibrary } from './library.js';
@@ -42,7 +42,7 @@ async function open(fs: Fs, { path, size }: Entry) {
 
 async function writeZip(fs: Fs, root: string, options: ExportZipOptions, sink: WritableStream) {
   const { signal } = options;
-  const hasKeyFile = () => !findLayer(fs, 'vault') && fs.exists(HEADER_PATH);
+  const hasKeyFile = () => !findWrapper(fs, 'vault') && fs.exists(HEADER_PATH);
   const hadKeyFile = await hasKeyFile();
   const top = await fs.stat(root);
   const found = top.kind === 'file' ? [top] : [];

@@ -8,7 +8,7 @@ import { idOf } from '../../wrappers/encrypted/incomingKey.js';
 import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { isVaultName } from '../../wrappers/encrypted/names.js';
 import { isPlainPath, listPlain } from '../../wrappers/encrypted/plainFiles.js';
-import { findLayer } from '../../wrappers/stack.js';
+import { findWrapper } from '../../wrappers/stack.js';
 import { INCOMING } from '../../wrappers/versioned/history.js';
 
 /** What an operating system leaves in folders by itself. */
@@ -32,7 +32,7 @@ export async function chooseEntries(
   entries: Entry[],
   onLeftOut: ((paths: string[]) => void) | undefined,
 ): Promise<Entry[]> {
-  const vault = findLayer(fs, 'vault');
+  const vault = findWrapper(fs, 'vault');
   const keyFile = entries.find(({ path }) => path === childOf(root, HEADER_PATH.slice(1)));
   // A user's own file may have the key file's name, and a real key file may be damaged.
   const isEncrypted =

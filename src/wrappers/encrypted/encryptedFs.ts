@@ -6,7 +6,7 @@ import { FsError, hasCode, ifFound, toFsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { createQueue } from '../../base/locks.js';
 import type { Fs } from '../../fs/types.js';
-import { LAYER, type Layer } from '../stack.js';
+import { WRAPPER, type Wrapper } from '../stack.js';
 import { unsavedEdits } from '../unsaved.js';
 import { checkWebCrypto, deriveKeys, randomBytes } from './cipher.js';
 import { encryptExisting, type EncryptExistingOptions } from './encryptExisting.js';
@@ -140,7 +140,7 @@ export function encryptedFs(inner: Fs): EncryptedFs {
 
   return {
     ...fs,
-    ...{ [LAYER]: { kind: 'vault', inner, holdOpen } satisfies Layer },
+    ...{ [WRAPPER]: { kind: 'vault', inner, holdOpen } satisfies Wrapper },
     async status() {
       checkWebCrypto();
       const files = keyState.current();

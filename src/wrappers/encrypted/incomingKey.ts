@@ -1,7 +1,7 @@
 // The checks before a key file is copied into storage, by a zip or a mirror.
 import { FsError, ifFound } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { findLayer } from '../stack.js';
+import { findWrapper } from '../stack.js';
 import { parseHeader } from './header.js';
 import { HEADER_PATH } from './keyFile.js';
 
@@ -24,7 +24,7 @@ export async function checkIncomingKey(fs: Fs, path: string, text: string): Prom
       'This name is reserved for a vault’s key file, and the file is not one that can be read here. Nothing was copied.';
     throw new FsError('CORRUPT', { path, message });
   }
-  if (path === HEADER_PATH && findLayer(fs, 'vault')) {
+  if (path === HEADER_PATH && findWrapper(fs, 'vault')) {
     const message =
       'This is an encrypted backup, which cannot go inside a vault. Restore it into the storage under the vault, or into empty storage.';
     throw new FsError('INVALID_ARGUMENT', { path, message });

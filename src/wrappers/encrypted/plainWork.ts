@@ -1,7 +1,7 @@
 // Keeps long work on plain storage from going on once that storage has been given a vault.
 import { throwIfAborted } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { findLayer } from '../stack.js';
+import { findWrapper } from '../stack.js';
 import { HEADER_PATH, vaultAppeared } from './keyFile.js';
 
 export interface PlainWork {
@@ -21,7 +21,7 @@ export async function whilePlain<T>(
 ): Promise<T> {
   throwIfAborted(signal);
   const controller = new AbortController();
-  const state = { isGuarded: !findLayer(fs, 'vault'), hasVault: false };
+  const state = { isGuarded: !findWrapper(fs, 'vault'), hasVault: false };
   if (state.isGuarded && (await fs.exists(HEADER_PATH))) state.isGuarded = false;
 
   async function check() {

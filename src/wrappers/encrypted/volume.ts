@@ -6,7 +6,7 @@ import { retryConflicts } from '../../base/locks.js';
 import { nameOf, normalize } from '../../fs/paths.js';
 import { checkTransfer } from '../../fs/rules.js';
 import type { Fs } from '../../fs/types.js';
-import type { Volume } from '../../fs/volume.js';
+import { MOVED_TO, type Volume } from '../../fs/volume.js';
 import { movedError, pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
 import {
@@ -68,9 +68,10 @@ async function rename(
     }
     const { entry, body } = await files.read(from, {});
     const attributes = { type: explicitType(entry), metadata: entry.metadata };
+    // The target is given as an encrypted path, since the inner `Fs` sends it to other tabs.
     const steps: VaultStep[] = [
       { op: 'write', path: to, data: body, overwrite, ...attributes },
-      { op: 'rm', path: from, ifVersion: entry.version },
+      { op: 'rm', path: from, ifVersion: entry.version, [MOVED_TO]: await names.toInner(to) },
     ];
     try {
       await commit(files, steps, afterEarlierCalls);

@@ -1,4 +1,4 @@
-import { checkFs, checkInteger, checkOptions, checkString } from '../../base/arguments.js';
+import { checkString } from '../../base/arguments.js';
 import { buildFs } from '../../fs/buildFs.js';
 import { isStream } from '../../fs/bytes.js';
 import { changesAt } from '../../fs/changes.js';
@@ -10,18 +10,11 @@ import type { Entry, Fs, Operation } from '../../fs/types.js';
 import type { Step } from '../../fs/volume.js';
 import { pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
-import { LAYER, layerOf, type Layer } from '../stack.js';
-import { createExclusion, mayBeChatPath, type Exclude } from './exclude.js';
+import { WRAPPER, wrapperOf, type Wrapper } from '../stack.js';
+import { isNeverVersioned, mayBeChatPath } from './exclude.js';
 import { HISTORY_ROOT, historyOf, listKept, type FileVersion } from './history.js';
 import { createVersionWriter, readExact, type VersionedStep } from './versionWriter.js';
 import { dropAbandoned, withUploads } from './uploads.js';
-
-export interface VersionedFsOptions {
-  /** How many earlier versions each file keeps. Default 15. */
-  keep?: number | undefined;
-  /** Paths that keep none. A chat's files never do, whatever is given here. */
-  exclude?: Exclude | undefined;
-}
 
 /** An `Fs` that keeps what a write replaces. Removing a file removes its versions too. */
 export interface VersionedFs extends Fs {
@@ -46,12 +39,12 @@ function checkVisible(paths: string[], code: 'NOT_FOUND' | 'INVALID_PATH') {
   });
 }
 
-/** Keeps the earlier versions of files, in a directory of `inner` that it hides. */
-export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): VersionedFs {
-  const { keep = 15, exclude } = checkOptions(options);
-  checkFs('inner', inner);
-  if (keep !== Infinity) checkInteger('keep', keep, 0);
-  const isExcluded = createExclusion(exclude);
+/** `versionedFs` with checked options. An import of a zip uses it, and so bundles no glob matcher. */
+export function buildVersionedFs(
+  inner: Fs,
+  keep: number,
+  isExcluded: (path: string) => boolean | Promise<boolean> = isNeverVersioned,
+): VersionedFs {
   const versionWriter = createVersionWriter(inner, keep);
   const inOrder = createOrder();
   const ownChanges = changesAt(undefined);
@@ -87,7 +80,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
     }
     // A stream may never end, so it waits for earlier calls but no later call waits for it.
     // An upload takes several calls, and must outlast a vault's lock as a single call does.
-    const held = layerOf(inner)?.holdOpen?.() ?? inner;
+    const held = wrapperOf(inner)?.holdOpen?.() ?? inner;
     const { commit } = createVersionWriter(held, keep);
     const marked = await inOrder(paths, markAll);
     const mayRetry = marked.some((step) => step.isVersioned && step.ifVersion === undefined);
@@ -148,7 +141,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
 
   return {
     ...fs,
-    ...{ [LAYER]: { kind: 'versions', inner } satisfies Layer },
+    ...{ [WRAPPER]: { kind: 'versions', inner } satisfies Wrapper },
     // A chat writes only through `batch`. Its files keep no versions, so that deleted messages are
     // really gone.
     async batch(operations) {

@@ -17,6 +17,13 @@ export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spa
 const CHAT_FILE =
   /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
 
+/**
+ * Whether a path keeps no versions whatever the options say. An earlier key file would still open
+ * its vault with the old passphrase.
+ */
+export const isNeverVersioned = (path: string): boolean =>
+  nameOf(path) === HEADER_NAME || CHAT_FILE.test(path);
+
 async function compileGlobs(globs: string[]) {
   const { default: picomatch } = await import('picomatch');
   const relative = globs.map((glob) => glob.replace(/^\.?\/+|\/+$/g, '') || '**');
@@ -40,9 +47,7 @@ export function createExclusion(exclude: Exclude = []): (path: string) => Promis
   let coveredByGlob: ((path: string) => boolean) | undefined;
 
   return async (path) => {
-    // The key file keeps no versions, since an earlier one would still open its vault with the old
-    // passphrase.
-    if (nameOf(path) === HEADER_NAME || CHAT_FILE.test(path)) return true;
+    if (isNeverVersioned(path)) return true;
     const matches = (rule: Rule) =>
       typeof rule === 'function' ? rule(path) : rule instanceof RegExp && path.search(rule) >= 0;
     if (rules.some(matches)) return true;

@@ -18,6 +18,7 @@ import { errorState, NO_ERROR, type BackendState, type ErrorState } from '../../
 import { readPicked, type OpenFile } from './openFile.js';
 import { hasPicker, type PickedFile, type PickedFolder } from './pickers.js';
 
+/** One of the files that the user opened. */
 export interface OpenedFile {
   name: string;
   file: File;

@@ -1,0 +1,22 @@
+import { checkFs, checkInteger, checkOptions } from '../../base/arguments.js';
+import type { Fs } from '../../fs/types.js';
+import { buildVersionedFs, type VersionedFs } from './buildVersionedFs.js';
+import { createExclusion, type Exclude } from './exclude.js';
+
+export type { VersionedFs };
+
+export interface VersionedFsOptions {
+  /** How many earlier versions each file keeps. Default 15. */
+  keep?: number | undefined;
+  /** Paths that keep none. A chat's files never do, whatever is given here. */
+  exclude?: Exclude | undefined;
+}
+
+/** Keeps the earlier versions of files, in a directory of `inner` that it hides. */
+export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): VersionedFs {
+  const { keep = 15, exclude } = checkOptions(options);
+  checkFs('inner', inner);
+  if (keep !== Infinity) checkInteger('keep', keep, 0);
+  const isExcluded = createExclusion(exclude);
+  return buildVersionedFs(inner, keep, isExcluded);
+}
