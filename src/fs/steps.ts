@@ -125,8 +125,9 @@ function supervise(data: Bytes | Blob | ByteStream, options: WriteOptions & { pa
 }
 
 /**
- * Reads or wraps the drafts' data, and applies the resulting steps. It takes the volume because
- * the minifier of webpack 5.114 inlines a callback here, and binds its variables wrongly.
+ * Reads or wraps the data of each step, and applies the steps. It takes the volume, and not a
+ * callback, because the minifier of webpack 5.114 inlines a callback here and binds its variables
+ * wrongly.
  */
 export async function applyCheckedSteps(volume: Volume, checkedSteps: CheckedStep[]) {
   const stops: (() => void)[] = [];

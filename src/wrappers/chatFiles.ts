@@ -79,9 +79,10 @@ export const isSideFile = (folder: string, path: string): boolean =>
   /^\/(files|bodies|damaged)\//.test(path.slice(folder.length));
 
 /**
- * Makes the writes and removals that take a conversation from one state to another. Where a batch
- * is not atomic and `hides` is set, the details go first and come back last, so that a cut leaves a
- * conversation that says it is damaged, and never a mix that reads well.
+ * Applies the writes and removals that take a conversation from one state to another. If a batch is
+ * not atomic and `hides` is set, the details file is removed first and written last. An
+ * interruption then leaves a conversation that is reported as damaged, and never a mix that looks
+ * valid.
  */
 export function switchState(fs: Fs, folder: string, operations: Operation[], hides: boolean) {
   const details = detailsPath(folder);

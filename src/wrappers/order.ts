@@ -7,8 +7,9 @@ function* ancestorsOf(path: string) {
 }
 
 /**
- * A layer needs several inner calls for one of its own. This runs work after all earlier work on
- * the same paths, above them or below them. Work on unrelated paths runs side by side.
+ * Returns a queue that runs work after all earlier work on the same paths, above them or below
+ * them. Work on unrelated paths runs side by side. A wrapper needs this because each of its calls
+ * makes several inner calls.
  */
 export function createOrder(): InOrder {
   const last = new Map<string, Promise<void>>();

@@ -80,8 +80,8 @@ function randomUuid(): string {
 const STREAM_CHUNK_BYTES = 1 << 20;
 
 /**
- * Makes the reads of `blob`, and of its slices, wait for `check`. What the platform reads by
- * itself, as for `new Blob([blob])`, goes round it.
+ * Makes the read methods of `blob`, and of its slices, wait for `check`. Reads that the platform
+ * makes itself, as for `new Blob([blob])`, bypass the check.
  */
 function guardReads<T extends Blob>(blob: T, check: () => Promise<void>): T {
   const slice = blob.slice.bind(blob);

@@ -72,8 +72,8 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
 
   async function put(path: string, data: Bytes | Staged, old: FileSystemFileHandle | undefined) {
     const to = await locate(path, old);
-    // A move never shows a new file half written. A user's own file is written through
-    // its handle instead, which is as safe and keeps its mode.
+    // A move never shows a new file half written. An existing file in a user's folder is written
+    // through its handle instead, which is as safe and keeps the file's permissions.
     const wantsMove = backend.isPrivate || !old;
     if (isBytes(data) && !wantsMove) return writeAt(backend, to, data);
     const staged = isBytes(data) ? await stage(backend, tree.root, data) : data;

@@ -25,8 +25,9 @@ export async function* inPieces(withPart: WithPart, from: number, to: number) {
 }
 
 /**
- * Twice as fast, for files that are only ever replaced by a move: the browser's own stream is opened
- * under the lock, and goes on reading the file that it opened.
+ * Reads through one native stream, which is twice as fast as `inPieces`. It is safe only for files
+ * that are replaced by a move: the stream is opened under the lock, and keeps reading the file that
+ * it opened.
  */
 export async function* inOneStream(withPart: WithPart, from: number, to: number) {
   for (let at = from; at < to;) {

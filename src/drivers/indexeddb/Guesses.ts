@@ -3,17 +3,17 @@ import type { Row } from './schema.js';
 import type { Transaction } from './transaction.js';
 
 /**
- * What a write will probably find: the rows that were last written or seen, and nothing at a path
- * that is new to us, for as long as that has held. Starting from these, a write sends its requests
- * right behind its lookups, and so overlaps two round trips.
+ * Predicts the rows that a write will find: the last row seen at each path, and no row at a new
+ * path unless that guess has been wrong. A write can then send its requests without waiting for its
+ * lookups, which saves a round trip.
  */
 export class Guesses {
   private readonly rows = new RecentMap<string, Row | undefined>(32);
   private expectsNew = true;
 
   /**
-   * Looks the paths up. Gives a function to call after the work, which learns from the outcome and
-   * says whether every guess was right. If not, nothing may be committed.
+   * Starts the lookups. Returns a function to call after the work, which records the real rows and
+   * says whether every guess was right. If one was wrong, nothing may be committed.
    */
   apply(tx: Transaction, paths: readonly string[], mayGuess: boolean): () => Promise<boolean> {
     const { rows } = this;

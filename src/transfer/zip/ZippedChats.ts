@@ -87,8 +87,8 @@ export class ZippedChats {
   }
 
   /**
-   * Decides what to write, and gives that. `takes` is asked about each file that is here already,
-   * and says whether to replace it, or throws.
+   * Decides which files to write, and returns them. `takes` is called for each file that already
+   * exists, and returns whether to replace it, or throws.
    */
   async plan(existing: Map<string, Entry>, takes: (path: string) => boolean) {
     const wanted: ZipEntry[] = [];
@@ -170,8 +170,8 @@ export class ZippedChats {
       conversation.replaced = [...here.values()];
       return true;
     }
-    // Missing files are filled in only if what is here is of the same state, as it is after an
-    // import that was cut short, or when a file was lost.
+    // Missing files are added only if the stored files of the conversation match the zip's, as they
+    // do after an interrupted import or when a file was lost.
     let isSameState = true;
     for (const file of clashes) {
       if (here.has(details) ? file.path === details : !isSideFile(folder, file.path))

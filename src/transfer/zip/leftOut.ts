@@ -1,5 +1,5 @@
-// A zip of a vault's storage is taken to be encrypted, and a zip of a vault to hold all its files.
-// Plain files that lie beside the vault would make either untrue.
+// Finds plain files that lie beside a vault. People expect a zip of a vault's storage to be
+// encrypted, and a zip of a vault to hold all their files, and such files would make either untrue.
 import { FsError } from '../../base/errors.js';
 import { childOf, isWithin } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';

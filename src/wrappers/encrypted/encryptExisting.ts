@@ -91,8 +91,8 @@ export async function encryptExisting(
 
   async function moveAll(entries: Entry[]) {
     const directories = entries.filter(({ kind }) => kind === 'directory');
-    // A file needs room for its copy, so the one most likely to fail goes last.
-    // A chat's list goes first: a chat that finds it gone stops writing to the plain storage.
+    // A file needs room for its copy, so the largest goes last. A chat's conversation list goes
+    // first, because a chat that finds it gone stops writing to the plain storage.
     const rank = ({ path, size }: Entry) => (spaceOfList(path) === undefined ? size : -1);
     const files = entries.filter(({ kind }) => kind === 'file').sort((a, b) => rank(a) - rank(b));
     const total = files.reduce((sum, { size }) => sum + size, 0);

@@ -92,8 +92,8 @@ export async function readTornLayout(
 }
 
 /**
- * The first and last page that may hold the byte at `offset`. No page holds more than a full one,
- * which settles it for a file that was written whole. Many appends call for a binary search.
+ * The first and last page that may hold the byte at `offset`. In a file that was written whole
+ * every page is full, so the page can be computed. After many appends it takes a binary search.
  */
 async function findPages({ headBytes, end }: Layout, offset: number, read: ReadStored) {
   const lastPage = Math.floor((end.position - 1) / PAGE_BYTES);

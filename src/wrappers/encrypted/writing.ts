@@ -30,8 +30,8 @@ export async function encryptContent(
 export type Replayable = () => ByteStream;
 
 /**
- * Takes in a stream that may have to be sent again, after a lost race. It waits in Blobs, which
- * the browser may put on disk, so it waits encrypted.
+ * Buffers a stream so that it can be sent again after a conflict. The buffer is made of Blobs,
+ * which the browser may put on disk, so it is encrypted.
  */
 export async function spool(key: CryptoKey, stream: ByteStream): Promise<Replayable> {
   const context = new Uint8Array();
