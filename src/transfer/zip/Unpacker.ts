@@ -12,7 +12,7 @@ const MAX_DIRECT_BYTES = 1 << 20;
 /** Writes issued together share a transaction. */
 const GROUP_SIZE = 16;
 
-export const isSmall = ({ size }: Pick<ZipEntry, 'size'>): boolean => size <= MAX_DIRECT_BYTES;
+const isSmall = ({ size }: Pick<ZipEntry, 'size'>): boolean => size <= MAX_DIRECT_BYTES;
 
 /**
  * Returns the `Fs` to write `path` to. Stored versions are written under `versionedFs`, which would
