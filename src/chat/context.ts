@@ -11,7 +11,9 @@ import { ChatEvents } from './events.js';
 import { Space } from './Space.js';
 import { namespaceFolder, spaceFolder } from './format/names.js';
 import { Reader } from './read/Reader.js';
-import type { Chat, InSpace } from './types.js';
+import type { Author, Chat, InSpace } from './types.js';
+import { checkAuthor } from './format/messageInput.js';
+import { checkOrder } from './write/conversation.js';
 
 export interface ChatOptions {
   fs: Fs;
@@ -21,6 +23,10 @@ export interface ChatOptions {
   chunkSize?: number | undefined;
   /** The space of calls that name none. Default `''`. */
   space?: string | undefined;
+  /** With `'time'`, new conversations are timelines: sorted by `ts`, with no branches. */
+  order?: 'time' | undefined;
+  /** The user of this device. Their own messages are never unread. */
+  me?: Author | undefined;
 }
 
 export type ReplyListener = (space: Space, convId: string) => void;
@@ -28,6 +34,8 @@ export type ReplyListener = (space: Space, convId: string) => void;
 /** What a chat's methods, its store and its importers share. */
 export interface ChatContext {
   fs: Fs;
+  /** The top folder of the chat's files. */
+  root: string;
   events: ChatEvents;
   /** Told of this chat's own replies on every delta. */
   replyListeners: Set<ReplyListener>;
@@ -45,6 +53,8 @@ export function createContext(options: ChatOptions): ChatContext {
   checkString('namespace', namespace);
   checkString('space', defaultSpace);
   checkInteger('chunkSize', chunkSize, 1);
+  checkAuthor('me', options.me);
+  const settings = { chunkSize, order: checkOrder(options.order), me: options.me };
   const reader = new Reader(fs);
   const events = new ChatEvents(fs, namespaceFolder(namespace));
   const spaces = new Map<string, Space>();
@@ -53,14 +63,14 @@ export function createContext(options: ChatOptions): ChatContext {
     checkString('space', name);
     const space =
       spaces.get(name) ??
-      new Space(reader, events, { name, root: spaceFolder(namespace, name), chunkSize });
+      new Space(name, spaceFolder(namespace, name), { settings, reader, events });
     spaces.set(name, space);
     return space;
   }
 
   function forget() {
     reader.forget();
-    for (const { list } of spaces.values()) list.known = undefined;
+    for (const { list } of spaces.values()) list.remember(undefined);
   }
 
   async function run<T>(callOptions: InSpace, work: (space: Space) => Promise<T>) {
@@ -73,7 +83,15 @@ export function createContext(options: ChatOptions): ChatContext {
     }
   }
 
-  return { fs, events, replyListeners: new Set(), spaceOf, run, forget };
+  return {
+    fs,
+    root: namespaceFolder(namespace),
+    events,
+    replyListeners: new Set(),
+    spaceOf,
+    run,
+    forget,
+  };
 }
 
 /** An enumerable key, so that a chat which an app has spread into a wrapper still carries it. */

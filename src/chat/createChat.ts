@@ -1,24 +1,31 @@
-import {
-  checkFunction,
-  checkInteger,
-  checkRecord,
-  checkString,
-  invalidArgument,
-} from '../base/arguments.js';
+import { checkFunction, checkInteger, checkString, invalidArgument } from '../base/arguments.js';
 import { randomId } from '../base/ids.js';
-import { afterWrites, readInOrder } from './callOrder.js';
 import { CONTEXT, createContext, type ChatOptions } from './context.js';
-import { addMessages } from './write/add.js';
-import { deleteConversation, setDetails } from './write/conversation.js';
-import { deleteMessage, switchBranch, updateMessage } from './write/message.js';
-import { toListQuery } from './list/query.js';
-import { warnOfNames } from './mistakes.js';
-import { streamMessage } from './reply/streamMessage.js';
-import type { Space } from './Space.js';
 import { noSuchConversation, noSuchMessage, type Conversation } from './format/conversation.js';
 import { alternatives, isLive, parentOf } from './format/tree.js';
-import { summaryOf, toSummary } from './list/summary.js';
+import { toListQuery } from './list/query.js';
+import { warnOfNames } from './mistakes.js';
+import { listSummaries, summaryOf } from './read/summaries.js';
+import { streamMessage } from './reply/streamMessage.js';
+import type { Space } from './Space.js';
 import type { Chat, CheckOptions, InSpace, Message, MessageInput } from './types.js';
+import { addMessages } from './write/add.js';
+import { afterWrites, readInOrder } from './write/callOrder.js';
+import { checkOrder, deleteConversation, setDetails } from './write/conversation.js';
+import { markRead } from './write/markRead.js';
+import {
+  checkTarget,
+  deleteMessage,
+  findLine,
+  switchBranch,
+  updateMessage,
+} from './write/message.js';
+
+/** Pairs each message with the name that an error calls it by. */
+function named(messages: readonly MessageInput[]) {
+  if (!Array.isArray(messages)) throw invalidArgument('messages', 'an array', messages);
+  return Array.from(messages, (each: MessageInput, index) => [`messages.${index}`, each] as const);
+}
 
 function checkConvId(convId: string): string {
   checkString('convId', convId);
@@ -57,8 +64,13 @@ export function createChat(chatOptions: ChatOptions): Chat {
 
     createConversation: (options = {}) =>
       run(options, (space) => {
-        const { convId = randomId(), title, metadata } = options;
-        return setDetails(space, checkConvId(convId), { title, metadata }, { expects: 'new' });
+        const { convId = randomId(), title, metadata, tags, order } = options;
+        return setDetails(
+          space,
+          checkConvId(convId),
+          { title, metadata, tags },
+          { expects: 'new', order: checkOrder(order) },
+        );
       }),
 
     listConversations: (options = {}) =>
@@ -69,7 +81,7 @@ export function createChat(chatOptions: ChatOptions): Chat {
           offset: 'page',
         });
         const query = toListQuery(options);
-        return (await readInOrder(space, () => space.list.query(query))).map(toSummary);
+        return readInOrder(space, () => listSummaries(space, query));
       }),
 
     getConversationPreview: (convId, options = {}) =>
@@ -111,25 +123,48 @@ export function createChat(chatOptions: ChatOptions): Chat {
       }),
 
     addMessages: (options) =>
+      run(
+        options,
+        async (space) =>
+          (await addMessages(space, checkConvId(options.convId), named(options.messages))).messages,
+      ),
+
+    putMessages: (options) =>
       run(options, async (space) => {
-        const { convId, messages } = options;
-        if (!Array.isArray(messages)) throw invalidArgument('messages', 'an array', messages);
-        const inputs = Array.from(
-          messages,
-          (each: MessageInput, index) => [`messages.${index}`, each] as const,
+        const { added, updated } = await addMessages(
+          space,
+          checkConvId(options.convId),
+          named(options.messages),
+          { patchesKnown: true },
         );
-        return (await addMessages(space, checkConvId(convId), inputs)).messages;
+        return { added, updated };
+      }),
+
+    getMessage: (options) =>
+      run(options, async (space) => {
+        const target = checkTarget(options);
+        const message = await read(space, options.convId, async (now) => {
+          const line = await findLine(space, now, target);
+          return line && !line.$deleted ? space.reader.message(now, line) : null;
+        });
+        return message ?? null;
       }),
 
     updateMessage: (options) =>
       run(options, (space) =>
-        updateMessage(space, checkConvId(options.convId), checkId(options.id), options.patch),
+        updateMessage(space, checkConvId(options.convId), checkTarget(options), options),
       ),
 
     deleteMessage: (options) =>
       run(options, (space) =>
-        deleteMessage(space, checkConvId(options.convId), checkId(options.id)),
+        deleteMessage(space, checkConvId(options.convId), checkTarget(options), options.bump),
       ),
+
+    markRead: (options) =>
+      run(options, (space) => {
+        const target = (options.id ?? options.key) === undefined ? undefined : checkTarget(options);
+        return markRead(space, checkConvId(options.convId), target);
+      }),
 
     streamMessage: (options) =>
       run(options, (space) => {
@@ -142,14 +177,19 @@ export function createChat(chatOptions: ChatOptions): Chat {
     setConversationTitle: (convId, title, options = {}) =>
       run(options, async (space) => {
         checkString('title', title);
-        await setDetails(space, checkConvId(convId), { title }, { expects: 'either' });
+        await setDetails(
+          space,
+          checkConvId(convId),
+          { title },
+          { expects: 'either', bump: options.bump },
+        );
         return true as const;
       }),
 
     updateConversation: (convId, patch, options) =>
-      run({ space: options?.space ?? patch?.space }, (space) => {
-        checkRecord('patch', patch);
-        return setDetails(space, checkConvId(convId), patch, { expects: 'existing' });
+      run({ space: options?.space ?? (patch as InSpace | undefined)?.space }, (space) => {
+        const bump = options?.bump ?? (patch as { bump?: boolean } | undefined)?.bump;
+        return setDetails(space, checkConvId(convId), patch, { expects: 'existing', bump });
       }),
 
     deleteConversation: (convId, options = {}) =>
@@ -162,7 +202,7 @@ export function createChat(chatOptions: ChatOptions): Chat {
           if (!isLive(now.meta, id)) throw noSuchMessage(now, id);
           return space.reader.messages(
             now,
-            alternatives(now.meta).get(parentOf(now.meta, id)) ?? [id],
+            (!now.meta.order && alternatives(now.meta).get(parentOf(now.meta, id))) || [id],
           );
         });
         if (!siblings) throw noSuchConversation(options.convId);

@@ -3,6 +3,7 @@ export type { ChatOptions } from './context.js';
 export { createChat } from './createChat.js';
 export type {
   Attachment,
+  Author,
   Chat,
   ChatChange,
   ChatProblem,

@@ -13,6 +13,17 @@ export interface Attachment {
   path: string;
 }
 
+/** A person in a chat between people. */
+export interface Author {
+  id: string;
+  name?: string | undefined;
+  /** The URL of a picture. */
+  avatar?: string | undefined;
+}
+
+/** How far a message has got on its way to the other people. */
+export type Delivery = 'pending' | 'sent' | 'delivered' | 'read' | 'failed';
+
 export interface Message {
   /** Counts up from 1 in each conversation, and is never reused. */
   id: number;
@@ -20,7 +31,7 @@ export interface Message {
   content: string;
   /** In milliseconds since 1970. */
   ts: number;
-  /** The message before it on its branch, or `null` at a root. */
+  /** The message before it on its branch, or `null` at a root and in a timeline. */
   parentId: number | null;
   key?: string;
   parts?: MessagePart[];
@@ -29,6 +40,8 @@ export interface Message {
   $attachments?: Attachment[];
   /** Why a `failed` message failed. */
   $error?: string;
+  $author?: Author;
+  $delivery?: Delivery;
   /** The model that wrote a reply, as its provider names it. */
   $model?: string;
   /** The tokens that a reply took, over all of its steps. Cached input is included. */
@@ -51,6 +64,8 @@ export interface MessageInput {
   key?: string | undefined;
   parts?: readonly MessagePart[] | undefined;
   status?: string | undefined;
+  $author?: Author | undefined;
+  $delivery?: Delivery | undefined;
   /** Files to store with the message. Another message's attachments are copied. */
   $attachments?: readonly (Blob | Attachment)[] | undefined;
   [custom: string]: unknown;
@@ -59,7 +74,7 @@ export interface MessageInput {
 export interface ConversationSummary {
   convId: string;
   title: string;
-  /** Orders conversations: each change takes a higher one than any before. */
+  /** Orders conversations: a change takes a higher one than any before. A timeline's follows its newest message. */
   seq: number;
   /** Pass it as `after` to list the conversations that follow this one. */
   cursor: string;
@@ -68,10 +83,15 @@ export interface ConversationSummary {
   lastId: number;
   lastChunkIndex: number;
   /** The end of the active branch, cut to 120 characters. */
-  lastPreview: Pick<Message, 'id' | 'role' | 'content' | 'ts'> | null;
+  lastPreview: Pick<Message, 'id' | 'role' | 'content' | 'ts' | '$author'> | null;
   pinned: boolean;
   archived: boolean;
   metadata?: Record<string, unknown>;
+  tags?: string[];
+  /** Set for a timeline. */
+  order?: 'time';
+  /** How many messages by others follow the read mark. */
+  unread: number;
 }
 
 export interface ChatChange {
@@ -113,7 +133,18 @@ interface AtMessage extends InConversation {
   id: number;
 }
 
+/** Names a message by its `id` or by its `key`. */
+type ByIdOrKey = InConversation &
+  ({ id: number; key?: undefined } | { key: string; id?: undefined });
+
+interface Bump {
+  /** With `false`, the conversation keeps its place in the list. A timeline always does. */
+  bump?: boolean | undefined;
+}
+
 export interface ListOptions extends InSpace {
+  /** Only conversations that have this tag. */
+  tag?: string | undefined;
   /** Counts from 1, starting at `after` if that is given. */
   page?: number | undefined;
   /** Default 20. */
@@ -127,15 +158,17 @@ export interface ListOptions extends InSpace {
 }
 
 export interface HistoryOptions extends InConversation {
-  /** The newest messages with an id up to and including this. */
+  /** The newest messages up to and including this id. In a timeline, the id means its message's place. */
   beforeId?: number | undefined;
-  /** The oldest messages with an id above this. */
+  /** The oldest messages after this id. With 0, the first page. */
   afterId?: number | undefined;
   /** Default 50. */
   limit?: number | undefined;
 }
 
-export interface ConversationPatch extends InSpace {
+export interface ConversationPatch extends InSpace, Bump {
+  /** Replaces any earlier tags. */
+  tags?: readonly string[] | undefined;
   pinned?: boolean | undefined;
   archived?: boolean | undefined;
   /** JSON, up to 16 KB. Replaces any earlier metadata. */
@@ -214,6 +247,9 @@ export interface Chat {
       convId?: string | undefined;
       title?: string | undefined;
       metadata?: Record<string, unknown> | undefined;
+      tags?: readonly string[] | undefined;
+      /** With `'time'` it is a timeline. Defaults to the chat's own `order`. */
+      order?: 'time' | undefined;
     },
   ): Promise<ConversationSummary>;
   /** Most recently changed first. */
@@ -228,22 +264,43 @@ export interface Chat {
   addMessage(options: InConversation & { message: MessageInput }): Promise<Message>;
   /** All or nothing where the `Fs` has `atomicBatch`; elsewhere a failure may keep the first ones. */
   addMessages(options: InConversation & { messages: readonly MessageInput[] }): Promise<Message[]>;
-  /** Merges `patch` in; an `undefined` value removes its field. `id`, `parentId` and `key` stay. */
-  updateMessage(options: AtMessage & { patch: MessageInput }): Promise<Message>;
-  /** Erases the text and attachments, and its children move up. A second deletion is no error. */
-  deleteMessage(options: AtMessage): Promise<void>;
+  /**
+   * Stores messages by `key`, as a server sends them: a new one is added, a known one is patched, and
+   * a deleted one is passed over. Gives how many were added, and how many were changed.
+   */
+  putMessages(
+    options: InConversation & { messages: readonly MessageInput[] },
+  ): Promise<{ added: number; updated: number }>;
+  /** `null` if there is no such message, or if it was deleted. */
+  getMessage(options: ByIdOrKey): Promise<Message | null>;
+  /**
+   * Merges `patch` in; an `undefined` value removes its field. `id`, `parentId` and `key` stay. A
+   * function gets the message and gives the patch. It is applied atomically across tabs, and so may run again.
+   */
+  updateMessage(
+    options: ByIdOrKey & Bump & { patch: MessageInput | ((message: Message) => MessageInput) },
+  ): Promise<Message>;
+  /**
+   * Erases the text and attachments, and its children move up. A second deletion is no error. A key
+   * that is not stored yet is remembered as deleted.
+   */
+  deleteMessage(options: ByIdOrKey & Bump): Promise<void>;
+  /** Moves the read mark on to a message, by default the newest. The conversation keeps its place. */
+  markRead(
+    options: InConversation & { id?: number | undefined; key?: string | undefined },
+  ): Promise<void>;
   /**
    * Stores a reply as it arrives, and gives the final message. If `source` throws, that message is
    * `failed` and keeps its text; only a failure to store it rejects.
    */
   streamMessage(options: StreamOptions): Promise<Message>;
   /** Creates the conversation if need be. */
-  setConversationTitle(convId: string, title: string, options?: InSpace): Promise<true>;
-  /** Pins, archives or sets metadata. A missing conversation is `NOT_FOUND`. */
+  setConversationTitle(convId: string, title: string, options?: InSpace & Bump): Promise<true>;
+  /** Pins, archives, tags or sets metadata. A function is applied atomically across tabs. A missing conversation is `NOT_FOUND`. */
   updateConversation(
     convId: string,
-    patch: ConversationPatch,
-    options?: InSpace,
+    patch: ConversationPatch | ((summary: ConversationSummary) => ConversationPatch),
+    options?: InSpace & Bump,
   ): Promise<ConversationSummary>;
   /** Erases all of it. A missing conversation is no error. */
   deleteConversation(convId: string, options?: InSpace): Promise<void>;

@@ -97,18 +97,12 @@ test.each([10, 10_000])(
   },
 );
 
-test('a loop over pages shares its lookups, but the next task sees any change', async () => {
+test('a read sees any change, even one that no event has told of', async () => {
   const driver = memoryDriver();
-  let lookups = 0;
-  const counted = (store) => ({ ...store, stat: (path) => (lookups++, store.stat(path)) });
-  const transact = (scope, work) => driver.transact(scope, (store) => work(counted(store)));
-  const chat = createChat({ fs: createFs({ ...driver, transact }), chunkSize: 10 });
+  const chat = createChat({ fs: createFs(driver), chunkSize: 10 });
   await chat.addMessages({ convId, messages: range(100).map(() => ({ content: 'old' })) });
   const page = (beforeId) => chat.loadHistory({ convId, beforeId, limit: 1 });
   for (const id of [9, 8, 7]) await page(id);
-  lookups = 0;
-  for (const id of [6, 5, 4]) await page(id);
-  expect(lookups).toBe(0);
 
   // As another tab's change would be, before its event arrives.
   await driver.transact({ write: true, paths: [] }, async (store) => {
@@ -120,6 +114,5 @@ test('a loop over pages shares its lookups, but the next task sees any change', 
       await store.write(path, new TextEncoder().encode(text), { previous: entry });
     }
   });
-  await new Promise(setImmediate);
   expect(await page(3)).toMatchObject([{ content: 'new' }]);
 });

@@ -3,7 +3,6 @@ import { encodeText, streamOf } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
 import { toFsError } from '../../base/errors.js';
 import { contextOf } from '../context.js';
-import { everyConversation } from '../everyConversation.js';
 import { createPacer } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
 import { noSuchConversation } from '../format/conversation.js';
@@ -23,7 +22,7 @@ const WRITERS = { json: toJsonRecords, jsonl: toOpenAiLines, markdown: toMarkdow
 const PIECE_LENGTH = 64 << 10;
 
 async function allFolders(space: Space): Promise<Set<string>> {
-  const listed = (await everyConversation(space)).map(({ convId }) => space.folderOf(convId));
+  const listed = (await space.list.everything()).map(({ convId }) => space.folderOf(convId));
   // The list is derived, and an export must not miss a folder that was copied in behind its back.
   const folders = (await space.list.folders()).map(({ path }) => path);
   return new Set([...listed, ...folders]);

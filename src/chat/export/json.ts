@@ -22,14 +22,26 @@ function toBase64(bytes: Uint8Array): string {
 export async function* toJsonRecords(space: Space, conversations: AsyncIterable<Conversation>) {
   yield `[${JSON.stringify({ format: JSON_FORMAT, version: JSON_VERSION })}`;
   for await (const conversation of conversations) {
-    const { convId, title, pinned, archived, metadata } = conversation.meta;
+    const { convId, title, pinned, archived, metadata, tags, order, readMark } = conversation.meta;
     const { createdAt, updatedAt, seq, lastId, leaf } = conversation.meta;
-    const details = { convId, title, pinned, archived, metadata, createdAt, updatedAt, seq };
+    const details = {
+      convId,
+      title,
+      pinned,
+      archived,
+      metadata,
+      tags,
+      order,
+      readMark,
+      createdAt,
+      updatedAt,
+      seq,
+    };
     yield record({ conversation: { ...details, lastId, leaf } });
     const earlier = await readFingerprints(space.fs, conversation.folder);
     for await (const { line, message } of everyLine(space, conversation)) {
       // The parent as it was stored, which may be a deleted message, keeps the tree's exact shape.
-      const { id, parentId = id - 1 || null } = line;
+      const { id, parentId = (!order && id - 1) || null } = line;
       const fingerprints = earlier.get(id);
       if (!message) {
         yield record({ deleted: { id, parentId, keyDigest: line.$keyDigest }, fingerprints });

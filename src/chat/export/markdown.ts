@@ -16,14 +16,14 @@ function closeFence(content: string): string {
   return open ? `${content}\n${open}` : content;
 }
 
-function toSection({ role, ts, content, parts = [], $attachments = [] }: Message): string {
+function toSection({ role, ts, content, parts = [], $attachments = [], $author }: Message): string {
   const time = new Date(ts).toJSON() as string | null;
   const when = time ? ` (${time.replace(/T(\d\d:\d\d).*/, ' $1')} UTC)` : '';
   const tools = parts
     .filter(({ toolCallId }) => toolCallId !== undefined)
     .map(({ type, toolName }) => (typeof toolName === 'string' ? toolName : type.slice(5)));
   const blocks = [
-    `## ${inline(role.charAt(0).toUpperCase() + role.slice(1))}${when}`,
+    `## ${inline($author?.name ?? $author?.id ?? role.charAt(0).toUpperCase() + role.slice(1))}${when}`,
     ...tools.map((name) => `*Tool: ${inline(name)}*`),
     closeFence(content),
     ...$attachments.map(({ name }) => `*Attachment: ${inline(name)}*`),

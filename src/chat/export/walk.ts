@@ -1,8 +1,7 @@
 // Reads a conversation in pieces, so that its length does not matter.
 import type { Space } from '../Space.js';
-import type { Line } from '../format/chunks.js';
+import type { Line } from '../format/line.js';
 import type { Conversation } from '../format/conversation.js';
-import { pageOf } from '../format/tree.js';
 import { FsError } from '../../base/errors.js';
 import type { Message } from '../types.js';
 
@@ -39,9 +38,19 @@ export async function* everyLine(space: Space, start: Conversation): AsyncGenera
   }
 }
 
+/** The active branch as it was at the start, or a timeline in its order. */
 export async function* activeBranch(space: Space, start: Conversation): AsyncGenerator<Message> {
-  const pageAfter = (afterId = 0) => pageOf(start.meta, { afterId, limit: PAGE_SIZE });
-  for (let ids = pageAfter(); ids.length; ids = pageAfter(ids.at(-1))) {
-    for (const { message } of await readPage(space, start, ids)) if (message) yield message;
+  const { reader } = space;
+  for (let from: Line | undefined; ;) {
+    const walk = { from, towards: 'newer', limit: PAGE_SIZE } as const;
+    // A timeline's order is in files that a later change replaces, so it is read as it is now.
+    const ids = await (start.meta.order
+      ? reader.read(start.folder, (now) => reader.walk(now, walk))
+      : reader.walk(start, walk));
+    if (ids?.length === 0) return;
+    for (const { line, message } of await readPage(space, start, ids ?? [])) {
+      if (message) yield message;
+      if (message ?? !start.meta.order) from = line;
+    }
   }
 }

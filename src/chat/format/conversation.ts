@@ -1,10 +1,13 @@
 import { FsError, hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { parseLine, readChunk, type Chunk, type Line } from './chunks.js';
+import { parseLine, readChunk, type Chunk } from './chunks.js';
 import { corrupt, readVersioned, versionOf } from './files.js';
+import type { Line } from './line.js';
 import { chunkIndexOf, isCount, parseMeta, timeOf, type Meta } from './meta.js';
 import { chunkPath, metaPath } from './names.js';
+import { NO_ORDER, type Place } from './places.js';
 import { grow, withDeleted } from './tree.js';
+import { countUnread } from './unread.js';
 
 /** All that is needed to add to a conversation without reading anything. */
 export interface Conversation {
@@ -19,22 +22,31 @@ export interface Conversation {
   hasStrayChunk?: boolean;
   /** The last chunk. */
   head: Chunk;
-  /** The ids of the last chunk's messages, by `key`. */
+  /** The ids of the last chunk's messages, by `indexedKeyOf`. */
   headKeys: Map<string, number>;
+  /** The buckets of the key index that have been read: for each, ids by the hash of their key. */
+  keyHints: Map<number, Map<number, number[]>>;
+  /** A timeline's sorted places that are in no file of its order, once they have been worked out. */
+  unfiled?: Place[] | undefined;
 }
 
 export const isHeadFull = ({ head, meta }: Conversation): boolean =>
   head.lines.length >= meta.chunkSize;
 
-/** Adds the next line to a `meta` whose `forks` the caller owns. */
+/** What a line is found by: its key, or for a tombstone its key's digest behind a NUL. */
+export const indexedKeyOf = ({ key, $keyDigest }: Line): string | undefined =>
+  key ?? (typeof $keyDigest === 'string' ? `\0${$keyDigest}` : undefined);
+
+/** Brings `meta` up to date with the next line. It adds to `forks`, so that array must be a copy. */
 export function replay(meta: Meta, line: Line): void {
   grow(meta, line.parentId === undefined ? line.id - 1 : (line.parentId ?? 0));
   if (line.key !== undefined) meta.firstKeyId ??= line.id;
+  countUnread(meta, line, 1);
 }
 
-/** Moves `meta` on to the change that stored this line, if that was later. */
+/** Moves `meta` on to the change that stored this line. Only a timeline's place can move back. */
 export function takeStamp(meta: Meta, { $seq, $at }: Line): void {
-  if (!isCount($seq) || $seq <= meta.seq) return;
+  if (!isCount($seq) || ($seq <= meta.seq && !meta.order)) return;
   meta.seq = $seq;
   meta.updatedAt = isCount($at) ? $at : timeOf($seq);
 }
@@ -46,10 +58,12 @@ function catchUp(meta: Meta, chunk: Chunk): Map<string, number> {
   const keys = new Map<string, number>();
   for (let offset = 1; offset <= chunk.lines.length; offset++) {
     const line = parseLine(chunk, meta.chunkSize, chunk.index * meta.chunkSize + offset);
-    if (line.id > meta.lastId) replay(meta, line);
+    const isUnseen = line.id > meta.lastId;
+    if (isUnseen) replay(meta, line);
     if (line.$deleted) meta.deleted = withDeleted(meta, line.id);
-    if (line.key !== undefined) keys.set(line.key, line.id);
-    takeStamp(meta, line);
+    const key = indexedKeyOf(line);
+    if (key !== undefined) keys.set(key, line.id);
+    if (isUnseen || !meta.order) takeStamp(meta, line);
   }
   return keys;
 }
@@ -81,6 +95,7 @@ async function loadChunks(fs: Fs, folder: string, meta: Meta) {
   if (meta.leaf > lastId) meta.leaf = lost?.[1] ?? lastId;
   meta.deleted = meta.deleted.filter((id) => id <= lastId);
   meta.lastId = lastId;
+  if (meta.sorted) meta.sorted = NO_ORDER;
   return { head, headKeys, isMetaAhead: true };
 }
 
@@ -99,7 +114,14 @@ export async function loadConversation(
     const meta = parseMeta(file.bytes, path);
     if (meta === 'deleting') return meta;
     const chunks = await loadChunks(fs, folder, meta);
-    return { folder, meta, metaVersion: file.version, metaSize: file.bytes.length, ...chunks };
+    return {
+      folder,
+      meta,
+      metaVersion: file.version,
+      metaSize: file.bytes.length,
+      keyHints: new Map(),
+      ...chunks,
+    };
   } catch (error) {
     // What looks like damage may be another tab creating or deleting the conversation.
     const isRace =
@@ -109,14 +131,15 @@ export async function loadConversation(
   }
 }
 
-export async function isCurrent(fs: Fs, conversation: Conversation): Promise<boolean> {
+/** The files that a conversation was read from. After a full chunk, the next must not have begun. */
+export function versionsOf(conversation: Conversation): [path: string, version: string | null][] {
   const { folder, head, metaVersion } = conversation;
-  const [meta, chunk, next] = await Promise.all([
-    versionOf(fs, metaPath(folder)),
-    versionOf(fs, head.path),
-    isHeadFull(conversation) ? versionOf(fs, chunkPath(folder, head.index + 1)) : null,
-  ]);
-  return meta === metaVersion && chunk === head.version && next === null;
+  const versions: [string, string | null][] = [
+    [metaPath(folder), metaVersion],
+    [head.path, head.version],
+  ];
+  if (isHeadFull(conversation)) versions.push([chunkPath(folder, head.index + 1), null]);
+  return versions;
 }
 
 export function noSuchConversation(convId: string): FsError {
@@ -124,7 +147,9 @@ export function noSuchConversation(convId: string): FsError {
   return new FsError('NOT_FOUND', { message });
 }
 
-export function noSuchMessage({ meta }: Conversation, id: number): FsError {
-  const message = `There is no message ${id} in conversation ${JSON.stringify(meta.convId.slice(0, 80))}.`;
+export function noSuchMessage({ meta }: Conversation, target: number | string): FsError {
+  const name =
+    typeof target === 'number' ? target : `with the key ${JSON.stringify(target.slice(0, 80))}`;
+  const message = `There is no message ${name} in conversation ${JSON.stringify(meta.convId.slice(0, 80))}.`;
   return new FsError('NOT_FOUND', { message });
 }

@@ -5,6 +5,8 @@ import type { Fs } from '../../fs/types.js';
 
 /** The version of every chat file. docs/formats.md describes them. */
 export const FORMAT = 1;
+/** The version of a timeline's `meta.json`. Release 0.1.0 would show its messages in the wrong order. */
+export const TIMELINE_FORMAT = 2;
 
 export const corrupt = (path: string, what: string, cause?: unknown): FsError =>
   new FsError('CORRUPT', {

@@ -4,7 +4,7 @@ import { isRecord } from '../../base/arguments.js';
 import { ifFound } from '../../base/errors.js';
 import type { Fs, Operation } from '../../fs/types.js';
 import { digestOf } from './digest.js';
-import type { Line } from './chunks.js';
+import type { Line } from './line.js';
 import { FORMAT } from './files.js';
 
 /** Where a message is stored, and whether it has ended, say nothing of which message it is. */

@@ -15,7 +15,7 @@ import type { Attachment, MessageInput, MessagePart } from '../types.js';
 export const MAX_MESSAGE_BYTES = 16 << 20;
 
 /** A checked message that has no id yet. */
-export interface Draft {
+export interface CheckedMessage {
   role: string;
   content: string;
   ts: number;
@@ -39,10 +39,24 @@ export function checkSize(name: string, text: string, maxBytes: number): void {
 }
 
 /** The reserved fields that a caller may give, so that a stored message can be added again. */
-const GIVEN_FIELDS = ['$error', '$model', '$usage', '$finishReason'];
+const GIVEN_FIELDS = ['$error', '$model', '$usage', '$finishReason', '$author', '$delivery'];
+const DELIVERY_STATES = ['pending', 'sent', 'delivered', 'read', 'failed'];
+
+export function checkAuthor(name: string, author: unknown): void {
+  if (author === undefined) return;
+  if (!isRecord(author) || typeof author.id !== 'string')
+    throw invalidArgument(name, 'an object whose id is a string', author);
+  for (const field of ['name', 'avatar'])
+    checkOptional(`${name}.${field}`, author[field] ?? undefined, 'string');
+  checkSize(
+    `${name}.id with its name`,
+    author.id + ((author.name as string | undefined) ?? ''),
+    4 << 10,
+  );
+}
 
 /** A JSON copy of a message or a patch, without `id` and `$attachments`. */
-export function checkFields(name: string, input: MessageInput): Partial<Draft> {
+export function checkFields(name: string, input: MessageInput): Partial<CheckedMessage> {
   checkRecord(name, input);
   const isPlain = !('id' in input || '$attachments' in input);
   const fields = toJsonRecord(
@@ -65,6 +79,13 @@ export function checkFields(name: string, input: MessageInput): Partial<Draft> {
   if (ts !== undefined && typeof ts !== 'number')
     throw invalidArgument(`${name}.ts`, 'a number', ts);
   if (parentId !== undefined && parentId !== null) checkInteger(`${name}.parentId`, parentId, 1);
+  if (fields.$author !== undefined) checkAuthor(`${name}.$author`, fields.$author);
+  if (fields.$delivery !== undefined && !DELIVERY_STATES.includes(fields.$delivery as string))
+    throw invalidArgument(
+      `${name}.$delivery`,
+      `one of ${DELIVERY_STATES.join(', ')}`,
+      fields.$delivery,
+    );
   const isPart = (part: unknown) => isRecord(part) && typeof part.type === 'string';
   if (parts !== undefined && !(Array.isArray(parts) && parts.every(isPart))) {
     throw invalidArgument(`${name}.parts`, 'an array of objects that each have a type', parts);
@@ -72,12 +93,12 @@ export function checkFields(name: string, input: MessageInput): Partial<Draft> {
   return fields;
 }
 
-export function toDraft(name: string, input: MessageInput): Draft {
-  const fields = checkFields(name, input);
-  return {
-    role: 'user',
-    content: fields.parts ? textOf(fields.parts) : '',
-    ts: Date.now(),
-    ...fields,
-  };
-}
+export const withDefaults = (fields: Partial<CheckedMessage>): CheckedMessage => ({
+  role: 'user',
+  content: fields.parts ? textOf(fields.parts) : '',
+  ts: Date.now(),
+  ...fields,
+});
+
+export const checkMessage = (name: string, input: MessageInput): CheckedMessage =>
+  withDefaults(checkFields(name, input));

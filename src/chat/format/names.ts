@@ -1,7 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { encodeText } from '../../fs/bytes.js';
-import { parentOf } from '../../fs/paths.js';
-import type { Line } from './chunks.js';
 
 const MAX_NAME_LENGTH = 80;
 const HASH_MARK = '%h';
@@ -65,22 +63,6 @@ export const chunkPath = (folder: string, index: number): string =>
 export const listFolder = (spaceRoot: string): string => `${spaceRoot}/list`;
 export const listLogPath = (spaceRoot: string): string => `${listFolder(spaceRoot)}/top.ndjson`;
 
-/** The log of the list that the conversation in `folder` belongs to. */
-export const listLogOf = (folder: string): string => listLogPath(parentOf(parentOf(folder)));
-
 /** Holds what was cut short in the place of a chunk's line, both counted from 0. */
 export const tornPath = (folder: string, index: number, line: number): string =>
   `${folder}/torn/${index}-${line}.txt`;
-
-/** The files that belong to one message's line. */
-export const filesOf = (
-  folder: string,
-  { $body, $reply, $attachments = [] }: Pick<Line, '$body' | '$reply' | '$attachments'>,
-): string[] =>
-  [
-    $body ? `bodies/${$body}` : [],
-    $reply ? `replies/${$reply}` : [],
-    $attachments.map(({ path }) => `files/${path}`),
-  ]
-    .flat()
-    .map((path) => `${folder}/${path}`);

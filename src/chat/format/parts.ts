@@ -95,3 +95,28 @@ export function mendCalls(parts: MessagePart[]): MessagePart[] {
   }
   return mended;
 }
+
+/**
+ * Puts new text into the text parts, which keep their places among the others. What is the same at
+ * the start and at the end stays in its part, and the rest goes to the first part that differs.
+ */
+export function withText(parts: MessagePart[], text: string): MessagePart[] {
+  const places = parts.flatMap((part, index) => (part.type === 'text' ? index : []));
+  const textAt = (index: number | undefined) => textOf(parts.slice(index, (index ?? 0) + 1));
+  let rest = text;
+  while (places.length > 1 && rest.startsWith(`${textAt(places[0])}\n\n`))
+    rest = rest.slice(textAt(places.shift()).length + 2);
+  while (places.length > 1 && rest.endsWith(`\n\n${textAt(places.at(-1))}`))
+    rest = rest.slice(0, -textAt(places.pop()).length - 2);
+  const added = rest ? [{ type: 'text', text: rest }] : [];
+  if (!places.length) return [...parts, ...added];
+  const kept = parts.flatMap((part, index) =>
+    index === places[0] ? added : places.includes(index) ? [] : part,
+  );
+  if (textOf(kept) === text) return kept;
+  // The text cannot be shared out among the parts, so the last of them takes all of it.
+  const last = parts.findLastIndex(({ type }) => type === 'text');
+  return parts.flatMap((part, index) =>
+    index === last && text ? { type: 'text', text } : part.type === 'text' ? [] : part,
+  );
+}

@@ -24,11 +24,12 @@ export const isTitledAfter = ({ title, autoTitle }: Meta, id: number, message?: 
     ? message?.role === 'user' && title === titleOf(message)
     : autoTitle?.id === id && autoTitle.title === title;
 
-/** Names the conversation after `message`, or with none gives it the default title again. */
-export function titleAfter(meta: Meta, message: Message | undefined): void {
+/** The details that name a conversation after `message`, or with none give it the default title. */
+export function titleAfter(message: Message | undefined): Pick<Meta, 'title' | 'autoTitle'> {
   const title = message && titleOf(message);
-  meta.title = title ?? DEFAULT_TITLE;
-  meta.autoTitle = message && title ? { id: message.id, title } : undefined;
+  return message && title
+    ? { title, autoTitle: { id: message.id, title } }
+    : { title: DEFAULT_TITLE, autoTitle: undefined };
 }
 
 /** Whether a model may name the conversation: neither a user nor a model has done so. */

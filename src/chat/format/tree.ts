@@ -1,3 +1,5 @@
+import { countUntil } from './places.js';
+
 /**
  * A conversation's shape, without its text. A message follows the one before it unless it is listed
  * in `forks`, so a conversation with no branches costs nothing, however long it is. Id 0 is the root.
@@ -12,18 +14,7 @@ export interface Tree {
   deleted: number[];
 }
 
-/** How many items have an id up to and including `id`. */
-function countThrough<T>(items: readonly T[], id: number, idOf: (item: T) => number): number {
-  let low = 0;
-  for (let high = items.length; low < high;) {
-    const middle = (low + high) >> 1;
-    if (idOf(items[middle] as T) <= id) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-const forkCount = (tree: Tree, id: number) => countThrough(tree.forks, id, (fork) => fork[0]);
+const forkCount = (tree: Tree, id: number) => countUntil(tree.forks, ([start]) => start > id);
 
 /** The start of the unbroken run of ids that holds `id`, and that start's parent. */
 const runOf = (tree: Tree, id: number) => tree.forks[forkCount(tree, id) - 1] ?? ([1, 0] as const);
@@ -34,7 +25,7 @@ function storedParent(tree: Tree, id: number): number {
 }
 
 const isDeleted = ({ deleted }: Tree, id: number) =>
-  deleted[countThrough(deleted, id, Number) - 1] === id;
+  deleted[countUntil(deleted, (each) => each > id) - 1] === id;
 
 export const isLive = (tree: Tree, id: number): boolean =>
   id >= 1 && id <= tree.lastId && !isDeleted(tree, id);
@@ -50,7 +41,7 @@ export const parentOf = (tree: Tree, id: number): number =>
 /** The last message of the active branch, or 0. */
 export const tipOf = (tree: Tree): number => liveAtOrAbove(tree, tree.leaf);
 
-/** Adds the next message to a tree whose `forks` the caller owns. */
+/** Adds the next message. It adds to `forks`, so that array must be a copy. */
 export function grow(tree: Tree, parent: number): void {
   tree.leaf = ++tree.lastId;
   if (parent !== tree.lastId - 1) tree.forks.push([tree.lastId, parent]);

@@ -1,17 +1,15 @@
 // Adds an outside conversation to the stored one of the same id: only what is missing, and without
 // undoing what the user has done since an earlier import.
 import { FsError } from '../../base/errors.js';
-import { appendLines } from '../write/add.js';
+import { change } from '../write/change.js';
 import { storedNameFor } from '../write/attachments.js';
 import { checkDetails } from '../write/conversation.js';
 import { EditBuilder, newConversation } from '../write/EditBuilder.js';
 import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
-import type { Line } from '../format/chunks.js';
-import { replay, type Conversation } from '../format/conversation.js';
+import type { Conversation } from '../format/conversation.js';
 import type { Meta, Stamp } from '../format/meta.js';
 import { keepFingerprints } from '../format/fingerprints.js';
-import { toMessage } from '../read/Reader.js';
 import { isActive, tipOf } from '../format/tree.js';
 import type { IncomingHeader, IncomingMessage } from './incoming.js';
 import { StoredMessages } from './StoredMessages.js';
@@ -56,7 +54,8 @@ export class Merge {
     do {
       await this.pace();
       const batch = messages.slice(done, done + MAX_BATCH);
-      const { ids, lastId, hasAdded } = await space.change(
+      const { ids, lastId, hasAdded } = await change(
+        space,
         header.convId,
         (before, stamp) => this.plan(before, stamp, batch),
         { at, seq: header.seq },
@@ -88,70 +87,51 @@ export class Merge {
       throw new FsError('NOT_FOUND', { message });
     }
     if (found) await this.catchUp(found);
-    const before = found ?? newConversation(space, header.convId, stamp);
-    const edit = new EditBuilder(before, stamp);
+    const before = found ?? newConversation(space, header.convId, stamp, header.order);
+    const edit = new EditBuilder(space, before, stamp);
     const { meta, folder } = edit.next;
-    if (!found)
-      Object.assign(meta, this.details, {
-        createdAt: Math.max(Math.round(header.createdAt ?? stamp.updatedAt), 0),
-      });
-    if (!found || before.isMetaAhead) edit.writeMeta(edit.commit);
+    if (!found) {
+      const createdAt = Math.max(Math.round(header.createdAt ?? stamp.updatedAt), 0);
+      edit.setDetails({ ...this.details, createdAt, readMark: header.readMark });
+    }
 
     const ids: number[] = [];
     const idOf = (ref: number) => this.ids[ref] ?? ids[ref - this.ids.length];
     const isFree = (id: number) => !this.taken.has(id) && !ids.includes(id);
-    // Without atomic batches each chunk is a change of its own, so that a race doubles nothing.
-    const room = space.fs.capabilities.atomicBatch
-      ? Infinity
-      : meta.chunkSize - (meta.lastId % meta.chunkSize);
-    const lines: Line[] = [];
     let bytes = 0;
     for (const message of batch) {
-      const { ref, draft, keyDigest, files, fingerprints } = message;
-      const parent = idOf(message.parent) ?? 0;
-      const id = meta.lastId + 1;
-      // A gap is worth keeping only while the ids still agree.
+      const { ref, checked, keyDigest, files, fingerprints } = message;
+      const parent = meta.order ? 0 : (idOf(message.parent) ?? 0);
+      // A tombstone is imported only if it keeps its exported id. Otherwise its children go to its
+      // parent. In a timeline it is always kept, so that its message cannot be delivered again.
+      const isKept = !!checked || meta.lastId + 1 === ref || (!!meta.order && !!keyDigest);
       const known =
         (await this.stored.find(message, { conversation: before, parent, batch, isFree })) ??
-        (draft || id === ref ? undefined : parent);
-      if (known === undefined && (lines.length === room || bytes > MAX_BATCH_BYTES)) break;
-      ids.push(known ?? id);
+        (isKept ? undefined : parent);
+      if (known === undefined && (!edit.hasRoom() || bytes > MAX_BATCH_BYTES)) break;
+      ids.push(known ?? meta.lastId + 1);
       if (known !== undefined) continue;
-      const fields = draft ?? { $deleted: true as const, $keyDigest: keyDigest };
-      const line: Line = { id, ...fields, parentId: parent || null };
+      const line = edit.append(checked ?? { $deleted: true, $keyDigest: keyDigest }, parent);
       for (const file of files) {
-        const [data, path] = [await file.read(), storedNameFor(file.name)];
+        const { name, type } = file;
+        const [data, path] = [await file.read(), storedNameFor(name)];
         edit.prepare.push({ op: 'write', path: `${folder}/files/${path}`, data });
-        (line.$attachments ??= []).push({
-          name: file.name,
-          type: file.type,
-          size: data.size,
-          path,
-        });
+        (line.$attachments ??= []).push({ name, type, size: data.size, path });
         bytes += data.size;
       }
       if (fingerprints?.length) edit.follow.push(keepFingerprints(folder, line, fingerprints));
-      replay(meta, line);
-      if (!draft) meta.deleted = [...meta.deleted, id];
-      lines.push(line);
     }
 
-    this.chooseLeaf(meta, idOf(header.leaf));
-    const result = { ids, lastId: meta.lastId, hasAdded: !found || lines.length > 0 };
+    if (!meta.order) this.chooseLeaf(meta, idOf(header.leaf));
+    const result = { ids, lastId: meta.lastId, hasAdded: !found || edit.appended.length > 0 };
     if (!result.hasAdded) {
       // An import that was cut short may have stored its messages, but not which branch is active.
       const isUnfinished =
         meta.leaf !== before.meta.leaf && before.meta.updatedAt === header.updatedAt;
       if (!isUnfinished || idOf(header.leaf) === undefined) return { result };
     }
-    appendLines(edit, lines, stamp);
-    edit.writeMeta(edit.commit.length ? edit.follow : edit.commit);
-    const tip = tipOf(meta);
-    const added = lines[tip - before.meta.lastId - 1];
-    const [latest] = added
-      ? [toMessage(edit.next, { ...added })]
-      : await space.reader.messages(before, tip ? [tip] : []);
-    return { result, edit: edit.finish(latest, { mustFollow: true }) };
+    edit.setDetails({ leaf: meta.leaf });
+    return { result, edit: await edit.finish({ mustFollow: true }) };
   }
 
   /** The export's branch becomes the active one, unless the user has since gone another way. */

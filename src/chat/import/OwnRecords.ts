@@ -2,10 +2,12 @@
 import { isRecord } from '../../base/arguments.js';
 import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
+import { isPlace } from '../format/places.js';
+import { checkOrder } from '../write/conversation.js';
 import { isCount } from '../format/meta.js';
 import {
   broken,
-  checkedDraft,
+  checkIncoming,
   listOf,
   recordOf,
   stringOf,
@@ -40,7 +42,8 @@ export class OwnRecords {
   private files: { name: string; type: string; size: unknown; pieces: Blob[] }[] = [];
 
   constructor(space: Space, header: unknown, pace: Pace) {
-    const { convId, lastId, leaf, createdAt, updatedAt, seq, ...details } = recordOf(header);
+    const { convId, lastId, leaf, createdAt, updatedAt, seq, order, readMark, ...details } =
+      recordOf(header);
     if (typeof convId !== 'string' || !isCount(lastId) || !isCount(leaf) || leaf > lastId) {
       throw broken('Its "convId", "lastId" or "leaf" is missing or wrong.');
     }
@@ -49,8 +52,13 @@ export class OwnRecords {
       updatedAt: countOf(updatedAt),
       seq: countOf(seq),
     };
+    const mark = isPlace(readMark) ? readMark : undefined;
     this.lastId = lastId;
-    this.merge = new Merge(space, { convId, leaf, details, ...times }, pace);
+    this.merge = new Merge(
+      space,
+      { convId, leaf, details, order: checkOrder(order), readMark: mark, ...times },
+      pace,
+    );
   }
 
   async take(record: Json): Promise<void> {
@@ -104,13 +112,14 @@ export class OwnRecords {
         files: [],
       });
     else {
-      const draft = checkedDraft(`Message ${ref}`, fields);
-      if (draft.key !== undefined) {
-        if (this.keys.has(draft.key)) throw broken(`Message ${ref} has an earlier message's key.`);
-        this.keys.add(draft.key);
+      const checked = checkIncoming(`Message ${ref}`, fields);
+      if (checked.key !== undefined) {
+        if (this.keys.has(checked.key))
+          throw broken(`Message ${ref} has an earlier message's key.`);
+        this.keys.add(checked.key);
       }
-      this.waitingLength += JSON.stringify(draft).length;
-      this.waiting.push({ ref, parent, draft, fingerprints, files });
+      this.waitingLength += JSON.stringify(checked).length;
+      this.waiting.push({ ref, parent, checked, fingerprints, files });
     }
     this.count = ref;
   }

@@ -1,6 +1,6 @@
 // Finds, among a conversation's stored messages, the one that an incoming message is.
 import { digestOf } from '../format/digest.js';
-import type { Line } from '../format/chunks.js';
+import type { Line } from '../format/line.js';
 import type { Conversation } from '../format/conversation.js';
 import { fingerprintOf, readFingerprints } from '../format/fingerprints.js';
 import type { Reader } from '../read/Reader.js';
@@ -16,8 +16,8 @@ interface Search {
   isFree: (id: number) => boolean;
 }
 
-const printsOf = ({ draft, files, fingerprints = [] }: IncomingMessage) =>
-  draft ? [fingerprintOf(draft, files), ...fingerprints] : fingerprints;
+const printsOf = ({ checked, files, fingerprints = [] }: IncomingMessage) =>
+  checked ? [fingerprintOf(checked, files), ...fingerprints] : fingerprints;
 
 const timeMark = ({ ts, role }: Record<string, unknown>) => JSON.stringify([ts, role]);
 
@@ -28,6 +28,8 @@ export class StoredMessages {
   private readonly byKey = new Map<string, number>();
   private readonly places = new Map<number, { parent: number; isDeleted: boolean }>();
   private hasKeyDigests = false;
+  /** `byKey` by the keys' digests, made when a timeline's tombstone first needs it. */
+  private digests: Map<string, number> | undefined;
 
   constructor(reader: Reader) {
     this.reader = reader;
@@ -39,9 +41,10 @@ export class StoredMessages {
 
   async learn(conversation: Conversation, lines: Line[]): Promise<void> {
     const earlier = await readFingerprints(this.reader.fs, conversation.folder);
+    this.digests = undefined;
     for (const line of lines) {
       const { id, key, parentId = id - 1 } = line;
-      const parent = parentId ?? 0;
+      const parent = conversation.meta.order ? 0 : (parentId ?? 0);
       this.places.set(id, { parent, isDeleted: !!line.$deleted });
       if (typeof line.$keyDigest === 'string') {
         this.hasKeyDigests = true;
@@ -60,22 +63,27 @@ export class StoredMessages {
 
   async find(message: IncomingMessage, search: Search): Promise<number | undefined> {
     if (this.isEmpty) return undefined;
-    const { ref, draft } = message;
+    const { ref, checked } = message;
     const { conversation, parent, batch, isFree } = search;
-    if (draft?.key !== undefined) return this.withKey(draft.key);
+    if (checked?.key !== undefined) return this.withKey(checked.key);
+    const { keyDigest } = message;
+    if (keyDigest && conversation.meta.order) {
+      this.digests ??= new Map(Array.from(this.byKey, ([key, id]) => [digestOf(key), id]));
+      return this.ids.get(keyDigest)?.[0] ?? this.digests.get(keyDigest);
+    }
     const same = this.withPrints(message, parent).find(isFree);
     if (same) return same;
 
     const place = this.places.get(ref);
     const inPlace = place?.parent === parent && isFree(ref) ? ref : undefined;
-    // A gap holds no message that could be lost, so its place is enough where nothing else is known.
-    if (!draft) return message.fingerprints?.length && !place?.isDeleted ? undefined : inPlace;
+    // A tombstone holds no text that could be lost, so having the same id and parent is proof enough.
+    if (!checked) return message.fingerprints?.length && !place?.isDeleted ? undefined : inPlace;
 
-    const alike = (this.ids.get(`${parent} ${timeMark(draft)}`) ?? []).filter(isFree);
-    if (draft.status === 'interrupted') {
+    const alike = (this.ids.get(`${parent} ${timeMark(checked)}`) ?? []).filter(isFree);
+    if (checked.status === 'interrupted') {
       // A reply that was exported while it was arriving is the start of the stored one.
       const stored = await this.reader.messages(conversation, alike);
-      const whole = stored.find(({ content }) => content.startsWith(draft.content));
+      const whole = stored.find(({ content }) => content.startsWith(checked.content));
       if (whole) return whole.id;
     }
     // Release 0.1.0 and the single-file hook keep no fingerprint when they edit or delete. Such a
@@ -101,7 +109,7 @@ export class StoredMessages {
   }
 
   private isChildOf(id: number, child: IncomingMessage): boolean {
-    const key = child.draft?.key;
+    const key = child.checked?.key;
     if (key === undefined) return this.withPrints(child, id).length > 0;
     return this.places.get(this.withKey(key) ?? 0)?.parent === id;
   }

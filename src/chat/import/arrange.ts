@@ -1,6 +1,6 @@
 // Turns messages that name their parents into a list in which each follows its parent.
 import type { Details } from '../write/conversation.js';
-import { checkedDraft, type Incoming, type IncomingFile, type Json } from './incoming.js';
+import { checkIncoming, type Incoming, type IncomingFile, type Json } from './incoming.js';
 
 export interface Node {
   id: string;
@@ -24,8 +24,8 @@ interface Source {
 const TITLE_LENGTH = 60;
 
 function titleFrom({ messages }: Incoming): string | undefined {
-  const text = messages.find(({ draft }) => draft?.role === 'user' && draft.content.trim());
-  const start = text?.draft?.content.trim().slice(0, TITLE_LENGTH * 4);
+  const text = messages.find(({ checked }) => checked?.role === 'user' && checked.content.trim());
+  const start = text?.checked?.content.trim().slice(0, TITLE_LENGTH * 4);
   return start && [...start.replace(/\s+/g, ' ')].slice(0, TITLE_LENGTH).join('');
 }
 
@@ -60,10 +60,10 @@ export function arrange({ nodes, activeId, ...header }: Source): Incoming {
       const ref = message ? result.messages.length + 1 : parent;
       refs.set(node, ref);
       if (message) {
-        const ts = message.ts ?? result.messages[parent - 1]?.draft?.ts ?? fallbackTime;
+        const ts = message.ts ?? result.messages[parent - 1]?.checked?.ts ?? fallbackTime;
         if (message.ts !== undefined) newest = Math.max(newest ?? ts, ts);
-        const draft = checkedDraft(`Message ${ref}`, { ...message, ts, key });
-        result.messages.push({ ref, parent, draft, files });
+        const checked = checkIncoming(`Message ${ref}`, { ...message, ts, key });
+        result.messages.push({ ref, parent, checked, files });
       }
       for (const child of children.get(node)?.toReversed() ?? []) stack.push(child);
     }

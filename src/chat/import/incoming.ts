@@ -1,8 +1,14 @@
 // What every format is turned into.
 import { isRecord } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
+import type { Place } from '../format/places.js';
 import type { Details } from '../write/conversation.js';
-import { checkSize, MAX_MESSAGE_BYTES, toDraft, type Draft } from '../format/messageInput.js';
+import {
+  checkSize,
+  MAX_MESSAGE_BYTES,
+  checkMessage,
+  type CheckedMessage,
+} from '../format/messageInput.js';
 
 export type Json = Record<string, unknown>;
 
@@ -19,8 +25,8 @@ export interface IncomingMessage {
   ref: number;
   /** An earlier message's `ref`, or 0. */
   parent: number;
-  /** Absent for the gap that a deletion left. */
-  draft?: Draft;
+  /** Absent for a tombstone. */
+  checked?: CheckedMessage;
   keyDigest?: string | undefined;
   /** What a message with no key was known by before it was edited or deleted. */
   fingerprints?: string[];
@@ -30,6 +36,8 @@ export interface IncomingMessage {
 export interface IncomingHeader {
   convId: string;
   details: Details;
+  order?: 'time' | undefined;
+  readMark?: Place | undefined;
   createdAt?: number | undefined;
   updatedAt?: number | undefined;
   seq?: number | undefined;
@@ -74,11 +82,11 @@ export function leftOver(fields: Json): Json | undefined {
 }
 
 /** Checks a message as `addMessage` would. Outside data never names a stored file. */
-export function checkedDraft(name: string, input: Json): Draft {
+export function checkIncoming(name: string, input: Json): CheckedMessage {
   if ('$attachments' in input) throw broken(`${name} has the reserved field $attachments.`);
-  const draft = toDraft(name, input);
-  checkSize(name, JSON.stringify(draft), MAX_MESSAGE_BYTES);
-  return draft;
+  const checked = checkMessage(name, input);
+  checkSize(name, JSON.stringify(checked), MAX_MESSAGE_BYTES);
+  return checked;
 }
 
 /** A usual role in its usual spelling, and any other as it is. */

@@ -5,7 +5,7 @@ import { chunksOf, concat } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { recordOf, stringOf } from './incoming.js';
-import { createShield, unshield } from './shield.js';
+import { createProtector, restoreCharacters } from './protectCharacters.js';
 
 const MAX_DEPTH = 256;
 const MAX_ITEM_LENGTH = 64 << 20;
@@ -63,7 +63,7 @@ class Splitter {
   private readonly Parser: typeof JSONParser;
   /** Absent after an error, until a line starts a new value. */
   private parser: JSONParser | undefined;
-  private readonly shield = createShield();
+  private readonly protect = createProtector();
   private depth = 0;
   /** How many brackets surround each item: 0 in JSON Lines. */
   private listDepth = 0;
@@ -79,7 +79,7 @@ class Splitter {
 
   write(text: string): void {
     // At a line's start, this is the byte-order mark of a file that was joined on.
-    text = this.shield(text.replaceAll('\n\ufeff', '\n'));
+    text = this.protect(text.replaceAll('\n\ufeff', '\n'));
     // Indented lines never start a value, so they need not be fed one by one.
     for (const piece of text.split(/^(?=\S)/m)) {
       if (this.isStopped || !piece) return;
@@ -147,7 +147,7 @@ class Splitter {
     Object.assign(this, { depth: 0, itemLength: 0, itemLine: this.line, title: undefined });
     let previous: unknown;
     parser.onToken = (found) => {
-      if (typeof found.value === 'string') found.value = unshield(found.value);
+      if (typeof found.value === 'string') found.value = restoreCharacters(found.value);
       const { token, value } = found;
       // The library numbers its tokens {, }, [, ] and : from 0.
       const kind: number = token;

@@ -1,24 +1,18 @@
-import { changeCount } from '../../fs/changes.js';
-import { entriesIn } from '../../fs/directories.js';
-import { FsError, hasCode, ifFound } from '../../base/errors.js';
+import { FsError, hasCode } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
+import { entriesIn } from '../../fs/directories.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
 import type { ChatEvents } from '../events.js';
 import { readVersioned, versionOf } from '../format/files.js';
-import { parseMeta } from '../format/meta.js';
-import {
-  chunkPath,
-  conversationFolder,
-  decodeName,
-  listFolder,
-  listLogPath,
-  metaPath,
-} from '../format/names.js';
+import { conversationFolder, listFolder, listLogPath } from '../format/names.js';
+import type { Listed } from '../format/summary.js';
+import { Cache } from '../read/Cache.js';
 import type { Reader } from '../read/Reader.js';
-import { toListed, type Listed } from './summary.js';
+import { ListAudit, type Suspects } from './ListAudit.js';
 import { ListIndex } from './ListIndex.js';
 import { runQuery, type ListQuery } from './query.js';
+import { readRecord } from './records.js';
 
 const REBUILD_GROUP = 32;
 /** A list of up to this many is compared with its folders before a listing answers. */
@@ -26,26 +20,14 @@ const SHORT_LIST = 256;
 /** A longer one is compared this long afterwards, since listing its folders takes a while. */
 const COMPARE_DELAY_MS = 1000;
 
-/** Conversations whose records may be wrong, with the `seq`s at which the list may hold them. */
-type Suspects = Map<string, number[]>;
-
-/** Keeps one space's list true to its conversations, from which it is derived. */
+/** Reads and saves one space's list, and rebuilds it from the conversations where it is wrong. */
 export class ConversationList {
-  /** The list as last read or written. */
-  known: ListIndex | undefined;
-  /** Counts the times that someone else was seen to have changed the list. */
-  epoch = 0;
+  readonly audit: ListAudit;
+  private readonly cache: Cache<ListIndex>;
   private readonly fs: Fs;
   private readonly reader: Reader;
   private readonly root: string;
-  /** Records up to this `seq` predate this object, and are checked when they are first shown. */
-  private checkThrough: number | undefined;
-  private readonly checked = new Set<string>();
   private readonly events: ChatEvents;
-  /** The count of changes up to which no file can have arrived unnoticed. */
-  private seenChanges: number | undefined;
-  /** Whether the list has been compared with the folders since then. */
-  private isCompared = false;
   private hasListed = false;
   private wasStored = false;
   private timer: ReturnType<typeof setTimeout> | undefined;
@@ -55,14 +37,31 @@ export class ConversationList {
     this.fs = reader.fs;
     this.reader = reader;
     this.root = root;
+    this.audit = new ListAudit(reader, events, root);
+    this.cache = new Cache(reader.fs, 1, ({ path, version }) => [[path, version]]);
   }
 
+  /** The list as it was last read or written, which may be out of date. */
+  get cached(): ListIndex | undefined {
+    return this.cache.peek(this.root);
+  }
+
+  /** Caches a list that has just been written, or with `undefined` forgets the list. */
+  remember(list: ListIndex | undefined): void {
+    this.wasStored ||= !!this.cached?.version;
+    this.cache.set(this.root, list);
+  }
+
+  /** The list as it is now. */
   async load(): Promise<ListIndex> {
-    const { known } = this;
-    this.wasStored ||= !!known?.version;
-    if (known?.version && known.version === (await this.orDiscard(versionOf(this.fs, known.path))))
-      return known;
-    this.epoch++;
+    this.wasStored ||= !!this.cached?.version;
+    // A list that is not stored has no version that could confirm it.
+    if (!this.cached?.version) this.remember(undefined);
+    const read = () => this.readLog();
+    return (await this.orDiscard(this.cache.get(this.root, read))) ?? read();
+  }
+
+  private async readLog(): Promise<ListIndex> {
     const list = new ListIndex(this.fs, listFolder(this.root));
     const file = await this.orDiscard(readVersioned(this.fs, list.path));
     // A list that vanishes beside a key file was moved into a vault, and the chat goes with it.
@@ -75,8 +74,8 @@ export class ConversationList {
       if (!hasCode(error, 'CORRUPT')) throw error;
       return this.rebuild(file.version);
     }
-    this.checkThrough ??= list.seq;
-    return (this.known = list);
+    this.audit.begin(list.seq);
+    return list;
   }
 
   async save(list: ListIndex): Promise<void> {
@@ -89,7 +88,7 @@ export class ConversationList {
       await this.fs.batch(pages.map(({ path }) => ({ op: 'rm', path, force: true })));
       throw error;
     }
-    this.known = list;
+    this.remember(list);
     await this.fs.batch(cleanUp);
   }
 
@@ -99,7 +98,6 @@ export class ConversationList {
       const list = await this.build(
         (await this.orDiscard(versionOf(this.fs, listLogPath(this.root)))) ?? null,
       );
-      this.epoch++;
       if (list.version !== null || list.top.size) await this.save(list);
     });
   }
@@ -119,17 +117,13 @@ export class ConversationList {
   /** Sets the record of each suspect, and of each pending change, from the conversation itself. */
   async settle(list: ListIndex, suspects = new Map<string, number[]>()): Promise<void> {
     for (const [convId, seqs] of new Map([...list.pending, ...suspects])) {
-      const record = await this.derive(conversationFolder(this.root, convId));
+      const record = await readRecord(
+        this.reader,
+        this.root,
+        conversationFolder(this.root, convId),
+      );
       await list.set(convId, record, record ? [...seqs, record.seq] : seqs, true);
     }
-  }
-
-  /** Runs one of the chat's own changes, which gives no reason to check the list again. */
-  async changing<T>(work: () => Promise<T>): Promise<T> {
-    const before = changeCount();
-    const result = await work();
-    if (this.seenChanges !== undefined) this.seenChanges += changeCount() - before;
-    return result;
   }
 
   query(query: ListQuery): Promise<Listed[]> {
@@ -137,16 +131,19 @@ export class ConversationList {
       const isCheap = list.size <= SHORT_LIST + 2 * query.limit;
       const [found, folders] = await Promise.all([
         runQuery(list, query),
-        !this.isCompared && isCheap ? this.folders() : undefined,
+        !this.audit.hasComparedFolders && isCheap ? this.folders() : undefined,
       ]);
-      const stale = await this.findStale(found);
-      // One that is gone may hide, from a mere count, another that has come.
+      const stale = await this.audit.findStale(found);
+      // Equal counts prove nothing once a record is stale: one folder may have gone and another come.
       const differs = folders && (stale.size || !list.pages.length || folders.length !== list.size);
-      const suspects = new Map([...(differs ? await this.compare(list, folders) : []), ...stale]);
+      const suspects = new Map([
+        ...(differs ? await this.audit.compare(list, folders) : []),
+        ...stale,
+      ]);
       const result = suspects.size ? await this.heal(list, suspects, query) : found;
-      if (folders) this.isCompared = true;
+      if (folders) this.audit.hasComparedFolders = true;
       // A program that lists only once would never see the outcome.
-      if (!this.isCompared && this.hasListed) this.compareLater();
+      if (!this.audit.hasComparedFolders && this.hasListed) this.compareLater();
       this.hasListed = true;
       return result;
     });
@@ -155,13 +152,15 @@ export class ConversationList {
   /** Every conversation, newest first. */
   everything(): Promise<Listed[]> {
     return this.read(async (list) => {
-      const suspects = this.isCompared ? undefined : await this.compare(list, await this.folders());
+      const suspects = this.audit.hasComparedFolders
+        ? undefined
+        : await this.audit.compare(list, await this.folders());
       if (suspects?.size) {
         await this.settle((list = list.copy()), suspects);
         // The answer is right without it, as on read-only storage.
         await this.save(list).catch(() => {});
       }
-      this.isCompared = !suspects?.size;
+      this.audit.hasComparedFolders = !suspects?.size;
       return list.readAll();
     });
   }
@@ -169,13 +168,7 @@ export class ConversationList {
   private read<T>(work: (list: ListIndex) => Promise<T>): Promise<T> {
     return retryConflicts(async () => {
       const stored = await this.load();
-      const changes = changeCount() + this.events.outsideCount;
-      if (changes !== (this.seenChanges ?? changes)) {
-        this.checked.clear();
-        this.checkThrough = stored.seq;
-        this.isCompared = false;
-      }
-      this.seenChanges = changes;
+      this.audit.catchUp(stored);
       return this.withPages(stored, async () => {
         // A pending change may still be under way in another tab, so it is settled only in memory.
         const list = stored.pending.size ? stored.copy() : stored;
@@ -187,9 +180,9 @@ export class ConversationList {
 
   private compareLater(): void {
     this.timer ??= setTimeout(() => {
-      const { known } = this;
+      const { cached } = this;
       this.everything()
-        .then(() => known === this.known || this.events.emit(undefined))
+        .then(() => cached === this.cached || this.events.emit(undefined))
         // The next listing meets the same failure, and reports it.
         .catch(() => {})
         .finally(() => (this.timer = undefined));
@@ -210,52 +203,14 @@ export class ConversationList {
   private async heal(stale: ListIndex, suspects: Suspects, query: ListQuery) {
     const list = stale.copy();
     let found: Listed[] = [];
-    for (; suspects.size; suspects = await this.findStale(found)) {
+    for (; suspects.size; suspects = await this.audit.findStale(found)) {
       await this.settle(list, suspects);
-      for (const convId of suspects.keys()) this.checked.add(convId);
+      for (const convId of suspects.keys()) this.audit.checked.add(convId);
       found = await runQuery(list, query);
     }
     // The answer is right without it, and what was checked is checked again next time.
-    await this.save(list).catch(() => (this.seenChanges = NaN));
+    await this.save(list).catch(() => this.audit.restart());
     return found;
-  }
-
-  /** Compares sizes alone, which notices edits by other programs without reading any message. */
-  private async findStale(records: Listed[]): Promise<Suspects> {
-    const stale = new Map<string, number[]>();
-    const sizeOf = (path: string) =>
-      ifFound(this.fs.stat(path)).then(
-        (entry) => entry?.size ?? 0,
-        // A vault cannot tell the size of a damaged file, which must hide no other conversation.
-        (error: unknown) => (hasCode(error, 'CORRUPT') ? NaN : Promise.reject(error as Error)),
-      );
-    const check = async ({ convId, seq, lastChunkIndex, bytes }: Listed) => {
-      const folder = conversationFolder(this.root, convId);
-      const [meta, chunk] = await Promise.all([
-        sizeOf(metaPath(folder)),
-        sizeOf(chunkPath(folder, lastChunkIndex)),
-      ]);
-      if (meta + chunk === bytes) this.checked.add(convId);
-      else stale.set(convId, [seq]);
-    };
-    const isUnchecked = ({ convId, seq }: Listed) =>
-      seq <= (this.checkThrough ?? 0) && !this.checked.has(convId);
-    await Promise.all(records.filter(isUnchecked).map(check));
-    return stale;
-  }
-
-  /** Finds conversations whose folders were copied in, or removed, from outside. */
-  private async compare(list: ListIndex, folders: Entry[]): Promise<Suspects> {
-    const unlisted = new Set(folders.map(({ path }) => path));
-    const suspects: Suspects = new Map();
-    for (const { convId, seq } of await list.readAll()) {
-      if (!unlisted.delete(conversationFolder(this.root, convId))) suspects.set(convId, [seq]);
-    }
-    for (const folder of unlisted) {
-      const record = await this.derive(folder);
-      if (record) suspects.set(record.convId, []);
-    }
-    return suspects;
   }
 
   async folders(): Promise<Entry[]> {
@@ -263,52 +218,19 @@ export class ConversationList {
     return entries.filter(({ kind }) => kind === 'directory');
   }
 
-  private async derive(folder: string): Promise<Listed | undefined> {
-    try {
-      return await this.reader.read(folder, async (conversation) => {
-        // A folder that was copied under another name would list its original twice.
-        if (conversationFolder(this.root, conversation.meta.convId) !== folder) return undefined;
-        return toListed(conversation, await this.reader.latest(conversation));
-      });
-    } catch (error) {
-      if (!hasCode(error, 'CORRUPT')) throw error;
-      return this.describeDamaged(folder, error);
-    }
-  }
-
-  /** A damaged conversation stays listed, and hides no other. Opening it reports the damage. */
-  private async describeDamaged(folder: string, error: FsError): Promise<Listed | undefined> {
-    const path = metaPath(folder);
-    const meta = error.path === path ? undefined : parseMeta(await this.fs.readFile(path), path);
-    const convId = decodeName(folder.slice(folder.lastIndexOf('/') + 1));
-    const blank = {
-      convId,
-      title: convId,
-      seq: 0,
-      updatedAt: 0,
-      lastId: 0,
-      pinned: false,
-      archived: false,
-    };
-    const { title, seq, updatedAt, lastId, pinned, archived, ...rest } =
-      typeof meta === 'object' ? meta : blank;
-    // With a hashed name and no details it has no convId to be listed by, until it is repaired.
-    if (rest.convId === undefined || title === undefined) return undefined;
-    const details = { convId: rest.convId, title, seq, updatedAt, lastId, pinned, archived };
-    return { ...details, lastChunkIndex: 0, lastPreview: null, bytes: -1 };
-  }
-
   private async build(version: string | null): Promise<ListIndex> {
     const folders = await this.folders();
     const records: (Listed | undefined)[] = [];
     while (folders.length) {
       const group = folders.splice(0, REBUILD_GROUP);
-      records.push(...(await Promise.all(group.map(({ path }) => this.derive(path)))));
+      records.push(
+        ...(await Promise.all(group.map(({ path }) => readRecord(this.reader, this.root, path)))),
+      );
     }
     const list = new ListIndex(this.fs, listFolder(this.root));
     list.version = version;
     list.fill(records.filter((record) => record !== undefined));
-    this.checkThrough ??= 0;
+    this.audit.begin(0);
     await list.dropStrayPages();
     return list;
   }
@@ -317,7 +239,7 @@ export class ConversationList {
     const list = await this.build(version);
     if (version === null && !list.top.size) return list;
     // On read-only or full storage the list still serves, from memory.
-    await this.save(list).catch(() => (this.known = list));
+    await this.save(list).catch(() => this.remember(list));
     return list;
   }
 }

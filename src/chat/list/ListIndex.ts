@@ -9,7 +9,7 @@ import { randomId } from '../../base/ids.js';
 import { parseJson } from '../../base/json.js';
 import type { Fs, Operation } from '../../fs/types.js';
 import { corrupt, FORMAT, joinLines, splitLines } from '../format/files.js';
-import type { Listed } from './summary.js';
+import type { Listed } from '../format/summary.js';
 
 const MAX_TOP = 40;
 /** What stays in the log when it overflows: enough that the usual first page needs no other file. */
@@ -63,6 +63,11 @@ export class ListIndex {
   pages: PageRef[] = [];
   /** Changes that began but may not have reached the list, with the `seq`s it may hold them at. */
   pending = new Map<string, number[]>();
+  /**
+   * The cached conversations that this chat wrote while nobody else changed the list. A commit that is
+   * conditional on the list's version is so on them too. Copies of the list share the set.
+   */
+  readonly covers = new WeakSet<object>();
   readonly fs: Fs;
   readonly folder: string;
   private lineCount = 0;

@@ -1,7 +1,7 @@
 // Reads bytes, which may be server-sent events, lines of JSON, one JSON answer, or plain text.
 import { createParser } from 'eventsource-parser';
 import { isRecord } from '../../base/arguments.js';
-import { ACCEPTED, reasonOf } from '../reply/source.js';
+import { ACCEPTED, reasonOf } from './outcome.js';
 import { string, tryJson, type Fields } from './json.js';
 import { isEvent } from './protocols/index.js';
 

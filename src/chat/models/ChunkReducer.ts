@@ -198,8 +198,9 @@ export class ChunkReducer {
     const isResult = call.state === 'output-available' || call.state === 'output-error';
     if (providerMetadata)
       call[isResult ? 'resultProviderMetadata' : 'callProviderMetadata'] = providerMetadata;
-    if (old) this.sink.add(['put', index, copyOf(call)]);
-    else this.places.set(name, this.push(copyOf(call) as Call));
+    const part = copyOf(call) as Call;
+    if (old) this.sink.add(['put', index, part]);
+    else this.places.set(name, this.push(part));
   }
 
   private readData(chunk: Chunk): void {

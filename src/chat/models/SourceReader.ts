@@ -2,7 +2,7 @@
 import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isBytes } from '../../fs/bytes.js';
 import { toJsonRecord } from '../../base/json.js';
-import { isResponse, reasonOf, type Ending } from '../reply/source.js';
+import { isResponse, reasonOf, type Ending } from './outcome.js';
 import type { MessagePart } from '../types.js';
 import { AnswerWriter, type Translator } from './AnswerWriter.js';
 import { BodyReader } from './BodyReader.js';

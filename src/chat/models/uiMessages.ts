@@ -3,7 +3,6 @@ import { checkRecord, checkString, invalidArgument } from '../../base/arguments.
 import { sameJson, toJsonRecord } from '../../base/json.js';
 import { createQueue } from '../../base/locks.js';
 import { contextOf } from '../context.js';
-import { digestOf } from '../format/digest.js';
 import { checkFields } from '../format/messageInput.js';
 import type { Space } from '../Space.js';
 import type { Conversation } from '../format/conversation.js';
@@ -77,23 +76,17 @@ function copyMessages(messages: unknown): UIMessageLike[] {
 
 /** The stored message for each id that has one, and `null` for each that has been deleted. */
 async function findStored({ reader }: Space, conversation: Conversation, keys: string[]) {
-  const { lastId, deleted } = conversation.meta;
-  const byKey = await findKeys(reader, conversation, keys);
+  const byKey = await findKeys(reader, conversation, keys, true);
   const idOf = (key: string) =>
     byKey.get(key) ?? (key.startsWith(KEYLESS) ? Number(key.slice(KEYLESS.length)) : 0);
   const ids = new Set(
-    keys.map(idOf).filter((id) => Number.isInteger(id) && id > 0 && id <= lastId),
+    keys.map(idOf).filter((id) => Number.isInteger(id) && id > 0 && id <= conversation.meta.lastId),
   );
   const messages = await reader.messages(conversation, [...ids]);
   const byId = new Map(messages.map((message) => [message.id, message]));
-  const tombstones = ids.size < keys.length ? await reader.lines(conversation, deleted) : [];
-  const digests = new Set(tombstones.map((line) => line.$keyDigest));
-  const found = new Map<string, Message | null>();
-  for (const key of keys) {
-    if (ids.has(idOf(key))) found.set(key, byId.get(idOf(key)) ?? null);
-    else if (digests.size && digests.has(digestOf(key))) found.set(key, null);
-  }
-  return found;
+  return new Map(
+    keys.filter((key) => ids.has(idOf(key))).map((key) => [key, byId.get(idOf(key)) ?? null]),
+  );
 }
 
 /**

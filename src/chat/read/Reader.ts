@@ -2,22 +2,21 @@ import { isRecord } from '../../base/arguments.js';
 import { hasCode, ifFound } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import type { Fs } from '../../fs/types.js';
-import { mendCalls } from '../format/parts.js';
-import { ReplyReader } from '../reply/replyFile.js';
-import type { Message, MessagePart } from '../types.js';
-import { isValid, parseLine, readChunk, type Chunk, type Line } from '../format/chunks.js';
-import { isCurrent, loadConversation, type Conversation } from '../format/conversation.js';
-import { corrupt, decodeStrictly, versionOf } from '../format/files.js';
-import { Freshness } from './Freshness.js';
+import { parseLine, readChunk, type Chunk } from '../format/chunks.js';
+import { loadConversation, versionsOf, type Conversation } from '../format/conversation.js';
+import { corrupt, decodeStrictly } from '../format/files.js';
+import { isValid, type Line } from '../format/line.js';
 import { chunkIndexOf } from '../format/meta.js';
 import { chunkPath } from '../format/names.js';
-import { RecentMap } from '../../base/RecentMap.js';
+import { mendCalls } from '../format/parts.js';
+import { placeOf } from '../format/places.js';
 import { pageOf, parentOf, withDeleted, type PageRange } from '../format/tree.js';
+import { ReplyReader } from '../reply/replyFile.js';
+import type { Message, MessagePart } from '../types.js';
+import { Cache } from './Cache.js';
+import { OrderReader, type Walk } from './OrderReader.js';
 
-/** How many chunks are read at once for a reader who is going through them in order. */
-const READ_AHEAD = 6;
-
-/** What callers see of a line, given all of its fields. The line itself is used up. */
+/** What callers see of a line, given all of its fields. It may change the line and give it back. */
 export function toMessage({ folder, meta }: Conversation, line: Line): Message {
   let message = line;
   if ('$seq' in line || '$body' in line || '$reply' in line) {
@@ -27,7 +26,7 @@ export function toMessage({ folder, meta }: Conversation, line: Line): Message {
   message.role ??= 'user';
   message.content ??= '';
   message.ts ??= meta.createdAt;
-  message.parentId = parentOf(meta, line.id) || null;
+  message.parentId = (!meta.order && parentOf(meta, line.id)) || null;
   if (Array.isArray(line.parts)) message.parts = mendCalls(line.parts as MessagePart[]);
   if (line.$attachments) {
     message.$attachments = line.$attachments.map((each) => ({
@@ -49,94 +48,72 @@ export async function readBody(fs: Fs, folder: string, line: Line): Promise<Line
   throw corrupt(path, `The body of message ${line.id} is missing, or is not a message`);
 }
 
-/** Reads conversations and messages. What it remembers is checked against storage on each use. */
+/** Reads conversations and their messages. Every read of a chat starts at `read`. */
 export class Reader {
-  readonly conversations = new RecentMap<string, Conversation>(32);
-  readonly replies: ReplyReader;
   readonly fs: Fs;
-  private readonly chunks = new RecentMap<string, Chunk>(READ_AHEAD + 3);
-  private readonly freshness: Freshness;
+  /** By folder. */
+  readonly conversations: Cache<Conversation>;
+  /** Full chunks, by path. A conversation holds its last chunk itself. */
+  readonly chunks: Cache<Chunk>;
+  readonly replies: ReplyReader;
+  readonly order: OrderReader;
 
   constructor(fs: Fs) {
     this.fs = fs;
+    this.conversations = new Cache(fs, 32, versionsOf);
+    this.chunks = new Cache(fs, 8, ({ path, version }) => [[path, version]]);
     this.replies = new ReplyReader(fs);
-    this.freshness = new Freshness(fs);
+    this.order = new OrderReader(fs, (conversation, ids) => this.lines(conversation, ids));
   }
 
+  /** Drops all text that is held in memory. */
   forget(): void {
     this.conversations.clear();
     this.chunks.clear();
     this.replies.forget();
+    this.order.files.clear();
   }
 
-  async open(folder: string): Promise<Conversation | 'deleting' | undefined> {
-    const known = this.conversations.get(folder);
-    if (known && (await this.freshness.isCurrent(known))) return known;
-    // A write that ends meanwhile leaves a newer state, which must stay.
-    if (this.conversations.get(folder) === known) this.conversations.delete(folder);
-    const loaded = await loadConversation(this.fs, folder);
-    if (typeof loaded === 'object' && !this.conversations.has(folder)) {
-      this.conversations.set(folder, loaded);
-    }
-    return loaded;
+  /** The conversation as it is now. `'deleting'` is one whose deletion was cut short. */
+  open(folder: string): Promise<Conversation | 'deleting' | undefined> {
+    return this.conversations.get(folder, () => loadConversation(this.fs, folder));
   }
 
-  /** Runs `work` on the conversation as it is now. Gives `undefined` if there is none. */
+  /**
+   * Runs `work` on the conversation, and gives `undefined` if there is none. `work` starts on the
+   * cached conversation while that is being confirmed, so both share one trip to storage. It runs
+   * again if the conversation has changed, and so must change nothing itself.
+   */
   async read<T>(folder: string, work: (conversation: Conversation) => Promise<T>) {
-    // The remembered state is nearly always right, so the work starts while it is being checked.
-    const known = this.conversations.get(folder);
-    let guess = known && work(known);
-    guess?.catch(() => {});
-    for (let current = await this.open(folder); typeof current === 'object'; guess = undefined) {
+    const cached = this.conversations.peek(folder);
+    let early = cached && work(cached);
+    early?.catch(() => {});
+    for (let current = await this.open(folder); typeof current === 'object'; early = undefined) {
       try {
-        return await ((current === known && guess) || work(current));
+        return await ((current === cached && early) || work(current));
       } catch (error) {
-        // A file that a newer change removed is not damage.
-        if (!hasCode(error, 'CORRUPT') || (await isCurrent(this.fs, current))) throw error;
-        this.conversations.delete(folder);
+        // A file that a newer change has removed is not damage.
+        if (!hasCode(error, 'CORRUPT') || (await this.conversations.isCurrent(current)))
+          throw error;
         current = await this.open(folder);
       }
     }
     return undefined;
   }
 
-  async chunk(conversation: Conversation, index: number): Promise<Chunk> {
-    const { folder, head, meta } = conversation;
+  async chunk({ folder, head, meta }: Conversation, index: number): Promise<Chunk> {
     if (index === head.index) return head;
-    const known = this.chunks.get(chunkPath(folder, index));
-    const proved = this.freshness.chunksOf(conversation);
-    const isKnown =
-      known && (proved?.has(known) || (await versionOf(this.fs, known.path)) === known.version);
-    const chunk = isKnown ? known : await this.fetch(conversation, index, proved);
-    if (chunk.lines.length !== meta.chunkSize) {
-      throw corrupt(
-        chunk.path,
-        `The chunk holds ${chunk.lines.length} of its ${meta.chunkSize} lines`,
-      );
-    }
-    this.chunks.set(chunk.path, chunk);
-    proved?.add(chunk);
-    return chunk;
+    const chunk = await this.chunks.get(chunkPath(folder, index), () =>
+      readChunk(this.fs, folder, index),
+    );
+    if (chunk.lines.length === meta.chunkSize) return chunk;
+    throw corrupt(
+      chunk.path,
+      `The chunk holds ${chunk.lines.length} of its ${meta.chunkSize} lines`,
+    );
   }
 
-  /** Reads a chunk. Where reads share a transaction, those that are likely next come with it. */
-  private async fetch({ folder, head }: Conversation, index: number, proved?: WeakSet<Chunk>) {
-    const isHeld = (at: number) => this.chunks.has(chunkPath(folder, at));
-    const step = proved && [-1, 1].find((each) => isHeld(index - each) && isHeld(index - 2 * each));
-    const ahead = Array.from(
-      { length: step ? READ_AHEAD - 1 : 0 },
-      (_, n) => index + (step ?? 0) * (n + 1),
-    )
-      .filter((at) => at >= 0 && at < head.index && !isHeld(at))
-      .map(async (at) => {
-        const chunk = await readChunk(this.fs, folder, at);
-        this.chunks.set(chunk.path, chunk);
-        proved?.add(chunk);
-      });
-    // Damage in a chunk that nobody has asked for is reported when somebody does.
-    return (await Promise.all([readChunk(this.fs, folder, index), Promise.allSettled(ahead)]))[0];
-  }
-
+  /** The stored lines of these ids, tombstones too. */
   async lines(conversation: Conversation, ids: readonly number[]): Promise<Line[]> {
     const { meta } = conversation;
     const indexes = [...new Set(ids.map((id) => chunkIndexOf(meta, id)))];
@@ -147,6 +124,7 @@ export class Reader {
     );
   }
 
+  /** The whole message of a line, with its body and its unfinished reply read from their files. */
   async message(conversation: Conversation, stored: Line): Promise<Message> {
     const line = await readBody(this.fs, conversation.folder, stored);
     const message = toMessage(conversation, { ...line });
@@ -166,12 +144,35 @@ export class Reader {
       : live.map((line) => toMessage(conversation, line));
   }
 
+  /** The ids next to a message, oldest first: on the active branch, or in a timeline's order. */
+  async walk(
+    conversation: Conversation,
+    walk: Walk<Pick<Line, 'id' | 'ts' | 'key'>>,
+  ): Promise<number[]> {
+    const { meta } = conversation;
+    const { from, towards, includes, limit } = walk;
+    if (meta.order) return this.order.walk(conversation, { ...walk, from: from && placeOf(from) });
+    if (towards === 'older')
+      return pageOf(meta, { beforeId: from && from.id - (includes ? 0 : 1), limit });
+    return pageOf(meta, { afterId: from ? from.id - (includes ? 1 : 0) : 0, limit });
+  }
+
+  /** The ids of a page, oldest first. In a timeline, an id in `range` means that message's place. */
+  async pageIds(conversation: Conversation, range: PageRange): Promise<number[]> {
+    return conversation.meta.order
+      ? this.order.page(conversation, range)
+      : pageOf(conversation.meta, range);
+  }
+
   async page(conversation: Conversation, range: PageRange): Promise<Message[]> {
-    const ids = pageOf(conversation.meta, range);
+    const { meta } = conversation;
+    const ids = meta.order ? await this.order.page(conversation, range) : pageOf(meta, range);
     const messages = await this.messages(conversation, ids);
+    // Reading has found tombstones that `meta` did not list, so the page is chosen again.
     return messages.length < ids.length ? this.page(conversation, range) : messages;
   }
 
+  /** The end of the active branch, or a timeline's newest message. */
   async latest(conversation: Conversation): Promise<Message | undefined> {
     return (await this.page(conversation, { limit: 1 }))[0];
   }

@@ -1,13 +1,16 @@
 // A derived index from a message's `key` to its id, for full chunks. It holds hashes, never keys,
-// and a hit is only a hint until the message itself is read.
+// and a hit is only a hint until the message itself is read. A tombstone is indexed by its digest.
 import { ifFound } from '../../base/errors.js';
 import type { Operation } from '../../fs/types.js';
 import { parseLine } from '../format/chunks.js';
-import type { Conversation } from '../format/conversation.js';
-import { FORMAT } from '../format/files.js';
+import { indexedKeyOf, type Conversation } from '../format/conversation.js';
+import { digestOf } from '../format/digest.js';
+import type { Line } from '../format/line.js';
 import { chunkIndexOf } from '../format/meta.js';
 import type { Reader } from './Reader.js';
 
+/** An index of version 1 has no tombstones, and is built again. */
+const INDEX_FORMAT = 2;
 const BUCKETS = 64;
 
 /** FNV-1a over UTF-16 code units. */
@@ -21,36 +24,47 @@ const bucketOf = (hash: number) => (hash >>> 16) % BUCKETS;
 const bucketPath = ({ folder }: Conversation, bucket: number) => `${folder}/keys/${bucket}.txt`;
 const statePath = ({ folder }: Conversation) => `${folder}/keys/state.txt`;
 
+/** The first chunk that may hold a key or a deleted one. */
+const firstChunkOf = ({ meta }: Conversation) =>
+  chunkIndexOf(meta, Math.min(meta.firstKeyId ?? Infinity, meta.deleted[0] ?? Infinity));
+
+const hasIndex = (conversation: Conversation) =>
+  firstChunkOf(conversation) < conversation.head.index;
+
 /** How many chunks the index covers. Damage means none, so the index is built again. */
 async function coveredChunks(reader: Reader, conversation: Conversation): Promise<number> {
   const state = await ifFound(reader.fs.readText(statePath(conversation)));
   const [, format, createdAt, count] = /^(\d+) (\d+) (\d+)\s*$/.exec(state ?? '') ?? [];
-  const isOurs = Number(format) === FORMAT && Number(createdAt) === conversation.meta.createdAt;
+  const isOurs =
+    Number(format) === INDEX_FORMAT && Number(createdAt) === conversation.meta.createdAt;
   return isOurs ? Math.min(Number(count), conversation.head.index) : 0;
 }
 
-/** The lines that the full chunks from `from` on add to each bucket. */
-async function scan(reader: Reader, conversation: Conversation, from: number, to: number) {
-  const { meta } = conversation;
+/** The text that the full chunks from `from` up to `to` add to each bucket. */
+async function scan(
+  reader: Reader,
+  conversation: Conversation,
+  from: number,
+  to: number,
+  keyOf = indexedKeyOf,
+) {
+  const { chunkSize } = conversation.meta;
   const buckets = Array.from({ length: BUCKETS }, () => '');
-  const first = Math.max(from, chunkIndexOf(meta, meta.firstKeyId ?? Infinity));
-  for (let index = first; index < to; index++) {
+  for (let index = Math.max(from, firstChunkOf(conversation)); index < to; index++) {
     const chunk = await reader.chunk(conversation, index);
     chunk.lines.forEach((text, offset) => {
-      if (!text.includes('"key"')) return;
-      const { id, key } = parseLine(chunk, meta.chunkSize, index * meta.chunkSize + offset + 1);
+      if (!text.includes('"key"') && !text.includes('"$keyDigest"')) return;
+      const line = parseLine(chunk, chunkSize, index * chunkSize + offset + 1);
+      const key = keyOf(line);
       if (key === undefined) return;
       const hash = hashOf(key);
-      buckets[bucketOf(hash)] += `\n${hash.toString(36)} ${id}`;
+      buckets[bucketOf(hash)] += `\n${hash.toString(36)} ${line.id}`;
     });
   }
   return buckets;
 }
 
-const hasIndex = ({ meta, head }: Conversation) =>
-  chunkIndexOf(meta, meta.firstKeyId ?? Infinity) < head.index;
-
-/** Brings the index up to date, or with `from` 0 builds it anew. Gives the lines that it added. */
+/** Brings the index up to date, or with `from` 0 builds it anew. Gives the text that it added. */
 async function extend(reader: Reader, conversation: Conversation, from: number): Promise<string[]> {
   const { meta, head } = conversation;
   if (from === head.index) return [];
@@ -63,7 +77,7 @@ async function extend(reader: Reader, conversation: Conversation, from: number):
       ? []
       : [{ op: from ? 'append' : 'write', path: bucketPath(conversation, bucket), data }],
   );
-  const data = `${FORMAT} ${meta.createdAt} ${head.index}\n`;
+  const data = `${INDEX_FORMAT} ${meta.createdAt} ${head.index}\n`;
   // If this fails, the next lookup scans the same chunks and tries again.
   await reader.fs
     .batch([...operations, { op: 'write', path: statePath(conversation), data }])
@@ -79,7 +93,10 @@ export async function updateKeyIndex(reader: Reader, conversation: Conversation)
 /** Whether the index holds every key that it claims to cover. A bucket that is lost is made again. */
 export async function isKeyIndexSound(reader: Reader, conversation: Conversation) {
   const covered = await coveredChunks(reader, conversation);
-  for (const [bucket, text] of (await scan(reader, conversation, 0, covered)).entries()) {
+  // A message that was deleted after it was indexed is still found by its key's own hash.
+  for (const [bucket, text] of (
+    await scan(reader, conversation, 0, covered, ({ key }) => key)
+  ).entries()) {
     const stored = text && (await ifFound(reader.fs.readText(bucketPath(conversation, bucket))));
     const lines = new Set((stored ?? text).split(/[\r\n]/));
     if (text.split('\n').some((line) => line && !lines.has(line))) return false;
@@ -87,33 +104,73 @@ export async function isKeyIndexSound(reader: Reader, conversation: Conversation
   return true;
 }
 
-async function candidates(reader: Reader, conversation: Conversation, keys: string[]) {
-  const hashes = keys.map(hashOf);
-  const wanted = new Set(hashes.map((hash) => hash.toString(36)));
-  const buckets = [...new Set(hashes.map(bucketOf))];
+function addHint(hints: Map<number, number[]> | undefined, hash: number, id: number): void {
+  hints?.set(hash, [...(hints.get(hash) ?? []), id]);
+}
+
+/** Makes a line that is being written known to later lookups, with no read. */
+export function noteKey({ headKeys, keyHints, head, meta }: Conversation, line: Line): void {
+  const key = indexedKeyOf(line);
+  if (key === undefined) return;
+  if (chunkIndexOf(meta, line.id) === head.index) headKeys.set(key, line.id);
+  if (keyHints.size) addHint(keyHints.get(bucketOf(hashOf(key))), hashOf(key), line.id);
+}
+
+/** Reads buckets into the conversation's `keyHints`, where they stay for as long as it is cached. */
+async function loadBuckets(
+  reader: Reader,
+  conversation: Conversation,
+  buckets: number[],
+): Promise<void> {
   const covered = await coveredChunks(reader, conversation);
   const stored = await Promise.all(
     buckets.map((bucket) => ifFound(reader.fs.readText(bucketPath(conversation, bucket)))),
   );
   const added = await extend(reader, conversation, stored.includes(undefined) ? 0 : covered);
-  const ids = [...stored, ...buckets.map((bucket) => added[bucket])]
-    .flatMap((text = '') => text.split(/[\r\n]/))
-    .map((line) => line.split(' '))
-    .filter(([hash = '']) => wanted.has(hash))
-    .map(([, id]) => Number(id));
-  return [...new Set(ids)].filter(
-    (id) => Number.isInteger(id) && id > 0 && id <= conversation.meta.lastId,
-  );
+  for (const [at, bucket] of buckets.entries()) {
+    const hints = new Map<number, number[]>();
+    for (const [, hash = '', id] of `${stored[at] ?? ''}${added[bucket] ?? ''}`.matchAll(
+      /(\w+) (\d+)/g,
+    ))
+      addHint(hints, parseInt(hash, 36), Number(id));
+    for (const [key, id] of conversation.headKeys)
+      if (bucketOf(hashOf(key)) === bucket) addHint(hints, hashOf(key), id);
+    // The map may be shared with a later state of the conversation, whose newer keys these hints lack.
+    conversation.keyHints = new Map(conversation.keyHints).set(bucket, hints);
+  }
 }
 
-/** The ids of the stored messages that have any of `keys`. */
-export async function findKeys(reader: Reader, conversation: Conversation, keys: string[]) {
-  const found = new Map(conversation.headKeys);
-  const unknown = keys.filter((key) => !found.has(key));
-  if (!unknown.length || !hasIndex(conversation)) return found;
-  const ids = await candidates(reader, conversation, unknown);
-  for (const { id, key } of await reader.lines(conversation, ids)) {
-    if (key !== undefined) found.set(key, id);
+/** The ids of the messages that have these keys. `withDeleted` finds their tombstones too. */
+export async function findKeys(
+  reader: Reader,
+  conversation: Conversation,
+  keys: string[],
+  withDeleted = false,
+) {
+  const { meta, headKeys } = conversation;
+  const tombstoneOf = (key: string) => indexedKeyOf({ id: 0, $keyDigest: digestOf(key) }) as string;
+  const unknown = keys.filter((key) => !headKeys.has(key));
+  const digests = withDeleted && meta.deleted.length ? unknown.map(tombstoneOf) : [];
+  const all = new Map(headKeys);
+  if (unknown.length && hasIndex(conversation)) {
+    const hashes = [...unknown, ...digests].map(hashOf);
+    const missing = [...new Set(hashes.map(bucketOf))].filter(
+      (bucket) => !conversation.keyHints.has(bucket),
+    );
+    if (missing.length) await loadBuckets(reader, conversation, missing);
+    const { keyHints } = conversation;
+    const ids = new Set(hashes.flatMap((hash) => keyHints.get(bucketOf(hash))?.get(hash) ?? []));
+    for (const line of await reader.lines(
+      conversation,
+      [...ids].filter((id) => id > 0 && id <= meta.lastId),
+    )) {
+      const key = indexedKeyOf(line);
+      if (key !== undefined) all.set(key, line.id);
+    }
   }
+  const found = new Map<string, number>();
+  const keep = (key: string, id: number | undefined) => id && found.set(key, id);
+  digests.forEach((digest, at) => keep(unknown[at] as string, all.get(digest)));
+  for (const key of keys) keep(key, all.get(key));
   return found;
 }

@@ -3,7 +3,7 @@ import { decodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { isValid, type Line } from '../format/chunks.js';
+import { isValid, type Line } from '../format/line.js';
 import { joinLines, readVersioned, splitLines } from '../format/files.js';
 import { chunkPath } from '../format/names.js';
 import { checkLine } from './checkLine.js';
@@ -87,7 +87,7 @@ export async function checkChunk(fs: Fs, findings: Findings, place: ChunkPlace):
     if (line) return line;
     const id = firstId + slot;
     lost.push(id);
-    return { id, parentId: place.parentOfLost(id), $deleted: true };
+    return { id, parentId: place.parentOfLost(id), $deleted: true, $lost: true };
   });
 
   const isWhole = !lost.length && isInOrder && (!file || isReadable(file.bytes));

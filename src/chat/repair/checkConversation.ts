@@ -8,10 +8,12 @@ import { newConversation } from '../write/EditBuilder.js';
 import type { Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
 import { isHeadFull, loadConversation, replay, takeStamp } from '../format/conversation.js';
-import { FORMAT, readVersioned } from '../format/files.js';
-import { encodeMeta, isCount, parseMeta, type Meta } from '../format/meta.js';
+import { readVersioned } from '../format/files.js';
+import { encodeMeta, isCount, isNewer, parseMeta, type Meta } from '../format/meta.js';
+import { isPlace } from '../format/places.js';
+import { erasure } from '../write/erasure.js';
 import { metaPath } from '../format/names.js';
-import type { Listed } from '../list/summary.js';
+import type { Listed } from '../format/summary.js';
 import { checkChunk, lineOf } from './checkChunk.js';
 import { Findings } from './Findings.js';
 import { salvageFields, salvageLines } from './salvage.js';
@@ -70,7 +72,12 @@ async function findChunkSize(fs: Fs, files: { path: string; index: number }[], g
 
 /** The details of a conversation with no messages, keeping each field of `known` that is sound. */
 function detailsFrom(space: Space, convId: string, known: Record<string, unknown>): Meta {
-  const { meta } = newConversation(space, convId, { seq: 0, updatedAt: 0 });
+  const { meta } = newConversation(
+    space,
+    convId,
+    { seq: 0, updatedAt: 0 },
+    known.order === 'time' ? 'time' : undefined,
+  );
   for (const field of ['title', 'pinned', 'archived'] as const) {
     if (typeof known[field] === typeof meta[field]) Object.assign(meta, { [field]: known[field] });
   }
@@ -79,6 +86,11 @@ function detailsFrom(space: Space, convId: string, known: Record<string, unknown
     if (isCount(value) && value > 0) meta[field] = value;
   }
   if (isRecord(known.metadata)) meta.metadata = known.metadata;
+  if (Array.isArray(known.tags)) meta.tags = known.tags.map(String);
+  if (isPlace(known.readMark)) meta.readMark = known.readMark;
+  if (known.hasAllHistory === true) meta.hasAllHistory = true;
+  if (known.autoTitle === null || isRecord(known.autoTitle))
+    meta.autoTitle = known.autoTitle as Meta['autoTitle'];
   return meta;
 }
 
@@ -118,7 +130,7 @@ export async function checkConversation(
   const stored = tryParseMeta(file?.bytes, path);
   if (stored === 'deleting') {
     findings.report('stale', path, 'The deletion of this conversation was cut short.');
-    findings.operations.push(...space.erasure(convId));
+    findings.operations.push(...erasure(space, convId));
     return findings;
   }
   const strays = await findStrays(fs, findings);
@@ -127,7 +139,7 @@ export async function checkConversation(
   if (!file && !(await fs.exists(`${folder}/chunks`))) return findings;
 
   const known = { ...listed, ...(stored ?? (file && salvageFields(file.bytes))) };
-  if (Number((known as Partial<Meta>).format) > FORMAT) throw newerFormat(path);
+  if (isNewer(known)) throw newerFormat(path);
   const meta = detailsFrom(space, convId, known);
   const chunkSize = (meta.chunkSize = (await findChunkSize(fs, files, meta.chunkSize)) ?? 1);
   const limit = files.length * chunkSize + MAX_LOST;
@@ -153,7 +165,7 @@ export async function checkConversation(
     for (const line of await checkChunk(fs, findings, place)) {
       replay(meta, line);
       if (line.$deleted) meta.deleted.push(line.id);
-      takeStamp(meta, line);
+      if (!meta.order) takeStamp(meta, line);
     }
   }
   const { leaf } = known as Partial<Meta>;

@@ -5,7 +5,7 @@ import { ListIndex, refTo } from '../list/ListIndex.js';
 import type { Space } from '../Space.js';
 import { readVersioned } from '../format/files.js';
 import { listFolder } from '../format/names.js';
-import type { Listed } from '../list/summary.js';
+import type { Listed } from '../format/summary.js';
 
 export interface StoredList {
   list: ListIndex;

@@ -9,17 +9,21 @@ import type { Fs } from '../../fs/types.js';
 import { createPacer, type Pace } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
 import { versionOf } from '../format/files.js';
+import { encodeMeta } from '../format/meta.js';
 import { isKeyIndexSound } from '../read/keys.js';
 import { conversationFolder, decodeName, metaPath } from '../format/names.js';
 import { Reader } from '../read/Reader.js';
-import { toListed } from '../list/summary.js';
+import { toListed } from '../format/summary.js';
 import type { ChatProblem, ChatReport, CheckOptions } from '../types.js';
+import { betweenChanges, change } from '../write/change.js';
+import { EditBuilder } from '../write/EditBuilder.js';
+import { isOrderSound } from './checkOrder.js';
 import { checkConversation, type Subject } from './checkConversation.js';
 import { isListedAs, readStoredList, type StoredList } from './checkList.js';
 import { salvageFields } from './salvage.js';
 import { chunkFiles } from './strayChunks.js';
 
-const fingerprintOf = async (fs: Fs, folder: string) =>
+const versionsIn = async (fs: Fs, folder: string) =>
   JSON.stringify([await versionOf(fs, metaPath(folder)), await chunkFiles(fs, folder)]);
 
 /** Whose folder this is. A hashed name does not say, but the list or the details may. */
@@ -38,9 +42,9 @@ function checkOne(space: Space, subject: Subject, pace: Pace, mends: boolean) {
   const { fs } = space;
   const { folder } = subject;
   return retryConflicts(async () => {
-    const before = await fingerprintOf(fs, folder);
+    const before = await versionsIn(fs, folder);
     const ensureUnchanged = async () => {
-      if (before !== (await fingerprintOf(fs, folder))) throw new FsError('CONFLICT');
+      if (before !== (await versionsIn(fs, folder))) throw new FsError('CONFLICT');
     };
     const findings = await checkConversation(space, subject, pace).catch(async (error: unknown) => {
       if (hasCode(error, 'NOT_FOUND')) await ensureUnchanged();
@@ -55,18 +59,42 @@ function checkOne(space: Space, subject: Subject, pace: Pace, mends: boolean) {
       : await reader.read(folder, async (now) => ({
           listed: toListed(now, await reader.latest(now)),
           hasSoundKeys: await isKeyIndexSound(reader, now),
+          hasSoundOrder: await isOrderSound(reader, now),
+          meta: now.meta,
         }));
     if (actual?.hasSoundKeys === false) {
       findings.report('stale', keys, 'The index of keys does not agree with the messages.');
     }
+    if (actual?.hasSoundOrder === false) {
+      findings.report(
+        'stale',
+        `${folder}/order`,
+        'The stored order does not agree with the messages.',
+      );
+      findings.operations.push({
+        op: 'write',
+        path: metaPath(folder),
+        data: encodeMeta({ ...actual.meta, sorted: undefined }),
+      });
+    }
     if (findings.problems.length) {
-      await space.alone(async () => {
+      await betweenChanges(space, async () => {
         await ensureUnchanged();
         // The index goes first, so that no cut leaves it beside lines that it does not know.
         if (mends) await fs.batch([removal(keys), ...findings.operations]);
       });
     }
     return { problems: findings.problems, isDamaged, listed: actual?.listed };
+  });
+}
+
+/** A mended timeline has no stored order. A change that sets nothing makes one, and finds its newest message. */
+async function refile(space: Space, convId: string): Promise<void> {
+  if (!(await space.reader.read(space.folderOf(convId), async ({ meta }) => meta.order))) return;
+  await change(space, convId, async (before, stamp) => {
+    const edit = before && new EditBuilder(space, before, stamp);
+    edit?.setDetails({});
+    return { result: undefined, edit: await edit?.finish() };
   });
 }
 
@@ -107,6 +135,7 @@ export async function checkSpace(
     unseen.delete(convId);
     const subject = { convId, folder, listed: stored.records.get(convId) };
     const found = await checkOne(space, subject, pace, mends);
+    if (mends && found.problems.length) await refile(space, convId);
     for (const problem of found.problems) problems.push({ ...problem, convId });
     isListSound &&= found.isDamaged || isListedAs(stored, convId, found.listed);
   }
@@ -122,7 +151,7 @@ export async function checkSpace(
   }
   if (!mends) return { problems: problems.map(({ setAsideAt, ...problem }) => problem) };
   space.reader.forget();
-  await space.alone(() => space.list.replace());
+  await betweenChanges(space, () => space.list.replace());
   space.events.emit(undefined);
   return { problems };
 }

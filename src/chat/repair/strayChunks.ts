@@ -3,7 +3,8 @@
 import { entriesIn, removal } from '../../fs/directories.js';
 import { FsError, ifFound } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { isCurrent, type Conversation } from '../format/conversation.js';
+import { areCurrent } from '../read/Cache.js';
+import { versionsOf, type Conversation } from '../format/conversation.js';
 import { chunkPath } from '../format/names.js';
 import { Findings } from './Findings.js';
 
@@ -25,7 +26,8 @@ export async function checkStrayChunks(fs: Fs, findings: Findings, conversation:
     findings.operations.push({ op: 'rm', path, ifVersion: version });
   }
   // Another tab may have filled the last chunk since it was read, and begun the next.
-  if (strays.length && !(await isCurrent(fs, conversation))) throw new FsError('CONFLICT');
+  if (strays.length && !(await areCurrent(fs, versionsOf(conversation))))
+    throw new FsError('CONFLICT');
   return strays.map(({ path }) => path);
 }
 

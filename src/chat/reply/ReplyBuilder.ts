@@ -1,4 +1,5 @@
 import { isRecord } from '../../base/arguments.js';
+import { isPart } from '../format/line.js';
 import { textOf } from '../format/parts.js';
 import type { Message, MessagePart } from '../types.js';
 
@@ -16,8 +17,6 @@ export type Delta =
   | ['append', index: number, field: string, text: string]
   | ['cut', length: number]
   | ['fields', fields: { [K in keyof ReplyFields]: ReplyFields[K] | null }];
-
-const isPart = (value: unknown) => isRecord(value) && typeof value.type === 'string';
 
 export function isDelta(value: unknown): value is Delta {
   if (!Array.isArray(value)) return typeof value === 'string' || isPart(value);

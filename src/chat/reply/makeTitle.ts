@@ -1,7 +1,10 @@
-import { setModelTitle } from '../write/conversation.js';
+import { isLive } from '../format/tree.js';
+import type { Space } from '../Space.js';
+import { change } from '../write/change.js';
+import { EditBuilder } from '../write/EditBuilder.js';
 import { awaitsModelTitle, titleOf } from '../format/titles.js';
 import type { Message } from '../types.js';
-import { ask, type AnswerJob } from './answer.js';
+import { ask, type AnswerJob } from './ask.js';
 import { ReplyBuilder } from './ReplyBuilder.js';
 import { contextAt } from './respond.js';
 import { readSource } from './source.js';
@@ -15,6 +18,24 @@ const bare = (text: string) =>
     /^(#+ |\*\*|["“«])+|(\*\*|["”»])+$/g,
     '',
   );
+
+/** Sets the title, unless a user has set one meanwhile, or the reply that it came from is gone. */
+function setModelTitle(space: Space, convId: string, reply: Message, title: string) {
+  return change(space, convId, async (before, stamp) => {
+    const [now] =
+      before && isLive(before.meta, reply.id)
+        ? await space.reader.messages(before, [reply.id])
+        : [];
+    if (!before || now?.ts !== reply.ts || !awaitsModelTitle(before.meta))
+      return { result: undefined };
+    const edit = new EditBuilder(space, before, stamp);
+    edit.setDetails({
+      title,
+      autoTitle: { id: before.meta.autoTitle?.id ?? reply.id, title, byModel: true },
+    });
+    return { result: undefined, edit: await edit.finish({ erases: true }) };
+  });
+}
 
 /** Asks `makeTitle` for a title, if the conversation still needs one. */
 export async function makeTitle({ space, convId, options, signal }: AnswerJob, reply: Message) {

@@ -4,7 +4,7 @@ import { toFsError } from '../../base/errors.js';
 import type { Space } from '../Space.js';
 import { noSuchConversation } from '../format/conversation.js';
 import type { PageRange } from '../format/tree.js';
-import { summaryOf } from '../list/summary.js';
+import { summaryOf } from '../read/summaries.js';
 import type {
   Attachment,
   ConversationSummary,

@@ -11,7 +11,7 @@ import { toJson } from '../../base/json.js';
 import { changeMessage } from '../write/message.js';
 import { hasResult, isCall, type Call } from '../format/parts.js';
 import type { Message, MessagePart } from '../types.js';
-import type { AnswerJob } from './answer.js';
+import type { AnswerJob } from './ask.js';
 import { untilAborted } from './source.js';
 import { takeSteps, toolFor } from './steps.js';
 import { writeReply } from './writeReply.js';

@@ -2,17 +2,8 @@
 import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isStream } from '../../fs/bytes.js';
 import type { SourceReader } from '../models/SourceReader.js';
+import { ACCEPTED, failure, isResponse, type Ending } from '../models/outcome.js';
 import type { ReplySink } from '../models/sink.js';
-
-export const ACCEPTED =
-  'a fetch Response or its body, the result of openai, @anthropic-ai/sdk, ollama or streamText, ' +
-  'or an async iterable or ReadableStream of text, bytes or parts';
-
-/** How a reply ended. One that finished has no `status`. */
-export interface Ending {
-  status?: 'stopped' | 'interrupted' | 'failed' | undefined;
-  $error?: string;
-}
 
 export interface Source {
   next(): Promise<{ done?: boolean | undefined; value?: unknown }>;
@@ -23,9 +14,6 @@ export interface Source {
 
 /** The key that was sent for a response. Servers repeat a wrong key in their error. */
 export const secrets = /* @__PURE__ */ new WeakMap<object, string>();
-
-export const isResponse = (value: unknown): value is Response =>
-  isRecord(value) && typeof value.ok === 'boolean' && 'body' in value && 'headers' in value;
 
 /** Whether this looks like a provider's whole answer, or its error. */
 const isWholeAnswer = (value: unknown) =>
@@ -67,27 +55,6 @@ export function openSource(name: string, value: unknown, expected = ACCEPTED): S
   if (isRecord(value) && 'fullStream' in value) return openSource(name, value.fullStream);
   if (isWholeAnswer(value)) return sourceOf(value);
   throw invalidArgument(name, expected, value);
-}
-
-/** The words in whatever was thrown, or in a server's JSON error. */
-export function reasonOf(error: unknown): string {
-  if (Array.isArray(error)) return error.map(reasonOf).join(' ');
-  if (!isRecord(error)) return String(error);
-  const inner = error.errorText || error.message || error.error || error.detail;
-  if (inner) return reasonOf(inner);
-  try {
-    return error instanceof Error ? error.name : JSON.stringify(error);
-  } catch {
-    return 'An unknown error.';
-  }
-}
-
-export function failure(error: unknown, secret?: string): Ending {
-  const reason = reasonOf(error);
-  return {
-    status: 'failed',
-    $error: (secret ? reason.replaceAll(secret, '…') : reason).slice(0, 1000),
-  };
 }
 
 /** Gives what `work` gives, or `undefined` as soon as `signal` is aborted. */

@@ -3,9 +3,10 @@ import { randomId } from '../../base/ids.js';
 import { copyOf } from '../models/json.js';
 import { endCalls, hasResult, isCall, isReady, toolNameOf, type Call } from '../format/parts.js';
 import type { MessagePart } from '../types.js';
-import { ask, type AnswerJob } from './answer.js';
+import { ask, type AnswerJob } from './ask.js';
 import { contextAt, type ReplyOptions } from './respond.js';
-import { readSource, reasonOf, untilAborted, type Ending } from './source.js';
+import { reasonOf, type Ending } from '../models/outcome.js';
+import { readSource, untilAborted } from './source.js';
 import type { OpenReply } from './writeReply.js';
 
 const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';

@@ -14,8 +14,8 @@ export async function addReply(
   options: AddOptions & { owner: ReplyOwner },
 ) {
   const input = { ...fields, role: fields.role ?? 'assistant', status: 'streaming' };
-  const { messages, isNew } = await addMessages(space, convId, [['message', input]], options);
-  return { message: messages[0] as Message, isOpen: isNew };
+  const { messages, added } = await addMessages(space, convId, [['message', input]], options);
+  return { message: messages[0] as Message, isOpen: added > 0 };
 }
 
 export async function streamMessage(

@@ -13,7 +13,7 @@ import type { Message } from '../types.js';
 import { ReplyBuilder, type Delta } from './ReplyBuilder.js';
 import { HEARTBEAT_MS, needsHeartbeat, newToken, ownUntil } from './replyFile.js';
 import { ReplyWriter } from './ReplyWriter.js';
-import { failure, type Ending } from './source.js';
+import { failure, type Ending } from '../models/outcome.js';
 
 /** Text is stored twice, in `content` and in `parts`, and the whole must fit in one message. */
 const MAX_REPLY_BYTES = MAX_MESSAGE_BYTES / 2 - (64 << 10);

@@ -6,10 +6,12 @@ import type { Space } from '../Space.js';
 import { decodeStrictly } from '../format/files.js';
 import { timeOf } from '../format/meta.js';
 import { chunkPath, conversationFolder } from '../format/names.js';
-import type { Listed } from '../list/summary.js';
+import type { Listed } from '../format/summary.js';
 import type { Query } from './Query.js';
 
 const MAX_READ_AHEAD = 16;
+/** Sorts a title, whose id is 0, before the messages of the same time. */
+const MAX_ID = Number.MAX_SAFE_INTEGER;
 
 /** A place in the order of hits. */
 export interface Position {
@@ -82,7 +84,18 @@ async function skimMatches({ space, query, pace }: Scan, folder: string, text: s
   return found;
 }
 
+/** A timeline is stored in order of arrival, so all of its hits are found and then sorted by time. */
 export async function* scanConversation(scan: Scan, listed: Listed): AsyncGenerator<Position> {
+  if (!listed.order) return yield* scanLines(scan, listed);
+  const hits: Position[] = [];
+  for await (const hit of scanLines({ ...scan, after: undefined }, listed)) hits.push(hit);
+  const newestFirst = (a: Position, b: Position) =>
+    b.time - a.time || (b.id || MAX_ID) - (a.id || MAX_ID);
+  const resumes = scan.after?.convId === listed.convId ? scan.after : undefined;
+  yield* hits.sort(newestFirst).filter((hit) => !resumes || newestFirst(resumes, hit) < 0);
+}
+
+async function* scanLines(scan: Scan, listed: Listed): AsyncGenerator<Position> {
   const { space, query, pace, after } = scan;
   const { convId, seq, title, lastId, lastChunkIndex } = listed;
   const folder = conversationFolder(space.root, convId);
@@ -111,7 +124,7 @@ export async function* scanConversation(scan: Scan, listed: Listed): AsyncGenera
       (text && (await skimMatches(scan, folder, text))) || (await readMatches(scan, folder, index));
     for (const { id, ts } of found.reverse()) {
       if (resumes?.id && id >= resumes.id) continue;
-      if (typeof ts === 'number') time = Math.min(time, ts);
+      if (typeof ts === 'number') time = Math.min(listed.order ? timeOf(seq) : time, ts);
       yield { time, seq, convId, id };
     }
   }

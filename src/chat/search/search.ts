@@ -1,12 +1,11 @@
 import { checkInteger, checkOptional, checkString, invalidArgument } from '../../base/arguments.js';
 import { throwIfAborted } from '../../base/errors.js';
-import { everyConversation } from '../everyConversation.js';
 import { newestFirst } from '../list/ListIndex.js';
 import { checkSize } from '../format/messageInput.js';
 import { createPacer } from '../../base/pacer.js';
 import type { Space } from '../Space.js';
 import { timeOf } from '../format/meta.js';
-import { toListed, type Listed } from '../list/summary.js';
+import { toListed, type Listed } from '../format/summary.js';
 import type { SearchHit, SearchOptions } from '../types.js';
 import { Query } from './Query.js';
 import { scanConversation, type Position, type Scan } from './scan.js';
@@ -77,7 +76,7 @@ async function confirm({ space, query, pace }: Scan, positions: Position[]): Pro
 }
 
 async function conversationsToSearch(space: Space, convId: string | undefined) {
-  if (convId === undefined) return everyConversation(space);
+  if (convId === undefined) return space.list.everything();
   const folder = space.folderOf(convId);
   return (await space.reader.read(folder, async (now) => [toListed(now, undefined)])) ?? [];
 }

@@ -10,11 +10,14 @@ import {
   isRecord,
 } from '../../base/arguments.js';
 import { hasCode, toFsError } from '../../base/errors.js';
+import { sameJson } from '../../base/json.js';
+import { checkAuthor } from '../format/messageInput.js';
 import { contextOf } from '../context.js';
 import type { Space } from '../Space.js';
 import type { Chat, ChatChange } from '../types.js';
 import { derive } from './derive.js';
 import { createDrafting } from './drafting.js';
+import { createFilling } from './filling.js';
 import { askBeforeLeaving } from './leaving.js';
 import { createListing } from './listing.js';
 import { emptyPage, isArriving, isOwnReply } from './page.js';
@@ -35,17 +38,23 @@ function checkStoreOptions({
   tools = {},
   respond,
   makeTitle,
+  fetchOlder,
+  deliver,
 }: ChatStoreOptions) {
   checkInteger('pageSize', pageSize, 1);
   checkInteger('maxSteps', maxSteps, 1);
   checkRecord('tools', tools);
   for (const [name, tool] of Object.entries(tools))
     checkFunction(`tools.${name}`, isRecord(tool) ? tool.run : tool);
-  if (respond) checkFunction('respond', respond);
-  if (makeTitle) checkFunction('makeTitle', makeTitle);
+  for (const [name, value] of Object.entries({ respond, makeTitle, fetchOlder, deliver }))
+    if (value) checkFunction(name, value);
 }
 
-const firstFacts = ({ convId, respond }: ChatStoreOptions, hasStorage: boolean): Facts => ({
+const firstFacts = (
+  { convId, respond, fetchOlder }: ChatStoreOptions,
+  hasStorage: boolean,
+  me: Facts['me'],
+): Facts => ({
   ...NO_LIST,
   hasStorage,
   hasLoaded: false,
@@ -57,6 +66,11 @@ const firstFacts = ({ convId, respond }: ChatStoreOptions, hasStorage: boolean):
   unsent: [],
   replyingIn: [],
   canRespond: !!respond,
+  canFetchOlder: !!fetchOlder,
+  filling: 'idle',
+  olderError: null,
+  tag: null,
+  me,
   draft: '',
   edits: new Map(),
   draftFiles: new Map(),
@@ -104,6 +118,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
   };
   const listing = createListing(scope);
   const paging = createPaging(scope);
+  const filling = createFilling(scope, paging);
   const drafting = createDrafting(scope);
   const sending = createSending(scope, paging, drafting, (convId, message) => {
     if (get().showsArchived) void listing.reload(false);
@@ -161,6 +176,19 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     }
   }
 
+  let connection: AbortController | undefined;
+  let delivering: AbortController | undefined;
+
+  /** The outbox is worked on for as long as the store is connected and has a `deliver`. */
+  function startDelivering() {
+    if (!options.deliver || !connection || delivering === connection) return;
+    const { signal } = (delivering = connection);
+    void scope.track(
+      'action',
+      import('./delivering.js').then(({ deliverAll }) => deliverAll(scope, signal)),
+    );
+  }
+
   /** Follows storage until the function that this gives is called. */
   function connect(): () => void {
     if (!hasStorage) return () => {};
@@ -173,7 +201,11 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
         void paging.move('refresh');
     }, OWNER_CHECK_MS);
     (ownerCheck as { unref?: () => void }).unref?.();
+    connection = new AbortController();
+    startDelivering();
     const stops = [
+      () => connection?.abort(),
+      filling.stop,
       context.events.subscribe(onChange),
       drafting.watch(),
       replying.watch(),
@@ -185,7 +217,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     return () => stops.forEach((stop) => stop());
   }
 
-  const facts = firstFacts(options, hasStorage);
+  const facts = firstFacts(options, hasStorage, space.settings.me);
   const store: ViewStore = createStore<ViewState>(() => ({
     ...facts,
     ...derive(facts),
@@ -194,7 +226,8 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     report: scope.report,
     loadMoreConversations: () => listing.loadMore(),
     showArchived: (isOn) => listing.reload(isOn),
-    loadOlder: () => paging.move('older'),
+    setTag: (tag) => listing.setTag(tag),
+    loadOlder: filling.loadOlder,
     loadNewer: () => paging.move('newer'),
     jumpTo: (id) => paging.jumpTo(id),
     jumpToLatest: () => paging.jumpToLatest(),
@@ -209,6 +242,10 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     addToolOutput: (result) => replying.resume({ result }),
     async retry(id) {
       const unsent = sending.find(id);
+      const { activeId, messages } = get();
+      const undelivered = messages.find((each) => each.id === id && each.$delivery === 'failed');
+      if (undelivered && activeId !== null)
+        return scope.track('action', sending.resend(activeId, undelivered));
       if (!unsent) return id > 0 ? replying.regenerate(id) : undefined;
       if (unsent.shown.status === 'failed') await sending.storeUnsent(unsent);
     },
@@ -221,19 +258,30 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     },
   }));
   store.subscribe(({ page }, { page: old }) => {
-    if (old?.exists && page?.visit === old.visit && !page.exists) onDeleted(page.convId);
+    if (page?.visit !== old?.visit) filling.stop();
+    else if (old?.exists && page && !page.exists) onDeleted(page.convId);
+    // A timeline that opens with nothing stored gets its first page from the server.
+    else if (page?.isLoaded && !old?.isLoaded && !page.rows.length && get().hasOlder)
+      void filling.loadOlder();
   });
 
   return {
     store,
     connect,
     /** Follows a component's latest props. */
-    configure: (latest: ChatStoreOptions) => {
+    configure: ({ me, ...latest }: ChatStoreOptions & Pick<Facts, 'me'>) => {
+      checkAuthor('me', me);
       checkStoreOptions(latest);
       const isMoved = latest.convId !== undefined && latest.convId !== options.convId;
       Object.assign(options, latest);
       if (isMoved) void select(latest.convId ?? null);
-      set({ canRespond: !!latest.respond });
+      if (!sameJson(me, space.settings.me)) space.settings.me = me;
+      set({
+        canRespond: !!latest.respond,
+        canFetchOlder: !!latest.fetchOlder,
+        me: space.settings.me,
+      });
+      startDelivering();
     },
   };
 }

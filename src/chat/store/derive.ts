@@ -39,6 +39,8 @@ export function derive(facts: Facts, previous?: ViewState) {
   const listed =
     errors.page &&
     [...facts.pinned, ...facts.conversations].find((each) => each.convId === activeId);
+  const mayFetch =
+    !!page?.isTimeline && facts.canFetchOlder && !page.hasAllHistory && facts.filling !== 'done';
   const messages = messagesOf(facts);
   const isSame =
     messages.length === previous?.messages.length &&
@@ -51,7 +53,7 @@ export function derive(facts: Facts, previous?: ViewState) {
     messages: isSame ? previous.messages : messages,
     branches: page?.branches ?? NO_BRANCHES,
     isLoading: hasStorage && !failure && (page ? !page.isLoaded : facts.opensLatest && !hasLoaded),
-    hasOlder: page?.hasOlder ?? false,
+    hasOlder: !!page && (page.hasOlder || mayFetch),
     hasNewer: page?.hasNewer ?? false,
     isReplying: !!page && (facts.replyingIn.includes(page.convId) || page.rows.some(isArriving)),
     title: page?.title || (listed?.title ?? ''),

@@ -1,9 +1,10 @@
 // The loaded part of the conversation list. A change costs one summary, however much is loaded.
+import { checkString } from '../../base/arguments.js';
 import { sameJson } from '../../base/json.js';
 import { createQueue } from '../../base/locks.js';
 import { newestFirst } from '../list/ListIndex.js';
 import { toListQuery } from '../list/query.js';
-import { summaryOf, toSummary } from '../list/summary.js';
+import { listSummaries, summaryOf } from '../read/summaries.js';
 import type { ConversationSummary, ListOptions } from '../types.js';
 import type { Scope } from './scope.js';
 
@@ -36,8 +37,8 @@ export function createListing({ space, get, set, track }: Scope) {
   let wanted = PAGE_SIZE;
   let changed = new Set<string>();
 
-  const list = async (options: ListOptions) =>
-    (await space.list.query(toListQuery(options))).map(toSummary);
+  const list = (options: ListOptions) =>
+    listSummaries(space, toListQuery({ ...options, tag: get().tag ?? undefined }));
 
   /** Asks for one more than is wanted, to learn whether there are more. */
   async function fetch(archived: boolean, count: number, after?: ConversationSummary) {
@@ -54,12 +55,14 @@ export function createListing({ space, get, set, track }: Scope) {
   }
 
   async function update(convIds: ReadonlySet<string>) {
-    const { listEnd, hasMoreConversations, showsArchived } = get();
+    const { listEnd, hasMoreConversations, showsArchived, tag } = get();
     let { conversations, pinned } = get();
     if (listEnd === null || convIds.size > PAGE_SIZE) return load();
     for (const convId of convIds) {
       const summary = await summaryOf(space, convId);
-      const listed = summary?.archived === showsArchived ? summary : undefined;
+      const isWanted =
+        summary?.archived === showsArchived && (tag === null || summary.tags?.includes(tag));
+      const listed = isWanted ? summary : undefined;
       const isPastEnd =
         listed && hasMoreConversations && listEnd && newestFirst(listed, listEnd) > 0;
       conversations = replace(conversations, convId, isPastEnd ? undefined : listed);
@@ -72,6 +75,13 @@ export function createListing({ space, get, set, track }: Scope) {
 
   return {
     reload: (archived?: boolean) => inTurn(() => load(archived)),
+
+    async setTag(tag: string | null) {
+      if (tag !== null) checkString('tag', tag);
+      set({ tag });
+      wanted = PAGE_SIZE;
+      await inTurn(() => load());
+    },
 
     loadMore() {
       const after = get().listEnd;
@@ -104,5 +114,3 @@ export function createListing({ space, get, set, track }: Scope) {
     },
   };
 }
-
-export type Listing = ReturnType<typeof createListing>;

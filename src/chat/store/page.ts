@@ -2,9 +2,10 @@
 import { sameJson } from '../../base/json.js';
 import { tokenOf } from '../reply/replyFile.js';
 import type { Space } from '../Space.js';
-import type { Line } from '../format/chunks.js';
+import type { Line } from '../format/line.js';
 import type { Conversation } from '../format/conversation.js';
-import { alternatives, pageOf, parentOf, tipOf, type Tree } from '../format/tree.js';
+import { alternatives, parentOf, type Tree } from '../format/tree.js';
+import { unreadAuthorOf, unreadFor } from '../format/unread.js';
 import type { Message } from '../types.js';
 
 const MAX_MESSAGES = 300;
@@ -29,6 +30,12 @@ export interface Page {
   exists: boolean;
   title: string;
   lastId: number;
+  isTimeline: boolean;
+  /** `fetchOlder` has said that there is nothing older. */
+  hasAllHistory: boolean;
+  unread: number;
+  /** The first message that was unread when the conversation was opened. */
+  firstUnreadId: number | undefined;
 }
 
 export const emptyPage = (convId: string): Page => ({
@@ -42,6 +49,10 @@ export const emptyPage = (convId: string): Page => ({
   exists: false,
   title: '',
   lastId: 0,
+  isTimeline: false,
+  hasAllHistory: false,
+  unread: 0,
+  firstUnreadId: undefined,
 });
 
 export const isArriving = ({ line, message }: Row): boolean =>
@@ -68,36 +79,64 @@ export interface PageRequest {
   readingId: number | undefined;
 }
 
-function chooseIds(
-  tree: Tree,
+async function chooseIds(
+  { reader }: Space,
+  conversation: Conversation,
   { rows, hasNewer }: Page,
-  { move, pageSize, readingId }: PageRequest,
-): number[] {
+  request: PageRequest,
+) {
+  const { move, pageSize, readingId } = request;
   const max = Math.max(MAX_MESSAGES, pageSize * 2);
-  const upTo = (beforeId: number | undefined, limit: number) => pageOf(tree, { beforeId, limit });
-  const after = (afterId: number, limit: number, beforeId?: number) =>
-    pageOf(tree, { afterId, beforeId, limit });
-  if (typeof move === 'number') {
-    const newer = after(move, pageSize >> 1);
-    return [...upTo(move, pageSize - newer.length), ...newer];
+  const older = (from: Line | undefined, limit: number, includes = false) =>
+    limit > 0 ? reader.walk(conversation, { from, towards: 'older', limit, includes }) : [];
+  const newer = (from: Line | undefined, limit: number, includes = false) =>
+    reader.walk(conversation, { from, towards: 'newer', limit, includes });
+  if (typeof move === 'number' && move <= conversation.meta.lastId) {
+    const [middle] = await reader.lines(conversation, [move]);
+    const after = await newer(middle, pageSize >> 1);
+    return [...(await older(middle, pageSize - after.length, true)), ...after];
   }
-  const first = rows[0]?.line.id;
-  const last = rows.at(-1)?.line.id ?? 0;
-  if (move === 'latest' || first === undefined) return upTo(undefined, pageSize);
+  const [first, last] = [rows[0]?.line, rows.at(-1)?.line];
+  if (typeof move === 'number' || move === 'latest' || !first) return older(undefined, pageSize);
 
-  const kept = after(first - 1, max, last);
-  if (move === 'older') return [...upTo(first - 1, pageSize), ...kept].slice(0, max);
-  if (move === 'newer') return [...kept, ...after(last, pageSize)].slice(-max);
-  let ids = after(first - 1, hasNewer ? rows.length : max * 2);
-  if (ids.length > max) {
-    const reading = ids.findIndex((id) => id >= (readingId ?? Infinity));
-    const start = Math.min(Math.max(reading - pageSize, 0), ids.length - max);
-    ids = reading < 0 ? upTo(undefined, max) : ids.slice(start, start + max);
+  const onward = await newer(first, max * 2, true);
+  const [lastKept] = await older(last, 1, true);
+  const kept = onward.slice(0, onward.indexOf(lastKept ?? 0) + 1);
+  if (move === 'older') {
+    // Messages that a timeline has gained meanwhile stay in view of a reader who is at its end.
+    return [...(await older(first, pageSize)), ...(hasNewer ? kept : onward)].slice(0, max);
   }
-  // Deletions, or a switch to a shorter branch, may have left little of the page.
-  return ids.length < pageSize && kept.length < rows.length
-    ? [...upTo(first - 1, pageSize - ids.length), ...ids]
-    : ids;
+  if (move === 'newer') return [...kept, ...(await newer(last, pageSize))].slice(-max);
+  let ids = hasNewer ? onward.slice(0, Math.max(rows.length, kept.length)) : onward;
+  if (ids.length > max) {
+    const reading = readingId === undefined ? -1 : Math.max(ids.indexOf(readingId), 0);
+    const start = Math.min(Math.max(reading - pageSize, 0), ids.length - max);
+    ids = reading < 0 ? await older(undefined, max) : ids.slice(start, start + max);
+  }
+  // Deletions, a shorter branch, or a late message in a short timeline leave room before the page.
+  const mayFill = kept.length < rows.length || !!conversation.meta.order;
+  return mayFill ? [...(await older(first, pageSize - ids.length)), ...ids] : ids;
+}
+
+/** The first message after the read mark that is by someone else, if there is one. */
+async function firstUnread(
+  { reader, settings }: Space,
+  conversation: Conversation,
+): Promise<number | undefined> {
+  const { meta } = conversation;
+  if (!unreadFor(meta.unread, settings.me?.id)) return undefined;
+  const [ts, key = '', id = 0] = meta.readMark ?? [];
+  for (let from: Line | undefined = meta.readMark && { id, ts, key }; ;) {
+    const lines: Line[] = await reader.lines(
+      conversation,
+      await reader.walk(conversation, { from, towards: 'newer', limit: 50 }),
+    );
+    const found = lines.find(
+      (line) => ![undefined, settings.me?.id].includes(unreadAuthorOf(meta, line) as string),
+    );
+    if (found ?? !lines.length) return found?.id;
+    from = lines.at(-1);
+  }
 }
 
 /** A message that has not changed keeps its identity, so its row does not render again. */
@@ -111,7 +150,8 @@ async function readRows(space: Space, conversation: Conversation, ids: number[],
       const isSame =
         old &&
         sameJson(old.line, line) &&
-        (old.message.parentId ?? 0) === parentOf(conversation.meta, line.id);
+        (!!conversation.meta.order ||
+          (old.message.parentId ?? 0) === parentOf(conversation.meta, line.id));
       if (isSame && (!line.$reply || isOwnReply(space, old))) return old;
       const message = await space.reader.message(conversation, line);
       return { line, message: old && sameJson(old.message, message) ? old.message : message };
@@ -133,17 +173,36 @@ function branchesOf(tree: Tree, rows: Row[], old: Page['branches']): Page['branc
 export async function readPage(space: Space, page: Page, request: PageRequest): Promise<Page> {
   const read = await space.reader.read(space.folderOf(page.convId), async (conversation) => {
     const { meta } = conversation;
-    const ids = chooseIds(meta, page, request);
-    const rows = await readRows(space, conversation, ids, page.rows);
+    const firstUnreadId = page.isLoaded
+      ? page.firstUnreadId
+      : await firstUnread(space, conversation);
+    const opensAtUnread =
+      !page.isLoaded && firstUnreadId !== undefined && typeof request.move !== 'number';
+    const ids = await chooseIds(
+      space,
+      conversation,
+      page,
+      opensAtUnread ? { ...request, move: firstUnreadId } : request,
+    );
+    const [rows, [oldestId], [newestId]] = await Promise.all([
+      readRows(space, conversation, ids, page.rows),
+      space.reader.walk(conversation, { towards: 'newer', limit: 1 }),
+      space.reader.walk(conversation, { towards: 'older', limit: 1 }),
+    ]);
     return {
       rows,
-      branches: branchesOf(meta, rows, page.branches),
-      hasOlder: parentOf(meta, ids[0] ?? 1) !== 0,
-      hasNewer: (ids.at(-1) ?? 0) !== tipOf(meta),
+      branches: meta.order ? page.branches : branchesOf(meta, rows, page.branches),
+      hasOlder: ids.length > 0 && ids[0] !== oldestId,
+      hasNewer: ids.at(-1) !== newestId,
+      isTimeline: !!meta.order,
+      hasAllHistory: !!meta.hasAllHistory,
+      unread: unreadFor(meta.unread, space.settings.me?.id),
+      firstUnreadId,
       exists: true,
       title: meta.title,
       lastId: meta.lastId,
     };
   });
-  return { ...emptyPage(page.convId), ...read, visit: page.visit, isLoaded: true };
+  const isTimeline = !!space.settings.order;
+  return { ...emptyPage(page.convId), isTimeline, ...read, visit: page.visit, isLoaded: true };
 }

@@ -33,7 +33,11 @@ export function createPaging({ space, options, get, set, track }: Scope) {
       const moved = await readPage(space, page, request).finally(
         () => isPaging && moves.delete(how),
       );
-      if (isOpen()) set({ page: withOwnReplies(space, moved), ...(target && { target }) });
+      if (!isOpen()) return;
+      const id = !page.isLoaded && typeof how !== 'number' && moved.firstUnreadId;
+      const next = target ?? (id ? ({ to: 'unread', id } as const) : undefined);
+      if (next?.to === 'unread') readingId = next.id;
+      set({ page: withOwnReplies(space, moved), ...(next && { target: next }) });
     });
     const moving = track('page', reading, isOpen);
     if (canShare) moves.set(how, moving);

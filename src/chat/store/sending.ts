@@ -5,11 +5,12 @@ import { randomId } from '../../base/ids.js';
 import { addMessages } from '../write/add.js';
 import { checkAttachments, type AttachmentInput } from '../write/attachments.js';
 import { changeMessage } from '../write/message.js';
-import { toDraft } from '../format/messageInput.js';
+import { checkFields, checkMessage } from '../format/messageInput.js';
 import { warnOfNames } from '../mistakes.js';
 import type { Attachment, Message, MessageInput } from '../types.js';
 import { isSameMessage, sentenceOf } from './derive.js';
 import type { Drafting } from './drafting.js';
+import { outboxEntry } from './outbox.js';
 import type { Paging } from './paging.js';
 import type { Scope } from './scope.js';
 import type { Unsent } from './state.js';
@@ -21,7 +22,7 @@ const preview = (file: AttachmentInput): Attachment =>
     : file;
 
 export function createSending(
-  { space, get, set, report }: Scope,
+  { space, options, get, set, report }: Scope,
   paging: Paging,
   drafting: Drafting,
   onSent: (convId: string, message: Message) => void,
@@ -77,13 +78,22 @@ export function createSending(
   }
 
   function toUnsent(convId: string, input: MessageInput): Unsent {
-    const draft = toDraft('message', input);
+    const checked = checkMessage('message', input);
     const files = checkAttachments('message', input.$attachments);
     if (!('content' in input || 'parts' in input))
       warnOfNames('A message', input, { text: 'content' });
     // A time of its own tells this message from an earlier one with the same text.
-    if (input.ts === undefined) draft.ts = lastTs = Math.max(draft.ts, lastTs + 1);
-    const shown: Message = { ...draft, id: -++count, parentId: draft.parentId ?? null };
+    // In a timeline it must also follow what it answers, though this device's clock may be slow.
+    const { page } = get();
+    const newestTs = (page?.isTimeline && !page.hasNewer && page.rows.at(-1)?.message.ts) || 0;
+    if (input.ts === undefined)
+      checked.ts = lastTs = Math.max(checked.ts, lastTs + 1, Math.floor(newestTs) + 1);
+    const { me } = space.settings;
+    if (me && !checked.$author) Object.assign(checked, checkFields('me', { $author: me }));
+    const key = options.deliver && (checked.key ??= randomId(16));
+    if (key !== undefined) checked.$delivery = 'pending';
+    const writesFirst = key === undefined ? [] : [outboxEntry(space, convId, key, checked.ts)];
+    const shown: Message = { ...checked, id: -++count, parentId: checked.parentId ?? null };
     if (files.length) shown.$attachments = files.map(preview);
     let isRetry = false;
     async function store() {
@@ -96,14 +106,15 @@ export function createSending(
         if (stored) return stored;
       }
       isRetry = true;
-      const message = { ...draft, $attachments: files };
+      const message = { ...checked, $attachments: files };
       const { messages } = await addMessages(space, convId, [['message', message]], {
         isFromUser: true,
+        writesFirst,
       });
       return messages[0] as Message;
     }
-    const release = drafting.keep(get().activeId, Math.trunc(draft.ts), draft.content);
-    return { convId, shown, store, release, parentId: draft.parentId };
+    const release = drafting.keep(get().activeId, Math.trunc(checked.ts), checked.content);
+    return { convId, shown, store, release, parentId: checked.parentId };
   }
 
   return {
@@ -124,6 +135,19 @@ export function createSending(
         drafting.carryOver(draft);
       }
       return storeUnsent(unsent);
+    },
+
+    /** Puts a message that could not be delivered back in the outbox. */
+    async resend(convId: string, { id, key, ts }: Message): Promise<void> {
+      const patch = { $delivery: 'pending', $error: undefined };
+      await changeMessage(
+        space,
+        convId,
+        id,
+        (now) => (now.$delivery === 'failed' ? { patch } : undefined),
+        { bump: false },
+      );
+      if (key !== undefined) await space.fs.batch([outboxEntry(space, convId, key, ts)]);
     },
 
     /** Keeps the whole text of a reply whose end could not be stored. */

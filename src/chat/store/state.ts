@@ -1,8 +1,10 @@
 import type { StoreApi } from 'zustand/vanilla';
 import type { FsError, FsErrorCode } from '../../base/errors.js';
 import type { ReplyOptions } from '../reply/respond.js';
-import type { ConversationSummary, Message, MessageInput } from '../types.js';
+import type { Author, ConversationSummary, Message, MessageInput } from '../types.js';
 import type { Page } from './page.js';
+
+type Delivered = MessageInput | Response | null | undefined | void;
 
 export interface ChatStoreOptions extends ReplyOptions {
   /** Defaults to the chat's own space. */
@@ -11,6 +13,28 @@ export interface ChatStoreOptions extends ReplyOptions {
   convId?: string | null | undefined;
   /** Messages in a page. Default 50. */
   pageSize?: number | undefined;
+  /**
+   * Gets a timeline's older messages from your server, each with a `key`, once the stored ones run
+   * out. `oldest` is absent while there are none. Give `[]` when there are no more.
+   */
+  fetchOlder?:
+    | ((request: {
+        convId: string;
+        oldest: Message | undefined;
+        signal: AbortSignal;
+      }) => readonly MessageInput[] | Promise<readonly MessageInput[]>)
+    | undefined;
+  /**
+   * Takes a message that `send` has stored to your server, and may give a patch such as the server's
+   * `ts`. If it throws, it is called again later, so have the server drop a `key` that it has seen.
+   */
+  deliver?:
+    | ((request: {
+        convId: string;
+        message: Message;
+        signal: AbortSignal;
+      }) => Delivered | Promise<Delivered>)
+    | undefined;
 }
 
 export interface ChatData {
@@ -24,6 +48,10 @@ export interface ChatData {
   conversations: ConversationSummary[];
   /** `loadMoreConversations` would add some. */
   hasMoreConversations: boolean;
+  /** The tag that `conversations` is filtered by, or `null` for none. */
+  tag: string | null;
+  /** Why `fetchOlder` last failed. `loadOlder` tries again. */
+  olderError: string | null;
   /** `null` for a new conversation, which `send` creates. */
   activeId: string | null;
   /**
@@ -47,6 +75,8 @@ export interface ChatData {
 export interface ChatActions {
   /** Adds the next page to `conversations`. */
   loadMoreConversations: () => Promise<void>;
+  /** Shows only the conversations that have this tag, or with `null` all. */
+  setTag: (tag: string | null) => Promise<void>;
   /** Opens a conversation where the reader left it. `null` starts a new one. */
   select: (convId: string | null) => Promise<void>;
   /** Adds the page before `messages`, dropping the newest if the window is full. */
@@ -66,7 +96,7 @@ export interface ChatActions {
   stop: () => void;
   /** Answers again, on a new branch: a user's message, or the one before any other. */
   regenerate: (id: number) => Promise<void>;
-  /** Stores a message that could not be stored, or regenerates one that was. */
+  /** Stores a message that could not be stored, delivers one that was not sent, or regenerates a reply. */
   retry: (id: number) => Promise<void>;
   /** Asks the model to go on with a reply that was cut, stopped or interrupted, in the same message. */
   continueReply: (id: number) => Promise<void>;
@@ -106,7 +136,7 @@ export interface Position {
 
 /** Where the list should scroll to. Each request is a new object. */
 export type ScrollTarget =
-  { to: 'end' } | { to: 'message'; id: number } | ({ to: 'position' } & Position);
+  { to: 'end' } | { to: 'message' | 'unread'; id: number } | ({ to: 'position' } & Position);
 
 /** A message that is on screen but not in storage. */
 export interface Unsent {
@@ -142,6 +172,12 @@ export interface Facts {
   /** The conversations in which this tab is waiting for a model. */
   replyingIn: string[];
   canRespond: boolean;
+  canFetchOlder: boolean;
+  /** `done` once `fetchOlder` has had nothing more for the open conversation. */
+  filling: 'idle' | 'fetching' | 'done';
+  olderError: string | null;
+  tag: string | null;
+  me: Author | undefined;
   draft: string;
   /** The open conversation's edits in progress, by message id. They are stored like drafts. */
   edits: ReadonlyMap<number, string>;

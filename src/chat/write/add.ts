@@ -1,34 +1,40 @@
-import { removal } from '../../fs/directories.js';
-import { hasCode } from '../../base/errors.js';
-import { writeInOrder } from '../callOrder.js';
-import { checkSize, MAX_MESSAGE_BYTES, toDraft, type Draft } from '../format/messageInput.js';
-import { warnOfNames } from '../mistakes.js';
-import type { ChangeOptions, Plan, Space } from '../Space.js';
-import { emptyChunk, extendChunk, type Line } from '../format/chunks.js';
+// Adds messages, and with `patchesKnown` patches those whose keys are stored already.
+import { FsError } from '../../base/errors.js';
+import { sameJson } from '../../base/json.js';
+import type { Operation } from '../../fs/types.js';
+import { noSuchConversation, noSuchMessage, type Conversation } from '../format/conversation.js';
+import type { Line } from '../format/line.js';
 import {
-  isHeadFull,
-  noSuchConversation,
-  noSuchMessage,
-  replay,
-  type Conversation,
-} from '../format/conversation.js';
-import { findKeys, updateKeyIndex } from '../read/keys.js';
-import { timeOf, type Stamp } from '../format/meta.js';
-import { filesOf } from '../format/names.js';
-import { toMessage } from '../read/Reader.js';
-import { isActive, isLive, tipOf } from '../format/tree.js';
+  checkFields,
+  checkSize,
+  MAX_MESSAGE_BYTES,
+  withDefaults,
+  type CheckedMessage,
+} from '../format/messageInput.js';
 import { isUntitled, titleAfter } from '../format/titles.js';
+import { isActive, isLive, tipOf } from '../format/tree.js';
+import { warnOfNames } from '../mistakes.js';
+import { findKeys, updateKeyIndex } from '../read/keys.js';
+import { toMessage } from '../read/Reader.js';
+import type { Space } from '../Space.js';
 import type { Message, MessageInput } from '../types.js';
-import { checkAttachments, storeAttachment, type AttachmentInput } from './attachments.js';
+import { AttachmentFiles } from './attachments.js';
+import { writeInOrder } from './callOrder.js';
+import { change, type Plan } from './change.js';
 import { checkNewConvId, EditBuilder, newConversation, type ReplyOwner } from './EditBuilder.js';
+import { patched, patchLine, type Patch } from './lineEdits.js';
 
-export interface AddOptions extends ChangeOptions {
+export interface AddOptions {
+  /** A message whose key is stored patches that one, and one whose key was deleted is passed over. */
+  patchesKnown?: boolean;
   /** The owner of a reply that is starting, for which an empty file is made. */
   owner?: ReplyOwner;
   /** What a reply answers. If that is gone, or another message has its id, this is `NOT_FOUND`. */
   question?: Question;
   /** A user has sent it, which takes its conversation out of the archive, and names an untitled one. */
   isFromUser?: boolean;
+  /** Files that must be there before the message is. */
+  writesFirst?: Operation[];
 }
 
 export interface Question {
@@ -38,209 +44,184 @@ export interface Question {
   atEnd: boolean;
 }
 
+export interface AddResult {
+  /** For each input, its new or its known message. It is empty with `patchesKnown`. */
+  messages: Message[];
+  added: number;
+  updated: number;
+}
+
+/** What one change has done with the first `count` of the messages. */
+interface Step extends AddResult {
+  count: number;
+  /** The messages that became new lines. */
+  stored: CheckedMessage[];
+  next: Conversation;
+}
+
 /** A conversation with more messages than this has begun, whoever wrote them. */
 const MAX_OPENING_MESSAGES = 20;
-
-interface Added {
-  /** One for each draft that was dealt with, which may be fewer than were given. */
-  messages: Message[];
-  /** The drafts that became new messages. */
-  stored: Draft[];
-  /** Set if a chunk was filled, so that its keys are due to be indexed. */
-  filled?: Conversation | undefined;
-}
-
-/** Gives each draft its id. A key that is taken gives the existing id, and no line. */
-function place(edit: EditBuilder, drafts: Draft[], ids: Map<string, number>, room: number) {
-  const { meta } = edit.next;
-  const lines: Line[] = [];
-  const stored: Draft[] = [];
-  const placed: number[] = [];
-  for (const draft of drafts) {
-    const taken = draft.key === undefined ? undefined : ids.get(draft.key);
-    if (taken !== undefined) {
-      placed.push(taken);
-      continue;
-    }
-    if (lines.length === room) break;
-    const parent = draft.parentId === undefined ? tipOf(meta) : (draft.parentId ?? 0);
-    if (parent && !isLive(meta, parent)) throw noSuchMessage(edit.next, parent);
-    const line = { id: meta.lastId + 1, ...draft, parentId: parent || null };
-    replay(meta, line);
-    if (line.key !== undefined) ids.set(line.key, line.id);
-    lines.push(line);
-    stored.push(draft);
-    placed.push(line.id);
-  }
-  return { lines, stored, placed };
-}
-
-export function appendLines(edit: EditBuilder, lines: Line[], { seq, updatedAt }: Stamp): void {
-  const { next } = edit;
-  const last = {
-    ...lines.at(-1),
-    $seq: seq,
-    ...(timeOf(seq) !== updatedAt && { $at: updatedAt }),
-  } as Line;
-  for (let start = 0; start < lines.length;) {
-    if (isHeadFull(next)) {
-      next.head = emptyChunk(next.folder, next.head.index + 1);
-      next.headKeys = new Map();
-    }
-    const group = lines.slice(start, (start += next.meta.chunkSize - next.head.lines.length));
-    for (const { key, id } of group) if (key !== undefined) next.headKeys.set(key, id);
-    const texts = group.map((line) => edit.encodeLine(line.id === last.id ? last : line));
-    const written = extendChunk(next.folder, next.head, texts);
-    edit.commit.push(...written.operations);
-    next.head = written.next;
-  }
-}
+/** The index of keys is brought up to date once in this many chunks. Lookups catch up on the rest. */
+const CHUNKS_PER_INDEXING = 16;
 
 /** The parent of a question's reply, or `undefined` for the end of the active branch. */
 async function parentFor(
-  space: Space,
-  convId: string,
-  found: Conversation | undefined,
+  { reader }: Space,
+  conversation: Conversation,
   { message, atEnd }: Question,
 ) {
-  if (!found) throw noSuchConversation(convId);
+  const { meta } = conversation;
+  if (conversation.metaVersion === null) throw noSuchConversation(meta.convId);
   if (!message) return null;
-  const [now] = isLive(found.meta, message.id)
-    ? await space.reader.messages(found, [message.id])
-    : [];
-  if (now?.ts !== message.ts) throw noSuchMessage(found, message.id);
-  return atEnd && isActive(found.meta, message.id) ? undefined : message.id;
+  const [now] = isLive(meta, message.id) ? await reader.messages(conversation, [message.id]) : [];
+  if (!now || (!meta.order && now.ts !== message.ts)) throw noSuchMessage(conversation, message.id);
+  return meta.order || (atEnd && isActive(meta, message.id)) ? undefined : message.id;
 }
 
-async function isFirstOfUser(space: Space, conversation: Conversation): Promise<boolean> {
-  if (conversation.meta.lastId > MAX_OPENING_MESSAGES) return false;
-  const earlier = await space.reader.page(conversation, { limit: MAX_OPENING_MESSAGES });
-  return earlier.every(({ role }) => role !== 'user');
+function append(edit: EditBuilder, message: CheckedMessage): Line {
+  const { meta } = edit.next;
+  const { parentId } = message;
+  if (meta.order && parentId) {
+    const problem =
+      'A timeline has no branches, so a message in one cannot have a parentId. Use a field of your own for a reply.';
+    throw new FsError('INVALID_ARGUMENT', { message: problem });
+  }
+  if (parentId && !isLive(meta, parentId)) throw noSuchMessage(edit.next, parentId);
+  return edit.append(message, parentId === undefined ? tipOf(meta) : (parentId ?? 0));
+}
+
+async function noteSending(edit: EditBuilder, line: Line): Promise<void> {
+  const { before, space } = edit;
+  const { meta } = before;
+  if (meta.archived) edit.setDetails({ archived: false });
+  if (line.role !== 'user' || !isUntitled(meta) || meta.lastId > MAX_OPENING_MESSAGES) return;
+  const earlier = await space.reader.page(before, { limit: MAX_OPENING_MESSAGES });
+  if (earlier.every(({ role }) => role !== 'user')) edit.setDetails(titleAfter(line as Message));
 }
 
 function planAdding(
   space: Space,
   convId: string,
-  drafts: Draft[],
-  { owner, question, isFromUser }: AddOptions,
-): Plan<Added> {
-  const keys = drafts.flatMap(({ key }) => key ?? []);
+  messages: CheckedMessage[],
+  patches: Map<CheckedMessage, Patch>,
+  options: AddOptions,
+): Plan<Step> {
+  const { patchesKnown, owner, question } = options;
+  const { reader } = space;
+  const keys = messages.flatMap(({ key }) => key ?? []);
   return async (found, stamp) => {
     if (!found) checkNewConvId(convId);
-    const [only] = drafts;
-    if (only && question) only.parentId = await parentFor(space, convId, found, question);
-    const before = found ?? newConversation(space, convId, stamp);
-    const edit = new EditBuilder(before, stamp);
-    const { chunkSize, lastId } = before.meta;
-    const names = isFromUser && only?.role === 'user' && isUntitled(before.meta);
-    const isNamed = names && (await isFirstOfUser(space, before));
-    if (isNamed) titleAfter(edit.next.meta, { ...only, id: lastId + 1, parentId: null });
-    const leavesArchive = isFromUser && before.meta.archived;
-    if (leavesArchive) edit.next.meta.archived = false;
-    if (!found || before.isMetaAhead) edit.writeMeta(edit.commit);
-    const ids = keys.length
-      ? await findKeys(space.reader, before, keys)
+    const before = found ?? newConversation(space, convId, stamp, space.settings.order);
+    const { lastId } = before.meta;
+    const edit = new EditBuilder(space, before, stamp);
+    if (messages[0] && question) messages[0].parentId = await parentFor(space, before, question);
+    const idsByKey = keys.length
+      ? await findKeys(reader, before, keys, patchesKnown)
       : new Map<string, number>();
-    // Without atomic batches each chunk is a change of its own, so that a race doubles nothing.
-    const room = space.fs.capabilities.atomicBatch ? Infinity : chunkSize - (lastId % chunkSize);
-    const { lines, stored, placed } = place(edit, drafts, ids, room);
-    const oldIds = placed.filter((id) => id <= lastId);
-    const old = oldIds.length ? await space.reader.messages(before, oldIds) : [];
-
-    const [first] = lines;
-    if (first && owner) first.$reply = await edit.startReply(first.id, owner);
-    appendLines(edit, lines, stamp);
-    const isFilled = edit.next.head.index > before.head.index;
-    if (isFilled || (isNamed && found) || leavesArchive) edit.writeMeta(edit.follow);
-
-    const added = lines.map((line) => toMessage(edit.next, line));
-    const oldById = new Map(old.map((message) => [message.id, message]));
-    const messages = placed.map(
-      (id) => (id > lastId ? added[id - lastId - 1] : oldById.get(id)) as Message,
+    const knownIds = keys.flatMap((key) => idsByKey.get(key) ?? []);
+    const known = new Map(
+      (knownIds.length ? await reader.lines(before, knownIds) : []).map((line) => [line.id, line]),
     );
-    const result = { messages, stored, filled: isFilled ? edit.next : undefined };
-    if (!first) return { result };
-    return {
-      result,
-      edit: edit.finish(added.at(-1), { id: lines.length === 1 ? first.id : undefined }),
-    };
+
+    const ids: number[] = [];
+    const stored: CheckedMessage[] = [];
+    for (const message of messages) {
+      let id = message.key === undefined ? undefined : idsByKey.get(message.key);
+      const [old, patch] = [known.get(id ?? 0), patches.get(message)];
+      if (id === undefined) {
+        if (!edit.hasRoom()) break;
+        id = append(edit, message).id;
+        if (message.key !== undefined) idsByKey.set(message.key, id);
+        stored.push(message);
+      } else if (old && patch && !old.$deleted) {
+        const current = await reader.message(before, old);
+        const isSame = sameJson(patched(current, patch), current);
+        if (!isSame && !edit.hasRoom(id)) break;
+        if (!isSame) await patchLine(edit, old, current, { patch });
+      }
+      ids.push(id);
+    }
+
+    const [first] = edit.appended;
+    if (first && owner) first.$reply = await edit.startReply(first.id, owner);
+    if (first && options.isFromUser) await noteSending(edit, first);
+    if (first) edit.prepare.push(...(options.writesFirst ?? []));
+    // Patches alone leave the conversation in its place.
+    else Object.assign(edit.next.meta, { seq: before.meta.seq, updatedAt: before.meta.updatedAt });
+    const finished = await edit.finish();
+    const results: Message[] = [];
+    if (!patchesKnown) {
+      const added = edit.appended.map((line) => toMessage(edit.next, line));
+      for (const id of ids)
+        results.push(
+          added[id - lastId - 1] ?? (await reader.message(before, known.get(id) as Line)),
+        );
+    }
+    const counts = { count: ids.length, added: stored.length, updated: edit.replaced.size };
+    return { result: { ...counts, messages: results, stored, next: edit.next }, edit: finished };
   };
 }
 
-/** Checks every message before any is stored. `isNew` says, for a single one, whether it was. */
+/** Within one call, a key that comes again patches the message that first had it. */
+function mergeRepeats(inputs: readonly (readonly [string, MessageInput])[]) {
+  const byKey = new Map<string, readonly [string, MessageInput]>();
+  for (const [name, input] of inputs) {
+    const { key } = checkFields(name, input);
+    if (key === undefined) {
+      const message = `${name}.key is missing. putMessages knows each message by its key, such as the server's id for it.`;
+      throw new FsError('INVALID_ARGUMENT', { message });
+    }
+    byKey.set(key, [name, { ...byKey.get(key)?.[1], ...input }]);
+  }
+  return [...byKey.values()];
+}
+
+/** Checks every message before any is stored. Each input has the name that an error calls it by. */
 export async function addMessages(
   space: Space,
   convId: string,
   inputs: readonly (readonly [name: string, input: MessageInput])[],
   options: AddOptions = {},
-): Promise<{ messages: Message[]; isNew: boolean }> {
-  const files = new Map<Draft, AttachmentInput[]>();
-  const drafts = inputs.map(([name, input]) => {
-    const draft = toDraft(name, input);
-    if (!('content' in input || 'parts' in input))
+): Promise<AddResult> {
+  const files = new AttachmentFiles(space.fs, space.folderOf(convId));
+  const patches = new Map<CheckedMessage, Patch>();
+  const messages = (options.patchesKnown ? mergeRepeats(inputs) : inputs).map(([name, input]) => {
+    const fields = checkFields(name, input);
+    const message = withDefaults(fields);
+    if (options.patchesKnown) patches.set(message, { ...fields, parentId: undefined });
+    else if (!('content' in input || 'parts' in input))
       warnOfNames('A message', input, { text: 'content' });
-    if (input.$attachments !== undefined)
-      files.set(draft, checkAttachments(name, input.$attachments));
-    return draft;
+    if (input.$attachments !== undefined) files.add(name, message, input.$attachments);
+    if (!space.fs.capabilities.atomicBatch)
+      checkSize('The message', JSON.stringify(message), MAX_MESSAGE_BYTES);
+    return message;
   });
-  if (!space.fs.capabilities.atomicBatch) {
-    for (const draft of drafts) checkSize('The message', JSON.stringify(draft), MAX_MESSAGE_BYTES);
-  }
-  return writeInOrder(space, () => storeDrafts(space, convId, drafts, files, options));
-}
 
-async function storeDrafts(
-  space: Space,
-  convId: string,
-  drafts: Draft[],
-  files: Map<Draft, AttachmentInput[]>,
-  options: AddOptions,
-) {
-  const { fs } = space;
-  const folder = space.folderOf(convId);
-  /** The drafts whose files are stored, and that are not stored themselves. */
-  const unused = new Set<Draft>();
-  let messages: Message[] = [];
-  let isNew = false;
-
-  /** Stores each file that is not there: at first all, and later any that a deletion has erased. */
-  async function storeFiles(owners: Iterable<Draft>) {
-    for (const draft of owners) {
-      for (const [index, file] of (files.get(draft) ?? []).entries()) {
-        unused.add(draft);
-        const stored = (draft.$attachments ??= []);
-        const name = stored[index]?.path;
-        if (!name || !(await fs.exists(`${folder}/files/${name}`)))
-          stored[index] = await storeAttachment(fs, folder, file);
+  return writeInOrder(space, () =>
+    files.during(async () => {
+      const result: AddResult = { messages: [], added: 0, updated: 0 };
+      let last: Step | undefined;
+      for (let done = 0; done < messages.length; done += last.count) {
+        const plan = planAdding(space, convId, messages.slice(done), patches, options);
+        last = await change(
+          space,
+          convId,
+          files.isEmpty ? plan : (...given) => files.store().then(() => plan(...given)),
+        );
+        files.keep(last.stored);
+        result.messages = result.messages.concat(last.messages);
+        result.added += last.added;
+        result.updated += last.updated;
       }
-    }
-  }
-
-  try {
-    if (files.size) await storeFiles(files.keys());
-    let filled: Conversation | undefined;
-    while (messages.length < drafts.length) {
-      const plan = planAdding(space, convId, drafts.slice(messages.length), options);
-      const withFiles: typeof plan = (...given) => storeFiles(unused).then(() => plan(...given));
-      const added = await space
-        .change(convId, unused.size ? withFiles : plan, options)
-        .catch((error: unknown) => {
-          // The message may have been stored all the same, and then it needs its files.
-          if (hasCode(error, 'UNKNOWN') && !fs.capabilities.atomicBatch) unused.clear();
-          throw error;
-        });
-      if (unused.size) for (const draft of added.stored) unused.delete(draft);
-      messages = messages.concat(added.messages);
-      isNew ||= added.stored.length > 0;
-      filled = added.filled ?? filled;
-    }
-    // The index is derived: a lookup catches up on whatever this fails to do.
-    const hasKeys = drafts.some(({ key }) => key !== undefined);
-    if (filled && hasKeys) await updateKeyIndex(space.reader, filled).catch(() => {});
-    return { messages, isNew };
-  } finally {
-    const removals = [...unused].flatMap((draft) => filesOf(folder, draft)).map(removal);
-    // A file that stays is only wasted space, which goes with the conversation.
-    if (removals.length) await fs.batch(removals).catch(() => {});
-  }
+      if (last && messages.some(({ key }) => key !== undefined)) {
+        const { lastId, chunkSize } = last.next.meta;
+        const stageOf = (id: number) => Math.floor((id - 1) / (chunkSize * CHUNKS_PER_INDEXING));
+        const isDue =
+          result.added > chunkSize || stageOf(lastId) > Math.max(stageOf(lastId - result.added), 0);
+        // The index is derived, so a failure here only makes the next lookup slower.
+        if (isDue) await updateKeyIndex(space.reader, last.next).catch(() => {});
+      }
+      return result;
+    }),
+  );
 }

@@ -1,9 +1,12 @@
 import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isBlob } from '../../fs/bytes.js';
 import { guessType } from '../../fs/entry.js';
-import { FsError } from '../../base/errors.js';
+import { FsError, hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import type { Fs } from '../../fs/types.js';
+import { removal } from '../../fs/directories.js';
+import { filesOf } from '../format/line.js';
+import type { CheckedMessage } from '../format/messageInput.js';
 import type { Attachment, MessageInput } from '../types.js';
 
 export type AttachmentInput = NonNullable<MessageInput['$attachments']>[number];
@@ -30,7 +33,7 @@ export const storedNameFor = (name: string): string =>
   randomId() + (SAFE_EXTENSION.exec(name)?.[0].toLowerCase() ?? '');
 
 /** Stores one file in the conversation's folder. In the result, `path` is its name there. */
-export async function storeAttachment(
+async function storeAttachment(
   fs: Fs,
   folder: string,
   input: AttachmentInput,
@@ -40,4 +43,60 @@ export async function storeAttachment(
   const path = storedNameFor(name);
   const [entry] = await fs.batch([{ op: 'write', path: `${folder}/files/${path}`, data }]);
   return { name, type: input.type || guessType(name), size: entry?.size ?? 0, path };
+}
+
+/** The files of messages that are being added. They are stored first, and go if their message does not follow. */
+export class AttachmentFiles {
+  /** By the message that they belong to, for as long as that is not stored. */
+  private readonly waiting = new Map<CheckedMessage, AttachmentInput[]>();
+  private readonly fs: Fs;
+  private readonly folder: string;
+
+  constructor(fs: Fs, folder: string) {
+    this.fs = fs;
+    this.folder = folder;
+  }
+
+  get isEmpty(): boolean {
+    return !this.waiting.size;
+  }
+
+  add(name: string, message: CheckedMessage, given: unknown): void {
+    const files = checkAttachments(name, given);
+    if (files.length) this.waiting.set(message, files);
+  }
+
+  /** Stores each file that is not there: at first all, and later any that a deletion has erased. */
+  async store(): Promise<void> {
+    for (const [message, files] of this.waiting) {
+      const stored = (message.$attachments ??= []);
+      for (const [index, file] of files.entries()) {
+        const name = stored[index]?.path;
+        if (!name || !(await this.fs.exists(`${this.folder}/files/${name}`)))
+          stored[index] = await storeAttachment(this.fs, this.folder, file);
+      }
+    }
+  }
+
+  /** These messages are stored, so their files stay. */
+  keep(messages: CheckedMessage[]): void {
+    if (!this.isEmpty) for (const message of messages) this.waiting.delete(message);
+  }
+
+  /** Stores the files, runs `work`, and then removes the files of messages that it did not store. */
+  async during<T>(work: () => Promise<T>): Promise<T> {
+    if (this.isEmpty) return work();
+    try {
+      await this.store();
+      return await work().catch((error: unknown) => {
+        // A message may have been stored all the same, and then it needs its files.
+        if (hasCode(error, 'UNKNOWN') && !this.fs.capabilities.atomicBatch) this.waiting.clear();
+        throw error;
+      });
+    } finally {
+      const paths = [...this.waiting.keys()].flatMap((message) => filesOf(this.folder, message));
+      // A file that stays is only wasted space, which goes with the conversation.
+      if (paths.length) await this.fs.batch(paths.map(removal)).catch(() => {});
+    }
+  }
 }

@@ -28,6 +28,8 @@ const FIELDS = [
   'errorCode',
   'conversations',
   'hasMoreConversations',
+  'tag',
+  'olderError',
   'activeId',
   'messages',
   'isLoading',
@@ -36,6 +38,7 @@ const FIELDS = [
   'isReplying',
   'draft',
   'loadMoreConversations',
+  'setTag',
   'select',
   'loadOlder',
   'loadNewer',
@@ -101,12 +104,12 @@ export function useChat(options: UseChatOptions = {}): UseChatResult {
     space,
     pageSize,
   } = checkOptions(options);
-  const { convId, respond, tools, maxSteps, makeTitle } = options;
-  const latest = { convId, respond, tools, maxSteps, makeTitle };
+  const { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, order, me } = options;
+  const latest = { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, me };
   const binding = useMemo(
-    () => bind(fs, { namespace, chunkSize, space, pageSize, ...latest }),
+    () => bind(fs, { namespace, chunkSize, space, pageSize, order, ...latest }),
     // eslint-disable-next-line react-hooks/exhaustive-deps -- `configure` follows the others
-    [fs, namespace, chunkSize, space, pageSize],
+    [fs, namespace, chunkSize, space, pageSize, order, me?.id],
   );
   useEffectBeforePaint(() => binding.configure(latest));
   useEffect(() => binding.connect(), [binding]);

@@ -30,7 +30,7 @@ export const metadataOf = (part: MessagePart, provider: string): Fields =>
   record(record(part.providerMetadata ?? part.callProviderMetadata)[provider]);
 
 /** The text parts of a question, with a blank line between each and the next. */
-export const paragraphsOf = (parts: MessagePart[]): string =>
+const paragraphsOf = (parts: MessagePart[]): string =>
   parts.flatMap(({ type, text }) => (type === 'text' ? string(text) : [])).join('\n\n');
 
 export const base64Of = (url: unknown): string | undefined =>

@@ -1,5 +1,5 @@
 // The AI SDK's full stream. It shares many of its types with the UI chunks, under other field names.
-import { reasonOf } from '../../reply/source.js';
+import { reasonOf } from '../outcome.js';
 import type { Chunk, Report } from '../ChunkReducer.js';
 import { record, string } from '../json.js';
 

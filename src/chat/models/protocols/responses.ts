@@ -1,5 +1,5 @@
 // OpenAI's Responses. An answer is a list of items, each of which arrives in deltas and then whole.
-import { reasonOf } from '../../reply/source.js';
+import { reasonOf } from '../outcome.js';
 import { callIdOf, type AnswerWriter, type Translator } from '../AnswerWriter.js';
 import { record, records, string, type Fields } from '../json.js';
 

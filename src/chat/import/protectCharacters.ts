@@ -4,7 +4,7 @@ const MARK = '\ufdd0';
 const AT_RISK = /[\ufeff\ufdd0]|\\(?:u(feff|fdd0|d[89a-f][\da-f]{2})|((?:u[\da-f]{0,3})?)$|\\)/gi;
 
 /** Gives a function that takes a file's pieces of JSON in order. */
-export function createShield(): (json: string) => string {
+export function createProtector(): (json: string) => string {
   let carried = '';
   return (json) => {
     const whole = carried + json;
@@ -16,7 +16,7 @@ export function createShield(): (json: string) => string {
   };
 }
 
-export const unshield = (text: string): string =>
+export const restoreCharacters = (text: string): string =>
   text.includes(MARK)
     ? text.replace(/\ufdd0(.{4})/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)))
     : text;

@@ -1,12 +1,13 @@
-import type { Space } from '../Space.js';
-import type { Conversation } from '../format/conversation.js';
-import { chunkIndexOf } from '../format/meta.js';
-import type { ConversationSummary, Message } from '../types.js';
+import type { Conversation } from './conversation.js';
+import { chunkIndexOf, type UnreadCounts } from './meta.js';
+import type { Author, ConversationSummary, Message } from '../types.js';
+import { unreadFor } from './unread.js';
 
 const PREVIEW_LENGTH = 120;
 
 /** A summary as the conversation list stores it. */
-export interface Listed extends Omit<ConversationSummary, 'cursor'> {
+export interface Listed extends Omit<ConversationSummary, 'cursor' | 'unread'> {
+  unreadBy?: UnreadCounts;
   /**
    * The size of `meta.json` plus that of the last chunk, by which a stale record is noticed.
    * It is 0 while a reply is arriving, whose text is in neither, and -1 for a damaged conversation.
@@ -29,9 +30,13 @@ function cut(text: string): string {
   return text.slice(0, end || PREVIEW_LENGTH).replace(/[\ud800-\udbff]$/, '');
 }
 
+/** An avatar may be a long data URL, and a record of the list must stay small. */
+const withoutAvatar = ({ id, name }: Author): Author => (name ? { id, name } : { id });
+
 export function toListed(conversation: Conversation, latest: Message | undefined): Listed {
   const { meta, metaSize, head } = conversation;
-  const { convId, title, seq, updatedAt, lastId, pinned, archived, metadata } = meta;
+  const { convId, title, seq, updatedAt, lastId, pinned, archived, metadata, tags, order, unread } =
+    meta;
   return {
     convId,
     title,
@@ -40,31 +45,37 @@ export function toListed(conversation: Conversation, latest: Message | undefined
     lastId,
     lastChunkIndex: chunkIndexOf(meta, lastId),
     lastPreview: latest
-      ? { id: latest.id, role: latest.role, content: cut(String(latest.content)), ts: latest.ts }
+      ? {
+          id: latest.id,
+          role: latest.role,
+          content: cut(String(latest.content)),
+          ts: latest.ts,
+          ...(latest.$author && { $author: withoutAvatar(latest.$author) }),
+        }
       : null,
     pinned,
     archived,
     ...(metadata && { metadata }),
+    ...(tags && { tags }),
+    ...(order && { order }),
+    ...(!!unread?.length && { unreadBy: unread }),
     bytes: latest?.status === 'streaming' ? 0 : metaSize + head.size,
   };
 }
 
 /** Shares nothing with the record, which may be cached. */
-export function toSummary({ bytes, ...listed }: Listed): ConversationSummary {
-  const { lastPreview, metadata, seq, convId } = listed;
+export function toSummary(
+  { bytes, unreadBy, ...listed }: Listed,
+  me: Author | undefined,
+): ConversationSummary {
+  const { lastPreview, metadata, tags, seq, convId } = listed;
+  const copy = <T>(value: T) => JSON.parse(JSON.stringify(value)) as T;
   return {
     ...listed,
-    lastPreview: lastPreview && { ...lastPreview },
-    ...(metadata && { metadata: JSON.parse(JSON.stringify(metadata)) as typeof metadata }),
+    lastPreview: lastPreview && (lastPreview.$author ? copy(lastPreview) : { ...lastPreview }),
+    ...(metadata && { metadata: copy(metadata) }),
+    ...(tags && { tags: [...tags] }),
+    unread: unreadFor(unreadBy, me?.id),
     cursor: `${seq}:${convId}`,
   };
-}
-
-/** One conversation's summary from its own files, or `null` if there is no such conversation. */
-export async function summaryOf(space: Space, convId: string): Promise<ConversationSummary | null> {
-  const { reader } = space;
-  const listed = await reader.read(space.folderOf(convId), async (now) =>
-    toListed(now, await reader.latest(now)),
-  );
-  return listed ? toSummary(listed) : null;
 }
