@@ -1,7 +1,8 @@
 import type { Meta, StoryObj } from '@storybook/react-vite';
-import { ChatView, type ChatViewProps } from 'cubbyfs/ui';
+import { ChatView, type ChatComponents, type ChatViewProps } from 'cubbyfs/ui';
 import App from '../examples/ChatView';
-import { seedConversations } from '../support/seeds';
+import { inTheDark } from '../support/inTheDark';
+import { seedConversations, seedParts } from '../support/seeds';
 import { enter, press, see, steps } from '../support/steps';
 import { BLOCKED, DISK_FULL, failing, seeded, stalled, type Seed } from '../support/storage';
 import { WithChat, type MakeFs } from '../support/WithChat';
@@ -17,6 +18,7 @@ export default {
   title: 'Components/ChatView',
   args: {
     labels: { placeholder: 'Write a message', newChat: 'New chat' },
+    markdown: true,
     stopAtReplyStart: false,
     style: { height: 560 },
   },
@@ -30,13 +32,32 @@ export const Default: Story = {};
 /** The code under Usage, on your browser's real IndexedDB. Send a message, then reload. */
 export const Stored: Story = { render: () => <App />, parameters: { controls: { disable: true } } };
 
-export const Dark: Story = {
-  decorators: (Story) => (
-    <div data-theme="dark">
-      <Story />
-    </div>
+export const Dark: Story = { decorators: inTheDark };
+
+/** Reasoning, tool calls, Markdown, a picture, a source, and a call that waits for approval. */
+export const Parts: Story = { render: on(seeded(seedParts)), play: steps(see('Naismith')) };
+export const PartsInTheDark: Story = { ...Parts, decorators: inTheDark };
+
+const components: ChatComponents = {
+  Header: ({ children }) => (
+    <>
+      {children}
+      <small>llama3.2</small>
+    </>
   ),
+  Avatar: ({ message }) => <b aria-hidden>{message.role === 'user' ? 'Me' : 'AI'}</b>,
+  SidebarFooter: () => <small>Stored on this device</small>,
 };
+
+/** The header, avatars and a footer under the list are the app's own. */
+export const Slots: Story = { args: { components } };
+export const SlotsInTheDark: Story = { ...Slots, decorators: inTheDark };
+
+export const Suggestions: Story = {
+  args: { ...short, suggestions: ['Show me some Markdown', 'Write a long answer'] },
+  render: on(seeded()),
+};
+export const SuggestionsInTheDark: Story = { ...Suggestions, decorators: inTheDark };
 export const Narrow: Story = { args: { style: { width: 360, height: 560 } } };
 
 export const RightToLeft: Story = {

@@ -8,5 +8,5 @@ export default function App() {
     // Call your model here. Return text, an async iterable or a ReadableStream.
     respond: async ({ history }) => `You said: ${(await history(1))[0]?.content}`,
   });
-  return <ChatView chat={chat} style={{ height: 400 }} />;
+  return <ChatView chat={chat} markdown style={{ height: 400 }} />;
 }

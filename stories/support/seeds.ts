@@ -1,4 +1,5 @@
 import { versionedFs } from 'cubbyfs';
+import { SAMPLE_ANSWER } from '../../demo/sampleAnswer';
 import type { Seed } from './storage';
 
 const PICTURE = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 140 100"><rect width="140" height="100" fill="#cfe8f3"/><circle cx="108" cy="24" r="11" fill="#f6c85f"/><path d="M0 100V72l34-38 30 34 20-18 56 44v6z" fill="#1d6b5c"/></svg>`;
@@ -40,6 +41,53 @@ export const seedConversations: Seed = async (chat) => {
       },
       { content: 'So when should we set off, to be down by four?' },
       { role: 'assistant', content: 'By half past nine. That leaves an hour in hand before dusk.' },
+    ],
+  });
+};
+
+/** A reply with every kind of part, and after it one that waits for approval. */
+export const seedParts: Seed = async (chat, fs) => {
+  await seedConversations(chat, fs);
+  const { convId } = await chat.createConversation({ title: 'Ridge or valley' });
+  const call = { toolCallId: 'a', input: { place: 'Ridge' } };
+  const parts = [
+    { type: 'reasoning', text: 'Check the **weather** first, then compare the two routes.' },
+    { type: 'tool-weather', ...call, state: 'output-available', output: { wind: 'light' } },
+    {
+      type: 'tool-trains',
+      ...call,
+      toolCallId: 'b',
+      state: 'output-error',
+      errorText: 'No timetable.',
+    },
+    { type: 'text', text: SAMPLE_ANSWER },
+    {
+      type: 'file',
+      mediaType: 'image/svg+xml',
+      filename: 'The ridge',
+      url: `data:image/svg+xml,${encodeURIComponent(PICTURE.replace('<svg', '<svg width="210"'))}`,
+    },
+    {
+      type: 'source-url',
+      sourceId: 's',
+      title: 'Naismith’s rule',
+      url: 'https://example.com/naismith',
+    },
+  ];
+  const asks = {
+    type: 'tool-saveNote',
+    toolCallId: 'c',
+    input: { text: 'Leave by 09:30' },
+    state: 'approval-requested',
+    approval: { id: 'c' },
+  };
+  await chat.addMessages({
+    convId,
+    messages: [
+      { content: 'Which is quicker, the ridge or the valley?' },
+      { role: 'assistant', parts },
+      { content: 'Make a note of when to leave.' },
+      { role: 'assistant', parts: [asks] },
     ],
   });
 };

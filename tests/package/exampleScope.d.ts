@@ -35,7 +35,6 @@ declare function PassphraseForm(props: {
 }): import('react').ReactNode;
 
 declare const useState: typeof import('react').useState;
-declare const Markdown: typeof import('react-markdown').default;
 declare const registerRoute: typeof import('workbox-routing').registerRoute;
 declare const test: typeof import('vitest').test;
 declare const expect: typeof import('vitest').expect;

@@ -3,6 +3,7 @@ import { useEffect, useState } from 'react';
 import type { Message } from '../../chat/types.js';
 import { useLabels } from '../common/labels.js';
 import { authorOf } from './MessageRow.js';
+import { useDrawing } from './slots.js';
 import type { View } from './view.js';
 
 const MAX_SPOKEN_LENGTH = 4000;
@@ -13,6 +14,7 @@ const MAX_SPOKEN_LENGTH = 4000;
  */
 export function Announcer({ view: { store } }: { view: View }) {
   const labels = useLabels();
+  const { parser } = useDrawing();
   const [spoken, setSpoken] = useState<Message[]>([]);
 
   useEffect(() => {
@@ -41,11 +43,16 @@ export function Announcer({ view: { store } }: { view: View }) {
     });
   }, [store]);
 
+  function wordsOf({ role, content }: Message) {
+    const start = content.slice(0, MAX_SPOKEN_LENGTH);
+    return parser && role === 'assistant' ? parser.plainText(start, start !== content) : start;
+  }
+
   return (
     <div className="cubby-hidden" aria-live="polite">
       {spoken.map((message) => (
         <p key={message.id}>
-          {`${authorOf(message, labels)}: ${message.content.slice(0, MAX_SPOKEN_LENGTH)}${message.status === 'failed' ? ` ${labels.failed}` : ''}`}
+          {`${authorOf(message, labels)}: ${wordsOf(message)}${message.status === 'failed' ? ` ${labels.failed}` : ''}`}
         </p>
       ))}
     </div>

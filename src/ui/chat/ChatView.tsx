@@ -1,5 +1,6 @@
 'use client';
-import { useCallback, useEffect, useRef, useState } from 'react';
+import { useCallback, useEffect, useRef, useState, type ReactNode } from 'react';
+import { useFileDrop } from '../common/fileInput.js';
 import { IconButton } from '../common/Icon.js';
 import { onEscape } from '../common/keys.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
@@ -7,14 +8,32 @@ import { Composer } from './Composer.js';
 import { ConversationList } from './ConversationList.js';
 import { MessageList, type MessageListProps } from './MessageList.js';
 import { Search } from './Search.js';
+import { Default, type SlotProps } from './slots.js';
 import { useField, useView, type View } from './view.js';
 
 export type ChatViewProps = MessageListProps;
 
-function Title({ view }: { view: View }) {
+interface BarProps extends SlotProps {
+  view: View;
+  /** Stays outside the slot, since a narrow view has no other way to the conversations. */
+  toggle: ReactNode;
+  onJump: () => void;
+}
+
+function Bar({ view, components, toggle, onJump }: BarProps) {
+  const { Header = Default } = components ?? {};
   const labels = useLabels();
+  const convId = useField(view, 'activeId');
   const title = useField(view, 'title');
-  return <bdi className="cubby-title">{title || labels.newChat}</bdi>;
+  return (
+    <div className="cubby-bar cubby-chat-bar">
+      {toggle}
+      <Header convId={convId} title={title}>
+        <bdi className="cubby-title">{title || labels.newChat}</bdi>
+        <Search view={view} onJump={onJump} />
+      </Header>
+    </div>
+  );
 }
 
 /** A whole chat: conversations, messages and composer. It fills its parent, or else the window. */
@@ -27,6 +46,11 @@ export function ChatView({
 }: ChatViewProps) {
   const labels = useLabels(overrides);
   const view = useView(chat);
+  const { components, markdown } = listProps;
+  const dropProps = useFileDrop((added) => {
+    const { status, activeId, draftFiles, setDraftFiles } = view.store.getState();
+    if (status !== 'idle') setDraftFiles([...(draftFiles.get(activeId) ?? []), ...added]);
+  }, true);
   const root = useRef<HTMLDivElement>(null);
   // In a narrow view the list covers the messages, and is shown only on request.
   const [showsList, setShowsList] = useState(false);
@@ -62,22 +86,26 @@ export function ChatView({
         className={classes('cubby cubby-chat', className)}
         style={style}
         data-shows-list={showsList || undefined}
+        {...dropProps}
       >
         <div className="cubby-chat-grid" onKeyDown={showsList ? onEscape(closeList) : undefined}>
-          <div className="cubby-bar cubby-chat-bar">
-            <IconButton
-              className="cubby-icon-button cubby-list-toggle"
-              icon="menu"
-              label={labels.conversations}
-              aria-expanded={showsList}
-              onClick={() => setShowsList(!showsList)}
-            />
-            <Title view={view} />
-            <Search view={view} onJump={() => setShowsList(false)} />
-          </div>
-          <ConversationList chat={chat} onSelect={onSelect} />
+          <Bar
+            view={view}
+            components={components}
+            onJump={() => setShowsList(false)}
+            toggle={
+              <IconButton
+                className="cubby-icon-button cubby-list-toggle"
+                icon="menu"
+                label={labels.conversations}
+                aria-expanded={showsList}
+                onClick={() => setShowsList(!showsList)}
+              />
+            }
+          />
+          <ConversationList {...{ chat, components, markdown, onSelect }} />
           <MessageList chat={chat} {...listProps} />
-          <Composer chat={chat} />
+          <Composer chat={chat} components={components} />
         </div>
       </div>
     </LabelsContext.Provider>

@@ -1,19 +1,26 @@
 'use client';
-import type { ClipboardEvent } from 'react';
+import { useRef, type ClipboardEvent, type MouseEvent } from 'react';
 import { useStore } from 'zustand';
 import { FilePicker, useFileDrop } from '../common/fileInput.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
-import { Icon, IconButton } from '../common/Icon.js';
+import { IconButton } from '../common/Icon.js';
 import { isSubmitKey } from '../common/keys.js';
-import { classes, fill, useLabels } from '../common/labels.js';
+import { classes, LabelsContext, useLabels } from '../common/labels.js';
+import { DraftFiles } from './DraftFiles.js';
+import { Default, type SlotProps } from './slots.js';
 import { useField, useView, type ChatProps } from './view.js';
 
-export type ComposerProps = ChatProps;
+export interface ComposerProps extends ChatProps, SlotProps {}
+
+const DOUBLE_TAP_MS = 350;
 
 /** Where a message is written. Enter sends it, and Shift+Enter makes a new line. */
-export function Composer({ chat, className, style, labels: overrides }: ComposerProps) {
+export function Composer({ chat, components, className, style, labels: overrides }: ComposerProps) {
+  const { ComposerTools = Default } = components ?? {};
   const labels = useLabels(overrides);
   const view = useView(chat);
+  const convId = useField(view, 'activeId');
+  const lastTap = useRef(-Infinity);
   const draft = useField(view, 'draft');
   const files = useStore(view.store, ({ draftFiles, activeId }) => draftFiles.get(activeId)) ?? [];
   const isReplying = useField(view, 'isReplying');
@@ -36,6 +43,16 @@ export function Composer({ chat, className, style, labels: overrides }: Composer
     setFiles(files);
   }
 
+  /** The button changes its job at a click, so the second half of a double click would undo the first. */
+  function onPress({ detail, timeStamp, nativeEvent }: MouseEvent) {
+    // Not every browser counts taps as it counts clicks.
+    const isTap = (nativeEvent as PointerEvent).pointerType === 'touch';
+    if (detail > 1 || (isTap && timeStamp - lastTap.current < DOUBLE_TAP_MS)) return;
+    lastTap.current = timeStamp;
+    if (isReplying) stop();
+    else void submit();
+  }
+
   function onPaste(event: ClipboardEvent) {
     const { files: pasted, types } = event.clipboardData;
     // Office programs copy text together with a picture of it.
@@ -45,51 +62,41 @@ export function Composer({ chat, className, style, labels: overrides }: Composer
   }
 
   return (
-    <div className={classes('cubby cubby-composer', className)} style={style} {...dropProps}>
-      {files.length > 0 && (
-        <ul className="cubby-attachments">
-          {files.map((file, index) => (
-            <li key={index} className="cubby-chip">
-              <Icon name="file" />
-              <bdi>{file.name}</bdi>
-              <IconButton
-                icon="close"
-                label={fill(labels.remove, { name: file.name })}
-                onClick={() => setFiles(files.toSpliced(index, 1))}
-              />
-            </li>
-          ))}
-        </ul>
-      )}
-      <div className="cubby-composer-line">
-        <FilePicker onFiles={addFiles}>
-          {(open) => (
-            <IconButton icon="attach" label={labels.attach} disabled={isIdle} onClick={open} />
-          )}
-        </FilePicker>
-        <GrowingTextarea
-          aria-label={labels.message}
-          placeholder={labels.placeholder}
-          dir={draft ? 'auto' : undefined}
-          value={draft}
-          disabled={isIdle}
-          onChange={(event) => setDraft(event.target.value)}
-          onPaste={onPaste}
-          onKeyDown={(event) => {
-            if (!isSubmitKey(event)) return;
-            event.preventDefault();
-            void submit();
-          }}
-        />
-        {/* One button that is never disabled, so that it keeps the focus as its job changes. */}
-        <IconButton
-          className="cubby-icon-button cubby-primary"
-          icon={isReplying ? 'stop' : 'up'}
-          label={isReplying ? labels.stop : labels.send}
-          aria-disabled={!isReplying && !canSend}
-          onClick={isReplying ? stop : () => void submit()}
-        />
+    <LabelsContext.Provider value={labels}>
+      <div className={classes('cubby cubby-composer', className)} style={style} {...dropProps}>
+        {files.length > 0 && <DraftFiles files={files} onChange={setFiles} />}
+        <div className="cubby-composer-line">
+          <ComposerTools convId={convId}>
+            <FilePicker onFiles={addFiles}>
+              {(open) => (
+                <IconButton icon="attach" label={labels.attach} disabled={isIdle} onClick={open} />
+              )}
+            </FilePicker>
+          </ComposerTools>
+          <GrowingTextarea
+            aria-label={labels.message}
+            placeholder={labels.placeholder}
+            dir={draft ? 'auto' : undefined}
+            value={draft}
+            disabled={isIdle}
+            onChange={(event) => setDraft(event.target.value)}
+            onPaste={onPaste}
+            onKeyDown={(event) => {
+              if (!isSubmitKey(event)) return;
+              event.preventDefault();
+              void submit();
+            }}
+          />
+          {/* One button that is never disabled, so that it keeps the focus as its job changes. */}
+          <IconButton
+            className="cubby-icon-button cubby-primary"
+            icon={isReplying ? 'stop' : 'up'}
+            label={isReplying ? labels.stop : labels.send}
+            aria-disabled={!isReplying && !canSend}
+            onClick={onPress}
+          />
+        </div>
       </div>
-    </div>
+    </LabelsContext.Provider>
   );
 }

@@ -1,34 +1,61 @@
 'use client';
 import { memo, useRef, useState } from 'react';
+import { useStore } from 'zustand';
 import type { ConversationSummary } from '../../chat/types.js';
 import { Icon, IconButton } from '../common/Icon.js';
 import { onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, NameForm } from '../common/prompts.js';
+import { Default, type ChatComponents, type useMarkdown } from './slots.js';
+import { ITEM } from './useListFocus.js';
 import type { View } from './view.js';
 
 interface ConversationItemProps {
   view: View;
   summary: ConversationSummary;
   isActive: boolean;
+  /** The one item that Tab stops at. The arrow keys lead to the others. */
+  isCurrent: boolean;
+  hasDraft: boolean;
+  parser: ReturnType<typeof useMarkdown>;
+  Slot: ChatComponents['ConversationItem'];
   onOpen: (convId: string) => void;
+}
+
+/** The store cuts a preview at 120 characters, or a little before. */
+const CUT_LENGTH = 110;
+
+function previewOf(
+  { lastPreview }: ConversationSummary,
+  parser: ConversationItemProps['parser'],
+  isArriving: boolean,
+) {
+  const { role, content = '' } = lastPreview ?? {};
+  if (role !== 'assistant' || parser === null) return content;
+  // Only the open conversation is known to have a reply that is still arriving.
+  return parser?.plainText(content, isArriving || content.length > CUT_LENGTH);
 }
 
 export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
   view,
   summary,
   isActive,
+  isCurrent,
+  hasDraft,
+  parser,
+  Slot = Default,
   onOpen,
 }: ConversationItemProps) {
-  const { convId, title, lastPreview, pinned, archived } = summary;
+  const { convId, title, pinned, archived } = summary;
   const { chat } = view;
   const labels = useLabels();
+  const isArriving = useStore(view.store, ({ isReplying }) => isActive && isReplying);
   const item = useRef<HTMLLIElement>(null);
   const [mode, setMode] = useState<'actions' | 'renaming' | 'deleting'>();
 
   function close(heir: Element | null = item.current) {
     setMode(undefined);
-    (heir ?? item.current?.closest('nav'))?.querySelector('button')?.focus();
+    (heir ?? item.current?.closest('nav'))?.querySelector('button')?.focus({ preventScroll: true });
   }
 
   function change(work: Promise<unknown>) {
@@ -38,7 +65,9 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
 
   /** For a change that takes this item off the list, so the focus goes to a neighbour. */
   function remove(work: Promise<unknown>) {
-    close(item.current?.nextElementSibling ?? item.current?.previousElementSibling ?? null);
+    const items = [...(item.current?.closest('nav')?.querySelectorAll(ITEM) ?? [])];
+    const index = items.indexOf(item.current as Element);
+    close(items[index + 1] ?? items[index - 1] ?? null);
     void view.attempt(work);
   }
 
@@ -49,28 +78,33 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
       data-conversation-id={convId}
       data-active={isActive || undefined}
     >
-      <button
-        type="button"
-        className="cubby-conversation-open"
-        aria-current={isActive || undefined}
-        onClick={() => onOpen(convId)}
-      >
-        <span className="cubby-conversation-title">
-          {pinned && (
-            <span role="img" aria-label={labels.pinned}>
-              <Icon name="pin" />
-            </span>
-          )}
-          <bdi>{title || labels.newChat}</bdi>
-        </span>
-        <bdi className="cubby-conversation-preview">{lastPreview?.content}</bdi>
-      </button>
-      <IconButton
-        icon="more"
-        label={fill(labels.actionsFor, { name: title })}
-        aria-expanded={!!mode}
-        onClick={() => setMode(mode ? undefined : 'actions')}
-      />
+      <Slot conversation={summary} isActive={isActive} open={() => onOpen(convId)}>
+        <button
+          type="button"
+          className="cubby-conversation-open"
+          tabIndex={isCurrent ? 0 : -1}
+          aria-current={isActive || undefined}
+          onClick={() => onOpen(convId)}
+        >
+          <span className="cubby-conversation-title">
+            {pinned && (
+              <span role="img" aria-label={labels.pinned}>
+                <Icon name="pin" />
+              </span>
+            )}
+            <bdi>{title || labels.newChat}</bdi>
+            {hasDraft && <small className="cubby-draft">{labels.draft}</small>}
+          </span>
+          <bdi className="cubby-conversation-preview">{previewOf(summary, parser, isArriving)}</bdi>
+        </button>
+        <IconButton
+          icon="more"
+          label={fill(labels.actionsFor, { name: title })}
+          aria-expanded={!!mode}
+          tabIndex={isCurrent ? 0 : -1}
+          onClick={() => setMode(mode ? undefined : 'actions')}
+        />
+      </Slot>
       {mode === 'actions' && (
         <div className="cubby-prompt" onKeyDown={onEscape(() => close())}>
           <button

@@ -1,38 +1,36 @@
 'use client';
-import { useCallback, useEffect, useRef, type KeyboardEvent } from 'react';
+import { useCallback, useEffect, useRef } from 'react';
 import { Icon, IconButton } from '../common/Icon.js';
-import { indexAfterKey } from '../common/keys.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
+import { useToday } from '../common/useToday.js';
+import { groupByDate } from './conversationGroups.js';
 import { ConversationItem } from './ConversationItem.js';
+import { useMarkdown, type MarkdownOption, type SlotProps } from './slots.js';
+import { useListFocus } from './useListFocus.js';
 import { useField, useView, type ChatProps } from './view.js';
 
-export interface ConversationListProps extends ChatProps {
+export interface ConversationListProps extends ChatProps, MarkdownOption, SlotProps {
   /** Called when the user opens a conversation, or with `null` starts a new one. */
   onSelect?: ((convId: string | null) => void) | undefined;
 }
 
-function moveFocus(event: KeyboardEvent<HTMLElement>) {
-  const buttons = [
-    ...event.currentTarget.querySelectorAll<HTMLElement>('.cubby-conversation-open'),
-  ];
-  const index = buttons.indexOf(event.target as HTMLElement);
-  const next = index < 0 ? undefined : indexAfterKey(event.key, index, buttons.length);
-  if (next === undefined) return;
-  event.preventDefault();
-  buttons[next]?.focus();
-}
-
-/** Conversations in live order, pinned ones first. More load as the list is scrolled. */
+/** Conversations by date and in live order, pinned ones first. More load as the list is scrolled. */
 export function ConversationList({
   chat,
   onSelect,
+  markdown = false,
+  components,
   className,
   style,
   labels: overrides,
 }: ConversationListProps) {
   const labels = useLabels(overrides);
   const view = useView(chat);
+  const { ConversationItem: Slot, SidebarFooter } = components ?? {};
+  const parser = useMarkdown(markdown);
+  const today = useToday();
+  const hasDraft = useField(view, 'hasDraft');
   const status = useField(view, 'status');
   const error = useField(view, 'error');
   const activeId = useField(view, 'activeId');
@@ -72,6 +70,11 @@ export function ConversationList({
 
   const pinnedIds = new Set(pinned.map(({ convId }) => convId));
   const items = [...pinned, ...conversations.filter(({ convId }) => !pinnedIds.has(convId))];
+  const groups = groupByDate(items, today, labels);
+  const { currentId, handlers } = useListFocus(
+    groups.flatMap((group) => group.items),
+    activeId,
+  );
   const emptyText = {
     idle: labels.noStorage,
     loading: labels.loading,
@@ -104,17 +107,25 @@ export function ConversationList({
             onClick={() => void showArchived(!showsArchived)}
           />
         </div>
-        <div className="cubby-scroll">
-          <ul onKeyDown={moveFocus}>
-            {items.map((summary) => (
-              <ConversationItem
-                key={summary.convId}
-                view={view}
-                summary={summary}
-                isActive={summary.convId === activeId}
-                onOpen={open}
-              />
-            ))}
+        {showsArchived && <h2 className="cubby-list-title">{labels.archived}</h2>}
+        <div className="cubby-scroll" {...handlers}>
+          {/* One list holds all groups, so a conversation that moves keeps its focus and its open form. */}
+          <ul>
+            {groups.flatMap((group) => [
+              <div key={`group ${group.heading}`} role="listitem">
+                <h2 className="cubby-group">{group.heading}</h2>
+              </div>,
+              ...group.items.map((summary) => (
+                <ConversationItem
+                  key={`item ${summary.convId}`}
+                  {...{ view, summary, parser, Slot }}
+                  isActive={summary.convId === activeId}
+                  isCurrent={summary.convId === currentId}
+                  hasDraft={hasDraft(summary.convId)}
+                  onOpen={open}
+                />
+              )),
+            ])}
           </ul>
           {!items.length &&
             (status === 'error' ? (
@@ -127,12 +138,18 @@ export function ConversationList({
               ref={moreButton}
               type="button"
               className="cubby-button cubby-more"
+              tabIndex={-1}
               onClick={() => void loadMoreConversations()}
             >
               {labels.loadMore}
             </button>
           )}
         </div>
+        {SidebarFooter && (
+          <div className="cubby-bar">
+            <SidebarFooter>{null}</SidebarFooter>
+          </div>
+        )}
       </nav>
     </LabelsContext.Provider>
   );

@@ -1,115 +1,37 @@
 'use client';
-import { memo, useState, type ReactNode } from 'react';
-import type { Attachment, Message, MessagePart } from '../../chat/types.js';
-import { formatSize } from '../common/format.js';
-import { Icon } from '../common/Icon.js';
-import { fill, useLabels } from '../common/labels.js';
-import { downloadFile, mediaKindOf, useSafeUrl } from '../common/safeUrls.js';
+import { memo } from 'react';
+import { isCall } from '../../chat/format/parts.js';
+import type { Message } from '../../chat/types.js';
+import { Attachments } from './parts/Attachments.js';
+import { Parts } from './parts/Parts.js';
+import { Approval } from './parts/ToolCall.js';
+import { useDrawing } from './slots.js';
 import type { View } from './view.js';
-
-export type RenderMessage = (message: Message) => ReactNode;
-
-/** Laying out more than this at once would stall the page. */
-const MAX_SHOWN_LENGTH = 30_000;
-/** A larger attachment is read only when it is asked for. */
-const MAX_LOADED_BYTES = 16 << 20;
-
-function Text({ text }: { text: string }) {
-  const labels = useLabels();
-  // Decided once, so that a reply is not folded up under the reader as it grows.
-  const [isCut, setIsCut] = useState(text.length > MAX_SHOWN_LENGTH);
-  const hides = isCut && text.length > MAX_SHOWN_LENGTH;
-  return (
-    <div className="cubby-text" dir="auto">
-      {hides ? `${text.slice(0, MAX_SHOWN_LENGTH).replace(/[\ud800-\udbff]$/, '')}… ` : text}
-      {hides && (
-        <button type="button" className="cubby-button" onClick={() => setIsCut(false)}>
-          {labels.showAll}
-        </button>
-      )}
-    </div>
-  );
-}
-
-function Part({ part }: { part: MessagePart }) {
-  const labels = useLabels();
-  const [isOpen, setIsOpen] = useState(false);
-  const { type, text, toolName, toolCallId, ...rest } = part;
-  if (type === 'text') return <Text text={typeof text === 'string' ? text : ''} />;
-  if (type === 'step-start') return null;
-  const name = typeof toolName === 'string' ? toolName : type.replace(/^tool-/, '');
-  const isTool = toolCallId !== undefined || name !== type;
-  return (
-    <details className="cubby-part" onToggle={(event) => setIsOpen(event.currentTarget.open)}>
-      <summary>
-        {type === 'reasoning' ? labels.reasoning : isTool ? fill(labels.tool, { name }) : type}
-      </summary>
-      {isOpen && <Text text={typeof text === 'string' ? text : JSON.stringify(rest, null, 2)} />}
-    </details>
-  );
-}
-
-function AttachmentLink({ view, attachment }: { view: View; attachment: Attachment }) {
-  const { name, type, size, path } = attachment;
-  const isLoaded = path !== '' && size <= MAX_LOADED_BYTES;
-  const { url, error } = useSafeUrl(view.fs, isLoaded ? path : null, type);
-  const [isBroken, setIsBroken] = useState(false);
-  if (isLoaded && mediaKindOf(type) === 'image' && !error && !isBroken) {
-    // The frame has its height before the image loads.
-    return (
-      <a className="cubby-thumbnail" href={url} download={name}>
-        {url && <img src={url} alt={name} onError={() => setIsBroken(true)} />}
-      </a>
-    );
-  }
-  const label = (
-    <>
-      <Icon name="file" />
-      <bdi>{name}</bdi>
-      <small dir="ltr">{formatSize(size)}</small>
-    </>
-  );
-  if (isLoaded && !error)
-    return (
-      <a className="cubby-chip" href={url} download={name}>
-        {label}
-      </a>
-    );
-  const download = () => void view.attempt(downloadFile(view.fs, path, name));
-  return (
-    <button type="button" className="cubby-chip" disabled={!path} onClick={download}>
-      {label}
-    </button>
-  );
-}
 
 interface MessageContentProps {
   view: View;
   message: Message;
-  renderMessage: RenderMessage | undefined;
+  /** It has no text of its own, and is drawn in the row of the answer that follows it. */
+  leads?: boolean;
 }
 
 export const MessageContent = /* @__PURE__ */ memo(function MessageContent({
   view,
   message,
-  renderMessage,
+  leads = false,
 }: MessageContentProps) {
-  const { content, parts = [], $attachments } = message;
-  const hasTextPart = parts.some(({ type }) => type === 'text');
-  // Plain text is the first of the parts, so it stays mounted when a reply gains a tool call.
-  const shown = hasTextPart || !content ? parts : [...parts, { type: 'text', text: content }];
+  const { renderMessage } = useDrawing();
+  const { id, parts = [], $attachments } = message;
   return (
-    <div className="cubby-bubble">
-      {renderMessage
-        ? renderMessage(message)
-        : shown.map((part, index) => <Part key={index} part={part} />)}
-      {$attachments && (
-        <div className="cubby-attachments">
-          {$attachments.map((attachment, index) => (
-            <AttachmentLink key={index} view={view} attachment={attachment} />
-          ))}
-        </div>
-      )}
+    <div className="cubby-bubble" data-lead-id={leads ? id : undefined}>
+      {renderMessage ? renderMessage(message) : <Parts {...{ view, message, leads }} />}
+      {/* A reply cannot go on without an answer, so the question is asked however it is drawn. */}
+      {renderMessage &&
+        parts
+          .filter(isCall)
+          .filter(({ state }) => state === 'approval-requested')
+          .map((call) => <Approval key={call.toolCallId} {...{ view, message, call }} />)}
+      {$attachments && <Attachments view={view} attachments={$attachments} />}
     </div>
   );
 });

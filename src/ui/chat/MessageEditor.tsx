@@ -29,11 +29,16 @@ function reworded(message: Message, content: string): MessageInput {
 export function MessageEditor({ view, convId, message, content, onDone }: MessageEditorProps) {
   const labels = useLabels();
   const { setEdit } = view.store.getState();
+  // A message with files still says something without its text.
+  const hasFiles =
+    !!message.$attachments?.length || !!message.parts?.some(({ type }) => type === 'file');
+  const isEmpty = !content.trim() && !hasFiles;
 
   async function save() {
     const { id, role } = message;
     const { canRespond, send, stop } = view.store.getState();
     if (content === message.content) return onDone();
+    if (isEmpty) return;
     if (canRespond && role === 'user') {
       onDone();
       stop();
@@ -60,7 +65,12 @@ export function MessageEditor({ view, convId, message, content, onDone }: Messag
         <button type="button" className="cubby-button" onClick={onDone}>
           {labels.cancel}
         </button>
-        <button type="button" className="cubby-button cubby-primary" onClick={() => void save()}>
+        <button
+          type="button"
+          className="cubby-button cubby-primary"
+          aria-disabled={isEmpty}
+          onClick={() => void save()}
+        >
           {labels.save}
         </button>
       </div>

@@ -4,16 +4,33 @@ import { dayOf, formatDay } from '../common/format.js';
 import { Icon } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
+import { useToday } from '../common/useToday.js';
 import { Announcer } from './Announcer.js';
-import type { RenderMessage } from './MessageContent.js';
 import { MessageRow } from './MessageRow.js';
+import {
+  Default,
+  DrawingContext,
+  useMarkdown,
+  useStableDrawing,
+  type MarkdownOption,
+  type RenderMessage,
+  type RenderPart,
+  type SlotProps,
+} from './slots.js';
+import { turnsOf } from './turns.js';
+import { noteScrolling } from './useIsAtRest.js';
 import { useMessageScroll } from './useMessageScroll.js';
 import { useRowFocus } from './useRowFocus.js';
 import { useField, useView, type ChatProps, type View } from './view.js';
+import { Welcome } from './Welcome.js';
 
-export interface MessageListProps extends ChatProps {
-  /** Renders a message's text and parts, as Markdown for one. By default they are plain text. */
+export interface MessageListProps extends ChatProps, MarkdownOption, SlotProps {
+  /** Draws a message's text and all of its parts. It wins over `markdown` and `renderPart`. */
   renderMessage?: RenderMessage | undefined;
+  /** Draws one part of a message. Return `undefined` for the default, or `null` for nothing. */
+  renderPart?: RenderPart | undefined;
+  /** Questions that an empty conversation offers. Choosing one sends it. */
+  suggestions?: readonly string[] | undefined;
   /** Stops following a long reply once its start reaches the top, so that it can be read from there. */
   stopAtReplyStart?: boolean | undefined;
 }
@@ -22,7 +39,7 @@ export interface MessageListProps extends ChatProps {
 const FRAME = { display: 'flex', flexDirection: 'column' } as const;
 const SCROLLER = { flex: 1, minHeight: 0, overflowY: 'auto' } as const;
 
-/** Shown only while the reader is away from the end, so what it first sees counts as read. */
+/** It appears when the reader leaves the end, so messages that arrive after that count as new. */
 function JumpButton({ view }: { view: View }) {
   const labels = useLabels();
   const lastId = useField(view, 'lastId');
@@ -67,88 +84,113 @@ function ChatError({ view }: { view: View }) {
 
 /** The open conversation's messages. Pages load ahead of the reader, and nothing on screen jumps. */
 export function MessageList(props: MessageListProps) {
-  const { renderMessage, stopAtReplyStart = false, className, style } = props;
+  const { renderMessage, renderPart, components, suggestions = [], className, style } = props;
+  const { Empty = Default } = components ?? {};
+  const parser = useMarkdown(!!props.markdown);
+  const drawing = useStableDrawing({ ...components, parser, renderMessage, renderPart });
+  const today = useToday();
   const labels = useLabels(props.labels);
   const view = useView(props.chat);
   const status = useField(view, 'status');
   const convId = useField(view, 'activeId') ?? '';
-  const messages = useField(view, 'messages');
+  const loaded = useField(view, 'messages');
   const branches = useField(view, 'branches');
   const edits = useField(view, 'edits');
-  const isLoading = useField(view, 'isLoading');
+  // Rows wait for the parser, so that no raw marks are ever painted.
+  const isLoading = useField(view, 'isLoading') || parser === undefined;
+  const messages = parser === undefined ? [] : loaded;
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
   const isReplying = useField(view, 'isReplying');
   const canRespond = useField(view, 'canRespond');
-  const { scrollRef, contentRef, isAtLatest, highlightedId } = useMessageScroll(
+  const { log, scrollRef, contentRef, isAtLatest, highlightedId, found } = useMessageScroll(
     view,
-    stopAtReplyStart,
+    !!props.stopAtReplyStart,
+    isLoading,
   );
-  const { currentId, handlers } = useRowFocus(messages);
+  const { currentId, handlers } = useRowFocus(loaded, log);
 
+  const turns = turnsOf(messages, (id) => !!renderMessage || branches.has(id));
   const rows: ReactNode[] = [];
   // The day of the first loaded message may have begun on an earlier page.
-  let day = hasOlder && messages[0] ? dayOf(messages[0].ts) : undefined;
-  for (const message of messages) {
-    const { id, ts } = message;
+  let day = hasOlder && turns[0] ? dayOf(turns[0].message.ts) : undefined;
+  for (const [index, { message, leads }] of turns.entries()) {
+    const { id, ts, role } = message;
     if (!Object.is(day, dayOf(ts))) {
       day = dayOf(ts);
       rows.push(
         <div key={`day ${id} ${convId}`} className="cubby-day" data-no-anchor>
-          {formatDay(ts, labels)}
+          {formatDay(ts, today, labels)}
         </div>,
       );
     }
+    const next = turns[index + 1]?.message;
+    const isHighlighted =
+      id === highlightedId || !!leads?.some((each) => each.id === highlightedId);
     rows.push(
       <MessageRow
         key={`${id} ${convId}`}
-        {...{ view, convId, message, renderMessage, canRespond }}
-        siblings={branches.get(id)}
+        {...{ view, convId, message, leads, canRespond, isHighlighted }}
+        siblings={branches.get(leads?.[0]?.id ?? id)}
         edit={edits.get(id)}
+        found={isHighlighted ? found : undefined}
         isCurrent={id === currentId}
-        isHighlighted={id === highlightedId}
+        isLatest={!next && !hasNewer && !isReplying}
+        repeatsRole={turns[index - 1]?.message.role === role}
+        isContinued={role === 'assistant' && next?.role === role}
       />,
     );
   }
   const isWaiting = isReplying && !hasNewer && messages.at(-1)?.role === 'user';
-  const emptyText = {
+  const isEmpty = status === 'ready' && !isLoading && !messages.length;
+  const note = {
     idle: labels.noStorage,
     loading: labels.loading,
-    ready: isLoading ? labels.loading : labels.noMessages,
+    ready: labels.loading,
     error: '',
   }[status];
 
   return (
     <LabelsContext.Provider value={labels}>
-      <div className={classes('cubby cubby-messages', className)} style={{ ...FRAME, ...style }}>
-        <ChatError view={view} />
-        <div
-          ref={scrollRef}
-          className="cubby-log"
-          style={SCROLLER}
-          role="log"
-          aria-live="off"
-          aria-label={labels.messages}
-          tabIndex={0}
-          {...handlers}
-        >
-          <div ref={contentRef} className="cubby-rows">
-            {rows}
-            {isWaiting && (
-              <div className="cubby-waiting" data-no-anchor>
-                {labels.replying}
-              </div>
-            )}
-            {!messages.length && (
-              <p className="cubby-empty" data-no-anchor data-loading={isLoading || undefined}>
-                {emptyText}
-              </p>
-            )}
+      <DrawingContext.Provider value={drawing}>
+        <div className={classes('cubby cubby-messages', className)} style={{ ...FRAME, ...style }}>
+          <ChatError view={view} />
+          <div
+            ref={scrollRef}
+            className="cubby-log"
+            style={SCROLLER}
+            role="log"
+            aria-live="off"
+            aria-label={labels.messages}
+            tabIndex={0}
+            onScroll={isAtLatest ? undefined : noteScrolling}
+            {...handlers}
+          >
+            <div ref={contentRef} className="cubby-rows">
+              {rows}
+              {isWaiting && (
+                <div className="cubby-waiting" data-no-anchor>
+                  {labels.replying}
+                </div>
+              )}
+              {isEmpty && (
+                <div className="cubby-empty" data-no-anchor>
+                  <Empty suggestions={suggestions}>
+                    <Welcome view={view} suggestions={suggestions} />
+                  </Empty>
+                </div>
+              )}
+              {!isEmpty && !messages.length && (
+                <p className="cubby-empty" data-no-anchor data-loading={isLoading || undefined}>
+                  {note}
+                </p>
+              )}
+            </div>
           </div>
+          {!isAtLatest && !isLoading && <JumpButton key={convId} view={view} />}
+          <Announcer view={view} />
         </div>
-        {!isAtLatest && !isLoading && <JumpButton key={convId} view={view} />}
-        <Announcer view={view} />
-      </div>
+      </DrawingContext.Provider>
     </LabelsContext.Provider>
   );
 }

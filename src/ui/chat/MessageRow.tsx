@@ -1,107 +1,83 @@
 'use client';
-import { memo, startTransition, useEffect, useRef, useState } from 'react';
+import { memo, useRef, useState } from 'react';
 import type { Message } from '../../chat/types.js';
 import { formatTime } from '../common/format.js';
-import { IconButton } from '../common/Icon.js';
-import { useLabels, type Labels } from '../common/labels.js';
+import { fill, useLabels, type Labels } from '../common/labels.js';
+import { FoundContext } from '../common/marks.js';
 import { Confirm } from '../common/prompts.js';
-import { MessageContent, type RenderMessage } from './MessageContent.js';
+import { BranchStepper } from './BranchStepper.js';
+import { MessageButtons } from './MessageButtons.js';
+import { MessageContent } from './MessageContent.js';
 import { MessageEditor } from './MessageEditor.js';
-import { Approvals } from './ReplyActions.js';
+import { MessageNote } from './MessageNote.js';
+import { Default, useDrawing } from './slots.js';
+import { useIsAtRest } from './useIsAtRest.js';
 import type { View } from './view.js';
 
 interface MessageRowProps {
   view: View;
   convId: string;
   message: Message;
-  /** The ids of this message and its alternatives. */
+  /** Messages without text that come just before this one, and are drawn in its row. */
+  leads: readonly Message[] | undefined;
+  /** The ids of the row's first message and its alternatives. */
   siblings: readonly number[] | undefined;
   /** The text of an edit in progress. */
   edit: string | undefined;
-  renderMessage: RenderMessage | undefined;
+  /** What a search found in this message. */
+  found: RegExp | undefined;
   /** The one row that Tab stops at. The arrow keys lead to the others. */
   isCurrent: boolean;
   isHighlighted: boolean;
+  /** It ends the conversation, and no reply is on its way. */
+  isLatest: boolean;
+  /** The row before has the same role. */
+  repeatsRole: boolean;
+  /** The next row goes on with the same turn. */
+  isContinued: boolean;
   canRespond: boolean;
 }
 
 export const authorOf = ({ role }: Message, labels: Labels): string =>
   role === 'user' ? labels.you : role === 'assistant' ? labels.assistant : role;
 
-function noteOf({ id, status, $error }: Message, labels: Labels): string | undefined {
-  if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
-  return status === 'stopped' || status === 'interrupted' ? labels[status] : undefined;
-}
-
-function BranchStepper({
-  siblings,
-  id,
-  tabIndex,
-  onStep,
-}: {
-  siblings: readonly number[];
-  id: number;
-  tabIndex: number;
-  onStep: (id: number) => void;
-}) {
-  const labels = useLabels();
-  const index = siblings.indexOf(id);
-  const button = (icon: 'previous' | 'next', to: number | undefined) => (
-    <IconButton
-      icon={icon}
-      label={labels[`${icon}Branch`]}
-      tabIndex={tabIndex}
-      disabled={!to}
-      onClick={() => to && onStep(to)}
-    />
-  );
-  return (
-    <span className="cubby-branches">
-      {button('previous', siblings[index - 1])}
-      <span dir="ltr">{`${index + 1} / ${siblings.length}`}</span>
-      {button('next', siblings[index + 1])}
-    </span>
-  );
+function detailsOf({ $model, $usage }: Message, labels: Labels): string {
+  const count = (tokens: number | undefined) => (tokens ?? 0).toLocaleString();
+  const usage =
+    $usage &&
+    fill(labels.usage, { input: count($usage.inputTokens), output: count($usage.outputTokens) });
+  return [$model, usage].filter(Boolean).join(' · ');
 }
 
 export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: MessageRowProps) {
-  const {
-    view,
-    convId,
-    message,
-    siblings,
-    edit,
-    renderMessage,
-    isCurrent,
-    isHighlighted,
-    canRespond,
-  } = props;
+  const { view, convId, message, leads = [], siblings, edit, isCurrent } = props;
+  const { isLatest, repeatsRole, canRespond } = props;
   const { id, role, status } = message;
   const labels = useLabels();
+  const { Avatar, MessageActions = Default, MessageFooter = Default } = useDrawing();
   const row = useRef<HTMLElement>(null);
-  const [mode, setMode] = useState<'deleting'>();
-  // The buttons are most of a row's elements. They follow in a task of their own, so that a page of
-  // rows stalls nothing; the bar's height is fixed, so nothing moves.
-  const [hasButtons, setHasButtons] = useState(false);
-  useEffect(() => startTransition(() => setHasButtons(true)), []);
-  const { retry, regenerate, discard, setEdit } = view.store.getState();
+  const [isDeleting, setIsDeleting] = useState(false);
+  const [showsDetails, setShowsDetails] = useState(false);
+  // The buttons are most of a row's elements, so they follow once there is time for them. The bar's
+  // height is fixed, so nothing moves.
+  const hasButtons = useIsAtRest() || isCurrent;
+  const { discard, setEdit } = view.store.getState();
   const tabIndex = isCurrent ? 0 : -1;
-  const note = noteOf(message, labels);
-  const isSettled = id > 0 && status !== 'streaming';
+  const first = leads[0] ?? message;
+  const details = detailsOf(message, labels);
 
-  function leaveMode() {
-    setMode(undefined);
+  function closePrompt() {
+    setIsDeleting(false);
     if (edit !== undefined) setEdit(convId, id, undefined);
     row.current?.focus({ preventScroll: true });
   }
 
   function remove() {
-    leaveMode();
+    closePrompt();
     discard(id);
-    if (id > 0) void view.attempt(view.chat.deleteMessage({ convId, id }));
+    for (const each of [message, ...leads])
+      if (each.id > 0) void view.attempt(view.chat.deleteMessage({ convId, id: each.id }));
   }
-
-  const copy = async () => navigator.clipboard.writeText(message.content);
 
   return (
     <article
@@ -112,87 +88,63 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
       data-message-id={id}
       data-role={role}
       data-status={status}
-      data-highlighted={isHighlighted || undefined}
+      data-highlighted={props.isHighlighted || undefined}
+      data-latest={isLatest || undefined}
+      data-continued={props.isContinued || undefined}
+      data-has-avatar={Avatar && ''}
       tabIndex={tabIndex}
     >
-      {edit !== undefined ? (
-        <MessageEditor
-          view={view}
-          convId={convId}
-          message={message}
-          content={edit}
-          onDone={leaveMode}
-        />
-      ) : (
-        <MessageContent view={view} message={message} renderMessage={renderMessage} />
-      )}
-      <Approvals view={view} message={message} />
-      {note && (
-        <div className="cubby-note">
-          <span dir="auto">{note}</span>
-          {(id < 0 || canRespond) && status !== 'stopped' && (
-            <button type="button" className="cubby-button" onClick={() => void retry(id)}>
-              {labels.retry}
-            </button>
-          )}
+      {Avatar && !(repeatsRole && role === 'assistant') && (
+        <div className="cubby-avatar" data-no-anchor>
+          <Avatar message={message}>{null}</Avatar>
         </div>
       )}
-      {mode === 'deleting' && (
+      <FoundContext.Provider value={props.found}>
+        {leads.map((lead) => (
+          <MessageContent key={lead.id} view={view} message={lead} leads />
+        ))}
+        {edit !== undefined ? (
+          <MessageEditor {...{ view, convId, message }} content={edit} onDone={closePrompt} />
+        ) : (
+          <MessageContent view={view} message={message} />
+        )}
+      </FoundContext.Provider>
+      <MessageNote {...{ view, message, canRespond, isLatest }} />
+      {isDeleting && (
         <Confirm
           question={labels.confirmDelete}
           action={labels.delete}
           onConfirm={remove}
-          onCancel={leaveMode}
+          onCancel={closePrompt}
         />
       )}
-      <div className="cubby-message-bar" hidden={!!mode || edit !== undefined}>
-        <span dir="auto">{status === 'sending' ? labels.sending : formatTime(message.ts)}</span>
-        {siblings && (
-          <BranchStepper
-            siblings={siblings}
-            id={id}
-            tabIndex={tabIndex}
-            onStep={(to) => void view.attempt(view.chat.switchBranch({ convId, id: to }))}
-          />
-        )}
-        {(hasButtons || isCurrent) && (
-          <span className="cubby-message-actions">
-            {/* Plain-http pages have no clipboard API. */}
-            {'clipboard' in navigator && (
-              <IconButton
-                icon="copy"
-                label={labels.copy}
-                tabIndex={tabIndex}
-                onClick={() => void view.attempt(copy())}
-              />
-            )}
-            {isSettled && (
-              <IconButton
-                icon="edit"
-                label={labels.edit}
-                tabIndex={tabIndex}
-                onClick={() => setEdit(convId, id, message.content)}
-              />
-            )}
-            {isSettled && canRespond && (role === 'user' || role === 'assistant') && (
-              <IconButton
-                icon="regenerate"
-                label={labels.regenerate}
-                tabIndex={tabIndex}
-                onClick={() => void regenerate(id)}
-              />
-            )}
-            {status !== 'sending' && (
-              <IconButton
-                icon="delete"
-                label={labels.delete}
-                tabIndex={tabIndex}
-                onClick={() => setMode('deleting')}
-              />
-            )}
+      <MessageFooter message={message}>
+        <div className="cubby-message-bar" hidden={isDeleting || edit !== undefined}>
+          <span className="cubby-time" dir="auto">
+            {status === 'sending' ? labels.sending : formatTime(message.ts)}
           </span>
+          {siblings && (
+            <BranchStepper {...{ view, convId, siblings, repeatsRole, tabIndex }} message={first} />
+          )}
+          {hasButtons && (
+            <span className="cubby-message-actions">
+              <MessageActions message={message}>
+                <MessageButtons
+                  {...{ view, convId, message, canRespond, tabIndex }}
+                  firstId={first.id}
+                  onDelete={() => setIsDeleting(true)}
+                  onDetails={details ? () => setShowsDetails(!showsDetails) : undefined}
+                />
+              </MessageActions>
+            </span>
+          )}
+        </div>
+        {details && (
+          <small role="status" dir="auto" hidden={!showsDetails}>
+            {details}
+          </small>
         )}
-      </div>
+      </MessageFooter>
     </article>
   );
 });

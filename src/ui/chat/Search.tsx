@@ -4,6 +4,7 @@ import { contextOf } from '../../chat/context.js';
 import type { SearchHit } from '../../chat/types.js';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
 import { useLabels } from '../common/labels.js';
+import { patternFor } from '../common/marks.js';
 import { useField, type View } from './view.js';
 
 const PAGE_SIZE = 30;
@@ -104,8 +105,10 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
     setIsOpen(false);
   }
 
-  async function open({ convId, message }: SearchHit) {
+  async function open({ convId, message, snippet, matches }: SearchHit) {
     close();
+    const found = patternFor(matches.map(({ start, end }) => snippet.slice(start, end)));
+    view.hit.setState(message && matches.length ? { convId, id: message.id, found } : {}, true);
     onJump();
     const { select, jumpTo } = view.store.getState();
     await select(convId);

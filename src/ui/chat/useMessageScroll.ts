@@ -1,5 +1,6 @@
 'use client';
 import { useRef, useState } from 'react';
+import { useStore } from 'zustand';
 import type { ScrollTarget } from '../../chat/store/state.js';
 import { useScrollAnchor } from '../../react/scroll/useScrollAnchor.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
@@ -11,20 +12,22 @@ const reached = /* @__PURE__ */ new WeakSet<ScrollTarget>();
 export const idOfRow = (row: Element): number => Number(row.getAttribute('data-message-id'));
 
 /** Ties a scroll anchor to the store: paging ahead of the reader, jumps, and remembered positions. */
-export function useMessageScroll(view: View, stopsAtReply: boolean) {
+export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: boolean) {
   const activeId = useField(view, 'activeId');
   const target = useField(view, 'target');
-  const isLoading = useField(view, 'isLoading');
+  const hit = useStore(view.hit);
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
   const { loadOlder, loadNewer, notePosition, positionIn } = view.store.getState();
-  const content = useRef<HTMLElement | null>(null);
+  const log = useRef<HTMLElement | null>(null);
+  const highlightedId = target.to === 'message' ? target.id : undefined;
+  const found = hit.convId === activeId && hit.id === highlightedId ? hit.found : undefined;
 
   const anchor = useScrollAnchor({
     follow: !hasNewer,
     stopAt: stopsAtReply ? '[data-role="assistant"]:last-of-type' : undefined,
-    onNearStart: hasOlder ? loadOlder : undefined,
-    onNearEnd: hasNewer ? loadNewer : undefined,
+    onNearStart: hasOlder && !isLoading ? loadOlder : undefined,
+    onNearEnd: hasNewer && !isLoading ? loadNewer : undefined,
     onPosition(position) {
       if (activeId === null || isLoading || !reached.has(target)) return;
       const id = position ? idOfRow(position.row) : 0;
@@ -36,23 +39,40 @@ export function useMessageScroll(view: View, stopsAtReply: boolean) {
   useEffectBeforePaint(() => {
     if (isLoading) return;
     const left = activeId === null ? undefined : positionIn(activeId);
-    const place: { id?: number; offset?: number; to?: string } | undefined = reached.has(target)
-      ? left
-      : target;
+    const isNew = !reached.has(target);
+    const place: { id?: number; offset?: number; to?: string } | undefined = isNew ? target : left;
     reached.add(target);
-    const row = place?.id && content.current?.querySelector(`[data-message-id="${place.id}"]`);
-    if (row) scrollToRow(row, place.offset);
-    else scrollToEnd();
-  }, [target, isLoading, activeId, positionIn, scrollToEnd, scrollToRow]);
+    const scroller = log.current;
+    const row = scroller?.querySelector<HTMLElement>(
+      `[data-message-id="${place?.id}"], [data-lead-id="${place?.id}"]`,
+    );
+    if (!scroller || !row) return scrollToEnd();
+    scrollToRow(row, place?.offset);
 
-  const [contentRef] = useState(
-    () => (element: HTMLElement | null) => anchor.contentRef((content.current = element)),
+    const opened = view.hit.getState();
+    if (!isNew || place?.to !== 'message' || opened.convId !== activeId || opened.id !== place.id)
+      return;
+    const mark = row.querySelector('mark');
+    if (mark && row.offsetHeight > scroller.clientHeight) scrollToRow(mark);
+    const wide = mark?.closest('pre, .cubby-table');
+    if (mark && wide)
+      wide.scrollLeft +=
+        mark.getBoundingClientRect().left -
+        wide.getBoundingClientRect().left -
+        wide.clientWidth / 2;
+    row.closest('article')?.focus({ preventScroll: true });
+  }, [view, target, isLoading, activeId, positionIn, scrollToEnd, scrollToRow]);
+
+  const [scrollRef] = useState(
+    () => (element: HTMLElement | null) => anchor.scrollRef((log.current = element)),
   );
 
   return {
-    scrollRef: anchor.scrollRef,
-    contentRef,
+    log,
+    scrollRef,
+    contentRef: anchor.contentRef,
     isAtLatest: anchor.isAtEnd && !hasNewer,
-    highlightedId: target.to === 'message' ? target.id : undefined,
+    highlightedId,
+    found,
   };
 }

@@ -1,43 +1,113 @@
 'use client';
-import { useRef, useState, type FocusEvent, type KeyboardEvent } from 'react';
+import {
+  useEffect,
+  useRef,
+  useState,
+  type FocusEvent,
+  type KeyboardEvent,
+  type RefObject,
+} from 'react';
 import type { Message } from '../../chat/types.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { indexAfterKey } from '../common/keys.js';
 import { idOfRow } from './useMessageScroll.js';
 
 const ROW = '[data-message-id]';
+const CONTROLS = 'a[href], button, input, select, textarea, summary, [tabindex]';
 
-/** Makes the rows one tab stop, with arrow keys between them. Spread `handlers` on the scroller. */
-export function useRowFocus(messages: readonly Message[]) {
-  const [focusedId, setFocusedId] = useState<number>();
-  const focused = useRef<{ scroller: HTMLElement; row: Element; previous: Element | null }>(
-    undefined,
+const rowsIn = (scroller: Element) => [...scroller.querySelectorAll<HTMLElement>(ROW)];
+
+function isInView(element: Element, scroller: Element): boolean {
+  const [own, view] = [element.getBoundingClientRect(), scroller.getBoundingClientRect()];
+  // A simulated DOM has no layout.
+  return !view.height || (own.bottom > view.top + 1 && own.top < view.bottom - 1);
+}
+
+/** Of the rows in view, the one that had the focus last, or else the lowest that is whole. */
+function rowInView(scroller: Element, lastId: number | undefined): HTMLElement | undefined {
+  const rows = rowsIn(scroller).filter((row) => isInView(row, scroller));
+  const { bottom } = scroller.getBoundingClientRect();
+  return (
+    rows.find((row) => idOfRow(row) === lastId) ??
+    rows.findLast((row) => row.getBoundingClientRect().bottom <= bottom + 1) ??
+    rows[0]
   );
+}
+
+/** Changes an element's `tabindex` for the key press that is under way. */
+function setForThisKey(element: Element, tabIndex: number) {
+  const old = element.getAttribute('tabindex');
+  if (old === `${tabIndex}`) return;
+  element.setAttribute('tabindex', `${tabIndex}`);
+  return () =>
+    old === null ? element.removeAttribute('tabindex') : element.setAttribute('tabindex', old);
+}
+
+/**
+ * Makes the rows one tab stop, with arrow keys between them. The focus only ever goes to a row in
+ * view or next to it, so no key makes the list jump. Spread `handlers` on the scroller.
+ */
+export function useRowFocus(messages: readonly Message[], log: RefObject<HTMLElement | null>) {
+  const [focusedId, setFocusedId] = useState<number>();
+  const focused = useRef<{ row: Element; previous: Element | null }>(undefined);
+  const undos = useRef<((() => void) | undefined)[]>([]);
+  const [restore] = useState(() => () => undos.current.splice(0).forEach((undo) => undo?.()));
 
   // A row that is deleted, or swapped for another branch, would take the focus with it.
   useEffectBeforePaint(() => {
-    const { scroller, row, previous } = focused.current ?? {};
-    if (!scroller || row?.isConnected) return;
+    const { row, previous } = focused.current ?? {};
+    if (!row || row.isConnected) return;
     focused.current = undefined;
     if (document.activeElement !== document.body) return;
     const heir = previous?.isConnected ? previous.nextElementSibling : null;
-    (heir?.matches(ROW) ? (heir as HTMLElement) : scroller).focus({ preventScroll: true });
-  }, [messages]);
+    (heir?.matches(ROW) ? (heir as HTMLElement) : log.current)?.focus({ preventScroll: true });
+  }, [messages, log]);
 
-  function onFocus({ target, currentTarget: scroller }: FocusEvent<HTMLElement>) {
+  // Links, code and an app's own controls can all take the focus, in any row. So just before the
+  // browser acts on Tab, wherever it was pressed, all but those of one row in view are taken out.
+  useEffect(() => {
+    function onTab(event: globalThis.KeyboardEvent) {
+      const scroller = log.current;
+      if (event.key !== 'Tab' || !scroller) return;
+      restore();
+      const active = event.composedPath()[0] as Element;
+      const own = scroller.contains(active) ? active.closest(ROW) : null;
+      const row = rowInView(scroller, own ? idOfRow(own) : focusedId);
+      if (!row) return;
+      if (own && own !== row) return (event.preventDefault(), row.focus({ preventScroll: true }));
+      for (const control of scroller.querySelectorAll(CONTROLS)) {
+        const isStop = row.contains(control) && (own || isInView(control, scroller));
+        if (control === row) undos.current.push(setForThisKey(row, 0));
+        else if (!isStop && control.closest(ROW)) undos.current.push(setForThisKey(control, -1));
+      }
+      // From outside, the row is the stop, and the scroller needs none of its own.
+      if (active !== scroller) undos.current.push(setForThisKey(scroller, -1));
+      setTimeout(restore);
+    }
+    document.addEventListener('keydown', onTab, true);
+    return () => document.removeEventListener('keydown', onTab, true);
+  }, [log, focusedId, restore]);
+
+  function onFocus({ target }: FocusEvent<HTMLElement>) {
+    // This comes before the render that gives the rows their lasting `tabindex`.
+    restore();
     const row = target.closest(ROW);
-    focused.current = row ? { scroller, row, previous: row.previousElementSibling } : undefined;
+    focused.current = row ? { row, previous: row.previousElementSibling } : undefined;
     if (row) setFocusedId(idOfRow(row));
   }
 
   function onKeyDown(event: KeyboardEvent<HTMLElement>) {
-    const rows = [...event.currentTarget.querySelectorAll<HTMLElement>(ROW)];
-    const index = rows.indexOf(event.target as HTMLElement);
-    const next = index < 0 ? undefined : indexAfterKey(event.key, index, rows.length);
-    if (next === undefined) return;
+    const { key, target, currentTarget: scroller } = event;
+    const rows = rowsIn(scroller);
+    const index = rows.indexOf(target as HTMLElement);
+    const at = indexAfterKey(key, index, rows.length);
+    const isArrow = key.startsWith('Arrow');
+    if (at === undefined || (index < 0 && !(isArrow && target === scroller))) return;
     event.preventDefault();
-    rows[next]?.focus({ preventScroll: true });
-    rows[next]?.scrollIntoView({ block: 'nearest' });
+    if (isArrow && (index < 0 || !isInView(target as Element, scroller)))
+      return rowInView(scroller, undefined)?.focus({ preventScroll: true });
+    rows[at]?.focus({ preventScroll: true });
+    rows[at]?.scrollIntoView({ block: 'nearest' });
   }
 
   const currentId = messages.some(({ id }) => id === focusedId) ? focusedId : messages.at(-1)?.id;

@@ -1,6 +1,5 @@
 'use client';
-import { useMemo } from 'react';
-import { useStore } from 'zustand';
+import { createStore, useStore, type StoreApi } from 'zustand';
 import { CONTEXT, contextOf } from '../../chat/context.js';
 import type { ViewState, ViewStore } from '../../chat/store/state.js';
 import type { Chat } from '../../chat/types.js';
@@ -19,9 +18,14 @@ export interface View {
   store: ViewStore;
   fs: Fs;
   chat: Chat;
+  /** The search hit that was opened last, with a pattern for what was found in it. */
+  hit: StoreApi<{ convId?: string; id?: number; found?: RegExp }>;
   /** Runs a change, and shows its error if it fails. Gives whether it succeeded. */
   attempt: (work: Promise<unknown>) => Promise<boolean>;
 }
+
+/** All components on one chat share a view. */
+const views = /* @__PURE__ */ new WeakMap<object, View>();
 
 function toView(chat: UseChatResult): View {
   const store = chat.store as ViewStore;
@@ -30,15 +34,16 @@ function toView(chat: UseChatResult): View {
       () => true,
       (error: unknown) => (store.getState().report(error), false),
     );
-  return { store, chat, fs: contextOf(chat).fs, attempt };
+  return { store, chat, fs: contextOf(chat).fs, attempt, hit: createStore(() => ({})) };
 }
 
 export function useView(chat: UseChatResult): View {
   if (!(chat as Partial<UseChatResult> | undefined)?.store?.subscribe || !(CONTEXT in chat)) {
     throw invalidArgument('chat', "what useChat from 'cubbyfs' gives", chat);
   }
-  // eslint-disable-next-line react-hooks/exhaustive-deps -- one store always has the same methods
-  return useMemo(() => toView(chat), [chat.store]);
+  const view = views.get(chat.store) ?? toView(chat);
+  views.set(chat.store, view);
+  return view;
 }
 
 export function useField<K extends keyof ViewState>({ store }: View, field: K): ViewState[K] {

@@ -29,8 +29,11 @@ export function FilePicker({ onFiles, children }: FilePickerProps) {
 
 const holdsFiles = (event: DragEvent) => event.dataTransfer.types.includes('Files');
 
-/** Props that make an element take dropped files. It has `data-dropping` while some hover. */
-export function useFileDrop(onFiles: ((files: File[]) => void) | undefined) {
+/**
+ * Props that make an element take dropped files. It has `data-dropping` while some hover. One that
+ * `yields` leaves alone a drop that another handler has taken.
+ */
+export function useFileDrop(onFiles: ((files: File[]) => void) | undefined, yields = false) {
   const [isOver, setIsOver] = useState(false);
   const depth = useRef(0);
   const count = (step: number) => (event: DragEvent) => {
@@ -46,9 +49,10 @@ export function useFileDrop(onFiles: ((files: File[]) => void) | undefined) {
     },
     onDrop(event: DragEvent) {
       if (!holdsFiles(event)) return;
-      event.preventDefault();
       depth.current = 0;
       setIsOver(false);
+      if (yields && event.defaultPrevented) return;
+      event.preventDefault();
       onFiles([...event.dataTransfer.files]);
     },
   };

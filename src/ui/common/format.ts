@@ -21,11 +21,13 @@ export const formatTime = (time: number): string => formatDate(time, { timeStyle
 export const formatMoment = (time: number): string =>
   formatDate(time, { dateStyle: 'medium', timeStyle: 'short' });
 
+export const formatMonth = (time: number): string =>
+  formatDate(time, { month: 'long', year: 'numeric' });
+
 /** The start of the local day. */
 export const dayOf = (time: number): number => new Date(time).setHours(0, 0, 0, 0);
 
-export function formatDay(time: number, labels: Labels): string {
-  const today = dayOf(Date.now());
+export function formatDay(time: number, today: number, labels: Labels): string {
   if (dayOf(time) === today) return labels.today;
   return dayOf(time) === dayOf(today - 1)
     ? labels.yesterday

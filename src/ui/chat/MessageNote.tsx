@@ -1,0 +1,61 @@
+'use client';
+import { hasResult, isCall } from '../../chat/format/parts.js';
+import type { Message } from '../../chat/types.js';
+import { useLabels, type Labels } from '../common/labels.js';
+import type { View } from './view.js';
+
+function noteOf({ id, status, $error, $finishReason }: Message, labels: Labels) {
+  if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
+  if (status === 'stopped' || status === 'interrupted') return labels[status];
+  if (status) return undefined;
+  if ($finishReason === 'length') return labels.cutShort;
+  return $finishReason === 'content-filter' ? labels.filtered : undefined;
+}
+
+function isUnfinished({ id, role, content, parts = [], status, $finishReason }: Message): boolean {
+  const calls = parts.filter(isCall);
+  if (id < 0 || role !== 'assistant' || calls.some(({ state }) => state === 'approval-requested'))
+    return false;
+  if (status)
+    return /^(stopped|interrupted|failed)$/.test(status) && (!!content || calls.some(hasResult));
+  return $finishReason === 'length' || ($finishReason === 'tool-calls' && calls.every(hasResult));
+}
+
+interface MessageNoteProps {
+  view: View;
+  message: Message;
+  canRespond: boolean;
+  /** It ends the conversation, and no reply is on its way. */
+  isLatest: boolean;
+}
+
+/** Says why a message is not whole, and offers to try again or to go on. */
+export function MessageNote({ view, message, canRespond, isLatest }: MessageNoteProps) {
+  const labels = useLabels();
+  const { id, status } = message;
+  const note = noteOf(message, labels);
+  const canContinue = canRespond && isLatest && isUnfinished(message);
+  if (!note && !canContinue) return null;
+  const { retry, continueReply } = view.store.getState();
+  const button = (label: string, act: (id: number) => Promise<void>) => (
+    <button
+      type="button"
+      className="cubby-button"
+      onClick={({ currentTarget }) => {
+        currentTarget.closest('article')?.focus({ preventScroll: true });
+        void view.attempt(act(id));
+      }}
+    >
+      {label}
+    </button>
+  );
+  return (
+    <div className="cubby-note">
+      {note && <span dir="auto">{note}</span>}
+      {(id < 0 || canRespond) &&
+        (status === 'failed' || status === 'interrupted') &&
+        button(labels.retry, retry)}
+      {canContinue && button(labels.continue, continueReply)}
+    </div>
+  );
+}

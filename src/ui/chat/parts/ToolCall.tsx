@@ -1,0 +1,84 @@
+'use client';
+import { hasResult, toolNameOf, type Call } from '../../../chat/format/parts.js';
+import type { Message } from '../../../chat/types.js';
+import { fill, useLabels } from '../../common/labels.js';
+import type { View } from '../view.js';
+import { Fold } from './Fold.js';
+import { Text } from './Text.js';
+
+interface CallProps {
+  view: View;
+  message: Message;
+  call: Call;
+}
+
+export function Value({ label, value }: { label?: string; value: unknown }) {
+  if (value === undefined) return null;
+  return (
+    <div className="cubby-value">
+      {label && <small>{label}</small>}
+      <Text text={typeof value === 'string' ? value : JSON.stringify(value, null, 2)} />
+    </div>
+  );
+}
+
+function stateOf(call: Call, { status }: Message) {
+  if (call.state === 'output-error') return 'toolFailed';
+  if (call.state === 'output-denied' || call.approval?.approved === false) return 'toolDenied';
+  if (hasResult(call) || call.output !== undefined) return 'toolDone';
+  const isRunning = status === 'streaming' && call.state !== 'approval-requested';
+  return isRunning ? 'toolRunning' : 'toolWaiting';
+}
+
+/** Asks about a call that waits for approval, and shows what the tool would be given. */
+export function Approval({ view, message: { id }, call }: CallProps) {
+  const labels = useLabels();
+  const { toolCallId } = call;
+  const question = fill(labels.confirmTool, { name: toolNameOf(call) });
+  const choice = (approved: boolean) => (
+    <button
+      type="button"
+      className={approved ? 'cubby-button cubby-primary' : 'cubby-button'}
+      onClick={({ currentTarget }) => {
+        currentTarget.closest('article')?.focus({ preventScroll: true });
+        void view.attempt(view.store.getState().approveTool({ id, toolCallId, approved }));
+      }}
+    >
+      {approved ? labels.approve : labels.deny}
+    </button>
+  );
+  return (
+    <div className="cubby-approval" role="group" aria-label={question}>
+      <span dir="auto">{question}</span>
+      <Value value={call.input} />
+      <div className="cubby-prompt">
+        {choice(false)}
+        {choice(true)}
+      </div>
+    </div>
+  );
+}
+
+export function ToolCall({ view, message, call }: CallProps) {
+  const labels = useLabels();
+  if (call.state === 'approval-requested') return <Approval {...{ view, message, call }} />;
+  const state = stateOf(call, message);
+  const { type, toolCallId, toolName, ...fields } = call;
+  const summary = (
+    <>
+      <bdi>{fill(labels.tool, { name: toolNameOf(call) })}</bdi>
+      <small>{labels[state]}</small>
+    </>
+  );
+  return (
+    <Fold summary={summary} state={state}>
+      {() => (
+        <>
+          {/* A call that an app stored in a shape of its own is shown whole. */}
+          <Value label={labels.toolInput} value={call.state ? call.input : fields} />
+          <Value label={labels.toolResult} value={call.state && (call.errorText ?? call.output)} />
+        </>
+      )}
+    </Fold>
+  );
+}

@@ -1,0 +1,69 @@
+'use client';
+// What an app may change in the chat's components, and how that reaches the piece concerned.
+import { createContext, useContext, useMemo, type ComponentType, type ReactNode } from 'react';
+import type { ConversationSummary, Message, MessagePart } from '../../chat/types.js';
+import { onFirstUse } from '../common/onFirstUse.js';
+
+type Slot<Data = object> = ComponentType<Data & { children: ReactNode }> | undefined;
+
+/** Each component gets its data, and as `children` what would be there without it. */
+export interface ChatComponents {
+  /** The bar above the messages. */
+  Header?: Slot<{ convId: string | null; title: string }>;
+  /** What a conversation without messages shows. */
+  Empty?: Slot<{ suggestions: readonly string[] }>;
+  /** Beside a message. There is none by default. */
+  Avatar?: Slot<{ message: Message }>;
+  /** A message's buttons. */
+  MessageActions?: Slot<{ message: Message }>;
+  /** The line under a message, with its time, branches and buttons. */
+  MessageFooter?: Slot<{ message: Message }>;
+  /** A row of the conversation list. */
+  ConversationItem?: Slot<{
+    conversation: ConversationSummary;
+    isActive: boolean;
+    open: () => void;
+  }>;
+  /** Under the conversation list. There is nothing by default. */
+  SidebarFooter?: Slot;
+  /** Before the composer's field, where the button that attaches files is. */
+  ComposerTools?: Slot<{ convId: string | null }>;
+}
+
+export interface SlotProps {
+  /** Replaces or wraps single pieces. Define the components outside of render, or they lose their state. */
+  components?: ChatComponents | undefined;
+}
+
+export interface MarkdownOption {
+  /** Takes the assistant's text and reasoning as Markdown. The parser is loaded when this is on. */
+  markdown?: boolean | undefined;
+}
+
+export type RenderMessage = (message: Message) => ReactNode;
+export type RenderPart = (part: MessagePart, message: Message) => ReactNode;
+
+export const useMarkdown = /* @__PURE__ */ onFirstUse(() => import('../markdown/forChat.js'));
+
+/** Stands in for a slot that the app has not filled. */
+export const Default = ({ children }: { children: ReactNode }): ReactNode => children;
+
+interface Drawing extends Pick<ChatComponents, 'Avatar' | 'MessageActions' | 'MessageFooter'> {
+  parser?: ReturnType<typeof useMarkdown>;
+  renderMessage?: RenderMessage | undefined;
+  renderPart?: RenderPart | undefined;
+}
+
+/** How the rows of one list are drawn. */
+export const DrawingContext = /* @__PURE__ */ createContext<Drawing>({});
+
+export const useDrawing = (): Drawing => useContext(DrawingContext);
+
+/** Keeps its identity while its fields do, so that an inline `components` renders no row again. */
+export function useStableDrawing(drawing: Drawing): Drawing {
+  const { parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter } = drawing;
+  return useMemo(
+    () => ({ parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter }),
+    [parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter],
+  );
+}

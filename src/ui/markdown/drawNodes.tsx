@@ -1,0 +1,95 @@
+// Tokens become React elements and never a string of HTML, so nothing in them can run.
+import type { Tokens } from 'marked';
+import { createElement, Fragment, type ReactNode } from 'react';
+import { Link, Picture } from '../common/links.js';
+import { withMarks } from '../common/marks.js';
+import { CodeBlock } from './CodeBlock.js';
+import { decodeEntities } from './entities.js';
+import { Formula } from './Formula.js';
+import type { Node } from './lexer.js';
+import { textOf } from './plainText.js';
+
+/** Quotes and lists that are nested deeper than this are shown as their source. */
+const MAX_DEPTH = 40;
+
+export function drawNode(node: Node, found?: RegExp, isGrowing = false, depth = 0): ReactNode {
+  if (depth > MAX_DEPTH) return node.raw;
+  const all = (nodes: unknown[] = []) =>
+    (nodes as Node[]).map((each, key) => (
+      <Fragment key={key}>{drawNode(each, found, false, depth + 1)}</Fragment>
+    ));
+  const row = (cells: Tokens.TableCell[], key?: number) => (
+    <tr key={key}>
+      {cells.map(({ header, align, tokens }, key) =>
+        createElement(header ? 'th' : 'td', { key, style: { textAlign: align } }, all(tokens)),
+      )}
+    </tr>
+  );
+  const dir = depth ? undefined : 'auto';
+  switch (node.type) {
+    case 'text':
+      return node.tokens ? all(node.tokens) : withMarks(decodeEntities(node.text), found);
+    case 'escape':
+      return node.text;
+    case 'paragraph':
+      return <p dir={dir}>{all(node.tokens)}</p>;
+    case 'heading':
+      return node.tokens.length ? createElement(`h${node.depth}`, { dir }, all(node.tokens)) : null;
+    case 'strong':
+    case 'em':
+    case 'del':
+    case 'blockquote':
+      return createElement(node.type, { dir }, all(node.tokens));
+    case 'br':
+    case 'hr':
+      return createElement(node.type);
+    case 'codespan':
+      return <code>{withMarks(node.text, found)}</code>;
+    case 'code':
+      return (
+        <CodeBlock code={node.text} info={decodeEntities(node.lang ?? '')} isGrowing={isGrowing} />
+      );
+    case 'math':
+      return node.isOpen ? null : <Formula tex={node.text} isDisplay={node.isDisplay} />;
+    case 'list': {
+      const start = node.ordered && node.start !== 1 ? node.start : undefined;
+      return createElement(node.ordered ? 'ol' : 'ul', { dir, start }, all(node.items));
+    }
+    case 'list_item':
+      return <li data-task={node.task || undefined}>{all(node.tokens)}</li>;
+    case 'checkbox':
+      return (
+        <input
+          type="checkbox"
+          checked={node.checked}
+          aria-label={node.checked ? '☑' : '☐'}
+          disabled
+        />
+      );
+    case 'table':
+      return (
+        <div className="cubby-table" dir={dir} tabIndex={0}>
+          <table>
+            <thead>{row(node.header)}</thead>
+            <tbody>{node.rows.map(row)}</tbody>
+          </table>
+        </div>
+      );
+    case 'link':
+    case 'image': {
+      // An address that stands by itself is taken letter for letter.
+      const isBare = !/^!?\[/.test(node.raw);
+      const url = isBare ? node.href : decodeEntities(node.href);
+      const title = node.title ? decodeEntities(node.title) : undefined;
+      if (node.type === 'image')
+        return <Picture key={url} url={url} alt={textOf(node)} title={title} />;
+      return (
+        <Link url={url} title={title}>
+          {isBare ? withMarks(node.text, found) : all(node.tokens)}
+        </Link>
+      );
+    }
+    default:
+      return null;
+  }
+}
