@@ -1,0 +1,1 @@
+export { useCubbyRuntime } from '../react/assistant-ui/useCubbyRuntime.js';
