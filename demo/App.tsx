@@ -1,5 +1,6 @@
 import type { Fs } from 'cubbyfs';
-import { useSyncExternalStore, type ComponentType } from 'react';
+import { useState, useSyncExternalStore, type ComponentType } from 'react';
+import { Menu } from './Menu';
 import { Backup } from './pages/Backup';
 import { Chat } from './pages/Chat';
 import { Editor } from './pages/Editor';
@@ -12,6 +13,8 @@ interface PageProps {
   fs: Fs | null;
   /** The storage under the vault, while one is open. */
   encrypted: Fs | null;
+  /** Where the page may put controls of its own. */
+  menu: HTMLElement | null;
 }
 
 const PAGES: Record<string, ComponentType<PageProps>> = { Chat, Files, Editor, Offline, Backup };
@@ -21,10 +24,32 @@ function onHashChange(listener: () => void) {
   return () => removeEventListener('hashchange', listener);
 }
 
+const NARROW = matchMedia('(max-width: 50rem), (max-height: 30rem)');
+
+function onResize(listener: () => void) {
+  NARROW.addEventListener('change', listener);
+  return () => NARROW.removeEventListener('change', listener);
+}
+
 export function App() {
-  const hash = useSyncExternalStore(onHashChange, () => location.hash.slice(1));
+  const isNarrow = useSyncExternalStore(onResize, () => NARROW.matches);
+  const [menu, setMenu] = useState<HTMLElement | null>(null);
+  const hash = useSyncExternalStore(onHashChange, () => location.hash.slice(1).split('/')[0]);
   const name = Object.keys(PAGES).find((each) => each.toLowerCase() === hash) ?? 'Chat';
   const Page = PAGES[name] ?? Chat;
+  const pages = (
+    <nav aria-label="Pages">
+      {Object.keys(PAGES).map((each) => (
+        <a
+          key={each}
+          href={`#${each.toLowerCase()}`}
+          aria-current={each === name ? 'page' : undefined}
+        >
+          {each}
+        </a>
+      ))}
+    </nav>
+  );
 
   return (
     <StoragePicker>
@@ -32,24 +57,35 @@ export function App() {
         <VaultGate fs={storage} folderName={folderName}>
           {(fs, vaultControls, gate) => (
             <>
-              <header className="demo-header">
+              <header
+                className="demo-header"
+                data-in-chat-bar={(isNarrow && name === 'Chat' && !gate) || undefined}
+              >
                 <h1>cubbyfs</h1>
-                <nav aria-label="Pages">
-                  {Object.keys(PAGES).map((each) => (
-                    <a
-                      key={each}
-                      href={`#${each.toLowerCase()}`}
-                      aria-current={each === name ? 'page' : undefined}
-                    >
-                      {each}
-                    </a>
-                  ))}
-                </nav>
-                {switcher}
-                {vaultControls}
+                {!isNarrow && (
+                  <>
+                    {pages}
+                    {switcher}
+                    {vaultControls}
+                  </>
+                )}
+                {(isNarrow || (name === 'Chat' && !gate)) && (
+                  <Menu>
+                    {isNarrow && (
+                      <>
+                        {pages}
+                        {switcher}
+                        {vaultControls}
+                      </>
+                    )}
+                    <div ref={setMenu} className="demo-page-controls" />
+                  </Menu>
+                )}
               </header>
               <main className="demo-main">
-                {gate ?? <Page fs={fs} encrypted={fs && fs !== storage ? storage : null} />}
+                {gate ?? (
+                  <Page menu={menu} fs={fs} encrypted={fs && fs !== storage ? storage : null} />
+                )}
               </main>
             </>
           )}

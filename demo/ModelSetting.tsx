@@ -55,13 +55,13 @@ export function ModelSetting({
 
   return (
     <>
-      <span>
-        {model
-          ? `Replies come from ${model.model}.`
-          : 'Replies come from a local responder, not a model.'}
-      </span>
       <button aria-expanded={isOpen} onClick={() => setIsOpen(!isOpen)}>
-        Model…
+        Model…{' '}
+        <small>
+          {model
+            ? `Replies come from ${model.model}.`
+            : 'Replies come from a local responder, not a model.'}
+        </small>
       </button>
       {isOpen && (
         <form className="model-setting" aria-label="Model" onSubmit={submit}>

@@ -1,12 +1,17 @@
 import { exportChats, FsError, importChats, type Chat, type ExportChatsOptions } from 'cubbyfs';
 import { useRef, type DragEvent, type ReactNode } from 'react';
+import { createPortal } from 'react-dom';
 import { createJob, useJob } from './jobs';
 
-const EXTENSIONS = { json: 'json', jsonl: 'jsonl', markdown: 'md' };
+const FORMATS = {
+  json: { extension: 'json', keeps: 'Whole: every branch, part and attachment' },
+  jsonl: { extension: 'jsonl', keeps: 'Not whole: the open branches, in OpenAI’s format' },
+  markdown: { extension: 'md', keeps: 'Not whole: the open branches, for reading' },
+};
 type Format = NonNullable<ExportChatsOptions['format']>;
 
 const job = createJob<{ note: string; failed?: { title: string; reason: string }[] }>({
-  note: 'Drop a ChatGPT or Claude export here.',
+  note: '',
 });
 const setNote = (note: string) => job.set({ note });
 
@@ -30,18 +35,25 @@ async function droppedFiles({ items, files }: DataTransfer): Promise<File[]> {
   return (await Promise.all(entries.map(filesIn))).flat();
 }
 
-/** A page that takes dropped exports, with import and export controls under its children. */
+/** An export is a zip, a folder or JSON. Any other file is left to the chat, which attaches it. */
+const isExport = ({ items, files }: DataTransfer) =>
+  [...items].some((item) => item.webkitGetAsEntry()?.isDirectory) ||
+  [...files].some(({ name }) => /\.(zip|jsonl?)$/i.test(name));
+
+/** A page that takes dropped exports, and puts import and export controls in the menu. */
 export function Transfer({
   chat,
   disabled,
   children,
-  footer,
+  menu,
+  controls,
 }: {
   chat: Chat;
   disabled: boolean;
   children: ReactNode;
-  /** More controls, beside these. */
-  footer: ReactNode;
+  menu: HTMLElement | null;
+  /** More controls, after these. */
+  controls: ReactNode;
 }) {
   const picker = useRef<HTMLInputElement>(null);
   const { state, isRunning } = useJob(job);
@@ -73,51 +85,66 @@ export function Transfer({
     const href = URL.createObjectURL(new Blob(parts));
     Object.assign(document.createElement('a'), {
       href,
-      download: `chats.${EXTENSIONS[format]}`,
+      download: `chats.${FORMATS[format].extension}`,
     }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 
-  function onDrag(event: DragEvent) {
-    // The composer takes files that are dropped on it as attachments.
-    if (event.defaultPrevented || !event.dataTransfer.types.includes('Files')) return;
+  function onDrop(event: DragEvent) {
+    // Whatever is dropped on the composer is an attachment.
+    if ((event.target as Element).closest('.cubby-composer') || !isExport(event.dataTransfer))
+      return;
     event.preventDefault();
-    if (event.type === 'drop' && !disabled && !isRunning)
-      void bringIn(droppedFiles(event.dataTransfer));
+    if (!disabled && !isRunning) void bringIn(droppedFiles(event.dataTransfer));
   }
 
-  return (
-    <div className="demo-page" onDragOver={onDrag} onDrop={onDrag}>
-      {children}
-      <div className="demo-footer">
+  const inMenu = (
+    <>
+      <button
+        data-closes-menu
+        disabled={disabled || isRunning}
+        onClick={() => picker.current?.click()}
+      >
+        Import chats
+        <small>Or drop a ChatGPT or Claude export on the page</small>
+      </button>
+      {(['json', 'jsonl', 'markdown'] as const).map((format) => (
         <button
+          key={format}
+          data-closes-menu
           disabled={disabled}
-          onClick={() => (isRunning ? job.cancel() : picker.current?.click())}
+          onClick={() => void takeOut(format).catch((error: Error) => setNote(error.message))}
         >
-          {isRunning ? 'Cancel import' : 'Import chats'}
+          Export as .{FORMATS[format].extension} <small>{FORMATS[format].keeps}</small>
         </button>
-        <input
-          ref={picker}
-          type="file"
-          multiple
-          hidden
-          onChange={({ target }) => {
-            if (target.files?.length) void bringIn([...target.files]);
-            target.value = '';
-          }}
-        />
-        {(['json', 'jsonl', 'markdown'] as const).map((format) => (
-          <button
-            key={format}
-            aria-label={`Export as .${EXTENSIONS[format]}`}
-            disabled={disabled}
-            onClick={() => void takeOut(format).catch((error: Error) => setNote(error.message))}
-          >
-            .{EXTENSIONS[format]} ↓
-          </button>
-        ))}
-        {footer}
-        <span aria-live="polite">{note}</span>
+      ))}
+      {controls}
+    </>
+  );
+
+  return (
+    <div className="demo-page" onDropCapture={onDrop}>
+      {children}
+      {menu && createPortal(inMenu, menu)}
+      <input
+        ref={picker}
+        type="file"
+        multiple
+        hidden
+        onChange={({ target }) => {
+          if (target.files?.length) void bringIn([...target.files]);
+          target.value = '';
+        }}
+      />
+      <div className="demo-toast" aria-live="polite">
+        {note && (
+          <>
+            <span>{note}</span>
+            <button onClick={() => (isRunning ? job.cancel() : setNote(''))}>
+              {isRunning ? 'Cancel import' : 'Dismiss'}
+            </button>
+          </>
+        )}
         {failed.length > 0 && (
           <details>
             <summary>{failed.length} could not be read</summary>

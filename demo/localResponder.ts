@@ -1,4 +1,5 @@
 import type { Respond } from 'cubbyfs';
+import { SAMPLE_ANSWER } from './sampleAnswer';
 
 const FILLER =
   'Each word is saved as it arrives. Reload now and it is still here, or open a second tab and ' +
@@ -11,6 +12,7 @@ export const localResponder: Respond = async function* ({ history, signal }) {
   const files = question?.$attachments?.length ?? 0;
   const reply = [
     `(Local responder, not a model.) You wrote “${text.slice(0, 200)}”${files ? `, with ${files} attached` : ''}.`,
+    ...(/\bmarkdown\b/i.test(text) ? [SAMPLE_ANSWER] : []),
     ...Array<string>(/\blong\b/i.test(text) ? 20 : 1).fill(FILLER),
   ].join('\n\n');
   for (const word of reply.split(/(?<=\s)/)) {

@@ -4,11 +4,15 @@ import { useState } from 'react';
 import { ModelSetting, useModel } from '../ModelSetting';
 import { addSampleHistory } from '../sampleHistory';
 import { Transfer } from '../Transfer';
+import { useConversationInUrl } from '../useConversationInUrl';
 
-export function Chat({ fs }: { fs: Fs | null }) {
+const SUGGESTIONS = ['Show me some Markdown', 'Write a long answer', 'What happens if I reload?'];
+
+export function Chat({ fs, menu }: { fs: Fs | null; menu: HTMLElement | null }) {
   const { model, choose, respond, makeTitle } = useModel();
   const chat = useChat({ fs, respond, makeTitle });
   const [note, setNote] = useState('');
+  useConversationInUrl(chat);
 
   async function addSample() {
     const convId = `sample-${Date.now()}`;
@@ -22,19 +26,26 @@ export function Chat({ fs }: { fs: Fs | null }) {
     }
   }
 
-  const footer = (
+  const controls = (
     <>
-      <button disabled={!fs} onClick={() => void addSample()}>
+      <button data-closes-menu disabled={!fs} onClick={() => void addSample()}>
         Add 10,000 sample messages
       </button>
-      <span role="status">{note}</span>
       <ModelSetting model={model} onChange={choose} />
     </>
   );
 
   return (
-    <Transfer chat={chat} disabled={!fs} footer={footer}>
-      <ChatView chat={chat} labels={{ assistant: model?.model ?? 'Local responder' }} />
+    <Transfer chat={chat} disabled={!fs} menu={menu} controls={controls}>
+      <ChatView
+        chat={chat}
+        markdown
+        suggestions={SUGGESTIONS}
+        labels={{ assistant: model?.model ?? 'Local responder' }}
+      />
+      <div className="demo-toast" role="status">
+        {note}
+      </div>
     </Transfer>
   );
 }

@@ -56,6 +56,7 @@ async function violations(page) {
 
 test('chat, page back, follow in a second tab, reload, and browse the files', async () => {
   const page = await open();
+  await page.getByRole('button', { name: 'Menu' }).click();
   await page.getByRole('button', { name: /sample messages$/ }).click();
   await rowOf(page, 10_000).waitFor();
   const second = await open();
@@ -120,15 +121,55 @@ test.each([
   await page.setViewportSize({ width, height: 700 });
   await send(page, 'Hello');
   await page.locator('[data-message-id="2"]:not([data-status])').waitFor();
-  for (const link of await page
-    .getByRole('navigation', { name: 'Pages' })
-    .getByRole('link')
-    .all()) {
-    await link.click();
+  for (const name of ['Chat', 'Files', 'Editor', 'Offline', 'Backup']) {
+    if (width < 800 || name === 'Chat') await page.getByRole('button', { name: 'Menu' }).click();
+    if (name === 'Chat') expect(await violations(page), 'Menu').toEqual([]);
+    await page.getByRole('link', { name, exact: true }).click();
     await page.getByText('Loading…').first().waitFor({ state: 'detached' });
-    expect(await violations(page), await link.textContent()).toEqual([]);
+    expect(await violations(page), name).toEqual([]);
     expect(await page.evaluate(() => document.querySelector('main').scrollWidth)).toBe(width);
   }
+});
+
+test('a reload opens the same conversation, and the list marks the one with a draft', async () => {
+  const page = await open();
+  const field = page.getByRole('textbox', { name: 'Message' });
+  const list = page.getByRole('navigation', { name: 'Conversations' });
+  for (const title of ['Older', 'Newer']) {
+    await list.getByRole('button', { name: 'New chat' }).click();
+    await send(page, title);
+    await page.locator('[data-message-id="2"]:not([data-status])').waitFor();
+  }
+  await list.getByText('Older', { exact: true }).click();
+  await field.fill('unsent');
+  await list.locator('li', { hasText: 'Older' }).getByText('Draft').waitFor();
+  await page.reload();
+  await expect.poll(() => field.inputValue()).toBe('unsent');
+  await expect.poll(() => rowOf(page, 1).textContent()).toContain('Older');
+});
+
+test('on a phone with its keyboard up, the chat has the screen and a dropped picture is attached', async () => {
+  const page = await open();
+  await page.setViewportSize({ width: 390, height: 420 });
+  await send(page, 'Hello');
+  await page.locator('[data-message-id="2"]:not([data-status])').waitFor();
+  expect((await page.getByRole('log').boundingBox()).height).toBeGreaterThan(290);
+  const sides = await page
+    .locator('button:visible')
+    .evaluateAll((all) => all.flatMap((each) => [each.offsetWidth, each.offsetHeight]));
+  expect(Math.min(...sides)).toBe(44);
+
+  const dataTransfer = await page.evaluateHandle(() => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File(['x'], 'photo.png', { type: 'image/png' }));
+    return transfer;
+  });
+  await page.getByRole('log').dispatchEvent('drop', { dataTransfer });
+  await page.getByRole('button', { name: 'Remove photo.png' }).waitFor();
+  await page.getByRole('button', { name: 'Menu' }).click();
+  expect(await page.getByRole('button', { name: /^Export/ }).allTextContents()).toEqual(
+    [/json Whole/, /jsonl Not whole/, /md Not whole/].map((each) => expect.stringMatching(each)),
+  );
 });
 
 test('data-theme gives the same colors as the system setting, and overrules it', async () => {
