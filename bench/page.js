@@ -4,6 +4,7 @@ import { chatScenarios } from './scenarios/chat.js';
 import { fileScenarios } from './scenarios/files.js';
 import { listScenarios } from './scenarios/list.jsx';
 import { liveScenarios } from './scenarios/live.js';
+import { markdownScenarios } from './scenarios/markdown.jsx';
 import { opfsScenarios } from './scenarios/opfs.js';
 import { replyScenarios } from './scenarios/reply.js';
 import { scaleScenarios } from './scenarios/scale.js';
@@ -19,6 +20,7 @@ const scenarios = [
   ...replyScenarios,
   ...searchScenarios,
   ...listScenarios,
+  ...markdownScenarios,
   ...vaultScenarios,
   ...serveScenarios,
   ...scaleScenarios,

@@ -60,6 +60,19 @@ export const IMPORTS = [
     },
   },
   {
+    name: 'useChat and ChatView',
+    // ChatView loads the parser on first use. Naming `Markdown` counts it in.
+    source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
+    budgetKb: 80,
+    peers: {
+      'assistant-ui, react-markdown, Dexie and virtua': `
+        export { AssistantRuntimeProvider, useExternalStoreRuntime, ThreadPrimitive, ThreadListPrimitive,
+          MessagePrimitive, ComposerPrimitive, ActionBarPrimitive, BranchPickerPrimitive } from '@assistant-ui/react';
+        export { default as Markdown } from 'react-markdown'; export { default as gfm } from 'remark-gfm';
+        export { Dexie } from 'dexie'; export { VList } from 'virtua'`,
+    },
+  },
+  {
     name: 'useScrollAnchor',
     source: `export { useScrollAnchor } from 'cubbyfs'`,
     budgetKb: 2,
@@ -78,7 +91,7 @@ export const IMPORTS = [
 ];
 
 export const sizeScenarios = IMPORTS.map(({ name, source, budgetKb, peers }) => ({
-  id: `size-${name.replace(' ', '-')}`,
+  id: `size-${name.replaceAll(' ', '-')}`,
   title: `Import ${name}`,
   sources: { cubbyfs: source, ...peers },
   shows: ['sizeKb'],

@@ -2,22 +2,26 @@
 // chat guides and examples do it, and page through the same stored history.
 import { useVirtualizer } from '@tanstack/react-virtual';
 import { MessageList } from 'cubbyfs/ui';
-import { memo, useEffect, useLayoutEffect, useMemo, useRef, useState } from 'react';
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from 'react';
+import ReactMarkdown from 'react-markdown';
 import { Virtuoso } from 'react-virtuoso';
+import remarkGfm from 'remark-gfm';
+import { Streamdown } from 'streamdown';
 import { VList } from 'virtua';
+import { MessageRow } from '../../src/ui/chat/MessageRow.js';
+import { DrawingContext } from '../../src/ui/chat/slots.js';
+import { noteScrolling } from '../../src/ui/chat/useIsAtRest.js';
+import { useView } from '../../src/ui/chat/view.js';
 
 /** As MessageList does, the peers ask for a page when the start is two screens away. */
 const NEAR_START_PX = 1200;
 
-/** Our row's layout, without its time and its buttons. */
-const Row = memo(function Row({ message: { id, role, content } }) {
-  return (
-    <article className="cubby-message" data-message-id={id} data-role={role}>
-      <div className="cubby-bubble cubby-text">{content}</div>
-      <div style={{ height: '1.75rem' }} />
-    </article>
-  );
-});
+/** The peers draw the very row that MessageList does. */
+function useRow(chat) {
+  const view = useView(chat);
+  const convId = chat.activeId;
+  return (message) => <MessageRow key={message.id} {...{ view, convId, message }} canRespond />;
+}
 
 /** A virtual list wants one growing array, so older pages are kept in front of the live ones. */
 function useGrowingHistory({ messages: latest, activeId: convId, loadHistory }) {
@@ -25,6 +29,7 @@ function useGrowingHistory({ messages: latest, activeId: convId, loadHistory }) 
   const messages = useMemo(() => [...older, ...latest], [older, latest]);
   const askedBefore = useRef(0);
   async function onScrollTo(top) {
+    noteScrolling();
     const beforeId = messages[0].id - 1;
     if (top > NEAR_START_PX || askedBefore.current === beforeId) return;
     askedBefore.current = beforeId;
@@ -38,6 +43,7 @@ const isAtEnd = ({ scrollOffset, scrollSize, viewportSize }) =>
   scrollSize - scrollOffset - viewportSize < 2;
 
 function VirtuaList({ chat }) {
+  const row = useRow(chat);
   const { messages, last, onScrollTo } = useGrowingHistory(chat);
   const list = useRef(null);
   const follows = useRef(true);
@@ -58,12 +64,13 @@ function VirtuaList({ chat }) {
         onScrollTo(top);
       }}
     >
-      {(message) => <Row key={message.id} message={message} />}
+      {row}
     </VList>
   );
 }
 
 function VirtuosoList({ chat }) {
+  const row = useRow(chat);
   const { messages, last, onScrollTo } = useGrowingHistory(chat);
   const list = useRef(null);
   useLayoutEffect(() => list.current.autoscrollToBottom(), [last]);
@@ -77,13 +84,14 @@ function VirtuosoList({ chat }) {
       followOutput="auto"
       skipAnimationFrameInResizeObserver
       computeItemKey={(_, { id }) => id}
-      itemContent={(_, message) => <Row message={message} />}
+      itemContent={(_, message) => row(message)}
       onScroll={({ currentTarget }) => onScrollTo(currentTarget.scrollTop)}
     />
   );
 }
 
 function TanStackList({ chat }) {
+  const row = useRow(chat);
   const { messages, onScrollTo } = useGrowingHistory(chat);
   const scroller = useRef(null);
   // eslint-disable-next-line react-hooks/incompatible-library -- nothing here is compiled
@@ -114,7 +122,7 @@ function TanStackList({ chat }) {
             data-index={index}
             style={{ position: 'absolute', top: 0, left: 0, width: '100%' }}
           >
-            <Row message={messages[index]} />
+            {row(messages[index])}
           </div>
         ))}
       </div>
@@ -127,4 +135,28 @@ export const lists = {
   virtua: VirtuaList,
   'react-virtuoso': VirtuosoList,
   'TanStack Virtual': TanStackList,
+};
+
+const PLUGINS = [remarkGfm];
+
+function inVirtua(renderMessage) {
+  const drawing = { renderMessage };
+  return function List({ chat }) {
+    return (
+      <DrawingContext.Provider value={drawing}>
+        <VirtuaList chat={chat} />
+      </DrawingContext.Provider>
+    );
+  };
+}
+
+/** Only cubbyfs highlights the code, since the peers need plug-ins for that. */
+export const markdownLists = {
+  cubbyfs: ({ chat }) => <MessageList chat={chat} markdown />,
+  Streamdown: inVirtua(({ content, status }) => (
+    <Streamdown isAnimating={status === 'streaming'}>{content}</Streamdown>
+  )),
+  'react-markdown': inVirtua(({ content }) => (
+    <ReactMarkdown remarkPlugins={PLUGINS}>{content}</ReactMarkdown>
+  )),
 };

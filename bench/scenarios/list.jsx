@@ -102,7 +102,6 @@ const [, ...PEERS] = Object.keys(lists);
 const targets = [
   { figure: 'longestTaskMs', atMost: 50 },
   { figure: 'driftPx', below: 1 },
-  { figure: 'busyMs', against: PEERS },
 ];
 
 export const listScenarios = [
@@ -111,13 +110,13 @@ export const listScenarios = [
     title: 'Scroll back through 100,000 messages',
     contenders: mapValues(lists, showing(scrollBack)),
     shows: ['busyMs', 'longestTaskMs', 'driftPx'],
-    targets,
+    targets: [...targets, { figure: 'busyMs', against: PEERS, atMost: 1 }],
   },
   {
     id: 'list-stream',
     title: 'Stream 200 tokens a second into the list',
     contenders: mapValues(lists, showing(stream)),
     shows: ['busyMs', 'longestTaskMs', 'driftPx'],
-    targets,
+    targets: [...targets, { figure: 'busyMs', against: PEERS }],
   },
 ];
