@@ -72,7 +72,7 @@ test('long code and a wide table scroll inside their blocks on a phone', () => {
   );
   const scrolls = (selector) => (
     (host.querySelector(selector).scrollLeft = 99),
-    host.querySelector(selector).scrollLeft
+    Math.round(host.querySelector(selector).scrollLeft)
   );
   expect([host.scrollWidth, scrolls('pre'), scrolls('.cubby-table')]).toEqual([360, 99, 99]);
 });

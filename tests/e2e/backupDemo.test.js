@@ -120,7 +120,7 @@ test('imports go on while the user is on another page', async () => {
     );
 
   await leaveOnImport();
-  await tab.locator('.demo-footer input').setInputFiles(await fileOf('a.json', exportChats(loose)));
+  await tab.locator('.demo-page > input').setInputFiles(await fileOf('a.json', exportChats(loose)));
   await go(tab, 'Backup');
   await leaveOnImport();
   await tab.getByLabel('Zip to import').setInputFiles(await fileOf('a.zip', exportZip(zipped)));
