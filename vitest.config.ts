@@ -16,7 +16,7 @@ const CHROMIUM_PROFILE = '.cache/chromium-profile';
 
 /** Node tests that need a server, or that repeat their work for every possible fault. */
 const SLOW_IN_NODE = [
-  'tests/**/s3*.test.*',
+  'tests/**/{s3,webdav}*.test.*',
   'tests/faults/{chat,vault}.test.js',
   'tests/fixtures/formats.test.js',
 ];

@@ -10,6 +10,7 @@ import { replyScenarios } from './scenarios/reply.js';
 import { scaleScenarios } from './scenarios/scale.js';
 import { searchScenarios } from './scenarios/search.js';
 import { serveScenarios } from './scenarios/serve.js';
+import { timelineScenarios } from './scenarios/timeline.js';
 import { vaultScenarios } from './scenarios/vault.js';
 
 const scenarios = [
@@ -18,6 +19,7 @@ const scenarios = [
   ...opfsScenarios,
   ...chatScenarios,
   ...replyScenarios,
+  ...timelineScenarios,
   ...searchScenarios,
   ...listScenarios,
   ...markdownScenarios,

@@ -15,4 +15,5 @@ if (process.argv.includes('--browsers') || process.argv.includes('--chromium')) 
 if (process.argv.includes('--servers')) {
   const { installWeed } = await import('./seaweedfs.js');
   installWeed();
+  (await import('./webdavServers.js')).installWebdavServers();
 }

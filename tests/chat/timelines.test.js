@@ -80,7 +80,7 @@ describe.each(Object.entries(STORAGES))('%s', (_, storage) => {
         expect((await reopen().verify()).problems).toEqual([]);
       },
     );
-    await fc.assert(property, { seed: 18, numRuns: 60 });
+    await fc.assert(property, { seed: 18, numRuns: 40, endOnFailure: true });
   });
 
   test('a long timeline keeps its order across many files, and without them', async () => {

@@ -8,6 +8,13 @@ import { sweep } from './faults.js';
 const convId = 'c';
 const long = (text) => text + ' '.repeat(17_000);
 const keyed = (...keys) => keys.map((key) => ({ key, content: key }));
+const TIMELINE = 'timeline';
+const timed = (...times) => times.map((ts) => ({ key: `t${ts}`, ts, content: `at ${ts}` }));
+const inTimeline = (method, options, more) => ({
+  act: (chat) => chat[method]({ convId: TIMELINE, ...options }),
+  hasTimeline: true,
+  ...more,
+});
 const file = (text) => new File([text], 'a.txt');
 const jsonFile = (value) => new File([JSON.stringify(value)], 'conversations.json');
 
@@ -16,7 +23,11 @@ async function* pieces(...texts) {
 }
 
 /** Two chunks and a part of a third, with keys, a branch, a large body and an attachment. */
-async function fill(chat, others) {
+async function fill(chat, others, hasTimeline) {
+  if (hasTimeline) {
+    await chat.createConversation({ convId: TIMELINE, order: 'time' });
+    await chat.putMessages({ convId: TIMELINE, messages: timed(50, 10, 70, 30, 20, 60, 40) });
+  }
   await chat.addMessages({
     convId,
     messages: [
@@ -93,6 +104,17 @@ export const OPERATIONS = {
     erases: '"k7"',
     isStepwise: true,
   },
+  'putMessages into a timeline': inTimeline(
+    'putMessages',
+    { messages: timed(5, 80, 35, 10) },
+    { isStepwise: true },
+  ),
+  'putMessages that moves a filed message': inTimeline('putMessages', {
+    messages: [{ key: 't10', ts: 65 }],
+  }),
+  'deleteMessage in a timeline': inTimeline('deleteMessage', { key: 't30' }, { erases: '"t30"' }),
+  'deleteMessage before its message': inTimeline('deleteMessage', { key: 'unseen' }),
+  markRead: inTimeline('markRead', { key: 't40' }),
   switchBranch: { act: (chat) => chat.switchBranch({ convId, id: 5 }) },
   createConversation: {
     act: (chat) =>
@@ -189,13 +211,13 @@ async function expectTrueList(chat, content) {
 
 /** `layer` may put a vault between the chat and the driver: `{ create(fs), open(fs) }`. */
 export function sweepChat(driver, operation, layer = { create: (fs) => fs, open: (fs) => fs }) {
-  const { act, warmUp, isStepwise, isRead, erases, others = 1 } = operation;
+  const { act, warmUp, isStepwise, isRead, erases, hasTimeline, others = 1 } = operation;
   const chatOn = (fs) => createChat({ fs, chunkSize: 3 });
   let before, after, answer, rightAnswer;
   return sweep(driver, {
     async prepare(fs) {
       const chat = chatOn(await layer.create(fs));
-      await fill(chat, others);
+      await fill(chat, others, hasTimeline);
       before = await contentOf(chat);
     },
     async start(inner) {
@@ -219,6 +241,11 @@ export function sweepChat(driver, operation, layer = { create: (fs) => fs, open:
       else expect([before, after]).toContainEqual(content);
       if (!error && isRead) expect(answer).toEqual(rightAnswer);
       await expectTrueList(chatOn(fs), content);
+      if (hasTimeline) {
+        const times = (await chatOn(fs).loadHistory({ convId: TIMELINE })).map(({ ts }) => ts);
+        expect(times).toEqual(times.toSorted((a, b) => a - b));
+        expect(times).toHaveLength(content[TIMELINE].records.filter((each) => each.message).length);
+      }
 
       // A chat that saw the fault must have kept no wrong idea of what is stored.
       const next = subject ?? chatOn(fs);

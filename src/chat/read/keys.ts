@@ -150,7 +150,7 @@ export async function findKeys(
   const { meta, headKeys } = conversation;
   const tombstoneOf = (key: string) => indexedKeyOf({ id: 0, $keyDigest: digestOf(key) }) as string;
   const unknown = keys.filter((key) => !headKeys.has(key));
-  const digests = withDeleted && meta.deleted.length ? unknown.map(tombstoneOf) : [];
+  const digests = withDeleted ? unknown.map(tombstoneOf) : [];
   const all = new Map(headKeys);
   if (unknown.length && hasIndex(conversation)) {
     const hashes = [...unknown, ...digests].map(hashOf);

@@ -1,6 +1,6 @@
 // Every write of a chat goes through `change`: it plans on the conversation as it is, commits on the
 // condition that nothing has changed since, and plans again if something has.
-import { hasCode } from '../../base/errors.js';
+import { FsError, hasCode } from '../../base/errors.js';
 import { createQueue, retryConflicts, webLocks } from '../../base/locks.js';
 import { isHeadFull, type Conversation } from '../format/conversation.js';
 import { timeOf, type Stamp } from '../format/meta.js';
@@ -88,7 +88,16 @@ async function changeAfterReading<T>(
 ) {
   const list = await space.list.load();
   const before = await openForChange(space, convId, options);
-  const { result, edit } = await plan(before, stampFor(list, before, options));
+  const { result, edit } = await plan(before, stampFor(list, before, options)).catch(
+    async (error: unknown) => {
+      // A file that another chat has just replaced is a lost race, and not damage.
+      const isRace =
+        before &&
+        hasCode(error, 'CORRUPT') &&
+        !(await space.reader.conversations.isCurrent(before));
+      throw isRace ? new FsError('CONFLICT', { cause: error }) : error;
+    },
+  );
   // Where a conversation that is being deleted has vanished, nothing says which page lists it.
   if (edit)
     await commit(space, { convId, edit, list, seqs: before ? [before.meta.seq] : edit.next && [] });

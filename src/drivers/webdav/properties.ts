@@ -1,0 +1,106 @@
+// Asks a server what is at a path, and reads its answer.
+import { parseXml, XmlElement } from '@rgrove/parse-xml';
+import { FsError } from '../../base/errors.js';
+import type { DriverEntry } from '../../fs/driver.js';
+import type { Client } from './client.js';
+
+export interface Resource extends DriverEntry {
+  /** The last part of its path. */
+  name: string;
+  /** How many parts its path has. */
+  depth: number;
+  /** As the server wrote it. Empty if it gives none. */
+  etag: string;
+}
+
+const BODY =
+  '<?xml version="1.0"?><propfind xmlns="DAV:"><prop><resourcetype/><getcontentlength/><getlastmodified/><getetag/></prop></propfind>';
+
+/** Apache calls an ETag weak for the first second, and marks a compressed answer's. */
+export const versionIn = (etag: string): string => etag.replace(/^W\/|(-gzip|-br)?"/g, '');
+
+/** Servers choose their own XML prefixes, so elements are known by their local names. */
+const childrenNamed = (parents: XmlElement[], name: string) =>
+  parents.flatMap(({ children }) =>
+    children.filter(
+      (child): child is XmlElement =>
+        child instanceof XmlElement && child.name.split(':').at(-1) === name,
+    ),
+  );
+
+function decode(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    // A few servers leave a per cent sign as it is.
+    return text;
+  }
+}
+
+function toResource(response: XmlElement): Resource[] {
+  const textOf = (parents: XmlElement[], name: string) =>
+    childrenNamed(parents, name)[0]?.text.trim() ?? '';
+  const found = childrenNamed([response], 'propstat').filter((each) =>
+    /\b200\b/.test(textOf([each], 'status')),
+  );
+  if (!found.length) return [];
+  const props = childrenNamed(found, 'prop');
+  // An href may be a path or a whole URL, and behind a proxy its start need not match ours.
+  const parts = textOf([response], 'href')
+    .replace(/^\w+:\/\/[^/]*/, '')
+    .split('/')
+    .filter(Boolean);
+  const place = { name: decode(parts.at(-1) ?? ''), depth: parts.length };
+  const modifiedAt = Date.parse(textOf(props, 'getlastmodified')) || 0;
+  if (childrenNamed(childrenNamed(props, 'resourcetype'), 'collection').length)
+    return [{ ...place, kind: 'directory', size: 0, modifiedAt, version: 'directory', etag: '' }];
+  const [etag, size] = [textOf(props, 'getetag'), Number(textOf(props, 'getcontentlength')) || 0];
+  return [
+    {
+      ...place,
+      kind: 'file',
+      size,
+      modifiedAt,
+      version: versionIn(etag) || `${modifiedAt}-${size}`,
+      etag,
+    },
+  ];
+}
+
+/** What is at `url`, followed with `depth` 1 by its children. It is empty if nothing is there. */
+export async function propfind(
+  client: Client,
+  url: string,
+  depth: 0 | 1,
+  retries = 4,
+): Promise<Resource[]> {
+  const headers = { depth: String(depth), 'content-type': 'application/xml' };
+  // Apache answers 400 for a path that leads through a file.
+  const response = await client.send({
+    method: 'PROPFIND',
+    url,
+    headers,
+    body: BODY,
+    accepts: [400, 404],
+  });
+  const text = await response.text();
+  if (!response.ok) return [];
+  let root: XmlElement | null | undefined;
+  let cause: unknown;
+  try {
+    root = response.status === 207 ? parseXml(text).root : undefined;
+  } catch (error) {
+    // rclone breaks off a listing, after its status has gone out, if a file is moved meanwhile.
+    await new Promise((resolve) => setTimeout(resolve, 100));
+    if (retries) return propfind(client, url, depth, retries - 1);
+    cause = error;
+  }
+  if (!root?.name.endsWith('multistatus')) {
+    const message =
+      'The answer is not a WebDAV listing. It may be a sign-in page, or the URL may not be the WebDAV address.';
+    throw new FsError('NO_ACCESS', { message, cause });
+  }
+  return childrenNamed([root], 'response')
+    .flatMap(toResource)
+    .sort((a, b) => a.depth - b.depth);
+}
