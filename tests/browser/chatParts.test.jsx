@@ -166,7 +166,7 @@ test('an imported turn of thoughts, a recap and an answer is one row, and is del
     ),
   ]);
   const { rows, state } = await open({ fs, convId: 'chatgpt-g' });
-  expect(rows().map((row) => row.innerText.split(/\n+/).slice(0, -1))).toEqual([
+  expect(rows().map((row) => row.innerText.trim().split(/\n+/).slice(0, -1))).toEqual([
     ['Why?'],
     ['Reasoning', 'Because.'],
   ]);

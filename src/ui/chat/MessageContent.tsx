@@ -20,10 +20,15 @@ export const MessageContent = /* @__PURE__ */ memo(function MessageContent({
   message,
   leads = false,
 }: MessageContentProps) {
-  const { renderMessage } = useDrawing();
+  const { renderMessage, parser } = useDrawing();
   const { id, parts = [], $attachments } = message;
+  const isWide = message.role === 'assistant' && !renderMessage && (!!parser || parts.length > 0);
   return (
-    <div className="cubby-bubble" data-lead-id={leads ? id : undefined}>
+    <div
+      className="cubby-bubble"
+      data-wide={isWide || undefined}
+      data-lead-id={leads ? id : undefined}
+    >
       {renderMessage ? renderMessage(message) : <Parts {...{ view, message, leads }} />}
       {/* A reply cannot go on without an answer, so the question is asked however it is drawn. */}
       {renderMessage &&

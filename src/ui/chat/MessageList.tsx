@@ -37,7 +37,7 @@ export interface MessageListProps extends ChatProps, MarkdownOption, SlotProps {
 
 // The list cannot work without these, so they do not depend on the style sheet.
 const FRAME = { display: 'flex', flexDirection: 'column' } as const;
-const SCROLLER = { flex: 1, minHeight: 0, overflowY: 'auto' } as const;
+const SCROLLER = { position: 'relative', flex: 1, minHeight: 0, overflowY: 'auto' } as const;
 
 /** It appears when the reader leaves the end, so messages that arrive after that count as new. */
 function JumpButton({ view }: { view: View }) {

@@ -4,6 +4,7 @@ import { useStore } from 'zustand';
 import type { ScrollTarget } from '../../chat/store/state.js';
 import { useScrollAnchor } from '../../react/scroll/useScrollAnchor.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
+import { useHeldHeight } from './useHeldHeight.js';
 import { useField, type View } from './view.js';
 
 /** Targets that a list has gone to. One that mounts later goes to where the reader was instead. */
@@ -23,6 +24,7 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
   const highlightedId = target.to === 'message' ? target.id : undefined;
   const found = hit.convId === activeId && hit.id === highlightedId ? hit.found : undefined;
 
+  useHeldHeight(log);
   const anchor = useScrollAnchor({
     follow: !hasNewer,
     stopAt: stopsAtReply ? '[data-role="assistant"]:last-of-type' : undefined,
