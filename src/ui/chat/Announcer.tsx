@@ -2,7 +2,7 @@
 import { useEffect, useState } from 'react';
 import type { Message } from '../../chat/types.js';
 import { useLabels } from '../common/labels.js';
-import { authorOf } from './MessageRow.js';
+import { authorOf, isOwn } from './people.js';
 import { useDrawing } from './slots.js';
 import type { View } from './view.js';
 
@@ -33,8 +33,10 @@ export function Announcer({ view: { store } }: { view: View }) {
       const arrived = state.messages
         .slice(-3)
         .filter(
-          ({ id, role, status }) =>
-            role !== 'user' && status !== 'streaming' && (id > knownId || wasStreaming(id)),
+          (each) =>
+            !isOwn(each, state.me) &&
+            each.status !== 'streaming' &&
+            (each.id > knownId || wasStreaming(each.id)),
         );
       knownId = state.lastId;
       if (arrived.length) setSpoken(arrived);
@@ -52,7 +54,7 @@ export function Announcer({ view: { store } }: { view: View }) {
     <div className="cubby-hidden" aria-live="polite">
       {spoken.map((message) => (
         <p key={message.id}>
-          {`${authorOf(message, labels)}: ${wordsOf(message)}${message.status === 'failed' ? ` ${labels.failed}` : ''}`}
+          {`${authorOf(message, store.getState().me, labels)}: ${wordsOf(message)}${message.status === 'failed' ? ` ${labels.failed}` : ''}`}
         </p>
       ))}
     </div>

@@ -6,9 +6,10 @@ import { Icon, IconButton } from '../common/Icon.js';
 import { onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, NameForm } from '../common/prompts.js';
+import { nameOf } from './people.js';
 import { Default, type ChatComponents, type useMarkdown } from './slots.js';
 import { ITEM } from './useListFocus.js';
-import type { View } from './view.js';
+import { useField, type View } from './view.js';
 
 interface ConversationItemProps {
   view: View;
@@ -36,6 +37,8 @@ function previewOf(
   return parser?.plainText(content, isArriving || content.length > CUT_LENGTH);
 }
 
+const tagsIn = (text: string) => text.split(/[,，、]/).flatMap((tag) => tag.trim() || []);
+
 export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
   view,
   summary,
@@ -46,12 +49,16 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
   Slot = Default,
   onOpen,
 }: ConversationItemProps) {
-  const { convId, title, pinned, archived } = summary;
+  const { convId, title, pinned, archived, unread, tags = [], lastPreview } = summary;
   const { chat } = view;
   const labels = useLabels();
   const isArriving = useStore(view.store, ({ isReplying }) => isActive && isReplying);
+  const me = useField(view, 'me');
+  const author =
+    lastPreview?.$author &&
+    `${lastPreview.$author.id === me?.id ? labels.you : nameOf(lastPreview.$author)}: `;
   const item = useRef<HTMLLIElement>(null);
-  const [mode, setMode] = useState<'actions' | 'renaming' | 'deleting'>();
+  const [mode, setMode] = useState<'actions' | 'renaming' | 'tagging' | 'deleting'>();
 
   function close(heir: Element | null = item.current) {
     setMode(undefined);
@@ -94,8 +101,20 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
             )}
             <bdi>{title || labels.newChat}</bdi>
             {hasDraft && <small className="cubby-draft">{labels.draft}</small>}
+            {unread > 0 && (
+              <span
+                className="cubby-badge"
+                role="img"
+                aria-label={fill(labels.unread, { count: String(unread) })}
+              >
+                {unread > 99 ? '99+' : unread}
+              </span>
+            )}
           </span>
-          <bdi className="cubby-conversation-preview">{previewOf(summary, parser, isArriving)}</bdi>
+          <bdi className="cubby-conversation-preview">
+            {author && <bdi>{author}</bdi>}
+            {previewOf(summary, parser, isArriving)}
+          </bdi>
         </button>
         <IconButton
           icon="more"
@@ -129,6 +148,9 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
           >
             {archived ? labels.unarchive : labels.archive}
           </button>
+          <button type="button" className="cubby-button" onClick={() => setMode('tagging')}>
+            {labels.tags}
+          </button>
           <button type="button" className="cubby-button" onClick={() => setMode('deleting')}>
             {labels.delete}
           </button>
@@ -139,6 +161,17 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
           label={labels.title}
           initial={title}
           onSubmit={(name) => change(chat.setConversationTitle(convId, name))}
+          onCancel={() => close()}
+        />
+      )}
+      {mode === 'tagging' && (
+        <NameForm
+          label={labels.editTags}
+          initial={tags.join(', ')}
+          mayBeEmpty
+          onSubmit={(text) =>
+            change(chat.updateConversation(convId, { tags: tagsIn(text), bump: false }))
+          }
           onCancel={() => close()}
         />
       )}

@@ -7,6 +7,7 @@ import { useToday } from '../common/useToday.js';
 import { groupByDate } from './conversationGroups.js';
 import { ConversationItem } from './ConversationItem.js';
 import { useMarkdown, type MarkdownOption, type SlotProps } from './slots.js';
+import { TagFilter } from './TagFilter.js';
 import { useListFocus } from './useListFocus.js';
 import { useField, useView, type ChatProps } from './view.js';
 
@@ -107,6 +108,7 @@ export function ConversationList({
             onClick={() => void showArchived(!showsArchived)}
           />
         </div>
+        <TagFilter view={view} items={items} />
         {showsArchived && <h2 className="cubby-list-title">{labels.archived}</h2>}
         <div className="cubby-scroll" {...handlers}>
           {/* One list holds all groups, so a conversation that moves keeps its focus and its open form. */}

@@ -12,6 +12,8 @@ interface MessageButtonsProps {
   /** The first message in its row, from which a reply is made again. */
   firstId: number;
   canRespond: boolean;
+  /** Another person's message cannot be edited or deleted. */
+  canChange: boolean;
   tabIndex: number;
   onDelete: () => void;
   /** Given if there is a model or a count of tokens to show. */
@@ -34,9 +36,9 @@ export function MessageButtons(props: MessageButtonsProps) {
       {'clipboard' in navigator && (
         <CopyButton text={content} label={labels.copy} tabIndex={tabIndex} />
       )}
-      {isSettled && button('edit', () => setEdit(convId, id, content))}
+      {props.canChange && isSettled && button('edit', () => setEdit(convId, id, content))}
       {canAsk && button('regenerate', () => void regenerate(firstId))}
-      {status !== 'sending' && button('delete', onDelete)}
+      {props.canChange && status !== 'sending' && button('delete', onDelete)}
       {isSettled && onDetails && button('details', onDetails)}
     </>
   );

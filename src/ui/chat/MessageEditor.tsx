@@ -36,10 +36,10 @@ export function MessageEditor({ view, convId, message, content, onDone }: Messag
 
   async function save() {
     const { id, role } = message;
-    const { canRespond, send, stop } = view.store.getState();
+    const { canRespond, send, stop, page } = view.store.getState();
     if (content === message.content) return onDone();
     if (isEmpty) return;
-    if (canRespond && role === 'user') {
+    if (canRespond && role === 'user' && !page?.isTimeline) {
       onDone();
       stop();
       if (!(await view.attempt(send(reworded(message, content))))) setEdit(convId, id, content);

@@ -1,5 +1,7 @@
 'use client';
 import { useState, type ReactNode } from 'react';
+import { useStore } from 'zustand';
+import type { Message } from '../../chat/types.js';
 import { dayOf, formatDay } from '../common/format.js';
 import { Icon } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
@@ -7,6 +9,8 @@ import { ErrorNote } from '../common/prompts.js';
 import { useToday } from '../common/useToday.js';
 import { Announcer } from './Announcer.js';
 import { MessageRow } from './MessageRow.js';
+import { OlderStatus } from './OlderStatus.js';
+import { isOwn, isSameRun, nameOf } from './people.js';
 import {
   Default,
   DrawingContext,
@@ -20,6 +24,7 @@ import {
 import { turnsOf } from './turns.js';
 import { noteScrolling } from './useIsAtRest.js';
 import { useMessageScroll } from './useMessageScroll.js';
+import { useReadMarks } from './useReadMarks.js';
 import { useRowFocus } from './useRowFocus.js';
 import { useField, useView, type ChatProps, type View } from './view.js';
 import { Welcome } from './Welcome.js';
@@ -45,11 +50,15 @@ function JumpButton({ view }: { view: View }) {
   const lastId = useField(view, 'lastId');
   const { jumpToLatest, messages } = view.store.getState();
   const [seenId] = useState(messages.at(-1)?.status === 'streaming' ? 0 : lastId);
+  // A timeline also gains ids when older history is filled in, so it goes by what is unread.
+  const hasNew = useStore(view.store, ({ page }) =>
+    page?.isTimeline ? page.unread > 0 : lastId > seenId,
+  );
   return (
     <button
       type="button"
       className="cubby-button cubby-jump"
-      data-new={lastId > seenId || undefined}
+      data-new={hasNew || undefined}
       onClick={({ currentTarget }) => {
         currentTarget.parentElement
           ?.querySelector<HTMLElement>('[role="log"]')
@@ -58,7 +67,7 @@ function JumpButton({ view }: { view: View }) {
       }}
     >
       <Icon name="down" />
-      {lastId > seenId ? labels.newMessages : labels.jumpToLatest}
+      {hasNew ? labels.newMessages : labels.jumpToLatest}
     </button>
   );
 }
@@ -102,20 +111,31 @@ export function MessageList(props: MessageListProps) {
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
   const isReplying = useField(view, 'isReplying');
-  const canRespond = useField(view, 'canRespond');
+  const me = useField(view, 'me');
+  const isInTimeline = useStore(view.store, ({ page }) => !!page?.isTimeline);
+  const firstUnreadId = useStore(view.store, ({ page }) => page?.firstUnreadId);
+  // Asking again needs a branch, and a timeline has none.
+  const canRespond = useField(view, 'canRespond') && !isInTimeline;
   const { log, scrollRef, contentRef, isAtLatest, highlightedId, found } = useMessageScroll(
     view,
     !!props.stopAtReplyStart,
     isLoading,
   );
+  useReadMarks(view, log, isLoading);
   const { currentId, handlers } = useRowFocus(loaded, log);
 
   const turns = turnsOf(messages, (id) => !!renderMessage || branches.has(id));
+  /** Whether two neighbours are one turn of the assistant, or one run of a person's messages. */
+  const goesOn = (first: Message | undefined, second: Message | undefined) =>
+    (first?.$author ?? second?.$author)
+      ? isSameRun(first, second) && second?.id !== firstUnreadId
+      : first?.role === 'assistant' && second?.role === 'assistant';
   const rows: ReactNode[] = [];
   // The day of the first loaded message may have begun on an earlier page.
   let day = hasOlder && turns[0] ? dayOf(turns[0].message.ts) : undefined;
   for (const [index, { message, leads }] of turns.entries()) {
-    const { id, ts, role } = message;
+    const { id, ts, role, $author } = message;
+    const [previous, next] = [turns[index - 1]?.message, turns[index + 1]?.message];
     if (!Object.is(day, dayOf(ts))) {
       day = dayOf(ts);
       rows.push(
@@ -124,25 +144,38 @@ export function MessageList(props: MessageListProps) {
         </div>,
       );
     }
-    const next = turns[index + 1]?.message;
+    // These stand between the rows, so a late message that takes one over changes no row's height.
+    if (id === firstUnreadId)
+      rows.push(
+        <div key="unread" className="cubby-day cubby-unread-line" data-no-anchor>
+          {labels.newMessages}
+        </div>,
+      );
+    if ($author && !isOwn(message, me) && !goesOn(previous, message))
+      rows.push(
+        <div key={`name ${id} ${convId}`} className="cubby-author" aria-hidden data-no-anchor>
+          <bdi>{nameOf($author)}</bdi>
+        </div>,
+      );
     const isHighlighted =
       id === highlightedId || !!leads?.some((each) => each.id === highlightedId);
     rows.push(
       <MessageRow
         key={`${id} ${convId}`}
-        {...{ view, convId, message, leads, canRespond, isHighlighted }}
+        {...{ view, convId, message, leads, canRespond, isHighlighted, me, isInTimeline }}
         siblings={branches.get(leads?.[0]?.id ?? id)}
         edit={edits.get(id)}
         found={isHighlighted ? found : undefined}
         isCurrent={id === currentId}
         isLatest={!next && !hasNewer && !isReplying}
-        repeatsRole={turns[index - 1]?.message.role === role}
-        isContinued={role === 'assistant' && next?.role === role}
+        repeatsRole={previous?.role === role}
+        continues={goesOn(previous, message)}
+        isContinued={goesOn(message, next)}
       />,
     );
   }
   const isWaiting = isReplying && !hasNewer && messages.at(-1)?.role === 'user';
-  const isEmpty = status === 'ready' && !isLoading && !messages.length;
+  const isEmpty = status === 'ready' && !isLoading && !messages.length && !hasOlder;
   const note = {
     idle: labels.noStorage,
     loading: labels.loading,
@@ -167,6 +200,7 @@ export function MessageList(props: MessageListProps) {
             {...handlers}
           >
             <div ref={contentRef} className="cubby-rows">
+              <OlderStatus view={view} />
               {rows}
               {isWaiting && (
                 <div className="cubby-waiting" data-no-anchor>
@@ -176,11 +210,15 @@ export function MessageList(props: MessageListProps) {
               {isEmpty && (
                 <div className="cubby-empty" data-no-anchor>
                   <Empty suggestions={suggestions}>
-                    <Welcome view={view} suggestions={suggestions} />
+                    {isInTimeline ? (
+                      labels.noMessages
+                    ) : (
+                      <Welcome view={view} suggestions={suggestions} />
+                    )}
                   </Empty>
                 </div>
               )}
-              {!isEmpty && !messages.length && (
+              {!isEmpty && !messages.length && !hasOlder && (
                 <p className="cubby-empty" data-no-anchor data-loading={isLoading || undefined}>
                   {note}
                 </p>

@@ -4,7 +4,8 @@ import type { Message } from '../../chat/types.js';
 import { useLabels, type Labels } from '../common/labels.js';
 import type { View } from './view.js';
 
-function noteOf({ id, status, $error, $finishReason }: Message, labels: Labels) {
+function noteOf({ id, status, $error, $finishReason, $delivery }: Message, labels: Labels) {
+  if ($delivery === 'failed') return `${labels.notSent} ${$error ?? ''}`;
   if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
   if (status === 'stopped' || status === 'interrupted') return labels[status];
   if (status) return undefined;
@@ -35,6 +36,8 @@ export function MessageNote({ view, message, canRespond, isLatest }: MessageNote
   const { id, status } = message;
   const note = noteOf(message, labels);
   const canContinue = canRespond && isLatest && isUnfinished(message);
+  const isBroken = status === 'failed' || status === 'interrupted';
+  const canRetry = message.$delivery === 'failed' || (isBroken && (id < 0 || canRespond));
   if (!note && !canContinue) return null;
   const { retry, continueReply } = view.store.getState();
   const button = (label: string, act: (id: number) => Promise<void>) => (
@@ -50,11 +53,9 @@ export function MessageNote({ view, message, canRespond, isLatest }: MessageNote
     </button>
   );
   return (
-    <div className="cubby-note">
+    <div className="cubby-note" data-delivery={message.$delivery}>
       {note && <span dir="auto">{note}</span>}
-      {(id < 0 || canRespond) &&
-        (status === 'failed' || status === 'interrupted') &&
-        button(labels.retry, retry)}
+      {canRetry && button(labels.retry, retry)}
       {canContinue && button(labels.continue, continueReply)}
     </div>
   );

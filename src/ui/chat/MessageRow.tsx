@@ -1,6 +1,6 @@
 'use client';
 import { memo, useRef, useState } from 'react';
-import type { Message } from '../../chat/types.js';
+import type { Author, Message } from '../../chat/types.js';
 import { formatTime } from '../common/format.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
 import { FoundContext } from '../common/marks.js';
@@ -10,6 +10,7 @@ import { MessageButtons } from './MessageButtons.js';
 import { MessageContent } from './MessageContent.js';
 import { MessageEditor } from './MessageEditor.js';
 import { MessageNote } from './MessageNote.js';
+import { authorOf, DeliveryMark, isOwn, Portrait } from './people.js';
 import { Default, useDrawing } from './slots.js';
 import { useIsAtRest } from './useIsAtRest.js';
 import type { View } from './view.js';
@@ -33,13 +34,14 @@ interface MessageRowProps {
   isLatest: boolean;
   /** The row before has the same role. */
   repeatsRole: boolean;
-  /** The next row goes on with the same turn. */
+  /** The row before is by the same person, or of the same turn of the assistant. */
+  continues: boolean;
+  /** The next row goes on with the same turn, or the same person's run. */
   isContinued: boolean;
   canRespond: boolean;
+  me: Author | undefined;
+  isInTimeline: boolean;
 }
-
-export const authorOf = ({ role }: Message, labels: Labels): string =>
-  role === 'user' ? labels.you : role === 'assistant' ? labels.assistant : role;
 
 function detailsOf({ $model, $usage }: Message, labels: Labels): string {
   const count = (tokens: number | undefined) => (tokens ?? 0).toLocaleString();
@@ -51,8 +53,8 @@ function detailsOf({ $model, $usage }: Message, labels: Labels): string {
 
 export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: MessageRowProps) {
   const { view, convId, message, leads = [], siblings, edit, isCurrent } = props;
-  const { isLatest, repeatsRole, canRespond } = props;
-  const { id, role, status } = message;
+  const { isLatest, repeatsRole, canRespond, me } = props;
+  const { id, role, status, $author } = message;
   const labels = useLabels();
   const { Avatar, MessageActions = Default, MessageFooter = Default } = useDrawing();
   const row = useRef<HTMLElement>(null);
@@ -64,6 +66,8 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
   const { discard, setEdit } = view.store.getState();
   const tabIndex = isCurrent ? 0 : -1;
   const first = leads[0] ?? message;
+  const isMine = isOwn(message, me);
+  const portrait = $author && !isMine && <Portrait author={$author} />;
   const details = detailsOf(message, labels);
 
   function closePrompt() {
@@ -83,7 +87,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
     <article
       ref={row}
       className="cubby-message"
-      aria-label={authorOf(message, labels)}
+      aria-label={authorOf(message, me, labels)}
       aria-busy={status === 'streaming' || undefined}
       data-message-id={id}
       data-role={role}
@@ -91,12 +95,13 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
       data-highlighted={props.isHighlighted || undefined}
       data-latest={isLatest || undefined}
       data-continued={props.isContinued || undefined}
-      data-has-avatar={Avatar && ''}
+      data-side={$author && role === 'user' ? (isMine ? 'own' : 'other') : undefined}
+      data-has-avatar={Avatar || portrait ? '' : undefined}
       tabIndex={tabIndex}
     >
-      {Avatar && !(repeatsRole && role === 'assistant') && (
+      {(Avatar ?? portrait) && !props.continues && (
         <div className="cubby-avatar" data-no-anchor>
-          <Avatar message={message}>{null}</Avatar>
+          {Avatar ? <Avatar message={message}>{portrait || null}</Avatar> : portrait}
         </div>
       )}
       <FoundContext.Provider value={props.found}>
@@ -109,6 +114,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
           <MessageContent view={view} message={message} />
         )}
       </FoundContext.Provider>
+      {isMine && <DeliveryMark message={message} />}
       <MessageNote {...{ view, message, canRespond, isLatest }} />
       {isDeleting && (
         <Confirm
@@ -132,6 +138,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
                 <MessageButtons
                   {...{ view, convId, message, canRespond, tabIndex }}
                   firstId={first.id}
+                  canChange={isMine || !($author ?? props.isInTimeline)}
                   onDelete={() => setIsDeleting(true)}
                   onDetails={details ? () => setShowsDetails(!showsDetails) : undefined}
                 />

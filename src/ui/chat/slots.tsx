@@ -12,7 +12,7 @@ export interface ChatComponents {
   Header?: Slot<{ convId: string | null; title: string }>;
   /** What a conversation without messages shows. */
   Empty?: Slot<{ suggestions: readonly string[] }>;
-  /** Beside a message. There is none by default. */
+  /** Beside the first message of a turn. By default only another person has one. */
   Avatar?: Slot<{ message: Message }>;
   /** A message's buttons. */
   MessageActions?: Slot<{ message: Message }>;

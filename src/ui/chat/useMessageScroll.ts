@@ -5,10 +5,14 @@ import type { ScrollTarget } from '../../chat/store/state.js';
 import { useScrollAnchor } from '../../react/scroll/useScrollAnchor.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { useHeldHeight } from './useHeldHeight.js';
+import { useIsTabVisible } from './useReadMarks.js';
 import { useField, type View } from './view.js';
 
 /** Targets that a list has gone to. One that mounts later goes to where the reader was instead. */
 const reached = /* @__PURE__ */ new WeakSet<ScrollTarget>();
+
+/** Leaves room above the first unread message for the line that marks it, and for its author's name. */
+const UNREAD_OFFSET = 104;
 
 export const idOfRow = (row: Element): number => Number(row.getAttribute('data-message-id'));
 
@@ -19,6 +23,9 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
   const hit = useStore(view.hit);
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
+  const hasOlderFailed = useField(view, 'olderError') !== null;
+  const isTimeline = useStore(view.store, ({ page }) => !!page?.isTimeline);
+  const isVisible = useIsTabVisible();
   const { loadOlder, loadNewer, notePosition, positionIn } = view.store.getState();
   const log = useRef<HTMLElement | null>(null);
   const highlightedId = target.to === 'message' ? target.id : undefined;
@@ -26,9 +33,10 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
 
   useHeldHeight(log);
   const anchor = useScrollAnchor({
-    follow: !hasNewer,
+    // What arrives in a hidden tab's timeline waits below, so that it is not passed over unseen.
+    follow: !hasNewer && (isVisible || !isTimeline),
     stopAt: stopsAtReply ? '[data-role="assistant"]:last-of-type' : undefined,
-    onNearStart: hasOlder && !isLoading ? loadOlder : undefined,
+    onNearStart: hasOlder && !isLoading && !hasOlderFailed ? loadOlder : undefined,
     onNearEnd: hasNewer && !isLoading ? loadNewer : undefined,
     onPosition(position) {
       if (activeId === null || isLoading || !reached.has(target)) return;
@@ -49,7 +57,7 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
       `[data-message-id="${place?.id}"], [data-lead-id="${place?.id}"]`,
     );
     if (!scroller || !row) return scrollToEnd();
-    scrollToRow(row, place?.offset);
+    scrollToRow(row, place?.to === 'unread' ? UNREAD_OFFSET : place?.offset);
 
     const opened = view.hit.getState();
     if (!isNew || place?.to !== 'message' || opened.convId !== activeId || opened.id !== place.id)

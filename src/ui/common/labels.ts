@@ -61,6 +61,16 @@ const ENGLISH = {
   deny: 'Deny',
   repair: 'Repair',
   showAll: 'Show all',
+  // Chat between people
+  sent: 'Sent',
+  delivered: 'Delivered',
+  read: 'Read',
+  notSent: 'Not sent.',
+  olderFailed: 'Older messages could not be loaded.',
+  unread: '{count} unread',
+  tags: 'Tags',
+  editTags: 'Tags, with commas between them',
+  filterByTag: 'Filter by tag',
   // Markdown
   copyCode: 'Copy code',
   showPicture: 'Show picture',

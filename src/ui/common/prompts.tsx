@@ -30,11 +30,13 @@ export function Confirm({ question, action, onConfirm, onCancel }: ConfirmProps)
 interface NameFormProps {
   label: string;
   initial?: string;
+  /** An empty text is submitted too, where it is otherwise taken as a cancel. */
+  mayBeEmpty?: boolean;
   onSubmit: (name: string) => void;
   onCancel: () => void;
 }
 
-export function NameForm({ label, initial = '', onSubmit, onCancel }: NameFormProps) {
+export function NameForm({ label, initial = '', mayBeEmpty, onSubmit, onCancel }: NameFormProps) {
   const labels = useLabels();
   const [name, setName] = useState(initial);
   return (
@@ -43,7 +45,7 @@ export function NameForm({ label, initial = '', onSubmit, onCancel }: NameFormPr
       onKeyDown={onEscape(onCancel)}
       onSubmit={(event) => {
         event.preventDefault();
-        if (name.trim() && name !== initial) onSubmit(name.trim());
+        if ((mayBeEmpty || name.trim()) && name !== initial) onSubmit(name.trim());
         else onCancel();
       }}
     >
