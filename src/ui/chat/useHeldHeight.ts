@@ -1,5 +1,5 @@
 'use client';
-import type { RefObject } from 'react';
+import { useRef, type RefObject } from 'react';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 
 /**
@@ -8,6 +8,9 @@ import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
  * rows' real height is known.
  */
 export function useHeldHeight(log: RefObject<HTMLElement | null>): void {
+  const fit = useRef<() => void>(undefined);
+  // Rows can be added and then replaced within one frame, before the observer hears of either.
+  useEffectBeforePaint(() => fit.current?.());
   useEffectBeforePaint(() => {
     const rows = log.current?.firstElementChild;
     if (!rows || typeof ResizeObserver === 'undefined' || !navigator.vendor?.startsWith('Apple'))
@@ -20,9 +23,10 @@ export function useHeldHeight(log: RefObject<HTMLElement | null>): void {
       pointerEvents: 'none',
     });
     rows.after(strut);
-    const observer = new ResizeObserver(() => {
+    fit.current = () => {
       strut.style.height = `${Math.floor(rows.getBoundingClientRect().height)}px`;
-    });
+    };
+    const observer = new ResizeObserver(fit.current);
     observer.observe(rows);
     return () => (observer.disconnect(), strut.remove());
   }, [log]);
