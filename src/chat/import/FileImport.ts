@@ -7,8 +7,10 @@ import type { Space } from '../Space.js';
 import { fromChatGpt } from './chatGpt.js';
 import { fromClaude } from './claude.js';
 import { broken, listOf, recordOf, stringOf, type Incoming } from './incoming.js';
+import { fromLibreChat, isLibreChat } from './libreChat.js';
 import { Merge } from './Merge.js';
 import { fromMessageList, isListedMessage } from './messageLists.js';
+import { fromOpenWebUi, isOpenWebUi } from './openWebUi.js';
 import { OwnRecords } from './OwnRecords.js';
 import type { Fault, Item } from './readItems.js';
 import type { FindAsset } from './sources.js';
@@ -117,6 +119,8 @@ export class FileImport {
       : 'mapping' in record && ('create_time' in record || this.isRecognized);
     if (isChatGpt) return () => fromChatGpt(record, this.run.findAsset);
     if ('chat_messages' in record) return () => fromClaude(record);
+    if (isOpenWebUi(record)) return () => fromOpenWebUi(record);
+    if (isLibreChat(record)) return () => fromLibreChat(record);
     if (listOf(record.messages).some(isListedMessage)) return () => fromMessageList(record);
     return undefined;
   }

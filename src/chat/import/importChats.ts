@@ -26,7 +26,7 @@ export interface ImportChatsOptions extends InSpace {
 }
 
 const ACCEPTED =
-  'Accepted are a ChatGPT export, a Claude export, OpenAI JSONL, AI SDK UIMessage JSON and cubbyfs JSON, each as a file, a zip or a folder.';
+  'Accepted are a ChatGPT export, a Claude export, an Open WebUI or LibreChat export, OpenAI JSONL, AI SDK UIMessage JSON and cubbyfs JSON, each as a file, a zip or a folder.';
 
 /** Damage to a zip's entry ends that file, as a cut does. */
 async function* itemsOf(
@@ -52,7 +52,7 @@ function refusal(files: FileImport[]): FsError {
 }
 
 /**
- * Imports history from ChatGPT, Claude, OpenAI JSONL, the AI SDK or `exportChats`. `source` is a
+ * Imports history from ChatGPT, Claude, Open WebUI, LibreChat, OpenAI JSONL, the AI SDK or `exportChats`. `source` is a
  * zip, a bare file, or the files of a folder. It adds only what is missing, so it is safe to repeat.
  * A broken conversation is listed in `failed`; an unknown format is `UNSUPPORTED`.
  */
@@ -65,10 +65,14 @@ export async function importChats(
     const { onProgress, signal, maxBytes, maxEntries } = options;
     if (onProgress !== undefined) checkFunction('onProgress', onProgress);
     throwIfAborted(signal);
-    const { candidates, findAsset } = await openSources(source, { signal, maxBytes, maxEntries });
+    const { candidates, pages, findAsset } = await openSources(source, {
+      signal,
+      maxBytes,
+      maxEntries,
+    });
     const result: ImportChatsResult = { imported: 0, skipped: 0, failed: [] };
     const run: ImportRun = { space, findAsset, result, pace: createPacer(signal) };
-    const total = candidates.reduce((sum, { size }) => sum + size, 0);
+    let total = candidates.reduce((sum, { size }) => sum + size, 0);
     let loaded = 0;
     const notify = () =>
       onProgress?.({ loaded, total, imported: result.imported, skipped: result.skipped });
@@ -76,7 +80,12 @@ export async function importChats(
 
     const files: FileImport[] = [];
     const unread: ImportChatsResult['failed'] = [];
-    for (const candidate of candidates) {
+    for (const candidate of [...candidates, ...pages]) {
+      // ChatGPT's chat.html repeats the JSON beside it, so it is read only where that is missing.
+      if (pages.includes(candidate)) {
+        if (files.some((file) => file.isRecognized)) break;
+        total += candidate.size;
+      }
       const file = new FileImport(run, candidate.name);
       const end = loaded + candidate.size;
       files.push(file);

@@ -1,5 +1,5 @@
 // Streams the items of a JSON file: the elements of an array, of a "conversations" array, or one
-// top-level value after another, as in JSON Lines.
+// top-level value after another, as in JSON Lines. Of ChatGPT's chat.html it reads the array in its script.
 import type { JSONParser } from '@streamparser/json';
 import { chunksOf, concat } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
@@ -65,6 +65,14 @@ class Splitter {
   private parser: JSONParser | undefined;
   private readonly protect = createProtector();
   private depth = 0;
+  /**
+   * The depth of the innermost open level of LibreChat's `messagesTree`, or 0 outside it. That tree
+   * nests once for each message, so its levels do not count towards the limit.
+   */
+  private treeDepth = 0;
+  private treeStart = 0;
+  /** The JSON is inside a page, whose text after the list is not read. */
+  isInPage = false;
   /** How many brackets surround each item: 0 in JSON Lines. */
   private listDepth = 0;
   private itemLine = 1;
@@ -111,6 +119,8 @@ class Splitter {
 
   private feed(piece: string): boolean {
     try {
+      // A deep tree that is laid out with indents is mostly spaces.
+      if (this.treeDepth) piece = piece.replace(/\n[ \t]+/g, '\n');
       if ((this.itemLength += piece.length) > MAX_ITEM_LENGTH) {
         throw fault(
           'TOO_LARGE',
@@ -120,7 +130,7 @@ class Splitter {
       this.parser?.write(piece);
       return true;
     } catch (error) {
-      this.fail(error as Error);
+      if (!this.isStopped) this.fail(error as Error);
       return false;
     }
   }
@@ -144,18 +154,33 @@ class Splitter {
 
   private restart(): void {
     const parser = (this.parser = new this.Parser({ separator: '' }));
-    Object.assign(this, { depth: 0, itemLength: 0, itemLine: this.line, title: undefined });
+    Object.assign(this, {
+      depth: 0,
+      treeDepth: 0,
+      itemLength: 0,
+      itemLine: this.line,
+      title: undefined,
+    });
     let previous: unknown;
     parser.onToken = (found) => {
       if (typeof found.value === 'string') found.value = restoreCharacters(found.value);
       const { token, value } = found;
       // The library numbers its tokens {, }, [, ] and : from 0.
       const kind: number = token;
+      const isInTree = this.treeDepth > 0 && this.depth === this.treeDepth;
+      if (isInTree && (kind === 1 || kind === 3))
+        this.treeDepth = this.depth > this.treeStart ? this.depth - 1 : 0;
+      // The tree's levels take turns: a list of messages, and a message.
+      const isInList = (this.depth - this.treeStart) % 2 === 0;
+      if (isInTree && (isInList ? kind === 0 : kind === 2 && previous === 'children'))
+        this.treeDepth++;
+      if (!this.treeDepth && kind === 2 && previous === 'messagesTree')
+        this.treeDepth = this.treeStart = this.depth + 1;
       if (kind === 1 || kind === 3) this.depth--;
       if (kind === 2 && this.depth === 0) this.listDepth = 1;
       if (kind === 2 && this.depth === 1 && !this.listDepth && previous === 'conversations')
         this.listDepth = 2;
-      if ((kind === 0 || kind === 2) && ++this.depth > MAX_DEPTH) {
+      if ((kind === 0 || kind === 2) && ++this.depth - this.treeDepth > MAX_DEPTH) {
         throw fault(
           'TOO_LARGE',
           `The JSON at line ${this.line} is nested more than ${MAX_DEPTH} deep.`,
@@ -165,7 +190,7 @@ class Splitter {
     };
     parser.onValue = ({ value, key, parent, stack }) => {
       const { listDepth } = this;
-      if (stack.length > listDepth + 1) return;
+      if (this.isStopped || stack.length > listDepth + 1) return;
       if (stack.length > listDepth) {
         if (key === 'title' || key === 'name') this.title ??= stringOf(value);
         return;
@@ -179,9 +204,26 @@ class Splitter {
         // What is left of a list, which marks its end.
         const isList = Array.isArray(value) || Array.isArray(recordOf(value).conversations);
         if (isList) this.items.push({ value: [], line: this.line });
+        this.isStopped ||= this.isInPage;
       }
     };
   }
+}
+
+/** Gives a function that passes a file's text on, but for all that comes before the JSON in a page. */
+function skipToJson(onPage: () => void): (text: string) => string {
+  let place: 'start' | 'page' | 'json' = 'start';
+  let recent = '';
+  return (text) => {
+    if (place === 'start' && text.trim()) place = text.trimStart()[0] === '<' ? 'page' : 'json';
+    if (place !== 'page') return text;
+    recent = recent.slice(-200) + text;
+    const found = /\bjsonData\s*=\s*(?=\[)/.exec(recent);
+    if (!found) return '';
+    place = 'json';
+    onPage();
+    return recent.slice(found.index + found[0].length);
+  };
 }
 
 /** `onBytes` is awaited between slices. The end of each list is given as an empty array. */
@@ -192,13 +234,14 @@ export async function* readItems(
   const splitter = new Splitter((await import('@streamparser/json')).JSONParser);
   let byteCount = 0;
   let reported = 0;
+  const fromJson = skipToJson(() => (splitter.isInPage = true));
   for await (const text of textOf(stream, (count) => (byteCount += count))) {
     if (text === null) {
       const message = `The file is not UTF-8 or UTF-16 text, somewhere from line ${splitter.line} on. Save it as UTF-8.`;
       yield { fault: fault('CORRUPT', message) };
       return;
     }
-    splitter.write(text);
+    splitter.write(fromJson(text));
     yield* splitter.items.splice(0);
     if (splitter.isStopped) return;
     await onBytes(byteCount - reported);

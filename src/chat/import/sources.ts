@@ -87,8 +87,12 @@ export async function openSources(source: unknown, options: ReadZipOptions) {
     const name = givenName ?? stringOf(names.get(id)) ?? file.name;
     return { name, type: type ?? guessType(name), read: () => file.blob() };
   };
-  const candidates = files
-    .filter(({ name }) => isAlone || !(isAsset(name) || NOT_HISTORY.test(name)))
-    .sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
-  return { candidates, findAsset };
+  files.sort((a, b) => Number(a.name > b.name) - Number(a.name < b.name));
+  const candidates = files.filter(
+    ({ name }) => isAlone || !(isAsset(name) || NOT_HISTORY.test(name)),
+  );
+  const pages = files.filter(
+    ({ name }) => !isAlone && !isAsset(name) && /^[^.].*\.html?$/i.test(name),
+  );
+  return { candidates, pages, findAsset };
 }
