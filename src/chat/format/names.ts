@@ -56,6 +56,10 @@ export const draftPrefix = (convId: string | null): string =>
 export const draftPath = (spaceRoot: string, convId: string | null): string =>
   `${draftsFolder(spaceRoot)}/${draftPrefix(convId)}txt`;
 
+/** Sync keeps this file for each conversation that it knows. Erasing removes it, and a loss does not. */
+export const witnessPath = (spaceRoot: string, convId: string): string =>
+  `${spaceRoot}/synced/${encodeName(convId)}`;
+
 export const metaPath = (folder: string): string => `${folder}/meta.json`;
 export const chunkPath = (folder: string, index: number): string =>
   `${folder}/chunks/${index}.ndjson`;

@@ -4,7 +4,7 @@ import { FsError, hasCode } from '../../base/errors.js';
 import { toJsonRecord } from '../../base/json.js';
 import { removal } from '../../fs/directories.js';
 import type { Operation } from '../../fs/types.js';
-import { noSuchConversation } from '../format/conversation.js';
+import { noSuchConversation, type Conversation } from '../format/conversation.js';
 import { checkSize } from '../format/messageInput.js';
 import { DELETING, type Meta } from '../format/meta.js';
 import { draftPrefix, listFolder, metaPath } from '../format/names.js';
@@ -13,6 +13,7 @@ import type { Space } from '../Space.js';
 import type { ConversationSummary } from '../types.js';
 import { writeInOrder } from './callOrder.js';
 import { betweenChanges, change, type Plan } from './change.js';
+import type { Edit } from './commit.js';
 import { checkNewConvId, EditBuilder, newConversation } from './EditBuilder.js';
 import { draftErasure, erasure } from './erasure.js';
 
@@ -90,22 +91,25 @@ export function setDetails(
 export const deleteConversation = (space: Space, convId: string): Promise<void> =>
   writeInOrder(space, () => erase(space, convId));
 
+/** The edit that deletes a conversation, with the removals of its `drafts`. */
+export function deletionOf(
+  space: Space,
+  convId: string,
+  before: Conversation | undefined,
+  drafts: Operation[],
+): Edit {
+  const path = metaPath(space.folderOf(convId));
+  // Where the steps are not atomic, the mark keeps half a conversation from being seen.
+  const mark: Operation = { op: 'write', path, data: DELETING, ifVersion: before?.metaVersion };
+  return { prepare: [], commit: [...drafts, mark], follow: erasure(space, convId), erases: true };
+}
+
 async function erase(space: Space, convId: string): Promise<void> {
   const drafts = await draftErasure(space, draftPrefix(convId));
-  const path = metaPath(space.folderOf(convId));
-  const plan: Plan<void> = async (before) => {
-    // Where the steps are not atomic, the mark keeps half a conversation from being seen.
-    const mark: Operation = { op: 'write', path, data: DELETING, ifVersion: before?.metaVersion };
-    return {
-      result: undefined,
-      edit: {
-        prepare: [],
-        commit: [...drafts, mark],
-        follow: erasure(space, convId),
-        erases: true,
-      },
-    };
-  };
+  const plan: Plan<void> = async (before) => ({
+    result: undefined,
+    edit: deletionOf(space, convId, before, drafts),
+  });
   try {
     await change(space, convId, plan, { ignoresDamage: true });
   } catch (error) {

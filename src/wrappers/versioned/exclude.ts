@@ -1,6 +1,7 @@
 import { invalidArgument } from '../../base/arguments.js';
-import { nameOf, parentOf } from '../../fs/paths.js';
+import { isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import { HEADER_NAME } from '../encrypted/keyFile.js';
+import { SYNC_ROOT } from '../syncFiles.js';
 
 type Rule = string | RegExp | ((path: string) => boolean);
 
@@ -15,14 +16,14 @@ export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spa
  * over them.
  */
 const CHAT_FILE =
-  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
+  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|sync|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
 
 /**
  * Whether a path keeps no versions whatever the options say. An earlier key file would still open
  * its vault with the old passphrase.
  */
 export const isNeverVersioned = (path: string): boolean =>
-  nameOf(path) === HEADER_NAME || CHAT_FILE.test(path);
+  nameOf(path) === HEADER_NAME || isWithin(path, SYNC_ROOT) || CHAT_FILE.test(path);
 
 async function compileGlobs(globs: string[]) {
   const { default: picomatch } = await import('picomatch');
