@@ -19,6 +19,7 @@ const SLOW_IN_NODE = [
   'tests/**/{s3,webdav}*.test.*',
   'tests/faults/{chat,vault}.test.js',
   'tests/fixtures/formats.test.js',
+  'tests/sync/{simulation,remote}.test.js',
 ];
 /** A chat with a model, in Chromium. */
 const MAIN_JOB = ['tests/e2e/models.test.js'];

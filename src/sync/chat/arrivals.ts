@@ -1,0 +1,102 @@
+// Chooses the messages that the next change to a conversation can take, and fetches their files.
+import { hasCode } from '../../base/errors.js';
+import type { Conversation } from '../../chat/format/conversation.js';
+import { digestOf } from '../../chat/format/digest.js';
+import type { Line } from '../../chat/format/line.js';
+import { isLive } from '../../chat/format/tree.js';
+import type { Attachment } from '../../chat/types.js';
+import { storedNameFor } from '../../chat/write/attachments.js';
+import { staleFields, winnerOf, type Item } from '../engine/items.js';
+import { dropValues, keyDigestIn, wholeMessage } from './messages.js';
+import type { Visit } from './notes.js';
+
+/** For one change, so that none holds the page for long. */
+const MAX_BATCH = 400;
+
+export interface Arrival {
+  item: Item;
+  /** The line of a message that the chat lacks. Without it, the stored line is patched or erased. */
+  line?: Omit<Line, 'id'>;
+}
+
+/** The nearest item at or above `uid` that is, or will be, a line. `null` if that has not arrived. */
+export function nearestKept({ ledger }: Visit, uid: string | undefined): Item | undefined | null {
+  for (let steps = ledger.items.size; uid && steps >= 0; steps--) {
+    const item = ledger.items.get(uid);
+    if (!item?.swept || item.id) return item ?? null;
+    uid = item.fixed?.parent;
+  }
+  return undefined;
+}
+
+/** `undefined` if a file has not reached the remote yet. */
+async function fetchAttachments({ space, folder, round }: Visit, { uid, fixed }: Item) {
+  const stored: Attachment[] = [];
+  const wanted = fixed?.attachments ?? [];
+  for (const content of wanted) if (!(await round.blobs.has(content))) return undefined;
+  try {
+    for (const content of wanted) {
+      const { name, type, size } = content;
+      // The name is the same on each attempt, so that one which was cut short leaves no stray file.
+      const path = storedNameFor(name).replace(/^\w+/, digestOf([uid, stored.length]));
+      const data = await round.blobs.download(content);
+      await space.fs.writeFile(`${folder}/files/${path}`, data);
+      stored.push({ name, type, size, path });
+    }
+  } catch (error) {
+    if (!hasCode(error, 'NOT_FOUND', 'CORRUPT')) throw error;
+    if (error.code === 'CORRUPT') round.problems.push(error);
+    return undefined;
+  }
+  return stored;
+}
+
+async function lineFor(visit: Visit, item: Item): Promise<Arrival['line']> {
+  if (item.gone) return { $deleted: true, $keyDigest: keyDigestIn(item.uid) };
+  const message = wholeMessage(item);
+  const { key, attachments } = item.fixed ?? {};
+  if (!message) return undefined;
+  const $attachments = attachments && (await fetchAttachments(visit, item));
+  if (attachments && !$attachments) return void (visit.ledger.head.isWaiting = true);
+  return { ...message, ...(key !== undefined && { key }), ...($attachments && { $attachments }) };
+}
+
+/** Gives the items that can be applied, parents first, in batches. Apply each before asking for the next. */
+export async function* arrivalsOf(visit: Visit, current: () => Conversation | undefined) {
+  const { ledger } = visit;
+  const openIds = ledger.head.local.openIds ?? [];
+  const decided = new Map<Item, boolean>();
+  const batch: Arrival[] = [];
+  const timeOf = (item: Item) => Number(winnerOf(item, 'ts')?.hash ?? 0);
+  // Stored lines go first, so that a key is free before a new message takes it.
+  const waiting = [...ledger.unapplied]
+    .filter(({ uid }) => uid)
+    .sort((a, b) => (a.id ?? 1e15) - (b.id ?? 1e15) || timeOf(a) - timeOf(b))
+    .reverse();
+  const climbing = new Set<Item>();
+  for (let item = waiting.pop(); item; item = waiting.pop()) {
+    if (decided.has(item)) continue;
+    const parent = item.id ? undefined : nearestKept(visit, item.fixed?.parent);
+    if (parent && !parent.id && !decided.has(parent) && !climbing.has(item)) {
+      climbing.add(item);
+      waiting.push(item, parent);
+      continue;
+    }
+    const meta = current()?.meta;
+    const isStored = !!item.id && !!meta && isLive(meta, item.id);
+    let arrival: Arrival | undefined;
+    if (isStored ? !item.gone && !staleFields(item).length : item.id ? item.gone : item.swept) {
+      dropValues(item);
+      ledger.settle(item);
+    } else if (isStored && !item.gone && openIds.includes(item.id ?? 0))
+      ledger.head.isWaiting = true;
+    else if (isStored) arrival = { item };
+    else if (parent === undefined || (parent && (parent.id ?? decided.get(parent)))) {
+      const line = await lineFor(visit, item);
+      arrival = line && { item, line };
+    }
+    decided.set(item, !!arrival);
+    if (arrival && batch.push(arrival) === MAX_BATCH) yield batch.splice(0);
+  }
+  yield batch;
+}

@@ -1,0 +1,83 @@
+// What sync notes of a conversation besides its items, and the two small files that it keeps in the chat.
+import { hasCode } from '../../base/errors.js';
+import { witnessPath } from '../../chat/format/names.js';
+import type { Space } from '../../chat/Space.js';
+import { parentOf } from '../../fs/paths.js';
+import type { Operation } from '../../fs/types.js';
+import type { Ledger } from '../engine/Ledger.js';
+import type { LocalState } from '../engine/LocalState.js';
+import type { About } from '../engine/Remote.js';
+import type { Round } from '../engine/source.js';
+
+export interface Notes {
+  /** The `createdAt` of the local conversation that the ledger's ids belong to. Absent if there is none. */
+  birth: number | undefined;
+  /** The count in the conversation's mark. */
+  markCount: number;
+  lastId: number;
+  /** The versions of `meta.json` and of the chunks, as they were last compared with the ledger. */
+  metaVersion: string | null;
+  chunkVersions: (string | null)[];
+  /** Unfinished replies, and messages under them, which have no item yet. */
+  openIds: number[];
+  /** Lines that are about to be added: the id, the uid, and the key's digest or the fingerprint. */
+  intent: [id: number, uid: string, print: string][] | undefined;
+  /** Sync itself is about to erase the conversation. */
+  isErasing: boolean | undefined;
+  /** The conversation is deleted, and nothing lives on in it. */
+  isErased: boolean | undefined;
+  /** The latest that is known, from here or from the remote. */
+  about: About;
+  /** `about` has arrived, and the conversation has not taken its place in the list yet. */
+  isMoved: boolean | undefined;
+}
+
+/** One conversation, while it is being synced. */
+export interface Visit {
+  space: Space;
+  convId: string;
+  folder: string;
+  local: LocalState<Notes>;
+  ledger: Ledger<Notes>;
+  round: Round;
+  /** The witness has been seen or written in this visit. */
+  hasWitness?: boolean;
+}
+
+/** It is in the conversation's folder, so a backup takes it along, and a restore winds it back. */
+interface Mark {
+  birth: number;
+  count: number;
+  lastId: number;
+}
+
+const markPath = (folder: string) => `${folder}/sync/mark.json`;
+
+export const readMark = ({ space, folder }: Visit): Promise<Mark | undefined> =>
+  space.fs.readJson<Mark>(markPath(folder)).catch((error: unknown) => {
+    if (hasCode(error, 'NOT_FOUND', 'CORRUPT')) return undefined;
+    throw error;
+  });
+
+/** Whether `deleteConversation` has run since the conversation was last synced. */
+export async function wasDeleted({ fs, root }: Space, convId: string): Promise<boolean> {
+  const path = witnessPath(root, convId);
+  return !(await fs.exists(path)) && fs.exists(parentOf(path));
+}
+
+/** The operations that store the ledger. The mark goes first, so that it is never behind by accident. */
+export function saving(visit: Visit): Operation[] {
+  const { space, convId, folder, local, ledger } = visit;
+  const notes = ledger.head.local;
+  const { birth, lastId = 0 } = notes;
+  if (birth === undefined || (!ledger.isTouched && visit.hasWitness))
+    return local.operations(ledger);
+  const count = (notes.markCount = (notes.markCount ?? 0) + 1);
+  const witness: Operation = { op: 'write', path: witnessPath(space.root, convId), data: '' };
+  const first = visit.hasWitness ? [] : [witness];
+  visit.hasWitness = true;
+  const data = JSON.stringify({ birth, count, lastId } satisfies Mark);
+  return [...first, { op: 'write', path: markPath(folder), data }, ...local.operations(ledger)];
+}
+
+export const save = (visit: Visit): Promise<unknown> => visit.space.fs.batch(saving(visit));

@@ -1,0 +1,95 @@
+// What becomes of a ledger when its conversation appears, is deleted, or is wound back by a restore.
+import type { Conversation } from '../../chat/format/conversation.js';
+import { allVersions, bury, shownOf, winnerOf, type Item } from '../engine/items.js';
+import type { Ledger } from '../engine/Ledger.js';
+import { ABSENT, editsOf, joinClocks } from '../engine/versions.js';
+import { EXISTS } from './details.js';
+import { readMark, wasDeleted, type Notes, type Visit } from './notes.js';
+
+/** Makes a tombstone of a message that was deleted here. Edits that were never shown here stay. */
+export function noteDeletion(ledger: Ledger, item: Item): void {
+  const seen = allVersions(item).filter(([field, { hash }]) => {
+    const shown = shownOf(item, field)?.hash;
+    return hash === shown || shown === winnerOf(item, field)?.hash;
+  });
+  bury(item, joinClocks(seen.map(([, version]) => editsOf(version))));
+  ledger.head.hasErased = true;
+  ledger.send(item);
+}
+
+/** Has an item fetched again, by forgetting its fields. The caller must ask for an audit. */
+export function forgetFields(ledger: Ledger, item: Item): void {
+  if (!item.gone) Object.assign(item, { fields: new Map(), changedAt: undefined });
+  Object.assign(item, { shown: new Map(), version: undefined });
+  ledger.touch(item);
+}
+
+/** Takes the ids after `lastId` from their items. */
+function unmap(ledger: Ledger<Notes>, lastId: number): void {
+  for (const [id, item] of ledger.byId) {
+    if (id <= lastId) continue;
+    ledger.byId.delete(id);
+    Object.assign(item, {
+      id: undefined,
+      version: undefined,
+      shown: item.swept ? undefined : new Map(),
+    });
+    ledger.touch(item);
+  }
+  const blank = { metaVersion: null, chunkVersions: [], openIds: [], intent: undefined };
+  Object.assign(ledger.head.local, blank, { lastId, isErasing: undefined });
+}
+
+/** Notes that the local conversation is no more. */
+export function detach(ledger: Ledger<Notes>): void {
+  unmap(ledger, 0);
+  ledger.head.local.birth = undefined;
+}
+
+/** Deletes on every device what this one held of the conversation. */
+export function sweep(ledger: Ledger<Notes>): void {
+  if (!ledger.head.local.isErasing) {
+    for (const item of ledger.byId.values()) {
+      item.swept = true;
+      if (item.gone) ledger.send(item);
+      else noteDeletion(ledger, item);
+    }
+    ledger.observe(ledger.item(''), 'exists', { hash: ABSENT }, true);
+  }
+  detach(ledger);
+}
+
+/** Forgets what the chat held, so that it is fetched again. Ids up to `lastId` keep their meaning. */
+export async function windBack({ local, ledger }: Pick<Visit, 'local' | 'ledger'>, lastId: number) {
+  await local.requestAudit();
+  for (const item of [ledger.item(''), ...ledger.byId.values()]) forgetFields(ledger, item);
+  unmap(ledger, lastId);
+}
+
+/**
+ * Makes sure that the ledger's ids are those of this conversation. Gives whether it has come from a
+ * backup, in which case what has been deleted since must not come back with it.
+ */
+export async function attach(visit: Visit, { meta }: Conversation): Promise<boolean> {
+  const { space, convId, ledger } = visit;
+  const notes = ledger.head.local;
+  const { birth, markCount = 0, lastId = 0 } = notes;
+  const found = await readMark(visit);
+  const mark = found?.birth === meta.createdAt ? found : undefined;
+  const isSame = birth === meta.createdAt;
+  notes.isErasing = notes.isErasing && !(isSame && mark) ? true : undefined;
+  notes.markCount = Math.max(markCount, mark?.count ?? 0);
+  const isDeleted = birth !== undefined && (await wasDeleted(space, convId));
+  if (isSame && mark && mark.count >= markCount && meta.lastId >= lastId) {
+    visit.hasWitness = !isDeleted;
+    return false;
+  }
+  const isRestored = mark ? mark.count <= markCount : isSame && !isDeleted;
+  if (birth !== undefined && (isRestored || mark))
+    await windBack(visit, isSame ? Math.min(mark?.lastId ?? 0, meta.lastId) : 0);
+  else if (birth !== undefined) sweep(ledger);
+  Object.assign(notes, { birth: meta.createdAt, isErased: undefined });
+  const details = ledger.item('');
+  if (!isRestored || !details.fields.size) ledger.observe(details, 'exists', EXISTS, true);
+  return isRestored;
+}

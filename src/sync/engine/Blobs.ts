@@ -1,0 +1,140 @@
+// The content of files and attachments. It travels in pieces that are named after their bytes, so
+// memory holds one piece, an upload goes on where it stopped, and equal pieces are sent once.
+import { FsError, hasCode, ifFound, throwIfAborted } from '../../base/errors.js';
+import { streamOf } from '../../fs/bytes.js';
+import { entriesIn } from '../../fs/directories.js';
+import type { Bytes, ByteStream } from '../../fs/driver.js';
+import type { Fs } from '../../fs/types.js';
+import type { Content } from './items.js';
+import { hashBytes, type Key } from './Keyring.js';
+import type { Remote, Series } from './Remote.js';
+
+const PIECE_BYTES = 4 << 20;
+
+const readPiece = (fs: Fs, path: string, index: number) =>
+  fs.readFile(path, { start: index * PIECE_BYTES, end: (index + 1) * PIECE_BYTES });
+
+const sizeOfPiece = ({ size }: Content, index: number) =>
+  Math.min(size - index * PIECE_BYTES, PIECE_BYTES);
+
+/** One round's access to the remote's blobs. */
+export class Blobs {
+  private readonly remote: Remote;
+  private readonly signal: AbortSignal | undefined;
+  private readonly folder: string;
+  private listing: Promise<Map<string, number>> | undefined;
+
+  constructor(remote: Remote, series: Series, signal: AbortSignal | undefined) {
+    this.folder = `/blobs/${series}`;
+    this.remote = remote;
+    this.signal = signal;
+  }
+
+  /** The size of each blob, by name. One listing costs less than a request for each. */
+  sizes(): Promise<Map<string, number>> {
+    return (this.listing ??= entriesIn(this.remote.fs, this.folder).then(
+      (entries) =>
+        new Map(
+          entries
+            .filter(({ name }) => /^[\da-f]{32}$/.test(name))
+            .map(({ name, size }) => [name, size]),
+        ),
+    ));
+  }
+
+  /** The names that a piece may have: one for each key. */
+  namesOf(hash: string): Promise<string[]> {
+    return Promise.all(this.remote.keyring.keys.map((key) => key.blobName(hash)));
+  }
+
+  /** Hashes a local file. */
+  async describe(fs: Fs, path: string): Promise<Content> {
+    const content: Content = { blobs: [], size: 0 };
+    while (content.size === content.blobs.length * PIECE_BYTES) {
+      throwIfAborted(this.signal);
+      const bytes = await readPiece(fs, path, content.blobs.length);
+      if (!bytes.length) break;
+      content.blobs.push(await hashBytes(bytes));
+      content.size += bytes.length;
+    }
+    return content;
+  }
+
+  /** Whether every piece has arrived whole. */
+  async has(content: Content): Promise<boolean> {
+    for (const index of content.blobs.keys()) if (!(await this.find(content, index))) return false;
+    return true;
+  }
+
+  /** Uploads the pieces that the remote lacks. Gives `false` if the file no longer holds them. */
+  async upload(content: Content, fs: Fs, path: string): Promise<boolean> {
+    const key = this.remote.keyring.keys[0] as Key;
+    for (const [index, hash] of content.blobs.entries()) {
+      throwIfAborted(this.signal);
+      if (await this.find(content, index)) continue;
+      const bytes = await readPiece(fs, path, index).catch((error: unknown) => {
+        if (!hasCode(error, 'NOT_FOUND', 'NOT_A_FILE', 'NOT_A_DIRECTORY')) throw error;
+      });
+      if (!bytes || (await hashBytes(bytes)) !== hash) return false;
+      const [name, sealed] = [await key.blobName(hash), await key.seal(bytes, hash)];
+      await this.remote.fs.writeFile(`${this.folder}/${name}`, sealed, { signal: this.signal });
+      (await this.sizes()).set(name, sealed.length);
+    }
+    return true;
+  }
+
+  /** The content, checked piece by piece. A piece that has gone is `NOT_FOUND`. */
+  async download(content: Content): Promise<Bytes | ByteStream> {
+    const fetchPiece = (index: number) => this.fetchPiece(content, index);
+    if (content.blobs.length < 2) return content.size ? fetchPiece(0) : new Uint8Array();
+    return streamOf(
+      (async function* () {
+        for (const index of content.blobs.keys()) yield await fetchPiece(index);
+      })(),
+    );
+  }
+
+  /** The bytes of a piece whose size is not known, if the remote still has it. */
+  async readIfKept(hash: string): Promise<Bytes | undefined> {
+    for (const key of this.remote.keyring.keys) {
+      const stored = await ifFound(
+        this.remote.fs.readFile(`${this.folder}/${await key.blobName(hash)}`),
+      );
+      const bytes = stored && (await this.check(key, stored, hash));
+      if (bytes) return bytes;
+    }
+    return undefined;
+  }
+
+  async remove(name: string): Promise<void> {
+    if ((await this.sizes()).delete(name))
+      await this.remote.fs.rm(`${this.folder}/${name}`, { force: true });
+  }
+
+  private async find(content: Content, index: number) {
+    const sizes = await this.sizes();
+    for (const key of this.remote.keyring.keys) {
+      const name = await key.blobName(content.blobs[index] as string);
+      if ((sizes.get(name) ?? -1) >= sizeOfPiece(content, index) + key.extraBytes)
+        return { key, path: `${this.folder}/${name}` };
+    }
+    return undefined;
+  }
+
+  private async check(key: Key, stored: Bytes, hash: string): Promise<Bytes | undefined> {
+    const bytes = await key.unseal(stored, hash).catch(() => undefined);
+    return bytes && (await hashBytes(bytes)) === hash ? bytes : undefined;
+  }
+
+  private async fetchPiece(content: Content, index: number): Promise<Bytes> {
+    throwIfAborted(this.signal);
+    const found = await this.find(content, index);
+    if (!found) throw new FsError('NOT_FOUND');
+    const stored = await this.remote.fs.readFile(found.path);
+    const bytes = await this.check(found.key, stored, content.blobs[index] as string);
+    if (bytes) return bytes;
+    const message =
+      'This file on the remote was damaged or altered, and was not applied. Delete it there, and a device that has its content uploads that again.';
+    throw new FsError('CORRUPT', { path: found.path, message });
+  }
+}

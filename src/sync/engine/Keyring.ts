@@ -1,0 +1,136 @@
+// The remote's format files, and the keys that they hold.
+import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
+import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
+import { encodeText } from '../../fs/bytes.js';
+import type { Bytes } from '../../fs/driver.js';
+import type { Entry, Fs } from '../../fs/types.js';
+import {
+  checkWebCrypto,
+  deriveKeys,
+  randomBytes,
+  seal,
+  SEAL_BYTES,
+  unseal,
+} from '../../wrappers/encrypted/cipher.js';
+import { parseHeader, unwrapKey, wrapKey } from '../../wrappers/encrypted/header.js';
+
+export const REMOTE_FORMAT = 1;
+const PLAIN = 'plain';
+const FORMAT_FILE = /^format-(\d+)-(plain|[\da-f]{8})\.json$/;
+
+/** 128 bits of the SHA-256, in hex. Plain-http pages have no WebCrypto. */
+export async function hashBytes(bytes: Bytes): Promise<string> {
+  const { subtle } = crypto as Partial<Crypto>;
+  const digest = subtle ? new Uint8Array(await subtle.digest('SHA-256', bytes)) : sha256(bytes);
+  return bytesToHex(digest.subarray(0, 16));
+}
+
+export interface Key {
+  id: string;
+  /** What sealing adds. */
+  extraBytes: number;
+  seal(bytes: Bytes, context: string): Promise<Bytes>;
+  unseal(bytes: Bytes, context: string): Promise<Bytes>;
+  blobName(hash: string): Promise<string>;
+}
+
+const same = <T>(value: T) => Promise.resolve(value);
+const NO_KEY: Key = { id: PLAIN, extraBytes: 0, seal: same, unseal: same, blobName: same };
+
+async function toKey(id: string, dataKey: Bytes): Promise<Key> {
+  const { content, nameDigests } = await deriveKeys(dataKey);
+  dataKey.fill(0);
+  return {
+    id,
+    extraBytes: SEAL_BYTES,
+    seal: (bytes, context) => seal(content, bytes, encodeText(context)),
+    unseal: (bytes, context) => unseal(content, bytes, encodeText(context)),
+    blobName: async (hash) =>
+      bytesToHex(
+        new Uint8Array(await crypto.subtle.sign('HMAC', nameDigests, encodeText(hash)), 0, 16),
+      ),
+  };
+}
+
+const locked = (message: string) => new FsError('LOCKED', { message });
+export const wrongPassphrase = (): FsError =>
+  locked('Wrong passphrase for this remote. Use the same one on every device.');
+
+export class Keyring {
+  /** The keys that the remote has now and that the passphrase opens. The first one is written with. */
+  keys: Key[] = [];
+  /** By id. `null` is a key that the passphrase does not open. */
+  readonly opened = new Map<string, Key | null>();
+  private readonly fs: Fs;
+  private readonly passphrase: string | undefined;
+
+  constructor(fs: Fs, passphrase: string | undefined) {
+    this.fs = fs;
+    this.passphrase = passphrase;
+  }
+
+  /**
+   * Opens the remote, or sets it up. `used` are the ids that its packs name. `copies` holds this
+   * device's copies of the key files, and gains those that are new.
+   */
+  async open(listing: Entry[], used: string[], copies: Record<string, string>): Promise<void> {
+    const { fs, passphrase } = this;
+    const pathOf = (id: string) => `/packs/format-${REMOTE_FORMAT}-${id}.json`;
+    const sizes = new Map<string, number>();
+    for (const { name, path, size } of listing) {
+      const [, format, id] = FORMAT_FILE.exec(name) ?? [];
+      if (Number(format) > REMOTE_FORMAT) throw newerFormat(path);
+      if (id) sizes.set(id, size);
+    }
+    const ids = [...new Set([...sizes.keys(), ...used])].sort();
+    if (passphrase === undefined) {
+      if (ids.some((id) => id !== PLAIN))
+        throw locked('The remote is encrypted. Give its passphrase.');
+      if (!sizes.size) await fs.writeJson(pathOf(PLAIN), { format: REMOTE_FORMAT });
+      this.keys = [NO_KEY];
+      return;
+    }
+    checkWebCrypto();
+    if (ids.includes(PLAIN)) {
+      const message =
+        'The remote is not encrypted. Leave out the passphrase, or sync to an empty remote.';
+      throw new FsError('INVALID_ARGUMENT', { message });
+    }
+    for (const id of ids) {
+      const copy = copies[id];
+      if (copy && (sizes.get(id) ?? 0) < copy.length) await fs.writeFile(pathOf(id), copy);
+      if (copy && this.opened.has(id)) continue;
+      const text = copy ?? (await ifFound(fs.readText(pathOf(id))));
+      if (text && (await this.unwrap(id, text, passphrase))) copies[id] = text;
+    }
+    this.keys = ids.flatMap((id) => this.opened.get(id) ?? []);
+    if (this.keys.length) return;
+    if (ids.some((id) => this.opened.has(id))) throw wrongPassphrase();
+    if (used.length) {
+      const message =
+        'The remote’s key file is missing or has not arrived yet. Sync another device, then retry.';
+      throw new FsError('NOT_FOUND', { path: pathOf(used[0] as string), message });
+    }
+    const [id, dataKey] = [randomId(4), randomBytes(32)];
+    const text = JSON.stringify(await wrapKey(dataKey, id, passphrase));
+    await fs.writeFile(pathOf(id), text);
+    copies[id] = text;
+    this.keys = [await toKey(id, dataKey)];
+    this.opened.set(id, this.keys[0] as Key);
+  }
+
+  /** Gives `false` for a file that is not whole yet. */
+  private async unwrap(id: string, text: string, passphrase: string): Promise<boolean> {
+    if (this.opened.has(id)) return true;
+    try {
+      this.opened.set(id, await toKey(id, await unwrapKey(parseHeader(text), passphrase)));
+    } catch (error) {
+      if (hasCode(error, 'CORRUPT')) return false;
+      if (!hasCode(error, 'LOCKED')) throw error;
+      this.opened.set(id, null);
+    }
+    return true;
+  }
+}

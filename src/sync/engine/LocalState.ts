@@ -1,0 +1,194 @@
+// Sync's own files on this device. Only the holder of the sync's lock may write them.
+import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
+import { RecentMap } from '../../base/RecentMap.js';
+import { digestOf } from '../../chat/format/digest.js';
+import { entriesIn, removal } from '../../fs/directories.js';
+import type { Fs, Operation } from '../../fs/types.js';
+import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
+import { inGroups } from './inGroups.js';
+import { Ledger, type Head, type StoredItem } from './Ledger.js';
+import { Chains } from './versions.js';
+
+const FORMAT = 1;
+
+export interface State {
+  format: number;
+  /** Names the locks and the channel that the tabs of this storage share. */
+  id: string;
+  /** Changes whenever another program begins to write, which makes what is in memory stale. */
+  writer?: string;
+  /** The packs that have been read or written here, each with short digests of its docs. */
+  packs: Record<string, string>;
+  /** The remote's format files, so that they can be put back. */
+  keys?: Record<string, string>;
+  /** The whole remote must be read again, and compared with what is here. */
+  needsAudit?: boolean;
+  /** When each remote file that nothing names was first seen. */
+  strays?: Record<string, number>;
+  compactedAt?: number;
+  /** The size of all packs when they were last free of repeats. */
+  compactBytes?: number;
+  lastSyncedAt?: number;
+}
+
+const write = (path: string, value: unknown): Operation => ({
+  op: 'write',
+  path,
+  data: JSON.stringify(value),
+});
+
+export class LocalState<Local = unknown> {
+  readonly fs: Fs;
+  readonly root: string;
+  state: State = { format: FORMAT, id: '', packs: {} };
+  /** By doc. */
+  readonly heads = new Map<string, Head<Local>>();
+  /** The docs that have something to upload or to apply. */
+  readonly unfinished = new Set<string>();
+  private readonly ledgers = new RecentMap<string, Ledger<Local>>(16);
+  private readonly chains = new Chains();
+  private writer: string | undefined;
+  private savedState = '';
+
+  constructor(fs: Fs, name: string) {
+    this.fs = fs;
+    this.root = `${SYNC_ROOT}/${name}`;
+  }
+
+  /** The stored state, which is made if there is none. It needs no lock. */
+  async peek(): Promise<State> {
+    const path = `${this.root}/state.json`;
+    const state = await ifFound(this.read<State>(path));
+    if (state && state.format > FORMAT) throw newerFormat(path);
+    if (state) return state;
+    await this.fs
+      .writeJson(path, { format: FORMAT, id: randomId(), packs: {} }, { ifVersion: null })
+      .catch((error: unknown) => hasCode(error, 'CONFLICT') || Promise.reject(error as Error));
+    return this.peek();
+  }
+
+  /** Begins a turn under the lock, and gives whether what was in memory still holds. */
+  async open(): Promise<boolean> {
+    this.state = await this.peek();
+    this.savedState = JSON.stringify(this.state);
+    if (this.writer && this.state.writer === this.writer) return true;
+    this.forget();
+    await inGroups(await entriesIn(this.fs, `${this.root}/heads`), 64, async ({ path }) => {
+      if (/\/[\da-f]{24}\.json$/.test(path)) this.note(await this.read<Head<Local>>(path));
+    });
+    await this.renewWriter();
+    return false;
+  }
+
+  /** Call it after changes, so that a backup from before them is not taken for the present state. */
+  async renewWriter(): Promise<void> {
+    const writer = (this.state.writer = randomId());
+    await this.saveState();
+    this.writer = writer;
+  }
+
+  /** After a failure, memory may be ahead of storage. */
+  forget(): void {
+    this.writer = undefined;
+    this.heads.clear();
+    this.unfinished.clear();
+    this.ledgers.clear();
+  }
+
+  async saveState(): Promise<void> {
+    const text = JSON.stringify(this.state);
+    if (text !== this.savedState) await this.fs.writeFile(`${this.root}/state.json`, text);
+    this.savedState = text;
+  }
+
+  requestAudit(): Promise<void> {
+    this.state.needsAudit = true;
+    return this.saveState();
+  }
+
+  async ledger(doc: string): Promise<Ledger<Local>> {
+    const ledger =
+      this.ledgers.get(doc) ??
+      (await this.load(
+        this.heads.get(doc) ?? { doc, count: 0, sentCount: 0, pages: 0, local: {} },
+      ));
+    this.ledgers.set(doc, ledger);
+    return ledger;
+  }
+
+  /** Drops a ledger's unsaved changes. */
+  async reload(doc: string): Promise<Ledger<Local>> {
+    this.ledgers.delete(doc);
+    const head = await ifFound(this.read<Head<Local>>(`${this.root}/heads/${digestOf(doc)}.json`));
+    if (head) this.note(head);
+    else this.heads.delete(doc);
+    return this.ledger(doc);
+  }
+
+  /** The ledgers that may hold conflicts, as they are stored. It needs no lock. */
+  async *contested(): AsyncGenerator<Ledger<Local>> {
+    for (const { name } of await entriesIn(this.fs, `${this.root}/conflicts`)) {
+      const head = await ifFound(this.read<Head<Local>>(`${this.root}/heads/${name}.json`));
+      if (head) yield await this.load(head);
+    }
+  }
+
+  /** The operations that store a ledger, in an order that may be cut anywhere. */
+  operations(ledger: Ledger<Local>): Operation[] {
+    const { head, contested } = ledger;
+    const name = digestOf(head.doc);
+    const mark = `${this.root}/conflicts/${name}`;
+    const pages = ledger.takePages((page) => `${this.root}/items/${name}-${page}.json`);
+    return [
+      ...(pages.length && contested.size ? [write(mark, FORMAT)] : []),
+      ...pages,
+      this.headWrite(head),
+      ...(pages.length && !contested.size && head.count > 1 ? [removal(mark)] : []),
+    ];
+  }
+
+  headWrite(head: Head<Local>): Operation {
+    this.note(head);
+    return write(`${this.root}/heads/${digestOf(head.doc)}.json`, head);
+  }
+
+  async save(ledger: Ledger<Local>): Promise<void> {
+    await this.fs.batch(this.operations(ledger));
+  }
+
+  /** Notes that these docs are uploaded, each as it was at the given count. */
+  async acknowledge(sent: [doc: string, count: number][]): Promise<void> {
+    const writes = sent.map(([doc, count]) => {
+      const head = this.heads.get(doc) as Head<Local>;
+      this.ledgers.get(doc)?.acknowledge(count);
+      return this.headWrite(Object.assign(head, { sentCount: count, hasUnsent: false }));
+    });
+    if (writes.length) await this.fs.batch(writes);
+  }
+
+  private note(head: Head<Local>): void {
+    this.heads.set(head.doc, head);
+    if (head.hasUnsent || head.isWaiting) this.unfinished.add(head.doc);
+    else this.unfinished.delete(head.doc);
+  }
+
+  private async load(head: Head<Local>): Promise<Ledger<Local>> {
+    const name = digestOf(head.doc);
+    const pages = Array.from({ length: head.pages }, (_, page) =>
+      this.read<StoredItem[]>(`${this.root}/items/${name}-${page}.json`, true),
+    );
+    const ledger = new Ledger(head, await Promise.all(pages), this.chains);
+    // A save that was cut short has left pages that are ahead of their head.
+    for (const { changedAt = 0 } of ledger.unsent) head.count = Math.max(head.count, changedAt);
+    return ledger;
+  }
+
+  private read<T>(path: string, isNeeded = false): Promise<T> {
+    return this.fs.readJson<T>(path).catch((cause: unknown) => {
+      if (!hasCode(cause, 'CORRUPT') && !(isNeeded && hasCode(cause, 'NOT_FOUND'))) throw cause;
+      const message = `Sync's own notes are damaged. Remove ${this.root}, and this device joins anew.`;
+      throw new FsError('CORRUPT', { path, message, cause });
+    });
+  }
+}

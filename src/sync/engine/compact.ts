@@ -1,0 +1,151 @@
+// Keeps the remote small: merges small packs, and rewrites those that hold what was deleted or
+// replaced. Every fact of an input is in an output before the input goes, so devices may do it at once.
+import { readPack } from './exchange.js';
+import { allVersions, blobsOf, factsOf, isOutdated, toRecord, versionsIn } from './items.js';
+import { docTag, PackWriter } from './PackWriter.js';
+import { shortName, type PackFile, type Segment } from './Remote.js';
+import type { Round, Source } from './source.js';
+import { includes } from './versions.js';
+
+const SMALL_PACK_BYTES = 128 << 10;
+const MAX_SMALL_PACKS = 32;
+/** A device that has missed more packs than this reads the whole remote again. */
+const MAX_REPLACED_NAMES = 1000;
+const DAY_MS = 86_400_000;
+/** How long a file that nothing names may wait for the rest of its upload. */
+const STRAY_MS = 7 * DAY_MS;
+
+/** A segment without what this device knows to be replaced or deleted. */
+async function prune(source: Source, segment: Segment, blobs: Set<string>) {
+  const ledger = await source.local.ledger(segment.doc);
+  const isErased = source.isErased(segment.doc);
+  let isChanged = false;
+  const records = segment.records.map((record) => {
+    const item = ledger.items.get(record.uid);
+    const versions = versionsIn(record);
+    for (const hash of blobsOf(record.fixed, versions, source.series === 'f')) blobs.add(hash);
+    if (!item) return { record, versions };
+    const kept = versions.filter(([field, version]) => !isOutdated(item, field, version));
+    isChanged ||= kept.length < versions.length;
+    for (const [, version] of isErased && !record.uid ? kept : []) {
+      isChanged ||= version.value !== undefined;
+      version.value = undefined;
+    }
+    if (!item.gone || (record.gone && includes(record.gone, item.gone)))
+      return { record, versions: kept };
+    isChanged = true;
+    const { uid, fixed, gone, swept } = item;
+    return { record: { uid, fixed, gone, swept }, versions: kept };
+  });
+  return { records, isChanged };
+}
+
+/** Rewrites `needed`, and those of `suspects` that hold something outdated. Gives the blobs that they named. */
+async function rewrite(source: Source, round: Round, needed: PackFile[], suspects: PackFile[]) {
+  const { local, series } = source;
+  const files = round.remote
+    .packsOf(series)
+    .filter((f) => needed.includes(f) || suspects.includes(f));
+  const writer = new PackWriter(round.remote, series, files[0]?.rank ?? 0);
+  const written = new Map<string, Set<string>>();
+  const blobs = new Set<string>();
+  const inputs: string[] = [];
+  const earlier: string[] = [];
+  round.advance(0, files.length);
+  for (const file of files) {
+    const pack = await readPack(round, file);
+    const pruned = [];
+    for (const segment of pack?.segments ?? []) {
+      await round.pace();
+      pruned.push({ ...segment, ...(await prune(source, segment, blobs)) });
+    }
+    round.advance(1);
+    if (!pack || !(needed.includes(file) || pruned.some(({ isChanged }) => isChanged))) continue;
+    inputs.push(file.name);
+    earlier.push(...(pack.replaces ?? []));
+    for (const { doc, about, records } of pruned) {
+      const facts = written.get(doc) ?? new Set();
+      written.set(doc, facts);
+      const fresh = records.flatMap(({ record, versions }) => {
+        // A copy of the details that has its values must not give way to one that has lost them.
+        const suffix = record.uid ? '' : versions.map(([, v]) => +(v.value === undefined)).join('');
+        const unwritten = factsOf(record, versions).filter((fact) => !facts.has(fact + suffix));
+        for (const fact of unwritten) facts.add(fact + suffix);
+        return unwritten.length ? toRecord(record, versions) : [];
+      });
+      await writer.add({ doc, about, records: fresh });
+    }
+  }
+  if (inputs.length) {
+    const replaces = [...new Set([...inputs.map(shortName), ...earlier])];
+    replaces.length = Math.min(replaces.length, inputs.length + MAX_REPLACED_NAMES);
+    await writer.flush({ replaces, parts: Object.keys(writer.written).map(shortName) });
+  }
+  return { blobs, outputs: writer.written, inputs: inputs.filter((n) => !(n in writer.written)) };
+}
+
+/**
+ * Removes the blobs that only dropped records named, and old files that nothing names. A device that
+ * still needs such a blob uploads it again when it sees that packs have gone.
+ */
+async function sweep(source: Source, round: Round, dropped: Set<string>): Promise<void> {
+  const { local, series } = source;
+  const { blobs, remote } = round;
+  const used = new Set<string>();
+  for (const { doc, hasBlobs } of [...local.heads.values()])
+    for (const item of hasBlobs ? (await local.ledger(doc)).items.values() : [])
+      for (const hash of blobsOf(item.fixed, allVersions(item), series === 'f'))
+        for (const name of await blobs.namesOf(hash)) used.add(name);
+  for (const hash of dropped)
+    for (const name of await blobs.namesOf(hash)) if (!used.has(name)) await blobs.remove(name);
+
+  const packs = remote.packsOf(series);
+  const isAllRead = packs.every(({ name, isPartial }) => isPartial || name in local.state.packs);
+  const unnamed = isAllRead ? [...(await blobs.sizes()).keys()].filter((n) => !used.has(n)) : [];
+  const strays: Record<string, number> = {};
+  for (const name of [...unnamed, ...packs.flatMap((pack) => (pack.isPartial ? pack.name : []))]) {
+    const since = local.state.strays?.[name] ?? Date.now();
+    if (Date.now() - since < STRAY_MS) strays[name] = since;
+    else await (name.endsWith('.pack') ? remote.remove(name) : blobs.remove(name));
+  }
+  local.state.strays = strays;
+}
+
+/** Compacts if that is due, or `isForced`. */
+export async function compact(source: Source, round: Round, isForced: boolean): Promise<void> {
+  const { local, series } = source;
+  const { state } = local;
+  const known = () => round.remote.packsOf(series).filter(({ name }) => name in state.packs);
+  const sizeOf = (files: PackFile[]) => files.reduce((sum, { size }) => sum + size, 0);
+  const files = known();
+  const small = files.filter(({ size }) => size < SMALL_PACK_BYTES);
+  state.compactBytes ||= sizeOf(files);
+  state.compactedAt ??= Date.now();
+  const hasDoubled = sizeOf(files) > 2 * state.compactBytes + MAX_SMALL_PACKS * SMALL_PACK_BYTES;
+  const isDue = isForced || hasDoubled || small.length > MAX_SMALL_PACKS;
+  if (state.needsAudit || !(isDue || Math.abs(Date.now() - state.compactedAt) > DAY_MS)) return;
+  // What replaces a record must be on the remote before that record may go.
+  if ([...local.unfinished].some((doc) => local.heads.get(doc)?.hasUnsent)) return;
+  const erased = [...local.heads.values()].filter(({ hasErased }) => hasErased);
+  if (!isDue && !erased.length) return;
+
+  const tags = new Set(erased.map(({ doc }) => docTag(doc)));
+  const suspects = files.filter(
+    ({ name }) => isForced || state.packs[name]?.split(' ').some((tag) => tags.has(tag)),
+  );
+  const needed = hasDoubled ? files : small.length > 1 ? small : [];
+  const { blobs, inputs, outputs } = await rewrite(source, round, needed, suspects);
+  Object.assign(state.packs, outputs);
+  await local.saveState();
+  await sweep(source, round, blobs);
+  for (const name of inputs) {
+    await round.remote.remove(name);
+    Reflect.deleteProperty(state.packs, name);
+  }
+  state.compactedAt = Date.now();
+  if (hasDoubled) state.compactBytes = sizeOf(known());
+  await local.saveState();
+  await local.fs.batch(
+    erased.map((head) => local.headWrite(Object.assign(head, { hasErased: false }))),
+  );
+}

@@ -1,0 +1,165 @@
+// A tree of files, as the engine syncs it. The whole tree is one doc.
+import { digestOf } from '../../chat/format/digest.js';
+import type { Entry, Fs } from '../../fs/types.js';
+import { inGroups } from '../engine/inGroups.js';
+import { allVersions, shownOf, toRecord, type Item } from '../engine/items.js';
+import { LocalState } from '../engine/LocalState.js';
+import type { Segment } from '../engine/Remote.js';
+import type { Round, Source, Survey } from '../engine/source.js';
+import type { SyncConflict } from '../types.js';
+import { Application } from './apply.js';
+import { DOC, FIELD, fileIn, originalOf } from './entries.js';
+import { Tree } from './Tree.js';
+
+const AT_ONCE = 4;
+const RECORDS_AT_ONCE = 500;
+
+export class FileSource implements Source {
+  readonly series = 'f';
+  readonly local: LocalState;
+  private readonly tree: Tree;
+  /** What the last survey found to differ, until a visit has noted it. `undefined` is a removal. */
+  private changes = new Map<string, Entry | undefined>();
+
+  constructor(fs: Fs, root: string, chatRoot: string | undefined) {
+    this.local = new LocalState(fs, `files/${digestOf(root)}`);
+    this.tree = new Tree(fs, root, this.local.root, chatRoot);
+  }
+
+  async survey(): Promise<Survey> {
+    const { tree } = this;
+    const [ledger, entries] = [await this.local.ledger(DOC), await tree.list()];
+    const changes = (this.changes = new Map<string, Entry | undefined>());
+    for (const [uid, entry] of entries)
+      if (!tree.isAsKnown(ledger.items.get(uid), entry)) changes.set(uid, entry);
+    // A new file of the same size is taken for a missing one that has moved.
+    const arrived = new Map<number, number>();
+    for (const [uid, entry] of changes)
+      if (entry?.kind === 'file' && !ledger.items.get(uid)?.version)
+        arrived.set(entry.size, (arrived.get(entry.size) ?? 0) + 1);
+    let [total, lost] = [0, 0];
+    for (const item of ledger.items.values()) {
+      const file = fileIn(shownOf(item, FIELD));
+      if (file) total++;
+      if (
+        entries.has(item.uid) ||
+        tree.isAsKnown(item, undefined) ||
+        tree.isLeftOut(tree.pathOf(item.uid))
+      )
+        continue;
+      changes.set(item.uid, undefined);
+      const moved = file && arrived.get(file.size);
+      if (moved) arrived.set(file.size, moved - 1);
+      else if (file) lost++;
+    }
+    const isLoss =
+      lost >= 10
+        ? lost > total / 2
+        : lost > 0 && lost === total && (lost >= 3 || !(await tree.fs.exists(tree.root)));
+    return {
+      docs: changes.size ? [DOC] : [],
+      pending: new Set([...changes.keys(), ...Array.from(ledger.unsent, ({ uid }) => uid)]).size,
+      loss: isLoss ? `${lost} of ${total} files` : undefined,
+    };
+  }
+
+  async restoreMissing(): Promise<void> {
+    const ledger = await this.local.ledger(DOC);
+    for (const [uid, entry] of this.changes)
+      if (!entry)
+        ledger.touch(Object.assign(ledger.item(uid), { shown: new Map(), version: undefined }));
+    ledger.head.isWaiting = true;
+    await this.local.save(ledger);
+  }
+
+  async visit(doc: string, incoming: Segment[], round: Round): Promise<void> {
+    if (doc !== DOC) return;
+    const { tree, local } = this;
+    const ledger = await local.ledger(DOC);
+    const changes = [...this.changes];
+    this.changes = new Map();
+    round.advance(0, changes.length);
+    await inGroups(changes, AT_ONCE, async ([uid, entry]) => {
+      await round.pace();
+      await tree.observe(ledger, uid, entry, round);
+      round.advance(1);
+    });
+    for (const { records } of incoming)
+      for (const record of records) if (ledger.receive(record)) round.result.pulled++;
+    const { count, isWaiting } = ledger.head;
+    await new Application(tree, ledger, round, () => local.save(ledger)).run();
+    if (!ledger.isTouched && count === ledger.head.count && !isWaiting === !ledger.head.isWaiting)
+      return;
+    ledger.head.hasBlobs = true;
+    await local.save(ledger);
+    await tree.dropOldBases(ledger);
+  }
+
+  async collect(
+    _: string,
+    round: Round,
+    take: (segment: Segment) => Promise<void>,
+  ): Promise<boolean> {
+    const ledger = await this.local.ledger(DOC);
+    const items = [...ledger.unsent];
+    let isWhole = true;
+    round.advance(0, items.length);
+    while (items.length) {
+      const ready: Item[] = [];
+      await inGroups(items.splice(0, RECORDS_AT_ONCE), AT_ONCE, async (item) => {
+        if (await this.upload(item, round)) ready.push(item);
+        else isWhole = false;
+        round.advance(1);
+      });
+      await take({ doc: DOC, records: ready.map((item) => toRecord(item, allVersions(item))) });
+    }
+    return isWhole;
+  }
+
+  async replenish(_: string, round: Round): Promise<void> {
+    const ledger = await this.local.ledger(DOC);
+    await inGroups([...ledger.items.values()], AT_ONCE, (item) => this.upload(item, round));
+  }
+
+  isErased(): boolean {
+    return false;
+  }
+
+  async conflicts(): Promise<SyncConflict[]> {
+    const { tree } = this;
+    return [...(await tree.list())].flatMap(([uid, { kind, path: lost }]) => {
+      const original = kind === 'file' && originalOf(uid);
+      return original
+        ? { id: `f${digestOf(uid)}`, kind: 'file', lost, path: tree.pathOf(original) }
+        : [];
+    });
+  }
+
+  async resolve(id: string, choice: 'restore' | 'discard'): Promise<boolean> {
+    const conflict = id.startsWith('f')
+      ? (await this.conflicts()).find((each) => each.id === id)
+      : undefined;
+    if (!conflict) return false;
+    const { fs } = this.tree;
+    const copy = conflict.lost as string;
+    await (choice === 'restore'
+      ? fs.rename(copy, conflict.path as string, { overwrite: true })
+      : fs.rm(copy));
+    return true;
+  }
+
+  watch(listener: () => void): () => void {
+    return this.tree.fs.watch(
+      this.tree.root,
+      ({ path }) => this.tree.isLeftOut(path) || listener(),
+    );
+  }
+
+  /** Uploads the local file's content. Gives `false` if the file has changed since it was scanned. */
+  private async upload(item: Item, { blobs }: Round): Promise<boolean> {
+    const shown = shownOf(item, FIELD);
+    const file = fileIn(shown);
+    if (!file || !item.fields.get(FIELD)?.some(({ hash }) => hash === shown?.hash)) return true;
+    return blobs.upload(file, this.tree.fs, this.tree.pathOf(item.uid));
+  }
+}

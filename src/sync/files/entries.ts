@@ -1,0 +1,51 @@
+// A file or folder as an item. Its uid is its path within the synced tree, and its one field is `entry`.
+import { digestOf } from '../../chat/format/digest.js';
+import { extensionOf } from '../../fs/paths.js';
+import type { Content } from '../engine/items.js';
+import { ABSENT, hashOf, type Version } from '../engine/versions.js';
+
+export const DOC = 'files';
+export const FIELD = 'entry';
+/** A longer text is not merged by lines. */
+export const MAX_TEXT_BYTES = 1 << 20;
+const MAX_EARLIER_TEXTS = 16;
+
+export interface FileValue extends Content {
+  /** Absent if it is the one that the name suggests. */
+  type?: string | undefined;
+  metadata?: Record<string, unknown> | undefined;
+  /** The blobs of the file's earlier contents, the latest first, among which a merge finds its base. */
+  from?: string[] | undefined;
+}
+
+export const NOTHING: Version = { hash: ABSENT };
+/** The weights make a folder win over a file, and a file over its deletion. */
+export const FOLDER: Version = { hash: 'folder', weight: 2, value: { isFolder: true } };
+
+export const fileIn = (version: Version | undefined): FileValue | undefined =>
+  version?.weight === 1 ? (version.value as FileValue) : undefined;
+
+export const lineageOf = (file: FileValue | undefined): string[] =>
+  file && file.size <= MAX_TEXT_BYTES ? [file.blobs[0] ?? '', ...(file.from ?? [])] : [];
+
+export function fileVersion(
+  { blobs, size, type, metadata }: FileValue,
+  ...earlier: (FileValue | undefined)[]
+): Version {
+  const from = [...new Set(earlier.flatMap(lineageOf))].slice(0, MAX_EARLIER_TEXTS);
+  const value: FileValue = { blobs, size, type, metadata, from: from.length ? from : undefined };
+  return { hash: hashOf(FIELD, [blobs, type, metadata]), weight: 1, value };
+}
+
+/** Every device gives the copy of one version the same name, so they make one copy between them. */
+export function copyNameOf(uid: string, { hash }: Version): string {
+  const extension = extensionOf(uid);
+  const stem = uid.slice(0, uid.length - extension.length);
+  return `${stem} (conflict ${digestOf([uid, hash]).slice(0, 8)})${extension}`;
+}
+
+/** The file that a conflict copy lies beside, or `undefined` if `uid` is not such a copy. */
+export function originalOf(uid: string): string | undefined {
+  const original = uid.replace(/ \(conflict [\da-f]{8}\)(\.[^./]*)?$/, '$1');
+  return original === uid ? undefined : original;
+}
