@@ -69,17 +69,17 @@ export interface SyncConflict {
 
 export interface Sync {
   /** One round. It rejects with an `FsError` if anything failed, and the next round goes on from there. */
-  run(options?: SyncRunOptions): Promise<SyncResult>;
+  run: (options?: SyncRunOptions) => Promise<SyncResult>;
   /** Runs rounds after local changes, on the interval, on focus and on `online`. One tab does the work. */
-  start(): void;
+  start: () => void;
   /** Ends what `start` began, and aborts its round. */
-  stop(): void;
-  getState(): SyncState;
+  stop: () => void;
+  getState: () => SyncState;
   /** Returns a function that unsubscribes. */
-  subscribe(listener: (state: SyncState) => void): () => void;
-  conflicts(): Promise<SyncConflict[]>;
+  subscribe: (listener: (state: SyncState) => void) => () => void;
+  conflicts: () => Promise<SyncConflict[]>;
   /** Brings back what lost, or drops it. Either way the conflict ends on every device. */
-  resolve(id: string, choice: 'restore' | 'discard'): Promise<void>;
+  resolve: (id: string, choice: 'restore' | 'discard') => Promise<void>;
   /** After a pause: `apply` deletes the missing data everywhere, and `restore` fetches it back. */
-  resume(choice: 'apply' | 'restore'): Promise<SyncResult>;
+  resume: (choice: 'apply' | 'restore') => Promise<SyncResult>;
 }

@@ -153,6 +153,11 @@ export async function simulate(seed, steps = 120) {
     const target = pick(all);
     const path = pick(PATHS);
     const kind = below(20);
+    // Deleting a message also deletes the conflicts that it shows.
+    const forgetConflicts = async (messages) => {
+      for (const { convId: where, messageId, lost } of await each.sync.conflicts())
+        if (where === convId && messages.some(({ id }) => id === messageId)) owed.delete(lost);
+    };
     if (kind < 7) {
       const order = convId === 'timeline' ? 'time' : undefined;
       if (!(await chat.getConversationPreview(convId)))
@@ -168,10 +173,12 @@ export async function simulate(seed, steps = 120) {
       await chat.updateMessage({ convId, id: target.id, patch: { [field]: owe(fresh()) } });
     } else if (kind < 13 && target) {
       forget(target);
+      await forgetConflicts([target]);
       await chat.deleteMessage({ convId, id: target.id });
     } else if (kind < 14 && target && random() < 0.5) {
       // Without atomic batches, a crash can leave sync unsure whether a message had been stored.
       for (const message of all) forget(message, each.isAtomic || !each.isUnsure);
+      await forgetConflicts(all);
       await chat.deleteConversation(convId);
     } else if (kind < 16 && target) {
       await pick([
@@ -240,7 +247,7 @@ export async function simulate(seed, steps = 120) {
     ).toEqual([]);
     expect(names, 'nothing is doubled').toEqual([...new Set(names)]);
     // A deleted file comes back only with an edit that its deleter had not seen.
-    const files = Object.values(state.files).filter(Boolean);
+    const files = PATHS.flatMap((path) => state.files[path] ?? []);
     expect(
       files.filter((text) => text.split('\n').every((line) => deletedLines.has(line))),
       'no deleted file is back',

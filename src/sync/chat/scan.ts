@@ -10,8 +10,8 @@ import type { Message } from '../../chat/types.js';
 import { entriesIn } from '../../fs/directories.js';
 import { matchesVersion } from '../../fs/entry.js';
 import type { Fs } from '../../fs/types.js';
-import { staleFields, winnerOf, winnersOf, type Item } from '../engine/items.js';
-import { ANY_FIRST, hashOf } from '../engine/versions.js';
+import { shownOf, staleFields, winnerOf, winnersOf, type Item } from '../engine/items.js';
+import { ABSENT, ANY_FIRST, hashOf } from '../engine/versions.js';
 import { EXISTS, observeDetails } from './details.js';
 import { dropValues, fieldsOf, printOf, uidFor } from './messages.js';
 import type { Visit } from './notes.js';
@@ -58,9 +58,13 @@ class Scan {
     const item = waits ? undefined : (known ?? (await this.identify(line, message)));
     if (!item) return void this.openIds.push(line.id);
     const fields = fieldsOf(message);
+    const isNew = !(item.shown ?? item.fields).size;
     for (const field of new Set([...fields.keys(), ...(item.shown ?? item.fields).keys()])) {
       // A message that a restore has brought back is no edit of the one that was deleted.
       if (item.gone && !item.shown?.size) break;
+      // A field that a known message gains is an edit too, which a deletion elsewhere has not seen.
+      if (!isNew && !shownOf(item, field))
+        (item.shown ??= winnersOf(item)).set(field, { hash: ABSENT });
       ledger.observe(item, field, { hash: hashOf(field, fields.get(field)) });
     }
     if (item.version !== line.$body) ledger.touch(Object.assign(item, { version: line.$body }));

@@ -135,7 +135,7 @@ export class Ledger<Local = unknown> {
     const old = shownOf(item, field);
     if (now.hash === (old?.hash ?? ABSENT)) return;
     const winner = winnerOf(item, field);
-    const isSettled = old?.hash === winner?.hash;
+    const isSettled = (old?.hash ?? ABSENT) === (winner?.hash ?? ABSENT);
     const shown = (item.shown ??= winnersOf(item));
     // A round stored the winner, and was cut short before it could note that.
     if (now.hash === winner?.hash) {

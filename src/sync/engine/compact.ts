@@ -42,7 +42,7 @@ async function prune(source: Source, segment: Segment, blobs: Set<string>) {
 
 /** Rewrites `needed`, and those of `suspects` that hold something outdated. Gives the blobs that they named. */
 async function rewrite(source: Source, round: Round, needed: PackFile[], suspects: PackFile[]) {
-  const { local, series } = source;
+  const { series } = source;
   const files = round.remote
     .packsOf(series)
     .filter((f) => needed.includes(f) || suspects.includes(f));
