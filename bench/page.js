@@ -11,6 +11,7 @@ import { scaleScenarios } from './scenarios/scale.js';
 import { searchScenarios } from './scenarios/search.js';
 import { serveScenarios } from './scenarios/serve.js';
 import { timelineScenarios } from './scenarios/timeline.js';
+import { syncScenarios } from './scenarios/sync.js';
 import { vaultScenarios } from './scenarios/vault.js';
 
 const scenarios = [
@@ -26,6 +27,7 @@ const scenarios = [
   ...vaultScenarios,
   ...serveScenarios,
   ...scaleScenarios,
+  ...syncScenarios,
 ];
 
 const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));

@@ -14,6 +14,12 @@ export const FIGURES = {
   },
   driftPx: { label: 'drift', pick: worst, show: (value) => `${Number(value.toFixed(1))} px` },
   memoryMb: { label: 'memory', pick: worst, show: (value) => `${value.toFixed(1)} MB` },
+  requests: { label: 'requests', pick: worst, show: (value) => `${value}` },
+  storedShare: {
+    label: 'stored against the JSON',
+    pick: worst,
+    show: (value) => `${value.toFixed(2)} ×`,
+  },
   sizeKb: { label: 'size', pick: worst, show: (value) => `${value.toFixed(2)} KB` },
 };
 
