@@ -6,6 +6,7 @@ import { Chat } from './pages/Chat';
 import { Editor } from './pages/Editor';
 import { Files } from './pages/Files';
 import { Offline } from './pages/Offline';
+import { Sync } from './pages/Sync';
 import { StoragePicker } from './StoragePicker';
 import { VaultGate } from './VaultGate';
 
@@ -17,7 +18,14 @@ interface PageProps {
   menu: HTMLElement | null;
 }
 
-const PAGES: Record<string, ComponentType<PageProps>> = { Chat, Files, Editor, Offline, Backup };
+const PAGES: Record<string, ComponentType<PageProps>> = {
+  Chat,
+  Files,
+  Editor,
+  Offline,
+  Backup,
+  Sync,
+};
 
 function onHashChange(listener: () => void) {
   addEventListener('hashchange', listener);

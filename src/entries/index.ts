@@ -19,3 +19,4 @@ export {
   type ScrollAnchor,
   type ScrollAnchorOptions,
 } from '../react/scroll/useScrollAnchor.js';
+export { useSync, type UseSyncResult } from '../react/sync/useSync.js';

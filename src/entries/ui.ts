@@ -7,3 +7,4 @@ export type { Labels } from '../ui/common/labels.js';
 export { FileBrowser, type FileBrowserProps } from '../ui/files/FileBrowser.js';
 export { StorageMeter, type StorageMeterProps } from '../ui/files/StorageMeter.js';
 export { Markdown, type MarkdownProps } from '../ui/markdown/Markdown.js';
+export { SyncStatus, type SyncStatusProps } from '../ui/sync/SyncStatus.js';

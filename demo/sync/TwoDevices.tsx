@@ -1,0 +1,56 @@
+import { memoryFs, useChat, type Fs } from 'cubbyfs';
+import { createSync } from 'cubbyfs/sync';
+import { faultyFs } from 'cubbyfs/testing';
+import { ChatView, SyncStatus } from 'cubbyfs/ui';
+import { useEffect, useState } from 'react';
+import { localResponder } from '../localResponder';
+
+function Device({ name, remote }: { name: string; remote: Fs }) {
+  const [fs] = useState(memoryFs);
+  const [link] = useState(() => faultyFs(remote));
+  const [isOffline, setIsOffline] = useState(false);
+  const chat = useChat({ fs, respond: localResponder, convId: 'shared' });
+  const [sync] = useState(() => createSync({ remote: link, chat, intervalMs: 2000 }));
+
+  useEffect(() => {
+    const reconnect = isOffline ? link.inject({ code: 'NO_ACCESS', times: Infinity }) : undefined;
+    // SyncStatus shows the outcome.
+    sync.run().catch(() => {});
+    return reconnect;
+  }, [isOffline, link, sync]);
+
+  return (
+    <section className="demo-sync-device" aria-label={name}>
+      <header className="demo-sync-row">
+        <h2>{name}</h2>
+        <label>
+          <input
+            type="checkbox"
+            role="switch"
+            checked={isOffline}
+            onChange={(event) => setIsOffline(event.target.checked)}
+          />
+          Offline
+        </label>
+      </header>
+      <SyncStatus sync={sync} />
+      <ChatView chat={chat} markdown labels={{ assistant: 'Local responder' }} />
+    </section>
+  );
+}
+
+/** Both devices and their remote are in this page's memory. */
+export function TwoDevices() {
+  const [remote] = useState(memoryFs);
+  return (
+    <>
+      <p>
+        Write on either device. Take one offline, change the same message on both, and reconnect.
+      </p>
+      <div className="demo-sync-devices">
+        <Device name="Laptop" remote={remote} />
+        <Device name="Phone" remote={remote} />
+      </div>
+    </>
+  );
+}

@@ -1,0 +1,116 @@
+'use client';
+import { useEffect, useState } from 'react';
+import { useSync } from '../../react/sync/useSync.js';
+import type { Sync, SyncConflict } from '../../sync/types.js';
+import { formatMoment } from '../common/format.js';
+import { classes, fill, useLabels, type CommonProps } from '../common/labels.js';
+import { ConflictItem } from './ConflictItem.js';
+
+export interface SyncStatusProps extends CommonProps {
+  /** What `createSync` gives. It runs while this is mounted. */
+  sync: Sync | null;
+}
+
+/** What sync is doing, what went wrong, and the conflicts, each of which can be restored or discarded. */
+export function SyncStatus({ sync, className, style, labels: overrides }: SyncStatusProps) {
+  const labels = useLabels(overrides);
+  const { status, pending, lastSyncedAt, progress, error, run, conflicts, resolve, resume } =
+    useSync(sync);
+  const [found, setFound] = useState<{ of: unknown; list: SyncConflict[] }>();
+  const [failure, setFailure] = useState<string | null>(null);
+  const [settledCount, setSettledCount] = useState(0);
+  const [isConfirming, setIsConfirming] = useState(false);
+  const isBusy = status === 'syncing';
+
+  useEffect(() => {
+    let isCurrent = true;
+    // Storage that cannot be read fails the round too, and that is shown.
+    if (!isBusy)
+      conflicts().then(
+        (list) => isCurrent && setFound({ of: conflicts, list }),
+        () => {},
+      );
+    return () => void (isCurrent = false);
+  }, [conflicts, isBusy, lastSyncedAt, settledCount]);
+
+  // A round's failure is in the state.
+  const start = (round: Promise<unknown>) => (setIsConfirming(false), void round.catch(() => {}));
+  const settle = (id: string, choice: 'restore' | 'discard') =>
+    resolve(id, choice)
+      .then(
+        () => setFailure(null),
+        (cause: Error) => setFailure(cause.message),
+      )
+      .finally(() => setSettledCount((count) => count + 1));
+  const list = found?.of === conflicts ? found.list : [];
+  const text = {
+    idle: lastSyncedAt === null ? labels.syncNever : labels.syncIdle,
+    syncing: labels.syncing,
+    offline: labels.syncOffline,
+    paused: labels.syncPaused,
+    error: labels.syncFailed,
+  }[status];
+  const problem = failure ?? (status === 'error' || status === 'paused' ? error : null);
+
+  return (
+    <div className={classes('cubby cubby-sync', className)} style={style} data-status={status}>
+      <div className="cubby-sync-line">
+        {/* Routine rounds are not announced, since they would interrupt a screen reader all day. */}
+        <strong role="status" aria-live={status === 'offline' ? 'polite' : 'off'}>
+          {text}
+        </strong>
+        {progress && (
+          <progress aria-label={labels.syncing} value={progress.done} max={progress.total} />
+        )}
+        <span>
+          {pending > 0
+            ? fill(labels.syncPending, { count: pending.toLocaleString() })
+            : lastSyncedAt !== null && formatMoment(lastSyncedAt)}
+        </span>
+        <button
+          type="button"
+          className="cubby-button"
+          disabled={!sync}
+          onClick={() => start(run())}
+        >
+          {labels.syncNow}
+        </button>
+      </div>
+      {status === 'offline' && <p dir="auto">{error}</p>}
+      {problem && (
+        <div role="alert" className="cubby-error">
+          <span dir="auto">{problem}</span>
+        </div>
+      )}
+      {status === 'paused' && (
+        <div className="cubby-sync-actions">
+          <button type="button" className="cubby-button" onClick={() => start(resume('restore'))}>
+            {labels.syncFetchBack}
+          </button>
+          <button
+            type="button"
+            className="cubby-button"
+            onClick={() => (isConfirming ? start(resume('apply')) : setIsConfirming(true))}
+          >
+            {isConfirming ? labels.syncConfirmDeletion : labels.syncDeleteEverywhere}
+          </button>
+        </div>
+      )}
+      {list.length > 0 && (
+        <details>
+          <summary>{fill(labels.syncConflicts, { count: list.length.toLocaleString() })}</summary>
+          <ul>
+            {list.map((conflict) => (
+              <ConflictItem
+                key={conflict.id}
+                conflict={conflict}
+                labels={labels}
+                onSettle={(choice) => void settle(conflict.id, choice)}
+              />
+            ))}
+          </ul>
+        </details>
+      )}
+    </div>
+  );
+}

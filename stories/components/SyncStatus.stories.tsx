@@ -1,0 +1,52 @@
+import type { Meta, StoryObj } from '@storybook/react-vite';
+import { createChat, memoryFs, type Fs } from 'cubbyfs';
+import { createSync } from 'cubbyfs/sync';
+import { SyncStatus } from 'cubbyfs/ui';
+import { SyncedChat } from '../examples/SyncStatus';
+import { Prepared } from '../support/Prepared';
+import { see, steps } from '../support/steps';
+import { DISK_FULL, failing, seeded } from '../support/storage';
+
+const local = seeded();
+const on =
+  (makeRemote: () => Promise<Fs>, makeLocal = local) =>
+  () => (
+    <Prepared make={makeRemote}>
+      {(remote) => (
+        <Prepared make={makeLocal}>{(fs) => <SyncedChat fs={fs} remote={remote} />}</Prepared>
+      )}
+    </Prepared>
+  );
+
+/** Gives the conversation `trip` a title on a device of its own. */
+const titled = (title: string) =>
+  seeded((chat) => chat.createConversation({ convId: 'trip', title }));
+
+async function remoteOfAnotherDevice() {
+  const remote = memoryFs();
+  await createSync({ remote, chat: createChat({ fs: await titled('Lisbon in May')() }) }).run();
+  return remote;
+}
+
+export default {
+  title: 'Components/SyncStatus',
+  component: SyncStatus,
+  parameters: { controls: { disable: true } },
+  render: on(seeded()),
+} satisfies Meta<typeof SyncStatus>;
+type Story = StoryObj<typeof SyncStatus>;
+
+/** The remote is in memory here. */
+export const Default: Story = {};
+
+/** Two devices have given one conversation different titles. */
+export const Conflict: Story = {
+  render: on(remoteOfAnotherDevice, titled('Summer holiday')),
+  play: steps(see('Conflicts: 1')),
+};
+
+export const RemoteFull: Story = {
+  tags: ['error'],
+  render: on(failing(DISK_FULL)),
+  play: steps(see('Storage is full')),
+};
