@@ -85,7 +85,7 @@ export const IMPORTS = [
     source: `export { createSync } from 'cubbyfs/sync'`,
     onTopOf: `export { useChat } from 'cubbyfs'`,
     budgetKb: 15,
-    ceilingKb: 25,
+    ceilingKb: 21.5,
     peers: { PouchDB: `export { default } from 'pouchdb-browser'` },
   },
   {

@@ -141,6 +141,8 @@ export class ChatSource implements Source {
     for await (const stored of this.local.contested()) {
       if (!lossesIn(stored).some((loss) => loss.id === id)) continue;
       const { doc } = stored.head;
+      // Sync may be paused, and then a missing conversation must not pass for a deleted one.
+      this.surveyor.missing.delete(doc);
       await this.visit(doc, [], round);
       const visit = await this.visitOf(doc, round);
       const loss = lossesIn(visit.ledger).find((each) => each.id === id);

@@ -6,8 +6,9 @@ import { entriesIn } from '../../fs/directories.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import type { Fs } from '../../fs/types.js';
 import type { Content } from './items.js';
-import { hashBytes, type Key } from './Keyring.js';
+import { hashBytes } from './Keyring.js';
 import type { Remote, Series } from './Remote.js';
+import type { Key } from './sealing.js';
 
 const PIECE_BYTES = 4 << 20;
 

@@ -1,20 +1,10 @@
 // The remote's format files, and the keys that they hold.
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
-import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
-import { randomId } from '../../base/ids.js';
-import { encodeText } from '../../fs/bytes.js';
+import { FsError, ifFound, newerFormat } from '../../base/errors.js';
 import type { Bytes } from '../../fs/driver.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import {
-  checkWebCrypto,
-  deriveKeys,
-  randomBytes,
-  seal,
-  SEAL_BYTES,
-  unseal,
-} from '../../wrappers/encrypted/cipher.js';
-import { parseHeader, unwrapKey, wrapKey } from '../../wrappers/encrypted/header.js';
+import type { Key } from './sealing.js';
 
 export const REMOTE_FORMAT = 1;
 const PLAIN = 'plain';
@@ -27,32 +17,8 @@ export async function hashBytes(bytes: Bytes): Promise<string> {
   return bytesToHex(digest.subarray(0, 16));
 }
 
-export interface Key {
-  id: string;
-  /** What sealing adds. */
-  extraBytes: number;
-  seal(bytes: Bytes, context: string): Promise<Bytes>;
-  unseal(bytes: Bytes, context: string): Promise<Bytes>;
-  blobName(hash: string): Promise<string>;
-}
-
 const same = <T>(value: T) => Promise.resolve(value);
 const NO_KEY: Key = { id: PLAIN, extraBytes: 0, seal: same, unseal: same, blobName: same };
-
-async function toKey(id: string, dataKey: Bytes): Promise<Key> {
-  const { content, nameDigests } = await deriveKeys(dataKey);
-  dataKey.fill(0);
-  return {
-    id,
-    extraBytes: SEAL_BYTES,
-    seal: (bytes, context) => seal(content, bytes, encodeText(context)),
-    unseal: (bytes, context) => unseal(content, bytes, encodeText(context)),
-    blobName: async (hash) =>
-      bytesToHex(
-        new Uint8Array(await crypto.subtle.sign('HMAC', nameDigests, encodeText(hash)), 0, 16),
-      ),
-  };
-}
 
 const locked = (message: string) => new FsError('LOCKED', { message });
 export const wrongPassphrase = (): FsError =>
@@ -92,7 +58,7 @@ export class Keyring {
       this.keys = [NO_KEY];
       return;
     }
-    checkWebCrypto();
+    const { makeKey, openKey } = await import('./sealing.js');
     if (ids.includes(PLAIN)) {
       const message =
         'The remote is not encrypted. Leave out the passphrase, or sync to an empty remote.';
@@ -103,7 +69,14 @@ export class Keyring {
       if (copy && (sizes.get(id) ?? 0) < copy.length) await fs.writeFile(pathOf(id), copy);
       if (copy && this.opened.has(id)) continue;
       const text = copy ?? (await ifFound(fs.readText(pathOf(id))));
-      if (text && (await this.unwrap(id, text, passphrase))) copies[id] = text;
+      const key = this.opened.has(id)
+        ? this.opened.get(id)
+        : text
+          ? await openKey(id, text, passphrase)
+          : undefined;
+      if (key === undefined || !text) continue;
+      this.opened.set(id, key);
+      copies[id] = text;
     }
     this.keys = ids.flatMap((id) => this.opened.get(id) ?? []);
     if (this.keys.length) return;
@@ -113,24 +86,10 @@ export class Keyring {
         'The remote’s key file is missing or has not arrived yet. Sync another device, then retry.';
       throw new FsError('NOT_FOUND', { path: pathOf(used[0] as string), message });
     }
-    const [id, dataKey] = [randomId(4), randomBytes(32)];
-    const text = JSON.stringify(await wrapKey(dataKey, id, passphrase));
-    await fs.writeFile(pathOf(id), text);
-    copies[id] = text;
-    this.keys = [await toKey(id, dataKey)];
-    this.opened.set(id, this.keys[0] as Key);
-  }
-
-  /** Gives `false` for a file that is not whole yet. */
-  private async unwrap(id: string, text: string, passphrase: string): Promise<boolean> {
-    if (this.opened.has(id)) return true;
-    try {
-      this.opened.set(id, await toKey(id, await unwrapKey(parseHeader(text), passphrase)));
-    } catch (error) {
-      if (hasCode(error, 'CORRUPT')) return false;
-      if (!hasCode(error, 'LOCKED')) throw error;
-      this.opened.set(id, null);
-    }
-    return true;
+    const { key, text } = await makeKey(passphrase);
+    await fs.writeFile(pathOf(key.id), text);
+    copies[key.id] = text;
+    this.keys = [key];
+    this.opened.set(key.id, key);
   }
 }

@@ -5,7 +5,8 @@ import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import type { Fs } from '../../fs/types.js';
 import type { ItemRecord } from './items.js';
-import { hashBytes, Keyring, REMOTE_FORMAT, wrongPassphrase, type Key } from './Keyring.js';
+import { hashBytes, Keyring, REMOTE_FORMAT, wrongPassphrase } from './Keyring.js';
+import type { Key } from './sealing.js';
 
 /** `c` for the chat and `f` for files. */
 export type Series = 'c' | 'f';

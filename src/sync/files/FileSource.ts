@@ -7,7 +7,6 @@ import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';
 import type { Round, Source, Survey } from '../engine/source.js';
 import type { SyncConflict } from '../types.js';
-import { Application } from './apply.js';
 import { DOC, FIELD, fileIn, originalOf } from './entries.js';
 import { Tree } from './Tree.js';
 
@@ -87,6 +86,8 @@ export class FileSource implements Source {
     for (const { records } of incoming)
       for (const record of records) if (ledger.receive(record)) round.result.pulled++;
     const { count, isWaiting } = ledger.head;
+    // An app that syncs only a chat never loads this.
+    const { Application } = await import('./apply.js');
     await new Application(tree, ledger, round, () => local.save(ledger)).run();
     if (!ledger.isTouched && count === ledger.head.count && !isWaiting === !ledger.head.isWaiting)
       return;
