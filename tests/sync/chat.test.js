@@ -1,8 +1,17 @@
-import { createChat, createChatStore, exportChats, importChats, memoryFs } from 'cubbyfs/core';
+import {
+  createChat,
+  createChatStore,
+  createFs,
+  exportChats,
+  importChats,
+  memoryFs,
+} from 'cubbyfs/core';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { CHATGPT } from '../support/exports.js';
+import { plainDriver } from '../support/plainDriver.js';
 import { vaultsOver } from '../support/vault.js';
 import { copyAll, device, pair, remoteText, settle } from './devices.js';
+import { messagesOf } from './simulate.js';
 
 const summary = ({ chat }, convId = 'c') => chat.getConversationPreview(convId);
 const convIds = async ({ chat }) =>
@@ -432,4 +441,67 @@ test('the local side may be a vault, which then holds all of sync’s notes', as
   await settle(b, a);
   expect([await b.texts(), await a.fs.readText('/SECRET.txt')]).toEqual([['SECRET'], 'SECRET']);
   expect(await remoteText(inner)).not.toMatch(/SECRET|cubby-sync/);
+});
+
+test.each([true, false])(
+  'writes during a round are neither lost nor undone (atomic: %s)',
+  async (isAtomic) => {
+    const remote = memoryFs();
+    const open = (name) =>
+      device(remote, { fs: isAtomic ? memoryFs() : createFs(plainDriver(name)) });
+    const [a, b] = [open('a'), open('b')];
+    await a.add('root', { key: 'root' });
+    await settle(a, b);
+    let isWriting = true;
+    const rounds = [a, b].map(async ({ sync }) => {
+      while (isWriting) await sync.run().then(() => new Promise(setImmediate));
+    });
+    // Each writer has a chat of its own, as another tab would.
+    const writers = Object.entries({ a, b }).map(async ([name, { fs }]) => {
+      const chat = createChat({ fs });
+      for (let count = 0; count < 30; count++) {
+        await chat.addMessage({
+          convId: 'c',
+          message: { key: name + count, content: name + count },
+        });
+        await chat.updateMessage({ convId: 'c', key: 'root', patch: { [name]: count } });
+        if (count % 3 === 2) await chat.deleteMessage({ convId: 'c', key: name + (count - 1) });
+        for (let turns = count % 7; turns; turns--) await new Promise(setImmediate);
+      }
+    });
+    await Promise.all(writers).finally(() => (isWriting = false));
+    await Promise.all(rounds);
+    await settle(a, b);
+    const kept = Array.from({ length: 30 }, (_, count) =>
+      count % 3 === 1 ? [] : [`a${count}`, `b${count}`],
+    );
+    for (const each of [a, b]) {
+      const all = await messagesOf(each, 'c');
+      expect(all.map(({ content }) => content).sort()).toEqual([...kept.flat(), 'root'].sort());
+      expect(all[0]).toMatchObject({ a: 29, b: 29 });
+      expect((await each.sync.conflicts()).filter(({ kind }) => kind !== 'branch')).toEqual([]);
+    }
+    expect(await a.texts()).toEqual(await b.texts());
+  },
+);
+
+test('what another program writes into the chat’s files is synced too', async () => {
+  const { a, b } = await sharing(['one']);
+  await a.fs.appendFile('/chat/conv/c/chunks/0.ndjson', '{"id":2,"content":"by hand"}\n');
+  await settle(a, b);
+  expect(await b.texts()).toEqual(['one', 'by hand']);
+  await a.fs.update('/chat/conv/c/chunks/0.ndjson', (text) => text.replace('"one"', '"ONE"'));
+  await settle(a, b);
+  expect(await b.texts()).toEqual(['ONE', 'by hand']);
+  await a.fs.rm('/chat/conv/c', { recursive: true });
+  await settle(a, b);
+  expect(await convIds(b)).toEqual([]);
+});
+
+test('a field that is added while its message is deleted elsewhere is a conflict', async () => {
+  const { a, b } = await sharing(['one', 'two']);
+  await a.remove('two');
+  await b.edit('two', { note: 'mine' });
+  await settle(a, b);
+  expect(await a.sync.conflicts()).toMatchObject([{ kind: 'deleted', lost: { note: 'mine' } }]);
 });

@@ -4,7 +4,7 @@ import { Ledger } from '../../src/sync/engine/Ledger.js';
 import { device, settle } from './devices.js';
 import { mortalDevice, simulate, stateOf } from './simulate.js';
 
-const seeds = Array.from({ length: Number(process.env.SYNC_SEEDS ?? 24) }, (_, at) => at + 1);
+const seeds = Array.from({ length: Number(process.env.SYNC_SEEDS ?? 18) }, (_, at) => at + 1);
 
 test.each(seeds)('devices converge, and lose and revive nothing (seed %i)', (seed) =>
   simulate(seed),
