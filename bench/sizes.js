@@ -13,7 +13,7 @@ const leaveOutLazy = {
 };
 
 /** Gives `sizeKb`, and the minified bytes of each folder or package that it is made of. */
-export async function sizeOf(source) {
+async function sizeOf(source) {
   const { outputFiles, metafile } = await build({
     stdin: { contents: source, resolveDir: process.cwd() },
     alias: aliases,

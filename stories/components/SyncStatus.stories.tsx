@@ -1,19 +1,24 @@
 import type { Meta, StoryObj } from '@storybook/react-vite';
 import { createChat, memoryFs, type Fs } from 'cubbyfs';
 import { createSync } from 'cubbyfs/sync';
-import { SyncStatus } from 'cubbyfs/ui';
+import type { SyncStatusProps } from 'cubbyfs/ui';
 import { SyncedChat } from '../examples/SyncStatus';
 import { Prepared } from '../support/Prepared';
 import { see, steps } from '../support/steps';
 import { DISK_FULL, failing, seeded } from '../support/storage';
 
+type Args = Omit<SyncStatusProps, 'sync'>;
+type Story = StoryObj<Args>;
+
 const local = seeded();
 const on =
-  (makeRemote: () => Promise<Fs>, makeLocal = local) =>
-  () => (
+  (makeRemote: () => Promise<Fs>, makeLocal = local): Story['render'] =>
+  (props) => (
     <Prepared make={makeRemote}>
       {(remote) => (
-        <Prepared make={makeLocal}>{(fs) => <SyncedChat fs={fs} remote={remote} />}</Prepared>
+        <Prepared make={makeLocal}>
+          {(fs) => <SyncedChat fs={fs} remote={remote} {...props} />}
+        </Prepared>
       )}
     </Prepared>
   );
@@ -30,11 +35,9 @@ async function remoteOfAnotherDevice() {
 
 export default {
   title: 'Components/SyncStatus',
-  component: SyncStatus,
-  parameters: { controls: { disable: true } },
+  args: { labels: { syncIdle: 'Synced', syncNow: 'Sync now' }, style: { padding: 20 } },
   render: on(seeded()),
-} satisfies Meta<typeof SyncStatus>;
-type Story = StoryObj<typeof SyncStatus>;
+} satisfies Meta<Args>;
 
 /** The remote is in memory here. */
 export const Default: Story = {};

@@ -4,21 +4,39 @@ import { Prepared } from '../support/Prepared';
 import { see, steps } from '../support/steps';
 import { DISK_FULL, failing, seeded } from '../support/storage';
 
-const local = seeded();
-const on = (makeRemote: ReturnType<typeof seeded>) => () => (
-  <Prepared make={makeRemote}>
-    {(remote) => (
-      <Prepared make={local}>{(fs) => <SyncedNotes fs={fs} remote={remote} />}</Prepared>
-    )}
-  </Prepared>
-);
+const args = { path: '/notes' };
+type Story = StoryObj<typeof args>;
 
-export default { title: 'Hooks/useSync', render: on(seeded()) } satisfies Meta;
+const local = seeded();
+const on =
+  (makeRemote: ReturnType<typeof seeded>): Story['render'] =>
+  ({ path }) => (
+    <Prepared make={makeRemote}>
+      {(remote) => (
+        <Prepared make={local}>
+          {(fs) => <SyncedNotes fs={fs} remote={remote} path={path} />}
+        </Prepared>
+      )}
+    </Prepared>
+  );
+
+export default {
+  title: 'Hooks/useSync',
+  args,
+  argTypes: {
+    path: {
+      description: 'The folder that the example syncs.',
+      control: 'inline-radio',
+      options: ['/notes', '/journal'],
+    },
+  },
+  render: on(seeded()),
+} satisfies Meta<typeof args>;
 
 /** The remote is in memory here. */
-export const Default: StoryObj = {};
+export const Default: Story = {};
 
-export const RemoteFull: StoryObj = {
+export const RemoteFull: Story = {
   tags: ['error'],
   render: on(failing(DISK_FULL)),
   play: steps(see('Storage is full')),

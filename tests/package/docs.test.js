@@ -12,7 +12,18 @@ const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 const FOLDER = resolve('.cache/examples');
-const ENTRIES = ['index', 'ui', 'models', 'sw', 'node', 's3', 'webdav', 'compat', 'testing'];
+const ENTRIES = [
+  'index',
+  'ui',
+  'models',
+  'sw',
+  'node',
+  's3',
+  'sync',
+  'webdav',
+  'compat',
+  'testing',
+];
 
 const examples = PAGES.flatMap((page) =>
   Array.from(

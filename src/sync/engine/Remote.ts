@@ -47,7 +47,7 @@ export interface PackFile {
 const PACK_NAME = /^([a-z])(\d+)-(\d+)-(plain|[\da-f]{8})-(\d+)-([\da-f]{32})\.pack$/;
 
 export const shortName = (name: string): string => name.slice(-17, -5);
-export const packPath = (name: string): string => `/packs/${name}`;
+const packPath = (name: string): string => `/packs/${name}`;
 
 function toPackFile(name: string, storedSize: number): PackFile | undefined {
   const [, series, rank, part, keyId = '', size, hash = ''] = PACK_NAME.exec(name) ?? [];
