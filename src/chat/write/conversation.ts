@@ -32,7 +32,7 @@ export function checkOrder(order: unknown): Meta['order'] {
 /** A copy of the details that were given. The limits keep each record of the list small. */
 export function checkDetails(details: Details): Partial<Meta> {
   checkRecord('patch', details);
-  const { title, pinned, archived, metadata, tags } = details as Details;
+  const { title, pinned, archived, metadata, tags } = details;
   checkOptional('title', title, 'string');
   checkOptional('pinned', pinned, 'boolean');
   checkOptional('archived', archived, 'boolean');
