@@ -11,7 +11,7 @@ const LAYERS = [
   ['fs'],
   ['drivers'],
   ['wrappers'],
-  ['transfer', 'offline', 'adapters'],
+  ['transfer', 'offline', 'adapters', 'search'],
   ['chat'],
   ['sync'],
   ['react'],

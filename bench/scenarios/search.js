@@ -1,3 +1,4 @@
+import { indexedDbFs, searchFiles } from 'cubbyfs/core';
 import { chatStores } from '../peers/chats.js';
 import { freshName, inTurn, makeMessages, mapValues, once, range } from '../support.js';
 
@@ -20,7 +21,7 @@ function searching(conversations, open) {
   };
 }
 
-export const searchScenarios = [1, 2000].map((count) => ({
+const chatSearches = [1, 2000].map((count) => ({
   id: `search-${count === 1 ? 'one' : 'many'}`,
   title: `Search 100,000 messages in ${count === 1 ? 'one conversation' : '2,000 conversations'} for an absent word`,
   contenders: mapValues(chatStores, (open) => searching(count, open)),
@@ -30,3 +31,46 @@ export const searchScenarios = [1, 2000].map((count) => ({
     { figure: 'longestTaskMs', atMost: 50 },
   ],
 }));
+
+/** 10,000 notes of about 1 KB, in 100 folders, that have been searched once. */
+const notes = once(async () => {
+  const fs = indexedDbFs({ name: freshName() });
+  const data = makeMessages(5)
+    .map(({ content }) => content)
+    .join('\n');
+  await inTurn(range(100), (folder) =>
+    fs.batch(range(100).map((n) => ({ op: 'write', path: `${folder}/${n}.md`, data }))),
+  );
+  await fs.writeFile('99/last.md', `${data} ${query}`);
+  await searchFiles(fs, { query });
+  return fs;
+});
+
+const searchingNotes = (search) => async () => {
+  const fs = await notes();
+  return { run: () => search(fs), check: (hits) => hits.length === 1 };
+};
+
+async function readEach(fs, map) {
+  const paths = [];
+  for await (const { kind, path } of fs.walk('/')) if (kind === 'file') paths.push(path);
+  const holds = async (path) => (await fs.readText(path)).toLowerCase().includes(query);
+  return (await map(paths, holds)).filter(Boolean);
+}
+
+export const searchScenarios = [
+  ...chatSearches,
+  {
+    id: 'search-files',
+    title: 'Search 10,000 notes for the second time',
+    contenders: {
+      cubbyfs: searchingNotes((fs) => searchFiles(fs, { query })),
+      'Reading each file': searchingNotes((fs) => readEach(fs, inTurn)),
+      'Reading all at once': searchingNotes((fs) =>
+        readEach(fs, (paths, holds) => Promise.all(paths.map(holds))),
+      ),
+    },
+    shows: ['ms', 'longestTaskMs'],
+    targets: [{ against: 'Reading each file', atMost: 0.2 }],
+  },
+];

@@ -186,6 +186,8 @@ export interface StreamOptions extends InConversation {
 export interface SearchOptions extends InSpace {
   /** A phrase, taken as plain text. Case and accents do not count. A blank one finds nothing. */
   query: string;
+  /** With `words`, every word must occur, in any order, and "quotes" keep a phrase. Default `phrase`. */
+  match?: 'phrase' | 'words' | undefined;
   /** Searches only this conversation. */
   convId?: string | undefined;
   /** Default 20. */

@@ -28,3 +28,5 @@ export {
 } from '../transfer/download/unfinished.js';
 export type { CachedFile, FileCacheEvent } from '../offline/cache/cacheStore.js';
 export { mirror, type MirrorOptions, type MirrorResult } from '../transfer/mirror/mirror.js';
+export { searchFiles } from '../search/searchFiles.js';
+export type { FileHit, SearchFilesOptions } from '../search/types.js';

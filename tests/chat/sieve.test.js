@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { fold } from '../../src/chat/search/fold.js';
-import { Query } from '../../src/chat/search/Query.js';
+import { fold } from '../../src/search/fold.js';
+import { Query } from '../../src/search/Query.js';
 
 const letter = fc.constantFrom(...'aAbseEéÉßＡﬁfi 天한"\n', 'e\u0301', 'ᄒ\u1161\u11ab');
 const text = (maxLength) =>

@@ -7,7 +7,7 @@ import { decodeStrictly } from '../format/files.js';
 import { timeOf } from '../format/meta.js';
 import { chunkPath, conversationFolder } from '../format/names.js';
 import type { Listed } from '../format/summary.js';
-import type { Query } from './Query.js';
+import type { Query } from '../../search/Query.js';
 
 const MAX_READ_AHEAD = 16;
 /** Sorts a title, whose id is 0, before the messages of the same time. */

@@ -7,7 +7,7 @@ import type { Space } from '../Space.js';
 import { timeOf } from '../format/meta.js';
 import { toListed, type Listed } from '../format/summary.js';
 import type { SearchHit, SearchOptions } from '../types.js';
-import { Query } from './Query.js';
+import { Query } from '../../search/Query.js';
 import { scanConversation, type Position, type Scan } from './scan.js';
 
 /** Reads that are issued together share a transaction, so conversations are opened in groups. */
@@ -90,8 +90,9 @@ export async function search(space: Space, options: SearchOptions): Promise<Sear
   checkInteger('limit', limit, 1);
   throwIfAborted(signal);
   const after = options.after === undefined ? undefined : fromCursor(options.after);
-  const scan = { space, query: new Query(options.query), pace: createPacer(signal), after };
-  if (scan.query.isBlank) return [];
+  const query = new Query(options.query, options.match);
+  const scan = { space, query, pace: createPacer(signal), after };
+  if (query.isBlank) return [];
 
   const source = inOrder(scan, await conversationsToSearch(space, convId));
   let hits: SearchHit[] = [];

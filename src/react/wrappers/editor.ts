@@ -12,6 +12,7 @@ import type { FileVersion } from '../../wrappers/versioned/history.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
 import { pathAfter } from '../files/moves.js';
 import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from '../status.js';
+import { nextKeystroke, type Keystroke } from './typing.js';
 
 export interface EditorState extends ErrorState {
   /** `null` until it is read, and for a file that does not exist. */
@@ -61,6 +62,8 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
   /** Oldest first. A stored version is read only when undo reaches it. */
   let past: (string | FileVersion)[] = [];
   let future: string[] = [];
+  /** The last edit, while the next may still join its step of undo. */
+  let keystroke: Keystroke | undefined;
   let stored: { version: string | undefined; content: string | null } | undefined;
   /** The file as it was last read, whose encoding and line ends a save keeps. */
   let original: TextFile | undefined;
@@ -111,6 +114,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
   function fail(error: unknown) {
     if (!hasCode(error, 'LOCKED')) return show({ status: 'error', ...errorState(error) });
     [past, future, stored, original] = [[], [], undefined, undefined];
+    keystroke = undefined;
     show({ ...LOADING, status: 'error', ...errorState(error) });
   }
 
@@ -252,6 +256,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
 
   function stepBack(content: string, delayMs: number) {
     past = past.slice(0, -1);
+    keystroke = undefined;
     if (state.content !== null) future = [...future, state.content];
     change(content, delayMs);
   }
@@ -288,12 +293,13 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
       };
     },
     save,
-    setContent(content: string, delayMs: number) {
+    setContent(content: string, delayMs: number, byWord: boolean) {
       if (typeof content !== 'string') {
         throw new FsError('INVALID_ARGUMENT', { path, message: 'The content must be a string.' });
       }
       if (content === state.content) return;
-      remember(state.content);
+      keystroke = byWord ? nextKeystroke(state.content ?? '', content, keystroke) : undefined;
+      if (!keystroke?.continues) remember(state.content);
       change(content, delayMs);
     },
     setEncoding(encoding: TextEncoding, delayMs: number) {

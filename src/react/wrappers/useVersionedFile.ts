@@ -9,10 +9,12 @@ import { pathKey } from '../pathKey.js';
 export interface UseVersionedFileOptions {
   /** How long after the last edit it is saved. Default 1,000. `Infinity` turns the timer off. */
   autosaveMs?: number | undefined;
+  /** With `word`, `undo` takes back typing a word at a time, or back to a pause. Default `edit`. */
+  undoBy?: 'edit' | 'word' | undefined;
 }
 
 export interface UseVersionedFileResult extends EditorState {
-  /** One step for `undo`. It shows at once, and is saved after a pause or on unmount. */
+  /** One step for `undo`, unless `undoBy` joins it to the last. It shows at once, and is saved after a pause or on unmount. */
   setContent: (content: string) => void;
   /** Converts the file at its next save, as when its own encoding cannot hold the text. */
   setEncoding: (encoding: TextEncoding) => void;
@@ -59,8 +61,10 @@ export function useVersionedFile(
   path: string | null,
   options: UseVersionedFileOptions = {},
 ): UseVersionedFileResult {
-  const { autosaveMs = 1000 } = checkOptions(options);
+  const { autosaveMs = 1000, undoBy = 'edit' } = checkOptions(options);
   if (!(autosaveMs >= 0)) throw invalidArgument('autosaveMs', 'a number, 0 or more', autosaveMs);
+  if (undoBy !== 'edit' && undoBy !== 'word')
+    throw invalidArgument('undoBy', '"edit" or "word"', undoBy);
   const [reopenings, setReopenings] = useState(0);
   const editor = useMemo(
     () => (fs && path !== null ? editorFor(fs, path) : null),
@@ -88,14 +92,15 @@ export function useVersionedFile(
 
   const actions = useMemo(
     () => ({
-      setContent: (content: string) => editor?.setContent(content, delayMs.current),
+      setContent: (content: string) =>
+        editor?.setContent(content, delayMs.current, undoBy === 'word'),
       setEncoding: (encoding: TextEncoding) => editor?.setEncoding(encoding, delayMs.current),
       undo: async () => editor?.undo(delayMs.current),
       redo: async () => editor?.redo(delayMs.current),
       save: async () => (await editor?.save()) ?? false,
       restore: async (version: string) => (await editor?.restore(version)) ?? false,
     }),
-    [editor],
+    [editor, undoBy],
   );
   return useMemo(() => ({ ...state, ...actions }), [state, actions]);
 }

@@ -1,10 +1,11 @@
 'use client';
-import { Fragment, useEffect, useRef, useState, type KeyboardEvent } from 'react';
+import { useEffect, useRef, useState, type KeyboardEvent } from 'react';
 import { contextOf } from '../../chat/context.js';
 import type { SearchHit } from '../../chat/types.js';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
 import { useLabels } from '../common/labels.js';
 import { patternFor } from '../common/marks.js';
+import { Snippet } from '../common/Snippet.js';
 import { useField, type View } from './view.js';
 
 const PAGE_SIZE = 30;
@@ -19,7 +20,7 @@ function useHits({ chat }: View, query: string, limit: number) {
     let last = Promise.resolve();
     async function run() {
       timer = undefined;
-      const next = await chat.search({ query, limit, signal: stop.signal }).then(
+      const next = await chat.search({ query, match: 'words', limit, signal: stop.signal }).then(
         (hits) => ({ hits }),
         (error: Error) => ({ hits: [], error: error.message }),
       );
@@ -32,21 +33,6 @@ function useHits({ chat }: View, query: string, limit: number) {
     return () => (stop.abort(), clearTimeout(timer), unsubscribe());
   }, [chat, query, limit]);
   return found;
-}
-
-function Snippet({ hit: { snippet, snippetStart, matches } }: { hit: SearchHit }) {
-  return (
-    <span className="cubby-snippet" dir="auto">
-      {snippetStart > 0 && '…'}
-      {matches.map(({ start, end }, index) => (
-        <Fragment key={start}>
-          {snippet.slice(matches[index - 1]?.end ?? 0, start)}
-          <mark>{snippet.slice(start, end)}</mark>
-        </Fragment>
-      ))}
-      {snippet.slice(matches.at(-1)?.end)}
-    </span>
-  );
 }
 
 function Hits({

@@ -1,5 +1,5 @@
 import { invalidArgument } from '../../base/arguments.js';
-import { isWithin, nameOf, parentOf } from '../../fs/paths.js';
+import { isWithin, nameOf } from '../../fs/paths.js';
 import { HEADER_NAME } from '../encrypted/keyFile.js';
 import { SYNC_ROOT } from '../syncFiles.js';
 
@@ -25,16 +25,8 @@ const CHAT_FILE =
 export const isNeverVersioned = (path: string): boolean =>
   nameOf(path) === HEADER_NAME || isWithin(path, SYNC_ROOT) || CHAT_FILE.test(path);
 
-async function compileGlobs(globs: string[]) {
-  const { default: picomatch } = await import('picomatch');
-  const relative = globs.map((glob) => glob.replace(/^\.?\/+|\/+$/g, '') || '**');
-  // As in .gitignore, a glob with no slash before its end matches a name at any depth.
-  const anywhere = relative.map((glob, at) => (/\/./.test(globs[at] ?? '') ? glob : `**/${glob}`));
-  const matches = picomatch(anywhere, { dot: true, windows: false });
-  const covers = (path: string): boolean =>
-    path !== '/' && (matches(path.slice(1)) || covers(parentOf(path)));
-  return covers;
-}
+const loadGlobs = async (globs: string[]) =>
+  (await import('../../fs/globs.js')).compileGlobs(globs);
 
 /** Returns a test of whether a path keeps no versions. */
 export function createExclusion(exclude: Exclude = []): (path: string) => Promise<boolean> {
@@ -52,6 +44,6 @@ export function createExclusion(exclude: Exclude = []): (path: string) => Promis
     const matches = (rule: Rule) =>
       typeof rule === 'function' ? rule(path) : rule instanceof RegExp && path.search(rule) >= 0;
     if (rules.some(matches)) return true;
-    return globs.length > 0 && (coveredByGlob ??= await compileGlobs(globs))(path);
+    return globs.length > 0 && (coveredByGlob ??= await loadGlobs(globs))(path);
   };
 }

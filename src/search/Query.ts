@@ -1,10 +1,12 @@
-import type { SearchHit } from '../types.js';
+import { invalidArgument } from '../base/arguments.js';
 import { fold, FOLDABLE, letterAt, spellingsByFold } from './fold.js';
 
 const SNIPPET_BEFORE = 40;
 const SNIPPET_AFTER = 100;
 /** More of a long query would not make the sieve any finer. */
 const MAX_SIEVE_LENGTH = 48;
+/** Each sieve takes time to build, and a query's longest words rule out the most. */
+const MAX_SIEVES = 3;
 /** Characters that JSON may write as escapes. */
 const ESCAPED = /[\0- "\\]+/;
 
@@ -59,34 +61,60 @@ function sieveFor(query: string): (text: string) => boolean {
 
 const isLowSurrogate = (text: string, at: number) => (text.charCodeAt(at) & 0xfc00) === 0xdc00;
 
-export type Excerpt = Pick<SearchHit, 'snippet' | 'snippetStart' | 'matches'>;
+interface Excerpt {
+  snippet: string;
+  snippetStart: number;
+  matches: { start: number; end: number }[];
+}
 
-/** A phrase to look for. Any run of white space in it stands for any other. */
+/** The words of a query, and its parts in quotes. A quote that is left open runs to the end. */
+const wordsOf = (folded: string) =>
+  Array.from(folded.matchAll(/"([^"]*)"?|[^ "]+/g), ([word, quoted]) => (quoted ?? word).trim());
+
+/** One phrase to look for, or several that must all occur. Any run of white space matches any other. */
 export class Query {
   readonly isBlank: boolean;
-  private readonly sieve: (text: string) => boolean;
-  private readonly phrase: RegExp;
+  /** Longest first, so that a word is marked whole where a shorter one begins it. */
+  private readonly phrases: string[];
+  private readonly patterns: RegExp[];
+  private readonly anyPhrase: RegExp;
+  private sieves: ((text: string) => boolean)[] | undefined;
 
-  constructor(text: string) {
+  constructor(text: string, match: 'phrase' | 'words' = 'phrase') {
+    if (match !== 'phrase' && match !== 'words')
+      throw invalidArgument('match', '"phrase" or "words"', match);
     const folded = fold(text).trim().replace(/ +/g, ' ');
-    this.isBlank = !folded;
-    this.sieve = sieveFor(folded);
-    this.phrase = new RegExp(folded.split(' ').map(escape).join(' +'), 'g');
+    const phrases = new Set(match === 'words' ? wordsOf(folded) : [folded]);
+    this.phrases = [...phrases].filter(Boolean).sort((a, b) => b.length - a.length);
+    this.isBlank = !this.phrases.length;
+    const sources = this.phrases.map((phrase) => phrase.split(' ').map(escape).join(' +'));
+    this.patterns = sources.map((source) => new RegExp(source));
+    this.anyPhrase = new RegExp(sources.join('|'), 'g');
   }
 
-  /** False only if no string in this JSON holds the phrase. */
+  private sieve(text: string): boolean {
+    this.sieves ??= this.phrases.slice(0, MAX_SIEVES).map(sieveFor);
+    return this.sieves.every((passes) => passes(text));
+  }
+
+  /** False only if no string in this JSON holds the query. */
   mayBeIn(json: string): boolean {
     // We write neither escape for ordinary text, but a program that saves the file again may.
     return this.sieve(json) || json.includes('\\u') || json.includes('\\/');
   }
 
   isIn(text: unknown): boolean {
-    return typeof text === 'string' && this.sieve(text) && fold(text).search(this.phrase) >= 0;
+    return typeof text === 'string' && this.sieve(text) && this.isInFolded(fold(text));
   }
 
-  /** The text around the first match, if there is one. */
+  isInFolded(folded: string): boolean {
+    return this.patterns.every((pattern) => pattern.test(folded));
+  }
+
+  /** The text around the first match, if the text holds the query. */
   excerpt(text: string): Excerpt | undefined {
-    const [first] = this.matchesIn(text);
+    const folded = fold(text);
+    const [first] = this.isInFolded(folded) ? this.matchesIn(text, folded) : [];
     if (!first) return undefined;
     let start = Math.max(first.start - SNIPPET_BEFORE, 0);
     if (start) start += text.slice(start, first.start).search(/\s/) + 1;
@@ -96,9 +124,9 @@ export class Query {
     return { snippet, snippetStart: start, matches: [...this.matchesIn(snippet)] };
   }
 
-  private *matchesIn(text: string) {
+  private *matchesIn(text: string, folded = fold(text)) {
     let reached = 0;
-    for (const { index, 0: match } of fold(text).matchAll(this.phrase)) {
+    for (const { index, 0: match } of folded.matchAll(this.anyPhrase)) {
       const [start] = letterAt(text, index);
       const [, end] = letterAt(text, index + match.length - 1);
       // One ß holds two matches of s.

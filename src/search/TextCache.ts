@@ -1,0 +1,64 @@
+// The folded text of the files that were searched lately. It is held in memory only.
+import { isWithin } from '../fs/paths.js';
+import type { Change, Entry, Fs } from '../fs/types.js';
+
+const MAX_CHARACTERS = 48 << 20;
+const IDLE_MS = 5 * 60_000;
+
+const caches = /* @__PURE__ */ new WeakMap<Fs, TextCache>();
+
+/**
+ * A text is used only for the version that it was read from, so a missed event cannot make a search
+ * wrong. Events serve to forget text as soon as its file changes or its vault locks.
+ */
+export class TextCache {
+  private readonly texts = new Map<string, { version: string; folded: string }>();
+  private characterCount = 0;
+  private timer: ReturnType<typeof setTimeout> | undefined;
+  private stopWatching: (() => void) | undefined;
+  /** Counts changes, so that a read which a change overtook is not kept. */
+  changeCount = 0;
+
+  /** The cache of `fs`, which is dropped once it has not been asked for in five minutes. */
+  static of(fs: Fs): TextCache {
+    const cache = caches.get(fs) ?? new TextCache();
+    // Outside a page, watching a disk or a server would keep a finished script running.
+    if (typeof document !== 'undefined' || fs.capabilities.atomicBatch)
+      cache.stopWatching ??= fs.watch('/', (change) => cache.hear(change));
+    caches.set(fs, cache);
+    clearTimeout(cache.timer);
+    cache.timer = setTimeout(() => (caches.delete(fs), cache.stopWatching?.()), IDLE_MS);
+    (cache.timer as { unref?: () => void }).unref?.();
+    return cache;
+  }
+
+  get({ path, version }: Entry): string | undefined {
+    const known = this.texts.get(path);
+    return known?.version === version ? known.folded : undefined;
+  }
+
+  set({ path, version }: Entry, folded: string): void {
+    this.forget(path);
+    if (this.characterCount + folded.length > MAX_CHARACTERS) return;
+    this.characterCount += folded.length;
+    this.texts.set(path, { version, folded });
+  }
+
+  /** Forgets the files in `directory` other than `kept`. */
+  prune(directory: string, kept?: ReadonlySet<string>): void {
+    for (const path of this.texts.keys()) {
+      if (!kept?.has(path) && isWithin(path, directory)) this.forget(path);
+    }
+  }
+
+  private forget(path: string) {
+    this.characterCount -= this.texts.get(path)?.folded.length ?? 0;
+    this.texts.delete(path);
+  }
+
+  private hear({ type, path }: Change) {
+    this.changeCount++;
+    if (this.texts.has(path)) this.forget(path);
+    else if (type === 'remove' || path === '/') this.prune(path);
+  }
+}
