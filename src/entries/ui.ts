@@ -8,3 +8,4 @@ export { FileBrowser, type FileBrowserProps } from '../ui/files/FileBrowser.js';
 export { StorageMeter, type StorageMeterProps } from '../ui/files/StorageMeter.js';
 export { Markdown, type MarkdownProps } from '../ui/markdown/Markdown.js';
 export { SyncStatus, type SyncStatusProps } from '../ui/sync/SyncStatus.js';
+export { FileTree, type FileTreeProps } from '../ui/files/FileTree.js';

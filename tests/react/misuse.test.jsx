@@ -52,6 +52,7 @@ const takesFs = {
   useVault: (fs) => render(() => cubbyfs.useVault(fs)),
   useVersionedFile: (fs) => render(() => cubbyfs.useVersionedFile(fs, 'a')),
   FileBrowser: (fs) => renderToString(<ui.FileBrowser fs={fs} />),
+  FileTree: (fs) => renderToString(<ui.FileTree fs={fs} />),
 };
 
 test.each(Object.entries(takesFs))("%s refuses a hook's result in place of its fs", (_, call) =>

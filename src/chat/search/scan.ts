@@ -85,7 +85,10 @@ async function skimMatches({ space, query, pace }: Scan, folder: string, text: s
 }
 
 /** A timeline is stored in order of arrival, so all of its hits are found and then sorted by time. */
-export async function* scanConversation(scan: Scan, listed: Listed): AsyncGenerator<Position> {
+export async function* scanConversation(
+  scan: Scan,
+  listed: Listed,
+): AsyncGenerator<Position, void> {
   if (!listed.order) return yield* scanLines(scan, listed);
   const hits: Position[] = [];
   for await (const hit of scanLines({ ...scan, after: undefined }, listed)) hits.push(hit);
@@ -95,7 +98,7 @@ export async function* scanConversation(scan: Scan, listed: Listed): AsyncGenera
   yield* hits.sort(newestFirst).filter((hit) => !resumes || newestFirst(resumes, hit) < 0);
 }
 
-async function* scanLines(scan: Scan, listed: Listed): AsyncGenerator<Position> {
+async function* scanLines(scan: Scan, listed: Listed): AsyncGenerator<Position, void> {
   const { space, query, pace, after } = scan;
   const { convId, seq, title, lastId, lastChunkIndex } = listed;
   const folder = conversationFolder(space.root, convId);

@@ -18,6 +18,8 @@ const PATHS = {
   link: 'M8 5H4v11h11v-4M11 4h5v5M16 4l-7 7',
   menu: 'M3 5h14M3 10h14M3 15h14',
   more: 'M4.5 9.5v1M10 9.5v1M15.5 9.5v1',
+  newFile: 'M5 3h6l4 4v10H5zM10 9v5M7.5 11.5h5',
+  newFolder: 'M3 5h5l2 2h7v9H3zM10 9.5v4M8 11.5h4',
   next: 'M8 5l5 5-5 5',
   other: 'M4 7h12l-3-3M16 13H4l3 3',
   picture: 'M3 4h14v12H3zM3 14l5-5 4 4 2-2 3 3',

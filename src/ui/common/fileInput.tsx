@@ -33,7 +33,10 @@ const holdsFiles = (event: DragEvent) => event.dataTransfer.types.includes('File
  * Props that make an element take dropped files. It has `data-dropping` while some hover. One that
  * `yields` leaves alone a drop that another handler has taken.
  */
-export function useFileDrop(onFiles: ((files: File[]) => void) | undefined, yields = false) {
+export function useFileDrop(
+  onFiles: ((files: File[], transfer: DataTransfer) => void) | undefined,
+  yields = false,
+) {
   const [isOver, setIsOver] = useState(false);
   const depth = useRef(0);
   const count = (step: number) => (event: DragEvent) => {
@@ -53,7 +56,7 @@ export function useFileDrop(onFiles: ((files: File[]) => void) | undefined, yiel
       setIsOver(false);
       if (yields && event.defaultPrevented) return;
       event.preventDefault();
-      onFiles([...event.dataTransfer.files]);
+      onFiles([...event.dataTransfer.files], event.dataTransfer);
     },
   };
 }

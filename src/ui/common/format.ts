@@ -4,7 +4,9 @@ const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
 const formats = /* @__PURE__ */ new Map<string, Intl.DateTimeFormat>();
 
 export function formatSize(bytes: number): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), UNITS.length - 1);
+  // Rounded first, so that 999,600 bytes are 1 MB and not 1,000 kB.
+  const rounded = Number(bytes.toPrecision(3));
+  const power = Math.min(Math.floor(Math.log10(Math.max(rounded, 1)) / 3), UNITS.length - 1);
   return `${Number((bytes / 1000 ** power).toPrecision(3)).toLocaleString()} ${UNITS[power]}`;
 }
 
@@ -20,6 +22,9 @@ export const formatTime = (time: number): string => formatDate(time, { timeStyle
 
 export const formatMoment = (time: number): string =>
   formatDate(time, { dateStyle: 'medium', timeStyle: 'short' });
+
+export const formatToTheSecond = (time: number): string =>
+  formatDate(time, { dateStyle: 'medium', timeStyle: 'medium' });
 
 export const formatMonth = (time: number): string =>
   formatDate(time, { month: 'long', year: 'numeric' });

@@ -16,10 +16,21 @@ interface EntryDetailsProps {
   /** Runs a change, and shows its error if it fails. Gives whether it succeeded. */
   attempt: (work: Promise<unknown>) => Promise<boolean>;
   onRename: (name: string) => unknown;
+  onMove: () => void;
+  /** Gives whether it succeeded. */
+  onRemove: () => Promise<boolean>;
   onClose: () => void;
 }
 
-export function EntryDetails({ fs, entry, attempt, onRename, onClose }: EntryDetailsProps) {
+export function EntryDetails({
+  fs,
+  entry,
+  attempt,
+  onRename,
+  onMove,
+  onRemove,
+  onClose,
+}: EntryDetailsProps) {
   const { path, name, kind, size, type, modifiedAt } = entry;
   const labels = useLabels();
   const panel = useRef<HTMLDivElement>(null);
@@ -30,7 +41,7 @@ export function EntryDetails({ fs, entry, attempt, onRename, onClose }: EntryDet
   }, [mode]);
 
   async function remove() {
-    if (await attempt(fs.rm(path, { recursive: true }))) onClose();
+    if (await onRemove()) onClose();
   }
 
   return (
@@ -80,6 +91,9 @@ export function EntryDetails({ fs, entry, attempt, onRename, onClose }: EntryDet
             <>
               <button type="button" className="cubby-button" onClick={() => setMode('renaming')}>
                 {labels.rename}
+              </button>
+              <button type="button" className="cubby-button" onClick={onMove}>
+                {labels.move}
               </button>
               <button type="button" className="cubby-button" onClick={() => setMode('deleting')}>
                 {labels.delete}

@@ -1,64 +1,52 @@
 'use client';
-import { useEffect, useRef, useState, type KeyboardEvent } from 'react';
+import { useEffect, useState, type DragEvent, type KeyboardEvent } from 'react';
+import { parentOf } from '../../fs/paths.js';
 import type { Entry } from '../../fs/types.js';
 import { formatMoment, formatSize } from '../common/format.js';
 import { Icon, IconButton } from '../common/Icon.js';
 import { indexAfterKey } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
-
-const ROW_HEIGHT = 40;
-const SPARE_ROWS = 12;
+import { FileName } from './FileName.js';
+import type { Dragging } from './useDragging.js';
+import type { Organizer } from './useOrganizer.js';
+import { ROW_HEIGHT, useRowsInSight } from './useRowsInSight.js';
 
 interface EntryListProps {
   entries: readonly Entry[];
   selectedPath: string | undefined;
+  organizer: Organizer;
+  dragging: Dragging;
   onOpen: (entry: Entry) => void;
   onSelect: (entry: Entry) => void;
+  onDropFiles: (folder: string, event: DragEvent) => void;
 }
 
-/** Rows have one height, so only those in sight are rendered, however many there are. */
-export function EntryList({ entries, selectedPath, onOpen, onSelect }: EntryListProps) {
+export function EntryList(props: EntryListProps) {
+  const { entries, selectedPath, organizer, dragging, onOpen, onSelect, onDropFiles } = props;
   const labels = useLabels();
-  const scroller = useRef<HTMLDivElement>(null);
-  const [firstSeen, setFirstSeen] = useState(0);
-  const [seenCount, setSeenCount] = useState(30);
   const [cursor, setCursor] = useState({ index: 0, takesFocus: false });
   const current = Math.min(cursor.index, entries.length - 1);
+  const { scroller, scrollerProps, indexes } = useRowsInSight(entries.length, current);
+  const isChoosing = organizer.isMarking || organizer.markedPaths.length > 0;
 
   useEffect(() => {
-    const element = scroller.current;
-    if (!element || typeof ResizeObserver === 'undefined') return;
-    const observer = new ResizeObserver(() =>
-      setSeenCount(Math.ceil(element.clientHeight / ROW_HEIGHT)),
-    );
-    observer.observe(element);
-    return () => observer.disconnect();
-  }, []);
-
-  useEffect(() => {
-    if (cursor.takesFocus) scroller.current?.querySelector<HTMLElement>('[tabindex="0"]')?.focus();
-  }, [cursor]);
+    if (cursor.takesFocus) scroller?.querySelector<HTMLElement>('[tabindex="0"]')?.focus();
+  }, [scroller, cursor]);
 
   function onKeyDown(event: KeyboardEvent) {
+    const path = entries[current]?.path ?? '/';
+    const pressesActions =
+      event.key === ' ' && !!(event.target as Element).closest('.cubby-icon-button');
+    if (pressesActions || organizer.takesKey(event, path, parentOf(path))) return;
     const index = indexAfterKey(event.key, current, entries.length);
     if (index === undefined) return;
     event.preventDefault();
+    if (event.shiftKey) organizer.markRange(path, entries[index]?.path ?? path);
     setCursor({ index, takesFocus: true });
   }
 
-  const start = Math.max(Math.min(firstSeen, entries.length - seenCount) - SPARE_ROWS, 0);
-  const inSight = Array.from({ length: seenCount + SPARE_ROWS * 2 }, (_, offset) => start + offset);
-  // The current row stays rendered, so that it can keep the focus.
-  const indexes = [...new Set([...inSight, current])].sort((a, b) => a - b);
-
   return (
-    <div
-      ref={scroller}
-      className="cubby-scroll"
-      onScroll={({ currentTarget }) =>
-        setFirstSeen(Math.floor(currentTarget.scrollTop / ROW_HEIGHT))
-      }
-    >
+    <div {...scrollerProps}>
       <ul
         aria-label={labels.files}
         style={{ position: 'relative', height: entries.length * ROW_HEIGHT }}
@@ -77,16 +65,30 @@ export function EntryList({ entries, selectedPath, onOpen, onSelect }: EntryList
               aria-posinset={index + 1}
               aria-setsize={entries.length}
               data-active={path === selectedPath || undefined}
+              data-marked={organizer.marked.has(path) || undefined}
+              data-drop-target={dragging.over === path || undefined}
+              {...dragging.source(path)}
+              {...(kind === 'directory' && {
+                ...dragging.target(path),
+                onDrop(event: DragEvent) {
+                  onDropFiles(path, event);
+                  dragging.target(path).onDrop(event);
+                },
+              })}
               onFocus={() => index !== current && setCursor({ index, takesFocus: false })}
             >
               <button
                 type="button"
                 className="cubby-entry-open"
                 tabIndex={tabIndex}
-                onClick={() => onOpen(entry)}
+                aria-pressed={isChoosing ? organizer.marked.has(path) : undefined}
+                // Firefox starts no drag from a button unless it is draggable itself, and clicks it when Space is let go.
+                draggable={!!organizer.changes}
+                onKeyUp={(event) => event.key === ' ' && event.preventDefault()}
+                onClick={(event) => organizer.takesClick(event, path) || onOpen(entry)}
               >
                 <Icon name={kind === 'file' ? 'file' : 'folder'} />
-                <bdi>{name}</bdi>
+                <FileName name={name} />
                 <small className="cubby-entry-time">
                   {kind === 'file' && formatMoment(entry.modifiedAt)}
                 </small>

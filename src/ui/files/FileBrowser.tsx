@@ -1,26 +1,45 @@
 'use client';
 import { useMemo, useRef, useState } from 'react';
-import { FsError, toFsError } from '../../base/errors.js';
-import { childOf } from '../../fs/paths.js';
+import { childOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { useDirectory } from '../../react/files/useDirectory.js';
-import { FilePicker, useFileDrop } from '../common/fileInput.js';
-import { Icon, IconButton } from '../common/Icon.js';
-import { classes, fill, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
-import { ErrorNote, NameForm } from '../common/prompts.js';
+import { pathKey } from '../../react/pathKey.js';
+import { FilePicker } from '../common/fileInput.js';
+import { Icon } from '../common/Icon.js';
+import { classes, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
+import { ErrorNote } from '../common/prompts.js';
 import { EntryDetails } from './EntryDetails.js';
 import { EntryList } from './EntryList.js';
+import { FileSearch } from './FileSearch.js';
+import { forPeople } from './forPeople.js';
+import { sentenceFor } from './problems.js';
+import { Questions, ToolButtons } from './Tools.js';
 import { UploadList, useUploads } from './uploads.js';
+import { useDragging, type Dragging } from './useDragging.js';
+import { useHiding, type Hide } from './useHiding.js';
+import { useOrganizer } from './useOrganizer.js';
 
 export interface FileBrowserProps extends CommonProps {
   /** Any `Fs`. With `null` it says that no storage is open. */
   fs: Fs | null;
+  /** Paths or globs that are not shown or searched, such as `['/chat', '*.tmp']`. */
+  hide?: Hide | undefined;
+  /** The folder to show, as from the page's address. Without it, the browser keeps its own. */
+  folder?: string | undefined;
+  /** Gets each folder that the user goes to. */
+  onFolderChange?: ((folder: string) => void) | undefined;
 }
 
-function Breadcrumbs({ folder, onOpen }: { folder: string; onOpen: (path: string) => void }) {
+interface BreadcrumbsProps {
+  folder: string;
+  dragging: Dragging;
+  onOpen: (path: string) => void;
+}
+
+function Breadcrumbs({ folder, dragging, onOpen }: BreadcrumbsProps) {
   const labels = useLabels();
   const names = folder === '/' ? [''] : folder.split('/');
+  const pathAt = (index: number) => names.slice(0, index + 1).join('/') || '/';
   return (
     <nav className="cubby-breadcrumbs" aria-label={labels.location}>
       {names.map((name, index) => (
@@ -28,7 +47,9 @@ function Breadcrumbs({ folder, onOpen }: { folder: string; onOpen: (path: string
           key={index}
           type="button"
           aria-current={index === names.length - 1 ? 'location' : undefined}
-          onClick={() => onOpen(names.slice(0, index + 1).join('/') || '/')}
+          data-drop-target={dragging.over === pathAt(index) || undefined}
+          onClick={() => onOpen(pathAt(index))}
+          {...dragging.target(pathAt(index))}
         >
           {index > 0 && <Icon name="next" />}
           <bdi>{index ? name : labels.files}</bdi>
@@ -38,69 +59,48 @@ function Breadcrumbs({ folder, onOpen }: { folder: string; onOpen: (path: string
   );
 }
 
-function sortForPeople(entries: readonly Entry[]): Entry[] {
-  const collator = new Intl.Collator(undefined, { numeric: true });
-  return entries.toSorted(
-    (a, b) =>
-      Number(a.kind === 'file') - Number(b.kind === 'file') || collator.compare(a.name, b.name),
-  );
-}
-
-/** Browses any `Fs`, live: upload, preview, rename, delete and download. */
-export function FileBrowser({ fs, className, style, labels: overrides }: FileBrowserProps) {
-  const labels = useLabels(overrides);
-  const root = useRef<HTMLDivElement>(null);
-  const [place, setPlace] = useState<{ fs: Fs | null; folder: string; selectedPath?: string }>();
-  const { folder = '/', selectedPath } = place && place.fs === fs ? place : {};
-  const [isNaming, setIsNaming] = useState(false);
-  const [actionError, setActionError] = useState<string>();
-  const { entries, status, error, errorCode } = useDirectory(fs, folder);
-  const sorted = useMemo(() => sortForPeople(entries), [entries]);
+/** Browses any `Fs`, live: search, upload, preview, make, rename, move, delete and download. */
+export function FileBrowser(props: FileBrowserProps) {
+  const { fs, className, style, onFolderChange } = props;
+  const labels = useLabels(props.labels);
+  const hiding = useHiding(props.hide);
+  const body = useRef<HTMLDivElement>(null);
+  const [place, setPlace] = useState<{
+    fs: Fs | null;
+    folder: string;
+    selectedPath?: string | undefined;
+  }>();
+  const { folder: ownFolder = '/', selectedPath } = place && place.fs === fs ? place : {};
+  const folder = pathKey(props.folder ?? ownFolder);
+  const listing = useDirectory(fs, folder);
+  const { entries, status, errorCode } = listing;
+  const sorted = useMemo(() => forPeople(entries, hiding), [entries, hiding]);
   const selected =
-    selectedPath === undefined ? undefined : entries.find(({ path }) => path === selectedPath);
-  const uploads = useUploads(fs);
-  const isWritable = !!fs?.capabilities.writable;
-  const upload = (files: File[]) => void uploads.start(folder, files);
-  const dropProps = useFileDrop(isWritable ? upload : undefined);
+    selectedPath === undefined ? undefined : sorted.find(({ path }) => path === selectedPath);
+  const organizer = useOrganizer(fs, sorted, hiding, labels);
+  const { changes, attempt } = organizer;
+  const dragging = useDragging(organizer);
+  const uploads = useUploads(fs, folder, hiding);
 
-  const select = (path: string) => setPlace({ fs, folder, selectedPath: path });
   /** The control that had the focus is about to go. */
-  const holdFocus = () => root.current?.querySelector<HTMLElement>('.cubby-files-body')?.focus();
+  const holdFocus = () => body.current?.focus();
+
+  function show(next: string, path?: string) {
+    setPlace({ fs, folder: next, selectedPath: path });
+    if (next !== folder) onFolderChange?.(next);
+  }
+
+  const select = (path: string) => show(parentOf(path), path);
 
   function openFolder(path: string) {
-    setPlace({ fs, folder: path });
-    setActionError(undefined);
+    show(path);
+    organizer.set({ error: undefined, prompt: undefined, marked: new Set() });
     holdFocus();
   }
 
-  function attempt(work: Promise<unknown>) {
-    setActionError(undefined);
-    return work.then(
-      () => true,
-      (thrown: unknown) => (setActionError(toFsError(thrown).message), false),
-    );
-  }
-
-  function pathFor(name: string) {
-    if (/\/|^\.\.?$/.test(name)) throw new FsError('INVALID_PATH', { message: labels.badName });
-    const path = childOf(folder, name);
-    if (path !== HEADER_PATH) return path;
-    throw new FsError('INVALID_PATH', { message: fill(labels.reservedName, { name }) });
-  }
-
-  async function makeFolder(name: string) {
-    await fs?.mkdir(pathFor(name));
-    stopNaming();
-  }
-
-  async function rename(from: string, name: string) {
-    await fs?.rename(from, pathFor(name));
-    select(pathFor(name));
-  }
-
-  function stopNaming() {
-    setIsNaming(false);
+  function afterQuestion(path?: string, madeKind?: Entry['kind']) {
     holdFocus();
+    if (path !== undefined && madeKind === 'file') select(path);
   }
 
   const emptyText = {
@@ -112,18 +112,13 @@ export function FileBrowser({ fs, className, style, labels: overrides }: FileBro
 
   return (
     <LabelsContext.Provider value={labels}>
-      <div
-        ref={root}
-        className={classes('cubby cubby-files', className)}
-        style={style}
-        {...dropProps}
-      >
+      <div className={classes('cubby cubby-files', className)} style={style} {...uploads.dropProps}>
         <div className="cubby-bar">
-          <Breadcrumbs folder={folder} onOpen={openFolder} />
-          {isWritable && (
+          <Breadcrumbs folder={folder} dragging={dragging} onOpen={openFolder} />
+          {changes && (
             <>
-              <IconButton icon="plus" label={labels.newFolder} onClick={() => setIsNaming(true)} />
-              <FilePicker onFiles={upload}>
+              <ToolButtons organizer={organizer} folder={folder} />
+              <FilePicker onFiles={uploads.start}>
                 {(open) => (
                   <button type="button" className="cubby-button cubby-primary" onClick={open}>
                     <Icon name="up" />
@@ -134,44 +129,53 @@ export function FileBrowser({ fs, className, style, labels: overrides }: FileBro
             </>
           )}
         </div>
-        {isNaming && (
-          <NameForm
-            label={labels.newFolder}
-            onSubmit={(name) => void attempt(makeFolder(name))}
-            onCancel={stopNaming}
-          />
-        )}
-        {error && <ErrorNote error={error} />}
-        {actionError && (
-          <ErrorNote error={actionError} onDismiss={() => setActionError(undefined)} />
-        )}
+        {listing.error && <ErrorNote error={sentenceFor(listing, folder, labels)} />}
         {/* A locked vault shows no names. */}
         {errorCode !== 'LOCKED' && <UploadList {...uploads} />}
-        <div className="cubby-files-body" tabIndex={-1}>
-          {sorted.length ? (
-            <EntryList
-              key={folder}
-              entries={sorted}
-              selectedPath={selectedPath}
-              onOpen={({ kind, path }) => (kind === 'file' ? select(path) : openFolder(path))}
-              onSelect={({ path }) => select(path)}
-            />
-          ) : (
-            <p className="cubby-empty" data-loading={status === 'loading' || undefined}>
-              {emptyText}
-            </p>
-          )}
-          {fs && selected && (
-            <EntryDetails
-              key={selected.path}
-              fs={fs}
-              entry={selected}
-              attempt={attempt}
-              onRename={(name) => attempt(rename(selected.path, name))}
-              onClose={() => openFolder(folder)}
-            />
-          )}
-        </div>
+        <FileSearch fs={fs} hiding={hiding} onOpen={select}>
+          <div
+            ref={body}
+            className="cubby-files-body"
+            tabIndex={-1}
+            onKeyDown={(event) =>
+              event.target === body.current && organizer.takesKey(event, undefined, folder)
+            }
+          >
+            {sorted.length ? (
+              <EntryList
+                key={folder}
+                entries={sorted}
+                selectedPath={selectedPath}
+                organizer={organizer}
+                dragging={dragging}
+                onDropFiles={uploads.dropInto}
+                onOpen={({ kind, path }) => (kind === 'file' ? select(path) : openFolder(path))}
+                onSelect={({ path }) => select(path)}
+              />
+            ) : (
+              <p className="cubby-empty" data-loading={status === 'loading' || undefined}>
+                {emptyText}
+              </p>
+            )}
+            {fs && selected && (
+              <EntryDetails
+                key={selected.path}
+                fs={fs}
+                entry={selected}
+                attempt={(work) => attempt(work, selected.path)}
+                onRemove={() => attempt(changes?.remove([selected.path]))}
+                onMove={() => (organizer.set({ moving: [selected.path] }), openFolder(folder))}
+                onRename={(name) =>
+                  attempt(changes?.rename(selected.path, name).then(select), childOf(folder, name))
+                }
+                onClose={() => openFolder(folder)}
+              />
+            )}
+          </div>
+        </FileSearch>
+        {errorCode !== 'LOCKED' && (
+          <Questions organizer={organizer} folder={folder} onDone={afterQuestion} />
+        )}
       </div>
     </LabelsContext.Provider>
   );

@@ -5,20 +5,22 @@ import { useLiveQuery, type Query } from '../../react/liveQuery.js';
 import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { mediaKindOf, useSafeUrl } from '../common/safeUrls.js';
+import { sentenceFor } from './problems.js';
 
-const MAX_TEXT_BYTES = 64 << 10;
+export const MAX_PREVIEW_BYTES = 64 << 10;
 const MAX_MEDIA_BYTES = 256 << 20;
 
 /** The start of a file as text, or `null` if it is binary. */
+export async function textAtStart(bytes: Uint8Array): Promise<string | null> {
+  // The cut may split a character, which would pass for another encoding, or for binary.
+  const trims = bytes.length < MAX_PREVIEW_BYTES ? [0] : [0, 1, 2, 3];
+  const tries = trims.map((trim) => decodeTextFile(bytes.subarray(0, bytes.length - trim)));
+  const best = tries.find((text) => text && text.encoding !== 'windows-1252') ?? tries[0];
+  return best?.content ?? null;
+}
+
 const startOfText: Query<string | null> = {
-  async load(fs, path) {
-    const bytes = await fs.readFile(path, { end: MAX_TEXT_BYTES });
-    // The cut may split a character, which would pass for another encoding, or for binary.
-    const trims = bytes.length < MAX_TEXT_BYTES ? [0] : [0, 1, 2, 3];
-    const tries = trims.map((trim) => decodeTextFile(bytes.subarray(0, bytes.length - trim)));
-    const best = tries.find((text) => text && text.encoding !== 'windows-1252') ?? tries[0];
-    return best?.content ?? null;
-  },
+  load: (fs, path) => fs.readFile(path, { end: MAX_PREVIEW_BYTES }).then(textAtStart),
 };
 
 interface PreviewProps {
@@ -28,8 +30,8 @@ interface PreviewProps {
 
 function TextPreview({ fs, entry }: PreviewProps) {
   const labels = useLabels();
-  const [{ value, error }] = useLiveQuery(startOfText, fs, entry.path);
-  if (error) return <ErrorNote error={error} />;
+  const [{ value, ...state }] = useLiveQuery(startOfText, fs, entry.path);
+  if (state.error) return <ErrorNote error={sentenceFor(state, entry.path, labels)} />;
   if (typeof value !== 'string')
     return <p className="cubby-empty">{value === null ? labels.noPreview : labels.loading}</p>;
   return (
@@ -43,7 +45,7 @@ function TextPreview({ fs, entry }: PreviewProps) {
       >
         {value}
       </pre>
-      {entry.size > MAX_TEXT_BYTES && <small>{labels.previewCut}</small>}
+      {entry.size > MAX_PREVIEW_BYTES && <small>{labels.previewCut}</small>}
     </>
   );
 }

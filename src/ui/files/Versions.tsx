@@ -1,14 +1,18 @@
 'use client';
+import { useEffect, useState } from 'react';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
-import { formatMoment, formatSize } from '../common/format.js';
+import { formatSize, formatToTheSecond } from '../common/format.js';
 import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
+import { MAX_PREVIEW_BYTES, textAtStart } from './Preview.js';
+import { explain, sentenceFor } from './problems.js';
 
 type Version = Pick<Entry, 'version' | 'size' | 'modifiedAt'>;
 
 interface WithVersions extends Fs {
   versions(path: string): Promise<Version[]>;
+  getVersion(path: string, version: string): Promise<File>;
   restore(path: string, version: string): Promise<unknown>;
 }
 
@@ -22,10 +26,37 @@ interface VersionsProps {
   attempt: (work: Promise<unknown>) => unknown;
 }
 
+function VersionText({ fs, path, version }: { fs: WithVersions; path: string; version: string }) {
+  const labels = useLabels();
+  const [read, setRead] = useState<{ text?: string | null; error?: unknown }>();
+  useEffect(() => {
+    fs.getVersion(path, version)
+      .then((file) => file.slice(0, MAX_PREVIEW_BYTES).arrayBuffer())
+      .then((bytes) => textAtStart(new Uint8Array(bytes)))
+      .then(
+        (text) => setRead({ text }),
+        (error: unknown) => setRead({ error }),
+      );
+  }, [fs, path, version]);
+  if (read?.error) return <ErrorNote error={explain(read.error, path, labels)} />;
+  return (
+    <pre
+      className="cubby-preview"
+      dir="auto"
+      role="group"
+      aria-label={labels.versions}
+      tabIndex={0}
+    >
+      {read ? (read.text ?? labels.noPreview) : labels.loading}
+    </pre>
+  );
+}
+
 export function Versions({ fs, path, attempt }: VersionsProps) {
   const labels = useLabels();
-  const [{ value: versions, error }] = useLiveQuery(earlier, fs, path);
-  if (error) return <ErrorNote error={error} />;
+  const [shown, setShown] = useState<string>();
+  const [{ value: versions, ...state }] = useLiveQuery(earlier, fs, path);
+  if (state.error) return <ErrorNote error={sentenceFor(state, path, labels)} />;
   if (!versions?.length) return null;
   return (
     <details className="cubby-versions" open>
@@ -33,8 +64,16 @@ export function Versions({ fs, path, attempt }: VersionsProps) {
       <ul>
         {versions.map(({ version, size, modifiedAt }) => (
           <li key={version}>
-            <span>{formatMoment(modifiedAt)}</span>
+            <span>{formatToTheSecond(modifiedAt)}</span>
             <small dir="ltr">{formatSize(size)}</small>
+            <button
+              type="button"
+              className="cubby-button"
+              aria-expanded={shown === version}
+              onClick={() => setShown(shown === version ? undefined : version)}
+            >
+              {labels.preview}
+            </button>
             <button
               type="button"
               className="cubby-button"
@@ -42,6 +81,7 @@ export function Versions({ fs, path, attempt }: VersionsProps) {
             >
               {labels.restore}
             </button>
+            {shown === version && <VersionText fs={fs} path={path} version={version} />}
           </li>
         ))}
       </ul>

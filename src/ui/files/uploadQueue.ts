@@ -1,7 +1,6 @@
 // The uploads into one storage. They outlive the component that began them, so that a user who
 // leaves and comes back, or sets a passphrase meanwhile, still learns how each one ended.
 import { hasCode, toFsError, type FsError } from '../../base/errors.js';
-import { childOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { whilePlain } from '../../wrappers/encrypted/plainWork.js';
@@ -9,13 +8,15 @@ import { storageOf } from '../../wrappers/stack.js';
 
 export interface Upload {
   id: number;
-  file: File;
+  /** A folder has none. */
+  file: File | undefined;
   path: string;
   controller: AbortController;
   loaded: number;
   /** The name is taken, and the user has not said whether to replace it. */
   isAsking?: boolean;
-  /** `reserved` if the name is that of a vault's key file. */
+  isHidden: boolean;
+  /** `reserved` if the name is hidden, or is that of a vault's key file. */
   error?: FsError | 'reserved' | undefined;
 }
 
@@ -75,7 +76,8 @@ function createUploadQueue() {
 
   async function store(fs: Fs, upload: Upload, overwrite: boolean, signal: AbortSignal) {
     const { file, path } = upload;
-    if (path === HEADER_PATH) return change(upload, { error: 'reserved' });
+    if (path === HEADER_PATH || upload.isHidden) return change(upload, { error: 'reserved' });
+    if (!file) return fs.mkdir(path).then(() => drop(upload));
     // Asked first, so that a large file is not read only to be refused.
     if (!overwrite && (await fs.exists(path))) return change(upload, { isAsking: true });
     await fs.writeFile(path, file, {
@@ -118,11 +120,14 @@ function createUploadQueue() {
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
-    start(fs: Fs, folder: string, files: File[], overwrite: boolean): Promise<void> {
+    start(
+      fs: Fs,
+      files: Pick<Upload, 'file' | 'path' | 'isHidden'>[],
+      overwrite: boolean,
+    ): Promise<void> {
       const added = files.map((file) => ({
         id: nextId++,
-        file,
-        path: childOf(folder, file.name),
+        ...file,
         controller: new AbortController(),
         loaded: 0,
       }));

@@ -1,43 +1,85 @@
 'use client';
-import { useState, useSyncExternalStore } from 'react';
+import { useState, useSyncExternalStore, type DragEvent } from 'react';
+import type { ListedFile } from '../../drivers/directory/fileListFs.js';
+import { childOf, nameOf, parentOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
+import { listDropped } from '../../react/files/access/dropped.js';
+import { useFileDrop } from '../common/fileInput.js';
 import { IconButton } from '../common/Icon.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, ErrorNote } from '../common/prompts.js';
+import { explain } from './problems.js';
 import { forgetCutShort, uploadQueueOf, wasCutShort, type Upload } from './uploadQueue.js';
+import type { Hiding } from './useHiding.js';
 import { hasVersions } from './Versions.js';
 
+/** A dropped folder can hold thousands of files. The rest appear as these finish. */
+const MAX_SHOWN = 50;
 const NONE: Upload[] = [];
 const getNone = () => NONE;
 const subscribeToNothing = () => () => {};
 
 /** The uploads into `fs`. They go on if the user moves to another folder, or the component goes. */
-export function useUploads(fs: Fs | null) {
+export function useUploads(fs: Fs | null, folder: string, { isHidden }: Hiding) {
   const queue = fs && uploadQueueOf(fs);
   const uploads = useSyncExternalStore(
     queue?.subscribe ?? subscribeToNothing,
     queue?.getUploads ?? getNone,
     getNone,
   );
+  const [dropError, setDropError] = useState<unknown>();
+  const writable = fs?.capabilities.writable ? fs : null;
+
+  function start(into: string, listed: ListedFile[]) {
+    const files = listed
+      .map(([below, file]) => ({ file, path: childOf(into, below.slice(1)) }))
+      // A hidden folder is refused once, and not again for each file in it.
+      .filter(({ path }) => !isHidden(parentOf(path)))
+      .map((each) => ({ ...each, isHidden: isHidden(each.path) }));
+    // Where earlier versions are kept, replacing a file loses nothing.
+    if (writable) void queue?.start(writable, files, hasVersions(writable));
+  }
+
+  const take = (into: string, transfer: DataTransfer) =>
+    void listDropped(transfer).then((listed) => start(into, listed), setDropError);
+
   return {
     uploads,
-    // Where earlier versions are kept, replacing a file loses nothing.
-    start: (folder: string, files: File[]) =>
-      fs && queue?.start(fs, folder, files, hasVersions(fs)),
+    dropError,
+    dismissDropError: () => setDropError(undefined),
+    /** For the whole component. What is dropped on it goes into `folder`. */
+    dropProps: useFileDrop(writable ? (_, transfer) => take(folder, transfer) : undefined, true),
+    /** For a row that takes dropped files into a folder of its own. */
+    dropInto: (into: string, event: DragEvent) => {
+      if (!writable || !event.dataTransfer.types.includes('Files')) return;
+      event.preventDefault();
+      take(into, event.dataTransfer);
+    },
+    start: (files: File[]) =>
+      start(
+        folder,
+        files.map((file) => [`/${file.name}`, file]),
+      ),
     write: (upload: Upload, overwrite: boolean) => fs && queue?.write(fs, [upload], overwrite),
     drop: (upload: Upload) => queue?.drop(upload),
   };
 }
 
-export function UploadList({ uploads, write, drop }: ReturnType<typeof useUploads>) {
+export function UploadList({
+  uploads,
+  write,
+  drop,
+  dropError,
+  dismissDropError,
+}: ReturnType<typeof useUploads>) {
   const labels = useLabels();
   const [isDismissed, setIsDismissed] = useState(false);
   const isCutShort =
     useSyncExternalStore(subscribeToNothing, wasCutShort, () => false) && !isDismissed;
 
   function describe(upload: Upload) {
-    const { file, loaded, isAsking, error } = upload;
-    const { name } = file;
+    const { file, path, loaded, isAsking, error } = upload;
+    const name = nameOf(path);
     if (error === 'reserved')
       return (
         <ErrorNote error={fill(labels.reservedName, { name })} onDismiss={() => drop(upload)} />
@@ -45,7 +87,11 @@ export function UploadList({ uploads, write, drop }: ReturnType<typeof useUpload
     if (error)
       return (
         <ErrorNote
-          error={error.code === 'LOCKED' ? fill(labels.uploadLocked, { name }) : error.message}
+          error={
+            error.code === 'LOCKED'
+              ? fill(labels.uploadLocked, { name })
+              : explain(error, path, labels)
+          }
           onRetry={() => void write(upload, false)}
           onDismiss={() => drop(upload)}
         />
@@ -66,7 +112,7 @@ export function UploadList({ uploads, write, drop }: ReturnType<typeof useUpload
         <progress
           aria-label={fill(labels.uploading, { name })}
           value={loaded}
-          max={file.size || 1}
+          max={file?.size || 1}
         />
         <IconButton icon="close" label={labels.cancel} onClick={() => drop(upload)} />
       </>
@@ -78,7 +124,7 @@ export function UploadList({ uploads, write, drop }: ReturnType<typeof useUpload
     setIsDismissed(true);
   }
 
-  if (!uploads.length && !isCutShort) return null;
+  if (!uploads.length && !isCutShort && !dropError) return null;
   return (
     <ul className="cubby-uploads">
       {isCutShort && (
@@ -86,7 +132,12 @@ export function UploadList({ uploads, write, drop }: ReturnType<typeof useUpload
           <ErrorNote error={labels.uploadCutShort} onDismiss={dismissCutShort} />
         </li>
       )}
-      {uploads.map((upload) => (
+      {!!dropError && (
+        <li>
+          <ErrorNote error={explain(dropError, '/', labels)} onDismiss={dismissDropError} />
+        </li>
+      )}
+      {uploads.slice(0, MAX_SHOWN).map((upload) => (
         <li key={upload.id}>{describe(upload)}</li>
       ))}
     </ul>

@@ -51,3 +51,19 @@ export async function readDropped(transfer: DataTransfer, useHandles: boolean) {
   }
   return { files, folder };
 }
+
+/** Every dropped file and folder, with all that is in them. It too must be called in the drop event. */
+export async function listDropped(transfer: DataTransfer): Promise<ListedFile[]> {
+  const items = [...transfer.items]
+    .filter((item) => item.kind === 'file')
+    .map((item) => ({ entry: item.webkitGetAsEntry(), file: item.getAsFile() }));
+  const listed: ListedFile[] = [];
+  for (const { entry, file } of items) {
+    if (entry?.isDirectory) {
+      listed.push([`/${entry.name}`]);
+      for await (const each of listEntries(entry as FileSystemDirectoryEntry, `/${entry.name}`))
+        listed.push(each);
+    } else if (file) listed.push([`/${file.name}`, file]);
+  }
+  return listed;
+}
