@@ -3,11 +3,11 @@ import { useState, useSyncExternalStore, type ComponentType } from 'react';
 import { Menu } from './Menu';
 import { Backup } from './pages/Backup';
 import { Chat } from './pages/Chat';
-import { Editor } from './pages/Editor';
-import { Files } from './pages/Files';
+import { Notes } from './pages/Notes';
 import { Offline } from './pages/Offline';
 import { Sync } from './pages/Sync';
 import { StoragePicker } from './StoragePicker';
+import { usePathInUrl } from './usePathInUrl';
 import { VaultGate } from './VaultGate';
 
 interface PageProps {
@@ -20,17 +20,11 @@ interface PageProps {
 
 const PAGES: Record<string, ComponentType<PageProps>> = {
   Chat,
-  Files,
-  Editor,
+  Notes,
   Offline,
   Backup,
   Sync,
 };
-
-function onHashChange(listener: () => void) {
-  addEventListener('hashchange', listener);
-  return () => removeEventListener('hashchange', listener);
-}
 
 const NARROW = matchMedia('(max-width: 50rem), (max-height: 30rem)');
 
@@ -42,7 +36,9 @@ function onResize(listener: () => void) {
 export function App() {
   const isNarrow = useSyncExternalStore(onResize, () => NARROW.matches);
   const [menu, setMenu] = useState<HTMLElement | null>(null);
-  const hash = useSyncExternalStore(onHashChange, () => location.hash.slice(1).split('/')[0]);
+  const { page } = usePathInUrl();
+  // Browsing and a picked file are views of the Notes page.
+  const hash = page === 'files' || page === 'editor' ? 'notes' : page;
   const name = Object.keys(PAGES).find((each) => each.toLowerCase() === hash) ?? 'Chat';
   const Page = PAGES[name] ?? Chat;
   const pages = (

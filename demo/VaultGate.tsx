@@ -1,5 +1,6 @@
 import { encryptedFs, useVault, type EncryptedFs, type Fs } from 'cubbyfs';
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
+import { createPortal } from 'react-dom';
 import { Backup } from './pages/Backup';
 
 interface VaultGateProps {
@@ -141,7 +142,8 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
   const move = useMoveIn(status === 'unlocked' ? vault : null);
   const [formFor, setFormFor] = useState<{ fs: Fs | null; status: string }>();
   const isFormOpen = formFor?.fs === fs && formFor.status === status;
-  const openForm = () => setFormFor({ fs, status });
+  const [changedFor, setChangedFor] = useState<Fs | null>();
+  const openForm = () => (setFormFor({ fs, status }), setChangedFor(undefined));
   const closeForm = () => setFormFor(undefined);
 
   if (!window.isSecureContext) return children(fs, <small>A passphrase needs https.</small>, null);
@@ -197,7 +199,7 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
         <PassphraseForm
           key="unlock"
           title="Locked"
-          note="Your files and chats are encrypted."
+          note="Your files and chats are encrypted. Only this tab is locked: another tab that is unlocked stays open until you lock or close it."
           action="Unlock"
           asks={['current']}
           error={error}
@@ -238,11 +240,20 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
 
   return children(
     vault,
-    <span style={{ display: 'inline-flex', gap: '0.5rem' }}>
+    <span style={{ display: 'inline-flex', flexWrap: 'wrap', gap: '0.5rem' }}>
+      {changedFor === fs &&
+        createPortal(
+          <div className="demo-toast" role="status">
+            Your passphrase was changed.{' '}
+            <button onClick={() => setChangedFor(undefined)}>Dismiss</button>
+          </div>,
+          document.getElementById('root') ?? document.body,
+        )}
       <button onClick={openForm}>Change passphrase</button>
       <button
         onClick={() => {
           closeForm();
+          setChangedFor(undefined);
           void lock();
         }}
       >
@@ -258,7 +269,7 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
         asks={['current', 'next']}
         error={error}
         onSubmit={async ({ current, next }) =>
-          (await changePassphrase(current, next)) && closeForm()
+          (await changePassphrase(current, next)) && (closeForm(), setChangedFor(fs))
         }
         onCancel={closeForm}
       />

@@ -48,6 +48,10 @@ function explain(error: unknown): string {
     : error.message;
 }
 
+/** On a phone, the end of this page is below the screen. */
+const bringIntoView = (element: HTMLElement | null) =>
+  element?.scrollIntoView({ block: 'nearest' });
+
 const count = (files: number) => `${files} ${files === 1 ? 'file' : 'files'}`;
 
 /** Today, on the user's own calendar. */
@@ -92,7 +96,7 @@ export function Backup({ fs, encrypted }: BackupProps) {
 
   const load = (into: Fs, zip: File) =>
     run(async (options) => {
-      // As on the Files page, what a file held before it was replaced is kept as a version.
+      // As on the Notes page, what a file held before it was replaced is kept as a version.
       const { imported, skipped } = await importZip(versionedFs(into), zip, '/', {
         ...options,
         ...CLASHES[clash].options,
@@ -186,7 +190,11 @@ export function Backup({ fs, encrypted }: BackupProps) {
         </p>
       )}
       <p role="status">{!outcome?.isError && outcome?.text}</p>
-      {outcome?.isError && <p role="alert">{outcome.text}</p>}
+      {outcome?.isError && (
+        <p key={outcome.text} ref={bringIntoView} role="alert" style={{ overflowWrap: 'anywhere' }}>
+          {outcome.text}
+        </p>
+      )}
     </section>
   );
 }

@@ -82,7 +82,7 @@ test('uploads that a passphrase or a lock overtakes finish, or say so and can be
 
 test('a reload in mid-upload asks first, and is reported afterwards', async () => {
   const tab = await app.open(`${app.url}#files`);
-  await go(tab, 'Files');
+  await go(tab, 'Browse');
   await startUploads(tab, ['big']);
   const asked = [];
   tab.on('dialog', (dialog) => (asked.push(dialog.type()), dialog.accept()));

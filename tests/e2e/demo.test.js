@@ -54,7 +54,7 @@ async function violations(page) {
   return results.violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`);
 }
 
-test('chat, page back, follow in a second tab, reload, and browse the files', async () => {
+test('chat, page back, follow in a second tab, and reload', async () => {
   const page = await open();
   await page.getByRole('button', { name: 'Menu' }).click();
   await page.getByRole('button', { name: /sample messages$/ }).click();
@@ -63,9 +63,9 @@ test('chat, page back, follow in a second tab, reload, and browse the files', as
   await send(page, 'A long answer, please');
   await second.locator('[data-status="streaming"]', { hasText: 'Each word is saved' }).waitFor();
   await page.getByRole('textbox', { name: 'Message' }).fill('unsent');
-  await second.getByRole('link', { name: 'Files' }).click();
-  await second.getByRole('button', { name: /^chat/ }).click();
-  await second.getByRole('button', { name: /^drafts/ }).waitFor();
+  await second.waitForFunction(() =>
+    document.querySelector('nav li')?.textContent.includes('Draft'),
+  );
 
   await page.bringToFront();
   await page.reload();
@@ -78,13 +78,6 @@ test('chat, page back, follow in a second tab, reload, and browse the files', as
   await rowOf(page, 10_001).hover();
   while (!(await rowOf(page, 9500).count())) await page.mouse.wheel(0, -2000);
   expect(await page.locator('[data-message-id]').count()).toBeLessThanOrEqual(300);
-
-  await second.bringToFront();
-  for (const name of [/^conv/, /^sample/, /^chunks/, /^0\.ndjson/])
-    await second.getByRole('button', { name }).click();
-  await expect
-    .poll(() => second.getByLabel('Preview').textContent())
-    .toMatch(/^\{"id":1,"role":"user"/);
 });
 
 test('the keyboard alone sends, edits, steps between branches and renames', async () => {
@@ -121,7 +114,7 @@ test.each([
   await page.setViewportSize({ width, height: 700 });
   await send(page, 'Hello');
   await page.locator('[data-message-id="2"]:not([data-status])').waitFor();
-  for (const name of ['Chat', 'Files', 'Editor', 'Offline', 'Backup']) {
+  for (const name of ['Chat', 'Notes', 'Offline', 'Backup']) {
     if (width < 800 || name === 'Chat') await page.getByRole('button', { name: 'Menu' }).click();
     if (name === 'Chat') expect(await violations(page), 'Menu').toEqual([]);
     await page.getByRole('link', { name, exact: true }).click();

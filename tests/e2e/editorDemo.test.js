@@ -7,10 +7,11 @@ test("the editor's text outlives a visit to another page, where leaving still as
   const tab = await app.open(`${app.url}/#editor`);
   const text = tab.getByRole('textbox', { name: 'Text', exact: true });
   await text.fill('not saved yet');
-  await tab.getByRole('link', { name: 'Files' }).click();
+  await tab.getByRole('link', { name: 'Backup' }).click();
   await text.waitFor({ state: 'detached' });
   const asks = () => !dispatchEvent(new Event('beforeunload', { cancelable: true }));
   expect(await tab.evaluate(asks)).toBe(true);
-  await tab.getByRole('link', { name: 'Editor' }).click();
+  for (const name of ['Notes', 'Open from this device'])
+    await tab.getByRole('link', { name }).click();
   expect([await text.inputValue(), app.browser.errors]).toEqual(['not saved yet', []]);
 });

@@ -2,7 +2,7 @@
 import * as cubbyfs from 'cubbyfs';
 import { StrictMode, useEffect } from 'react';
 import { createRoot } from 'react-dom/client';
-import { Editor } from '../../demo/pages/Editor.tsx';
+import { PickedFile } from '../../demo/notes/PickedFile.tsx';
 import { StoragePicker } from '../../demo/StoragePicker.tsx';
 
 function Note({ fs }) {
@@ -28,7 +28,7 @@ function Hook() {
 window.cubbyfs = cubbyfs;
 
 const PAGES = {
-  '?editor': <Editor />,
+  '?editor': <PickedFile />,
   '?hook': <Hook />,
   '?storage': (
     <StoragePicker>

@@ -23,8 +23,8 @@ function attachEditor(parent: HTMLElement | null) {
  * The editor has a React root of its own, which stays mounted while another page is shown. So the
  * open file, the unsaved text and the question before the tab closes all outlive this component.
  */
-export function Editor() {
-  return <div ref={attachEditor} />;
+export function PickedFile() {
+  return <div className="picked-file" ref={attachEditor} />;
 }
 
 /** Opens, saves and reopens the user's own text files. */

@@ -1,0 +1,78 @@
+import { paths, useVersionedFile, type VersionedFs } from 'cubbyfs';
+import { useState, type KeyboardEvent } from 'react';
+import { hashFor } from '../usePathInUrl';
+import { NoteVersions } from './NoteVersions';
+
+/** Edits one note. It is saved a second after each change, and what it replaces becomes a version. */
+export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
+  const note = useVersionedFile(fs, path, { undoBy: 'word' });
+  const { content, status, error, errorCode, isDirty, versions } = note;
+  const [showsVersions, setShowsVersions] = useState(false);
+  const name = path.slice(path.lastIndexOf('/') + 1);
+
+  function onKeyDown(event: KeyboardEvent) {
+    if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
+    const actions = { s: note.save, y: note.redo, z: event.shiftKey ? note.redo : note.undo };
+    const action = actions[event.key.toLowerCase() as keyof typeof actions];
+    if (!action) return;
+    event.preventDefault();
+    void action();
+  }
+
+  return (
+    <section className="note" aria-label="Note" onKeyDown={onKeyDown}>
+      <div className="editor-actions">
+        <a className="note-back" href="#notes">
+          ‹ All notes
+        </a>
+        <h2 dir="auto">{name}</h2>
+        <small>{content !== null && (isDirty ? (error ? 'Not saved' : 'Saving…') : 'Saved')}</small>
+        <button disabled={!note.canUndo} onClick={() => void note.undo()}>
+          Undo
+        </button>
+        <button disabled={!note.canRedo} onClick={() => void note.redo()}>
+          Redo
+        </button>
+        <button
+          disabled={!versions.length}
+          aria-expanded={showsVersions}
+          onClick={() => setShowsVersions(!showsVersions)}
+        >
+          Versions
+        </button>
+      </div>
+      {error && (
+        <p role="alert">
+          {errorCode === 'QUOTA_EXCEEDED'
+            ? `There is no room to save ${name}. Free some space.`
+            : error}{' '}
+          {errorCode === 'UNSUPPORTED' && (
+            <a href={hashFor('files', paths.dirname(path))}>
+              Preview or download it in its folder.
+            </a>
+          )}
+          {errorCode === 'INVALID_ARGUMENT' && isDirty && (
+            <button onClick={() => note.setEncoding('utf-8')}>Save as UTF-8</button>
+          )}
+          {errorCode !== 'INVALID_ARGUMENT' && isDirty && (
+            <button onClick={() => void note.save()}>Try again</button>
+          )}
+        </p>
+      )}
+      {status === 'ready' && content === null && <p>{name} is not in this storage.</p>}
+      {showsVersions && (
+        <NoteVersions fs={fs} path={path} versions={versions} onRestore={note.restore} />
+      )}
+      {content !== null && (
+        <textarea
+          aria-label={`Text of ${name}`}
+          dir="auto"
+          autoFocus={content === ''}
+          readOnly={!fs.capabilities.writable}
+          value={content}
+          onChange={({ target }) => note.setContent(target.value)}
+        />
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,55 @@
+import { versionedFs, type Fs, type VersionedFs } from 'cubbyfs';
+import { FileBrowser, FileTree, StorageMeter } from 'cubbyfs/ui';
+import { NoteEditor } from '../notes/NoteEditor';
+import { PickedFile } from '../notes/PickedFile';
+import { hashFor, usePathInUrl } from '../usePathInUrl';
+
+/** What the demo's other pages and the library keep beside the user's files. */
+const OURS = ['/chat', '/.downloads', '/.file-versions-1', '/.file-cache', '/.cubby-sync'];
+
+const VIEWS = { notes: 'Write', files: 'Browse', editor: 'Open from this device' };
+
+/** Unsaved text belongs to an `Fs`, so each storage keeps its wrapper while another page is shown. */
+const wrappers = new WeakMap<Fs, VersionedFs>();
+
+function withVersions(fs: Fs): VersionedFs {
+  const wrapper = wrappers.get(fs) ?? versionedFs(fs);
+  wrappers.set(fs, wrapper);
+  return wrapper;
+}
+
+export function Notes({ fs: storage }: { fs: Fs | null }) {
+  const fs = storage && withVersions(storage);
+  const { page, path } = usePathInUrl();
+  const go = (to: string | null) => location.assign(hashFor(page, to));
+  return (
+    <div className="demo-page notes">
+      <nav className="notes-views" aria-label="Views">
+        {Object.entries(VIEWS).map(([view, label]) => (
+          <a key={view} href={`#${view}`} aria-current={view === page ? 'page' : undefined}>
+            {label}
+          </a>
+        ))}
+      </nav>
+      {page === 'editor' && <PickedFile />}
+      {page === 'files' && (
+        <FileBrowser fs={fs} hide={OURS} folder={path ?? '/'} onFolderChange={go} />
+      )}
+      {page === 'notes' && (
+        <div className="notes-panes" data-has-note={path !== null || undefined}>
+          <FileTree fs={fs} hide={OURS} selected={path} onSelect={go} />
+          {fs && path !== null ? (
+            <NoteEditor key={path} fs={fs} path={path} />
+          ) : (
+            <p className="note note-hint">
+              Choose a note, make a new file, or drop files on the list.
+            </p>
+          )}
+        </div>
+      )}
+      <div className="demo-footer">
+        <StorageMeter />
+      </div>
+    </div>
+  );
+}
