@@ -42,6 +42,7 @@ export function EntryList(props: EntryListProps) {
     if (index === undefined) return;
     event.preventDefault();
     if (event.shiftKey) organizer.markRange(path, entries[index]?.path ?? path);
+    else organizer.set({ anchor: entries[index]?.path });
     setCursor({ index, takesFocus: true });
   }
 

@@ -68,12 +68,13 @@ export function FileTree(props: FileTreeProps) {
   const [typeAhead] = useState(createTypeAhead);
 
   /** The row that is the tab stop. At `/`, new and moved entries go to the top. */
-  const [cursor, setCursor] = useState({ path: '/', takesFocus: false });
+  const [cursor, setCursor] = useState({ path: '/', index: 0, takesFocus: false });
   const found = useMemo(
     () => entries.findIndex(({ path }) => path === cursor.path),
     [entries, cursor],
   );
-  const current = Math.max(found, 0);
+  // Where that row has gone, the one that took its place stands in.
+  const current = found >= 0 ? found : Math.max(Math.min(cursor.index, entries.length - 1), 0);
   const folder = entries[found] ? folderOf(entries[found]) : '/';
   const { scroller, scrollerProps, indexes } = useRowsInSight(rows.length, current);
   const uploads = useUploads(fs, '/', hiding);
@@ -81,7 +82,8 @@ export function FileTree(props: FileTreeProps) {
   function goTo(path: string, takesFocus = true) {
     const closed = foldersAbove(path).filter((each) => !open.has(each));
     if (closed.length) setOpen((old) => new Set([...old, ...closed]));
-    setCursor({ path, takesFocus });
+    const index = entries.findIndex((entry) => entry.path === path);
+    setCursor({ path, index: index < 0 ? current : index, takesFocus });
   }
 
   const [revealed, setRevealed] = useState<string | null>(null);
@@ -138,6 +140,7 @@ export function FileTree(props: FileTreeProps) {
       const next = isLetter ? typeAhead(key, entries, current) : rowAfterKey(key, entries, current);
       if (!next) return;
       if (event.shiftKey && !isLetter) organizer.markRange(entry.path, next.path);
+      else organizer.set({ anchor: next.path });
       goTo(next.path);
     }
     event.preventDefault();

@@ -76,7 +76,7 @@ export function useOrganizer(
     set({ marked: new Set(range.map(({ path }) => path)), anchor });
   }
 
-  /** A plain click or arrow key ends the choice, and is where the next range starts. */
+  /** A plain click ends the choice, and is where the next range starts. */
   const visit = (path: string) => state.isMarking || set({ marked: AT_REST.marked, anchor: path });
 
   /** Returns whether the click marked rows. Otherwise it should open the row. */
@@ -117,7 +117,6 @@ export function useOrganizer(
     move,
     chosenWith,
     markRange,
-    visit,
     takesClick,
     takesKey,
   };

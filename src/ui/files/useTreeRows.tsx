@@ -1,5 +1,6 @@
 'use client';
 import { useEffect, useMemo, useState } from 'react';
+import { checkFs } from '../../base/arguments.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useDirectory, type UseDirectoryResult } from '../../react/files/useDirectory.js';
 import { forPeople } from './forPeople.js';
@@ -34,6 +35,7 @@ function Lister({ fs, path, hiding, update }: ListerProps) {
 
 /** The rows of a tree, as one flat list. Only open folders are read, by `listers`, which must be rendered. */
 export function useTreeRows(fs: Fs | null, open: ReadonlySet<string>, hiding: Hiding) {
+  if (fs) checkFs('fs', fs);
   const [listings, update] = useState<Listings>(new Map());
   const listingOf = (path: string) =>
     listings.get(path)?.fs === fs ? listings.get(path) : undefined;
