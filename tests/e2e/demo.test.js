@@ -63,9 +63,7 @@ test('chat, page back, follow in a second tab, and reload', async () => {
   await send(page, 'A long answer, please');
   await second.locator('[data-status="streaming"]', { hasText: 'Each word is saved' }).waitFor();
   await page.getByRole('textbox', { name: 'Message' }).fill('unsent');
-  await second.waitForFunction(() =>
-    document.querySelector('nav li')?.textContent.includes('Draft'),
-  );
+  await page.getByRole('navigation', { name: 'Conversations' }).getByText('Draft').waitFor();
 
   await page.bringToFront();
   await page.reload();
