@@ -149,3 +149,13 @@ test.each([
   await a.sync.resume(choice);
   expect(Object.values(await agreed(a, b)).filter(Boolean)).toHaveLength(count);
 });
+
+test('a file that only won a conflict elsewhere stays deleted', async () => {
+  const { a, b } = await sharing({ '/n': 'old' });
+  await a.fs.writeFile('/n', 'edited');
+  await a.sync.run();
+  await b.fs.rm('/n');
+  await b.sync.run();
+  await a.fs.rm('/n');
+  expect(await agreed(a, b)).toEqual({});
+});

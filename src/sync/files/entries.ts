@@ -16,6 +16,8 @@ export interface FileValue extends Content {
   metadata?: Record<string, unknown> | undefined;
   /** The blobs of the file's earlier contents, the latest first, among which a merge finds its base. */
   from?: string[] | undefined;
+  /** The version whose content this one only carries on, after winning over its rivals. */
+  was?: Version | undefined;
 }
 
 export const NOTHING: Version = { hash: ABSENT };

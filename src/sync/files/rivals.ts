@@ -46,7 +46,8 @@ export function putCopy(ledger: Ledger, uid: string, version: Version, round: Ro
   if (earlier[0]?.hash) return;
   // An earlier copy of the same content may have been deleted, and this is a new conflict.
   const clock = ledger.clockAfterEdit([...earlier, { hash: version.hash }]);
-  ledger.put(copy, FIELD, { ...version, clock: earlier.length ? clock : undefined });
+  const { was, ...value } = fileIn(version) as FileValue;
+  ledger.put(copy, FIELD, { ...version, value, clock: earlier.length ? clock : undefined });
   round.result.conflicts++;
 }
 
@@ -58,9 +59,15 @@ export async function settleRivals(
   round: Round,
 ): Promise<void> {
   const versions = item.fields.get(FIELD) as [Version, ...Version[]];
-  let [winner] = versions;
+  // Winning over a rival is no edit, so it does not outlive a deletion of the content that won.
+  const standing = versions.filter((version) => {
+    const was = fileIn(version)?.was;
+    return !was || !versions.some((other) => !other.hash && replaces(other, was));
+  });
+  const first = standing[0] as Version;
+  let winner = first;
   const seen = new Set([winner.hash]);
-  for (const loser of versions) {
+  for (const loser of standing) {
     const [kept, lost] = [fileIn(winner), fileIn(loser)];
     if (!lost || seen.has(loser.hash)) continue;
     seen.add(loser.hash);
@@ -69,6 +76,8 @@ export async function settleRivals(
     else putCopy(ledger, item.uid, loser, round);
   }
   const settled = { ...winner, clock: clockAfter(versions) };
+  const file = winner === first && fileIn(first);
+  if (file) settled.value = { was: { hash: first.hash, clock: first.clock }, ...file };
   if (!versions.every((each) => replaces(settled, each)))
     settled.clock = ledger.clockAfterEdit(versions);
   ledger.put(item, FIELD, settled);
