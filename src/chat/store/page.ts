@@ -61,12 +61,18 @@ export const isArriving = ({ line, message }: Row): boolean =>
 export const isOwnReply = ({ reader }: Space, { line }: Row): boolean =>
   !!line.$reply && reader.replies.own.has(tokenOf(line.$reply));
 
-/** Shows this chat's own replies as far as they have come, with no read. */
-export function withOwnReplies({ reader }: Space, page: Page): Page {
+/**
+ * Shows this chat's own replies as far as they have come, with no read. Those that are among the
+ * `shown` rows stay as they are there, so that they change only once a frame.
+ */
+export function withOwnReplies({ reader }: Space, page: Page, shown: Row[] = []): Page {
   const rows = page.rows.map((row) => {
-    const fields = row.line.$reply && reader.replies.own.get(tokenOf(row.line.$reply))?.build();
-    const isNewer =
-      fields && Object.entries(fields).some(([name, value]) => row.message[name] !== value);
+    const reply = row.line.$reply && reader.replies.own.get(tokenOf(row.line.$reply));
+    if (!reply) return row;
+    const kept = shown.find(({ line }) => line === row.line);
+    if (kept) return kept;
+    const fields = reply.build();
+    const isNewer = Object.entries(fields).some(([name, value]) => row.message[name] !== value);
     return isNewer ? { ...row, message: { ...row.message, ...fields } } : row;
   });
   return { ...page, rows };

@@ -37,7 +37,7 @@ export function createPaging({ space, options, get, set, track }: Scope) {
       const id = !page.isLoaded && typeof how !== 'number' && moved.firstUnreadId;
       const next = target ?? (id ? ({ to: 'unread', id } as const) : undefined);
       if (next?.to === 'unread') readingId = next.id;
-      set({ page: withOwnReplies(space, moved), ...(next && { target: next }) });
+      set({ page: withOwnReplies(space, moved, get().page?.rows), ...(next && { target: next }) });
     });
     const moving = track('page', reading, isOpen);
     if (canShare) moves.set(how, moving);
