@@ -2,6 +2,11 @@ export * from '../chat/index.js';
 export * from '../drivers/index.js';
 export * from '../fs/index.js';
 export {
+  zustandStorage,
+  type ZustandStorage,
+  type ZustandStorageOptions,
+} from '../fs/state/zustandStorage.js';
+export {
   encryptedFs,
   type EncryptedFs,
   type VaultStatus,

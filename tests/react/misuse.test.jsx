@@ -47,6 +47,8 @@ const takesFs = {
   useDirectory: (fs) => render(() => cubbyfs.useDirectory(fs, '/')),
   useDownload: (fs) => render(() => cubbyfs.useDownload(fs)),
   useFile: (fs) => render(() => cubbyfs.useFile(fs, 'a')),
+  useJson: (fs) => render(() => cubbyfs.useJson(fs, 'a', 0)),
+  zustandStorage: (fs) => cubbyfs.zustandStorage(fs),
   useFileCache: (fs) => render(() => cubbyfs.useFileCache({ fs })),
   useFileUrl: (fs) => render(() => cubbyfs.useFileUrl(fs, 'a')),
   useVault: (fs) => render(() => cubbyfs.useVault(fs)),

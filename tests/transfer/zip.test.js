@@ -165,6 +165,22 @@ test('the habits of Windows are undone: backslashes and code pages', async (cont
   expect(await imported(japanese, { nameEncoding: 'shift_jis' })).toEqual({ '/表.txt': 'x' });
 });
 
+test('names in another script are detected, or refused with the option to pass', async (context) => {
+  const zipOf = (encoding, names) =>
+    pythonZip(
+      context,
+      names.map((name) => `add('${name}'.encode('${encoding}'), 'x', 0)`).join(';'),
+    );
+  const names = ['会議の記録です.txt', '今日の予定について.txt', '新しいデータの表示.txt'];
+  const all = (list) => Object.fromEntries(list.map((name) => [`/${name}`, 'x']));
+  expect(await imported(zipOf('shift_jis', names))).toEqual(all(names));
+  for (const name of ['資料/表示.txt', '表.txt']) {
+    await expect(imported(zipOf('shift_jis', [name]))).rejects.toThrow(/nameEncoding/);
+  }
+  const western = ['pääsääntö.txt', 'Größenmaßstäbe.txt', 'hétérogénéité.txt'];
+  expect(await imported(zipOf('cp437', western))).toEqual(all(western));
+});
+
 test.for(['../x', 'a/../../x', '/x', '..\\x', 'C:\\x', '\\\\host\\x'])(
   'a zip that holds %s is refused whole',
   async (name, context) => {

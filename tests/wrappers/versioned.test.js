@@ -175,3 +175,28 @@ test('a renamed file does not inherit versions left by one that another program 
   await fs.rename('a', 'b');
   expect(await earlier(fs, 'b')).toEqual(['a1']);
 });
+
+describe('with the versions in a store of their own', () => {
+  fsSuite(async () => {
+    const [inner, store] = [memoryFs(), memoryFs()];
+    return [0, 1].map(() => versionedFs(inner, { store }));
+  });
+
+  test('the folder holds only the files, and versions follow a rename and a removal', async () => {
+    const [folder, store] = [createFs(plainDriver(freshName(), memoryDriver())), memoryFs()];
+    const fs = versionedFs(folder, { store, keep: 2 });
+    await writeAll(fs, 'd/a.txt', '1', '2', '3', new Blob(['4']).stream());
+    await fs.rename('d', 'e');
+    expect(await earlier(fs, 'e/a.txt')).toEqual(['3', '2']);
+    await fs.restore('e/a.txt', (await fs.versions('e/a.txt'))[1].version);
+    expect(await folder.readText('e/a.txt')).toBe('2');
+    expect((await folder.readdir('/')).map(({ name }) => name)).toEqual(['e']);
+    await fs.rm('/', { recursive: true });
+    expect(await store.readdir('/')).toEqual([]);
+  });
+
+  test("a vault's versions may not go to a plain store", async () => {
+    const [vault] = await PLACES['a vault']();
+    expect(() => versionedFs(vault, { store: memoryFs() })).toThrow(/store must be a vault/);
+  });
+});

@@ -28,7 +28,7 @@ async function isZip(blob: Blob): Promise<boolean> {
 }
 
 async function unzip(zip: Blob, options: ReadZipOptions): Promise<SourceFile[]> {
-  const entries = (await readZip(zip, options)).filter(({ kind }) => kind === 'file');
+  const entries = (await readZip(zip, options, false)).filter(({ kind }) => kind === 'file');
   return entries.map((entry) => ({
     name: entry.path.slice(entry.path.lastIndexOf('/') + 1),
     size: entry.size,

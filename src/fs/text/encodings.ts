@@ -1,10 +1,31 @@
 import { encodeText } from '../bytes.js';
 import type { Bytes } from '../driver.js';
+import { invalidArgument } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
+import { legacyBytes } from './legacy.js';
 
-export type TextEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'windows-1252';
+export type TextEncoding =
+  | 'utf-8'
+  | 'utf-16le'
+  | 'utf-16be'
+  | `windows-${874 | 1250 | 1251 | 1252 | 1253 | 1254 | 1255 | 1256 | 1257 | 1258}`
+  | 'koi8-r'
+  | 'ibm866'
+  | 'shift_jis'
+  | 'euc-jp'
+  | 'euc-kr'
+  | 'gb18030'
+  | 'big5';
 
-export const ENCODINGS: readonly TextEncoding[] = ['utf-8', 'utf-16le', 'utf-16be', 'windows-1252'];
+const ENCODING =
+  /^(utf-(8|16[lb]e)|windows-(874|125[0-8])|koi8-r|ibm866|shift_jis|euc-(jp|kr)|gb18030|big5)$/;
+
+export function checkEncoding(encoding: TextEncoding | undefined): void {
+  if (encoding === undefined || (typeof encoding === 'string' && ENCODING.test(encoding))) return;
+  const expected =
+    'utf-8, utf-16le, utf-16be, windows-874, windows-1250 to windows-1258, koi8-r, ibm866, shift_jis, euc-jp, euc-kr, gb18030 (which includes GBK) or big5';
+  throw invalidArgument('encoding', expected, encoding);
+}
 
 /** Bytes 0x80 to 0x9F. No browser encodes Windows-1252, and Node 20 decodes it as Latin-1. */
 const WINDOWS_EXTRAS = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
@@ -47,6 +68,16 @@ export function encodeAs(encoding: TextEncoding, text: string): Bytes {
       if (byte !== undefined) return byte;
       throw unencodable(text, index, 'which Windows-1252 cannot store. Save as UTF-8 instead.');
     });
+  }
+  if (!encoding.startsWith('utf-16')) {
+    const bytes: number[] = [];
+    for (const { 0: char, index } of text.matchAll(/./gsu)) {
+      const ofChar = legacyBytes(encoding, char);
+      if (!ofChar)
+        throw unencodable(text, index, `which ${encoding} cannot store. Save as UTF-8 instead.`);
+      bytes.push(...ofChar);
+    }
+    return Uint8Array.from(bytes);
   }
   const view = new DataView(new ArrayBuffer(text.length * 2));
   for (let index = 0; index < text.length; index++) {

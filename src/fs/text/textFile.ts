@@ -1,8 +1,8 @@
 // Reads text as people save it, and saves it back the same way.
-import { invalidArgument } from '../../base/arguments.js';
 import type { Bytes } from '../driver.js';
 import { FsError } from '../../base/errors.js';
-import { decodeAs, encodeAs, ENCODINGS, type TextEncoding } from './encodings.js';
+import { detectEncoding, foreignWords } from './detect.js';
+import { checkEncoding, decodeAs, encodeAs, type TextEncoding } from './encodings.js';
 import { restoreLineEnds } from './lineEnds.js';
 
 export interface TextFile {
@@ -33,12 +33,18 @@ function unmarkedUtf16(bytes: Uint8Array): TextEncoding | undefined {
   return zeros(0) > sample.length / 4 ? 'utf-16be' : undefined;
 }
 
-/** Returns `undefined` for a binary file. What it does give encodes to the same bytes again. */
-export function decodeTextFile(bytes: Uint8Array): TextFile | undefined {
+/**
+ * Returns `undefined` for a binary file. A file with no mark that is not UTF-8 is read as
+ * `otherwise`.
+ */
+export function decodeTextFile(
+  bytes: Uint8Array,
+  otherwise: TextEncoding = 'windows-1252',
+): TextFile | undefined {
   const marked =
     BOM_ENCODINGS[bytes.subarray(0, 3).join()] ?? BOM_ENCODINGS[bytes.subarray(0, 2).join()];
   const known = marked ?? unmarkedUtf16(bytes);
-  for (const encoding of known ? [known] : (['utf-8', 'windows-1252'] as const)) {
+  for (const encoding of known ? [known] : (['utf-8', otherwise] as const)) {
     const text = decodeAs(encoding, bytes);
     if (text === undefined) continue;
     const isGuess = !marked && encoding !== 'utf-8';
@@ -48,14 +54,36 @@ export function decodeTextFile(bytes: Uint8Array): TextFile | undefined {
   return undefined;
 }
 
+export interface EncodingHints {
+  /** What the app says that the file is in, if it has no mark and is not UTF-8. */
+  given?: TextEncoding | undefined;
+  /** What the file was last read or saved in. A short text is too little to detect it again. */
+  last?: TextEncoding | undefined;
+}
+
+/** Like `decodeTextFile`, but detects other scripts, and returns `undefined` if it is unsure. */
+export async function readTextFile(
+  bytes: Uint8Array,
+  { given, last }: EncodingHints = {},
+): Promise<TextFile | undefined> {
+  checkEncoding(given);
+  const isLastOther = !!last && !/^utf|1252/.test(last);
+  const text = (isLastOther && decodeTextFile(bytes, last)) || decodeTextFile(bytes, given);
+  const words = !given && text?.encoding === 'windows-1252' && foreignWords(bytes);
+  if (!words) return text;
+  const detected = await detectEncoding(words);
+  return (
+    (detected && decodeTextFile(bytes, detected)) ?? (last === 'windows-1252' ? text : undefined)
+  );
+}
+
 /** Encodes `text` in the manner of `original`, or as plain UTF-8 if there is none. */
 export function encodeTextFile(
   text: string,
   original: TextFile | undefined,
   encoding = original?.encoding ?? 'utf-8',
 ): Bytes {
-  if (!ENCODINGS.includes(encoding))
-    throw invalidArgument('encoding', ENCODINGS.join(' or '), encoding);
+  checkEncoding(encoding);
   const hasBom = encoding === original?.encoding ? original.hasBom : encoding.startsWith('utf-16');
   const body = restoreLineEnds(text, original?.content ?? '');
   return encodeAs(encoding, hasBom ? BOM + body : body);
@@ -64,7 +92,8 @@ export function encodeTextFile(
 /** Says why a file of this size has no text. */
 export function notText(path: string, sizeBytes: number, maxTextBytes: number): FsError {
   if (sizeBytes <= maxTextBytes) {
-    const message = 'This is a binary file, or damaged text, so it is not shown as text.';
+    const message =
+      'This is a binary file, or text that is damaged or in an unknown encoding, so it is not shown as text. If you know its encoding, pass it as encoding.';
     return new FsError('UNSUPPORTED', { path, message });
   }
   const message = `This file is too large to show as text: ${sizeBytes} bytes, where the limit is ${maxTextBytes}.`;

@@ -7,9 +7,9 @@ import { FsError, ifFound, toFsError } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import { normalize } from '../../fs/paths.js';
 import type { TextEncoding } from '../../fs/text/encodings.js';
-import { decodeTextFile, encodeTextFile, type TextFile } from '../../fs/text/textFile.js';
+import { encodeTextFile, readTextFile, type TextFile } from '../../fs/text/textFile.js';
 import type { Change, Entry, FileData, Fs } from '../../fs/types.js';
-import { askBeforeLeaving } from './leaving.js';
+import { askBeforeLeaving } from '../../base/leaving.js';
 import { pathAfter } from './moves.js';
 
 export interface SaveFileOptions {
@@ -34,13 +34,20 @@ type Version = string | null;
 const MAX_DIGESTS = 1000;
 const MISSING: Revision = { entry: null, text: undefined };
 
-export function createFileDocument(ownFs: Fs | null, ownPath: string | null, maxTextBytes: number) {
+export function createFileDocument(
+  ownFs: Fs | null,
+  ownPath: string | null,
+  maxTextBytes: number,
+  given?: TextEncoding,
+) {
   /** Tells a file that was only touched from one that was edited. */
   const digests = new Map<Version, string>();
   /** Saves that have not finished, each with the version that it builds on. */
   const queued = new Set<{ base: Version | undefined }>();
   /** The versions that the file had before a rename, each with the path that it went to. */
   const moved = new Map<Version, string>();
+  /** The encoding that a save has converted the file to. */
+  let savedAs: TextEncoding | undefined;
   let lastSave: Promise<unknown> = Promise.resolve();
 
   function remember(version: string, bytes: Uint8Array) {
@@ -79,7 +86,10 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
     const bytes = await ifFound(fs.readFile(path));
     if (!bytes) return MISSING;
     remember(entry.version, bytes);
-    return { entry, text: decodeTextFile(bytes) };
+    return {
+      entry,
+      text: await readTextFile(bytes, { given, last: savedAs ?? previous?.text?.encoding }),
+    };
   }
 
   const isSameContent = (a: Version, b: Version) =>
@@ -117,6 +127,7 @@ export function createFileDocument(ownFs: Fs | null, ownPath: string | null, max
           ? encodeTextFile(data, current.text ?? shown?.text, encoding)
           : undefined;
       isRace = !force && !!bytes;
+      if (bytes) savedAs = encoding;
       const entry = await fs.writeFile(target, bytes ?? data, {
         ...(old && { type: bytes && explicitType(old), metadata: old.metadata }),
         ifVersion: force ? undefined : version,

@@ -5,6 +5,7 @@ export type { SaveFileOptions } from './fileDocument.js';
 export { useFile, type UseFileOptions, type UseFileResult } from './useFile.js';
 export { useFileUrl, type UseFileUrlOptions, type UseFileUrlResult } from './useFileUrl.js';
 export { useIndexedDbFs, type UseIndexedDbFsResult } from './useIndexedDbFs.js';
+export { useJson, type UseJsonResult } from './useJson.js';
 export { useStorageEstimate, type UseStorageEstimateResult } from './useStorageEstimate.js';
 export { useOpfs, type UseOpfsResult } from './useOpfs.js';
 export type { Recent } from '../../drivers/directory/recents.js';

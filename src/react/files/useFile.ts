@@ -11,6 +11,8 @@ import { createFileDocument, type SaveFileOptions } from './fileDocument.js';
 export interface UseFileOptions {
   /** A larger file is not read, and is the error `TOO_LARGE`. Default 16 MiB. */
   maxTextBytes?: number | undefined;
+  /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
+  encoding?: TextEncoding | undefined;
 }
 
 export interface UseFileResult extends ErrorState {
@@ -39,8 +41,11 @@ export function useFile(
   path: string | null,
   options: UseFileOptions = {},
 ): UseFileResult {
-  const { maxTextBytes = MAX_TEXT_BYTES } = checkOptions(options);
-  const file = useMemo(() => createFileDocument(fs, path, maxTextBytes), [fs, path, maxTextBytes]);
+  const { maxTextBytes = MAX_TEXT_BYTES, encoding } = checkOptions(options);
+  const file = useMemo(
+    () => createFileDocument(fs, path, maxTextBytes, encoding),
+    [fs, path, maxTextBytes, encoding],
+  );
   const [state, live] = useLiveQuery(file, fs, path);
   const save = useCallback(
     (data: FileData, options: SaveFileOptions = {}) =>

@@ -2,6 +2,7 @@
 import { useEffect, useMemo, useSyncExternalStore } from 'react';
 import type { AccessMode } from '../../drivers/handles/native.js';
 import { checkInteger, checkOptions, invalidArgument } from '../../base/arguments.js';
+import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import { MAX_TEXT_BYTES } from '../../fs/text/textFile.js';
 import { createActions, type AccessActions } from './access/actions.js';
 import type { PickerOptions } from './access/pickers.js';
@@ -21,6 +22,8 @@ export interface UseFileSystemAccessOptions extends PickerOptions {
   binary?: boolean | undefined;
   /** A larger file has no `content`. Default 16 MiB. */
   maxTextBytes?: number | undefined;
+  /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
+  encoding?: TextEncoding | undefined;
 }
 
 export type UseFileSystemAccessResult = AccessState & AccessActions;
@@ -30,6 +33,7 @@ function createAccessStore(options: AccessControllerOptions) {
   if (!['read', 'readwrite'].includes(mode))
     throw invalidArgument('mode', 'read or readwrite', mode);
   checkInteger('maxTextBytes', maxTextBytes, 0);
+  checkEncoding(options.encoding);
   const accessController = new AccessController(options);
   let defaults: PickerOptions = {};
   let restoring: Promise<boolean> | undefined;
@@ -59,11 +63,12 @@ export function useFileSystemAccess(
     remember = false,
     binary = false,
     maxTextBytes = MAX_TEXT_BYTES,
+    encoding,
   } = checkOptions(options);
   const list = remember ? (id ?? '') : undefined;
   const store = useMemo(
-    () => createAccessStore({ list, mode, binary, maxTextBytes }),
-    [list, mode, binary, maxTextBytes],
+    () => createAccessStore({ list, mode, binary, maxTextBytes, encoding }),
+    [list, mode, binary, maxTextBytes, encoding],
   );
   useEffect(() => store.setDefaults({ id, types, startIn }), [store, id, types, startIn]);
   const state = useSyncExternalStore(store.subscribe, store.get, store.getInitial);

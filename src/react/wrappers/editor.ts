@@ -4,8 +4,14 @@ import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
 import { createQueue, retryConflicts } from '../../base/locks.js';
-import { ENCODINGS, type TextEncoding } from '../../fs/text/encodings.js';
-import { decodeTextFile, encodeTextFile, notText, type TextFile } from '../../fs/text/textFile.js';
+import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
+import {
+  decodeTextFile,
+  encodeTextFile,
+  notText,
+  readTextFile,
+  type TextFile,
+} from '../../fs/text/textFile.js';
 import type { Change, Entry } from '../../fs/types.js';
 import { unsavedEdits } from '../../wrappers/unsaved.js';
 import type { FileVersion } from '../../wrappers/versioned/history.js';
@@ -55,7 +61,13 @@ const EVENT_DELAY_MS = 500;
 export type Editor = ReturnType<typeof createEditor>;
 
 /** `onUse` is told when the editor gets something to hold on to, and when it has nothing left. `path` is normalized, if it is valid. */
-export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: boolean) => void) {
+export function createEditor(
+  fs: VersionedFs,
+  path: string,
+  onUse: (isUsed: boolean) => void,
+  given?: TextEncoding,
+) {
+  const read = (bytes: Uint8Array) => readTextFile(bytes, { given, last: original?.encoding });
   const listeners = new Set<() => void>();
   const queue = createQueue();
   let state: EditorState = { ...LOADING, path };
@@ -178,7 +190,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
     if (!stored || stored.version !== version) {
       const bytes = entry && (await ifFound(fs.readFile(readPath)));
       if (entry && !bytes) return load();
-      text = bytes && decodeTextFile(bytes);
+      text = bytes && (await read(bytes));
       content = text?.content ?? null;
     }
     const versions = await fs.versions(readPath);
@@ -231,7 +243,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
         ifVersion: old?.version ?? null,
       });
       stored = { content, version };
-      if (encoding) original = decodeTextFile(bytes);
+      if (encoding) original = decodeTextFile(bytes, encoding);
       if (encoding === chosenEncoding) chosenEncoding = undefined;
     }
     show({ isDirty: state.content !== content || !!chosenEncoding, status: 'ready', ...NO_ERROR });
@@ -265,7 +277,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
     for (let step = past.at(-1); step !== undefined; step = past.at(-1)) {
       if (typeof step === 'string') return stepBack(step, delayMs);
       const file = await ifFound(fs.getVersion(path, step.version));
-      const text = file && decodeTextFile(await toBytes(file))?.content;
+      const text = file && (await read(await toBytes(file)))?.content;
       // The user has typed since, and that comes first.
       if (past.at(-1) !== step) return;
       if (text !== undefined && text !== state.content) return stepBack(text, delayMs);
@@ -303,8 +315,7 @@ export function createEditor(fs: VersionedFs, path: string, onUse: (isUsed: bool
       change(content, delayMs);
     },
     setEncoding(encoding: TextEncoding, delayMs: number) {
-      if (!ENCODINGS.includes(encoding))
-        throw invalidArgument('encoding', ENCODINGS.join(' or '), encoding);
+      checkEncoding(encoding);
       if (encoding === state.encoding) return;
       chosenEncoding = encoding;
       show({ encoding });

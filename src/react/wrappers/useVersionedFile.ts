@@ -1,7 +1,7 @@
 'use client';
 import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from 'react';
 import { checkFs, checkOptions, invalidArgument } from '../../base/arguments.js';
-import type { TextEncoding } from '../../fs/text/encodings.js';
+import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
 import { createEditor, LOADING, type Editor, type EditorState } from './editor.js';
 import { pathKey } from '../pathKey.js';
@@ -11,6 +11,8 @@ export interface UseVersionedFileOptions {
   autosaveMs?: number | undefined;
   /** With `word`, `undo` takes back typing a word at a time, or back to a pause. Default `edit`. */
   undoBy?: 'edit' | 'word' | undefined;
+  /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
+  encoding?: TextEncoding | undefined;
 }
 
 export interface UseVersionedFileResult extends EditorState {
@@ -33,20 +35,27 @@ const subscribeToNothing = () => () => {};
 const editors = /* @__PURE__ */ new WeakMap<VersionedFs, Map<string, Editor>>();
 
 /** Components on one file share an editor, and so does one that mounts before a save is done. */
-function editorFor(fs: VersionedFs, path: string): Editor {
+function editorFor(fs: VersionedFs, path: string, encoding: TextEncoding | undefined): Editor {
+  checkEncoding(encoding);
   checkFs('fs', fs);
   if (!('versions' in fs)) throw invalidArgument('fs', 'what versionedFs() returns', fs);
   const open = editors.get(fs) ?? new Map<string, Editor>();
   editors.set(fs, open);
-  let key = pathKey(path);
+  const keyOf = (at: string) => `${encoding}:${at}`;
+  let key = keyOf(pathKey(path));
   const editor: Editor =
     open.get(key) ??
-    createEditor(fs, key, (isUsed) => {
-      if (open.get(key) === editor) open.delete(key);
-      // A rename changes the key. An editor that is open under the new name keeps its place.
-      key = editor.get().path ?? key;
-      if (isUsed && !open.has(key)) open.set(key, editor);
-    });
+    createEditor(
+      fs,
+      pathKey(path),
+      (isUsed) => {
+        if (open.get(key) === editor) open.delete(key);
+        // A rename changes the key. An editor that is open under the new name keeps its place.
+        key = keyOf(editor.get().path ?? pathKey(path));
+        if (isUsed && !open.has(key)) open.set(key, editor);
+      },
+      encoding,
+    );
   open.set(key, editor);
   return editor;
 }
@@ -61,15 +70,15 @@ export function useVersionedFile(
   path: string | null,
   options: UseVersionedFileOptions = {},
 ): UseVersionedFileResult {
-  const { autosaveMs = 1000, undoBy = 'edit' } = checkOptions(options);
+  const { autosaveMs = 1000, undoBy = 'edit', encoding } = checkOptions(options);
   if (!(autosaveMs >= 0)) throw invalidArgument('autosaveMs', 'a number, 0 or more', autosaveMs);
   if (undoBy !== 'edit' && undoBy !== 'word')
     throw invalidArgument('undoBy', '"edit" or "word"', undoBy);
   const [reopenings, setReopenings] = useState(0);
   const editor = useMemo(
-    () => (fs && path !== null ? editorFor(fs, path) : null),
+    () => (fs && path !== null ? editorFor(fs, path, encoding) : null),
     // eslint-disable-next-line react-hooks/exhaustive-deps -- A reopening asks for another editor.
-    [fs, path, reopenings],
+    [fs, path, encoding, reopenings],
   );
   const state = useSyncExternalStore(
     editor?.subscribe ?? subscribeToNothing,

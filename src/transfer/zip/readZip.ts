@@ -6,6 +6,7 @@ import { FsError, throwIfAborted, toFsError } from '../../base/errors.js';
 import { normalize } from '../../fs/paths.js';
 import { ARCHIVE_COMMENT, fromExtraField, type Attributes } from './attributes.js';
 import { loadZipLibrary } from './library.js';
+import { encodingOfNames } from './nameEncoding.js';
 import { pipeFrom } from './pipe.js';
 
 export interface ReadZipOptions {
@@ -15,7 +16,7 @@ export interface ReadZipOptions {
   maxEntries?: number | undefined;
   /**
    * The encoding of names that the zip does not mark as UTF-8, such as `shift_jis` or `gbk`. By
-   * default they are UTF-8 if they can be, and else code page 437.
+   * default they are UTF-8 if they can be, code page 437 if they are Western, and else detected.
    */
   nameEncoding?: string | undefined;
   signal?: AbortSignal | undefined;
@@ -110,8 +111,13 @@ function composeNames(entries: ZipEntry[]): ZipEntry[] {
 /**
  * Lists a zip without unpacking it. A name that climbs out is `INVALID_PATH`, a zip past a limit
  * `TOO_LARGE`, one with a password `UNSUPPORTED`, and anything that is not a whole zip `CORRUPT`.
+ * Names in an unclear encoding are `UNSUPPORTED` too, for a caller that `needsNames`.
  */
-export async function readZip(zip: Blob, options: ReadZipOptions = {}): Promise<ZipEntry[]> {
+export async function readZip(
+  zip: Blob,
+  options: ReadZipOptions = {},
+  needsNames = true,
+): Promise<ZipEntry[]> {
   const { maxBytes = 4 * 2 ** 30, maxEntries = 100_000, nameEncoding, signal } = options;
   checkLimit('maxBytes', maxBytes);
   checkLimit('maxEntries', maxEntries);
@@ -126,10 +132,12 @@ export async function readZip(zip: Blob, options: ReadZipOptions = {}): Promise<
   });
 
   const entries: ZipEntry[] = [];
+  const unmarkedNames: Uint8Array[] = [];
   let totalBytes = 0;
   try {
     for await (const entry of reader.getEntriesGenerator()) {
       throwIfAborted(signal);
+      if (!entry.filenameUTF8) unmarkedNames.push(entry.rawFilename);
       const path = pathOf(entry);
       const kind = kindOf(entry);
       if (path === '/' && kind === 'directory') continue;
@@ -149,6 +157,8 @@ export async function readZip(zip: Blob, options: ReadZipOptions = {}): Promise<
   } catch (error) {
     throw damaged(error);
   }
+  const detected = needsNames && !nameEncoding && (await encodingOfNames(unmarkedNames));
+  if (detected) return readZip(zip, { ...options, nameEncoding: detected });
   if (decodeText(reader.comment) === ARCHIVE_COMMENT) return entries;
   return composeNames(entries.filter(({ path }) => !FINDER_EXTRAS.test(path)));
 }

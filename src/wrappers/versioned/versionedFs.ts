@@ -1,7 +1,9 @@
 import { checkFs, checkInteger, checkOptions } from '../../base/arguments.js';
 import type { Fs } from '../../fs/types.js';
+import { WRAPPER, type Wrapper } from '../stack.js';
 import { buildVersionedFs, type VersionedFs } from './buildVersionedFs.js';
 import { createExclusion, type Exclude } from './exclude.js';
+import { withHistoryIn } from './historyStore.js';
 
 export type { VersionedFs };
 
@@ -10,13 +12,20 @@ export interface VersionedFsOptions {
   keep?: number | undefined;
   /** Paths that keep none. A chat's files never do, whatever is given here. */
   exclude?: Exclude | undefined;
+  /** Keeps the versions here instead of among the files. Each set of files needs its own. */
+  store?: Fs | undefined;
 }
 
 /** Keeps the earlier versions of files, in a directory of `inner` that it hides. */
 export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): VersionedFs {
-  const { keep = 15, exclude } = checkOptions(options);
+  const { keep = 15, exclude, store } = checkOptions(options);
   checkFs('inner', inner);
   if (keep !== Infinity) checkInteger('keep', keep, 0);
   const isExcluded = createExclusion(exclude);
-  return buildVersionedFs(inner, keep, isExcluded);
+  if (store === undefined || store === inner) return buildVersionedFs(inner, keep, isExcluded);
+  checkFs('store', store);
+  return {
+    ...buildVersionedFs(withHistoryIn(store, inner), keep, isExcluded),
+    ...{ [WRAPPER]: { kind: 'versions', inner } satisfies Wrapper },
+  };
 }

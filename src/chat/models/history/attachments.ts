@@ -1,6 +1,6 @@
 // Turns a message's stored files into parts that a model can take.
 import { ifFound } from '../../../base/errors.js';
-import { decodeTextFile } from '../../../fs/text/textFile.js';
+import { readTextFile } from '../../../fs/text/textFile.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { Attachment, MessagePart } from '../../types.js';
 
@@ -36,7 +36,7 @@ export async function toPart(
       filename: name,
       url: `data:${type};base64,${toBase64(bytes)}`,
     };
-  const content = bytes && decodeTextFile(bytes)?.content;
+  const content = bytes && (await readTextFile(bytes))?.content;
   const text =
     content === undefined
       ? noteOfFile(name, type)

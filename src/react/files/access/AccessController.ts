@@ -15,7 +15,7 @@ import type { TextEncoding } from '../../../fs/text/encodings.js';
 import { notText } from '../../../fs/text/textFile.js';
 import type { Fs } from '../../../fs/types.js';
 import { errorState, NO_ERROR, type BackendState, type ErrorState } from '../../status.js';
-import { readPicked, type OpenFile } from './openFile.js';
+import { readPicked, type OpenFile, type TextOptions } from './openFile.js';
 import { hasPicker, type PickedFile, type PickedFolder } from './pickers.js';
 
 /** One of the files that the user opened. */
@@ -50,12 +50,11 @@ export interface AccessState extends BackendState {
   recents: readonly Recent[];
 }
 
-export interface AccessControllerOptions {
+export interface AccessControllerOptions extends TextOptions {
   /** Names the list of recents. Without it, nothing is remembered. */
   list: string | undefined;
   mode: AccessMode;
   binary: boolean;
-  maxTextBytes: number;
 }
 
 const toOpened = ({ file, handle, text }: OpenFile): OpenedFile => ({
@@ -190,7 +189,7 @@ export class AccessController {
     if (!picked.length) return false;
     const epoch = ++this.epoch;
     const files: OpenFile[] = [];
-    for (const each of picked) files.push(await readPicked(each, this.options.maxTextBytes));
+    for (const each of picked) files.push(await readPicked(each, this.options));
     if (epoch !== this.epoch) return false;
     await this.showFiles(files);
     return true;

@@ -3,7 +3,7 @@ import type { Recent } from '../../../drivers/directory/recents.js';
 import { invalidArgument } from '../../../base/arguments.js';
 import { createQueue } from '../../../base/locks.js';
 import { errorState, NO_ERROR } from '../../status.js';
-import { askBeforeLeaving } from '../leaving.js';
+import { askBeforeLeaving } from '../../../base/leaving.js';
 import { readDropped } from './dropped.js';
 import type { SaveData } from './openFile.js';
 import { hasPicker, pickFiles, pickFolder, type PickerOptions } from './pickers.js';

@@ -9,9 +9,9 @@ import { withLock } from '../../../base/locks.js';
 import { checkData } from '../../../fs/steps.js';
 import type { TextEncoding } from '../../../fs/text/encodings.js';
 import {
-  decodeTextFile,
   encodeTextFile,
   MAX_TEXT_BYTES,
+  readTextFile,
   type TextFile,
 } from '../../../fs/text/textFile.js';
 import type { FileData } from '../../../fs/types.js';
@@ -27,21 +27,46 @@ export interface OpenFile extends PickedFile {
   text: TextFile | undefined;
 }
 
-function withBytes({ file, handle }: PickedFile, bytes: Bytes | undefined, maxTextBytes: number) {
-  const text = bytes && bytes.length <= maxTextBytes ? decodeTextFile(bytes) : undefined;
-  return { file, handle, bytes, text };
+export interface TextOptions {
+  maxTextBytes: number;
+  encoding: TextEncoding | undefined;
 }
 
-export async function readPicked(picked: PickedFile, maxTextBytes: number): Promise<OpenFile> {
-  const isKept = picked.file.size <= Math.max(maxTextBytes, MAX_TEXT_BYTES);
-  return withBytes(picked, isKept ? await toBytes(picked.file) : undefined, maxTextBytes);
+async function withBytes(
+  { file, handle }: PickedFile,
+  bytes: Bytes | undefined,
+  { maxTextBytes, encoding: given }: TextOptions,
+  last?: TextEncoding,
+): Promise<OpenFile> {
+  const isShown = bytes && bytes.length <= maxTextBytes;
+  return {
+    file,
+    handle,
+    bytes,
+    text: isShown ? await readTextFile(bytes, { given, last }) : undefined,
+  };
+}
+
+/** `last` is the encoding that the file was just saved in. */
+export async function readPicked(
+  picked: PickedFile,
+  options: TextOptions,
+  last?: TextEncoding,
+): Promise<OpenFile> {
+  const isKept = picked.file.size <= Math.max(options.maxTextBytes, MAX_TEXT_BYTES);
+  return withBytes(picked, isKept ? await toBytes(picked.file) : undefined, options, last);
 }
 
 /** What a file holds after a save. If another program is quick, the next save must notice. */
-export async function afterSave(handle: FileSystemFileHandle, body: Body, maxTextBytes: number) {
+export async function afterSave(
+  handle: FileSystemFileHandle,
+  body: Body,
+  options: TextOptions,
+  last?: TextEncoding,
+) {
   const picked = { handle, file: await handle.getFile() };
-  if (isStream(body) || isBlob(body)) return readPicked(picked, maxTextBytes);
-  return withBytes(picked, body, maxTextBytes);
+  if (isStream(body) || isBlob(body)) return readPicked(picked, options, last);
+  return withBytes(picked, body, options, last);
 }
 
 export async function toBody(

@@ -34,10 +34,11 @@ async function asDownload(
   accessController: AccessController,
   name: string,
   body: Body,
+  encoding: TextEncoding | undefined,
 ): Promise<OpenFile> {
   const file = await toFile(name, body);
   download(file);
-  return readPicked({ file }, accessController.options.maxTextBytes);
+  return readPicked({ file }, accessController.options, encoding);
 }
 
 export async function save(
@@ -54,10 +55,16 @@ export async function save(
     throw new FsError('PERMISSION_DENIED', { message });
   }
   const { handle } = open;
+  const savedAs = encoding ?? open.text?.encoding;
   if (!handle) {
     Object.assign(
       open,
-      await asDownload(accessController, open.file.name, await toBody(data, open.text, encoding)),
+      await asDownload(
+        accessController,
+        open.file.name,
+        await toBody(data, open.text, encoding),
+        savedAs,
+      ),
     );
     return true;
   }
@@ -66,7 +73,7 @@ export async function save(
     accessController.waiting.delete(handle);
     const body = await toBody(data, open.text, encoding);
     await writeHandle(handle, body, force ? undefined : open);
-    Object.assign(open, await afterSave(handle, body, accessController.options.maxTextBytes));
+    Object.assign(open, await afterSave(handle, body, accessController.options, savedAs));
     return true;
   } catch (cause) {
     if (accessController.current === open && !(await isGranted(handle, 'readwrite')))
@@ -103,9 +110,10 @@ export async function saveAs(
   checkString('name', name);
   const { current, files } = accessController;
   const encode = (as: string) => encodeCopy(data, as, current, options.encoding);
+  const savedAs = options.encoding ?? current?.text?.encoding;
   if (!hasPicker('showSaveFilePicker')) {
     const epoch = ++accessController.epoch;
-    const saved = await asDownload(accessController, name, await encode(name));
+    const saved = await asDownload(accessController, name, await encode(name), savedAs);
     if (epoch === accessController.epoch) await accessController.showFiles([saved]);
     return true;
   }
@@ -125,7 +133,7 @@ export async function saveAs(
     await Promise.allSettled([undoSaveAs(handle, files)]);
     throw error;
   }
-  const saved = await afterSave(handle, body, accessController.options.maxTextBytes);
+  const saved = await afterSave(handle, body, accessController.options, savedAs);
   if (epoch === accessController.epoch) await accessController.showFiles([saved]);
   return true;
 }
