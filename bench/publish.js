@@ -43,11 +43,13 @@ const table = (rows) =>
     .map((cells) => `| ${cells.join(' | ')} |`)
     .join('\n');
 
-// Each table stands between `<!-- figures: <id prefixes> -->` and `<!-- end -->`.
+// Each table stands between `<!-- figures: <id prefixes> -->` and `<!-- end -->`. One that has no
+// new results stays as it is.
 const page = readFileSync(PAGE, 'utf8').replace(
   /(<!-- figures: (.+?) -->)[^]*?(<!-- end -->)/g,
-  (_, start, prefixes, end) => {
+  (old, start, prefixes, end) => {
     const isIn = ({ scenario }) => prefixes.split(' ').some((each) => scenario.id.startsWith(each));
+    if (prefixes !== 'machine' && !saved.some(isIn)) return old;
     const body =
       prefixes === 'machine'
         ? `Measured in ${saved[0].machine}.`

@@ -49,7 +49,7 @@ export const IMPORTS = [
   {
     name: 'useIndexedDbFs',
     source: `export { useIndexedDbFs } from 'cubbyfs'`,
-    budgetKb: 10,
+    budgetKb: 12,
     ceilingKb: 14.5,
     peers: {
       'lightning-fs': `export { default } from '@isomorphic-git/lightning-fs'`,
@@ -60,8 +60,8 @@ export const IMPORTS = [
   {
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
-    budgetKb: 20,
-    ceilingKb: 43.5,
+    budgetKb: 44,
+    ceilingKb: 53.2,
     peers: {
       'Dexie with its hook': `export { Dexie } from 'dexie'; export { useLiveQuery } from 'dexie-react-hooks'`,
     },

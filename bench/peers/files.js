@@ -24,6 +24,7 @@ export const fileStores = {
         new Promise((resolve, reject) => {
           const tx = db.transaction('files', 'readwrite', { durability: 'relaxed' });
           tx.objectStore('files').put(data, path);
+          tx.commit();
           tx.oncomplete = resolve;
           tx.onabort = reject;
         }),

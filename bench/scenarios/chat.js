@@ -115,7 +115,7 @@ export const chatScenarios = [
     id: 'chat-page-appended',
     title: 'The same page, of 10,000 that were added one at a time',
     contenders: mapValues(chatStores, (open) => paging(appendedTo(open), randomPages(10_000))),
-    targets: [{ against: 'Dexie' }],
+    targets: [{ against: 'Dexie', atMost: 1 }],
   },
   {
     id: 'chat-depth',

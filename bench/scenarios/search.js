@@ -27,7 +27,7 @@ const chatSearches = [1, 2000].map((count) => ({
   contenders: mapValues(chatStores, (open) => searching(count, open)),
   shows: ['ms', 'longestTaskMs'],
   targets: [
-    { against: 'Dexie', atMost: 1 / 5 },
+    { against: 'Dexie', atMost: count === 1 ? 0.2 : 0.15 },
     { figure: 'longestTaskMs', atMost: 50 },
   ],
 }));

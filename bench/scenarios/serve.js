@@ -50,7 +50,7 @@ export const serveScenarios = [
     targets: [
       { of: 'IndexedDB, 1 GB', against: 'IndexedDB, 10 MB', atMost: 1.5 },
       { of: 'OPFS, 1 GB', against: 'OPFS, 10 MB', atMost: 1.5 },
-      { of: 'OPFS, 1 GB', against: 'Workbox, 1 GB' },
+      { of: 'OPFS, 1 GB', against: 'Workbox, 1 GB', atMost: 1.1 },
     ],
   },
 ];

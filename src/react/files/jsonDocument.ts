@@ -93,7 +93,7 @@ export function createJsonDocument<T>(fs: Fs | null, path: string | null, initia
       if (!fs || path === null)
         throw new FsError('NO_ACCESS', { message: 'There is no file to save to. Open one first.' });
       const [isFunction, shown] = [typeof next === 'function', state.value];
-      const value = isFunction ? (next as (current: T) => T)(shown) : next;
+      const value = isFunction ? (next as (current: T) => T)(shown) : (next as T);
       toJson('value', value);
       if (isFunction) unsaved.push(next as (current: T) => T);
       else unsaved.push(isRead ? () => value : beforeReading(value, shown, path));
