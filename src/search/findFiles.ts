@@ -8,7 +8,7 @@ import {
 import { FsError, hasCode, throwIfAborted } from '../base/errors.js';
 import { createPacer, type Pace } from '../base/pacer.js';
 import { normalize } from '../fs/paths.js';
-import { decodeTextFile, MAX_TEXT_BYTES } from '../fs/text/textFile.js';
+import { readTextFile, decodeTextFile, MAX_TEXT_BYTES } from '../fs/text/textFile.js';
 import type { Entry, Fs } from '../fs/types.js';
 import { DOWNLOADS_ROOT } from '../wrappers/downloadFiles/state.js';
 import { HISTORY_ROOT } from '../wrappers/versioned/history.js';
@@ -70,7 +70,8 @@ async function readText(fs: Fs, { path, size }: Entry, pace: Pace): Promise<stri
   }
   const bytes = await ifStillThere(fs.readFile(path));
   await pace();
-  return (bytes && decodeTextFile(bytes)?.content) ?? '';
+  // A file whose encoding is unclear is still searched for its ASCII words.
+  return (bytes && ((await readTextFile(bytes)) ?? decodeTextFile(bytes))?.content) ?? '';
 }
 
 function hitIn(path: string, text: string, query: Query): FileHit | undefined {

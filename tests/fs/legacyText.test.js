@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { memoryFs, searchFiles } from 'cubbyfs/core';
 import { expect, test } from 'vitest';
 import { encodeTextFile, readTextFile } from '../../src/fs/text/textFile.js';
 
@@ -63,4 +64,13 @@ test('a hint does not overrule UTF-8, and an unknown one is refused', async () =
 
 test('a character that the encoding lacks is refused with its line', () => {
   expect(() => encodeTextFile('Да\n😀', undefined, 'windows-1251')).toThrow(/Line 2 holds "😀"/);
+});
+
+test('searchFiles finds the words of a legacy file', async () => {
+  const fs = memoryFs();
+  await fs.writeFile(
+    'a.txt',
+    encodedByPython('cp1251', 'Привет, мир! Это заметка о том, что нужно купить.'),
+  );
+  expect(await searchFiles(fs, { query: 'купить' })).toMatchObject([{ path: '/a.txt' }]);
 });

@@ -1,5 +1,5 @@
 'use client';
-import { decodeTextFile } from '../../fs/text/textFile.js';
+import { decodeTextFile, readTextFile } from '../../fs/text/textFile.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
 import { useLabels } from '../common/labels.js';
@@ -14,9 +14,16 @@ const MAX_MEDIA_BYTES = 256 << 20;
 export async function textAtStart(bytes: Uint8Array): Promise<string | null> {
   // The cut may split a character, which would pass for another encoding, or for binary.
   const trims = bytes.length < MAX_PREVIEW_BYTES ? [0] : [0, 1, 2, 3];
-  const tries = trims.map((trim) => decodeTextFile(bytes.subarray(0, bytes.length - trim)));
-  const best = tries.find((text) => text && text.encoding !== 'windows-1252') ?? tries[0];
-  return best?.content ?? null;
+  const cuts = trims.map((trim) => bytes.subarray(0, bytes.length - trim));
+  const unicode = cuts
+    .map((cut) => decodeTextFile(cut))
+    .find((text) => text?.encoding.startsWith('utf'));
+  if (unicode) return unicode.content;
+  for (const cut of cuts) {
+    const text = await readTextFile(cut);
+    if (text) return text.content;
+  }
+  return null;
 }
 
 const startOfText: Query<string | null> = {
