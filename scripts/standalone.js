@@ -99,7 +99,7 @@ async function generate() {
   }
   const $schema = 'https://ui.shadcn.com/schema/registry.json';
   // The schema requires a homepage. It is the package's, or else the page that describes the items.
-  const { name, homepage = 'docs/standalone.md' } = manifest;
+  const { name, homepage = 'docs/reference/standalone.md' } = manifest;
   await emit('registry.json', JSON.stringify({ $schema, name, homepage, items }, null, 2));
   return outputs;
 }

@@ -1,4 +1,4 @@
-// What a zip or a mirror must know of a chat's files, which docs/formats.md describes. The files of
+// What a zip or a mirror must know of a chat's files, which docs/reference/formats.md describes. The files of
 // a conversation mean something only together, and the list describes one storage's conversations.
 import { isRecord } from '../base/arguments.js';
 import { entriesIn, removal } from '../fs/directories.js';

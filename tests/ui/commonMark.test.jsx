@@ -7,7 +7,7 @@ import { renderToStaticMarkup } from 'react-dom/server';
 import { expect, test, vi } from 'vitest';
 import { BlockReader } from '../../src/ui/markdown/BlockReader.js';
 
-/** The differences that are meant, other than HTML. docs/markdown.md lists them too. */
+/** The differences that are meant, other than HTML. docs/reference/markdown.md lists them too. */
 const MEANT = {
   'an empty heading is left out': [79],
   'only web, mail and telephone addresses are links': [596, 598, 599, 601],

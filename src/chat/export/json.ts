@@ -1,4 +1,4 @@
-// The lossless format, which docs/import-export.md describes: one array of small records.
+// The lossless format, which docs/reference/import-export.md describes: one array of small records.
 import type { Space } from '../Space.js';
 import type { Conversation } from '../format/conversation.js';
 import { readFingerprints } from '../format/fingerprints.js';

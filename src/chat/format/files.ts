@@ -3,7 +3,7 @@ import type { Bytes } from '../../fs/driver.js';
 import { FsError, ifFound } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
 
-/** The version of every chat file. docs/formats.md describes them. */
+/** The version of every chat file. docs/reference/formats.md describes them. */
 export const FORMAT = 1;
 /** The version of a timeline's `meta.json`. Release 0.1.0 would show its messages in the wrong order. */
 export const TIMELINE_FORMAT = 2;

@@ -8,7 +8,7 @@ export type ReplyFields = Pick<Message, '$model' | '$usage' | '$finishReason'> &
   metadata?: unknown;
 };
 
-/** One step in the growth of a reply, and one line of its file. docs/formats.md describes each. */
+/** One step in the growth of a reply, and one line of its file. docs/reference/formats.md describes each. */
 export type Delta =
   | string
   | MessagePart

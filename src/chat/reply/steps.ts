@@ -4,7 +4,7 @@ import { copyOf } from '../models/json.js';
 import { endCalls, hasResult, isCall, isReady, toolNameOf, type Call } from '../format/parts.js';
 import type { MessagePart } from '../types.js';
 import { ask, type AnswerJob } from './ask.js';
-import { contextAt, type ReplyOptions } from './respond.js';
+import { contextAt, type ReplyOptions, type Tool } from './respond.js';
 import { reasonOf, type Ending } from '../models/outcome.js';
 import { readSource, untilAborted } from './source.js';
 import type { OpenReply } from './writeReply.js';
@@ -12,7 +12,10 @@ import type { OpenReply } from './writeReply.js';
 const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';
 
 /** The app's tool for a call, if it has one. The provider runs its own. */
-export function toolFor({ tools }: ReplyOptions, call: Call) {
+export function toolFor(
+  { tools }: ReplyOptions,
+  call: Call,
+): Extract<Tool, { run: unknown }> | undefined {
   const name = toolNameOf(call);
   const tool =
     tools && !call.providerExecuted && Object.hasOwn(tools, name) ? tools[name] : undefined;

@@ -1,4 +1,4 @@
-// The stored format. docs/formats.md describes it; a change needs a new FORMAT and a migration.
+// The stored format. docs/reference/formats.md describes it; a change needs a new FORMAT and a migration.
 import type { Bytes, DriverEntry } from '../../fs/driver.js';
 import { nameOf, parentOf } from '../../fs/paths.js';
 

@@ -1,4 +1,4 @@
-// Storage for Zustand's `persist`. docs/state.md describes it.
+// Storage for Zustand's `persist`. docs/reference/state.md describes it.
 import { checkFs, checkFunction, checkOptions, checkString } from '../../base/arguments.js';
 import { FsError, ifFound, toFsError } from '../../base/errors.js';
 import { parseJson, sameJson } from '../../base/json.js';

@@ -1,4 +1,4 @@
-// The stored side of a file cache, which pages and the service worker share. docs/offline.md
+// The stored side of a file cache, which pages and the service worker share. docs/reference/offline.md
 // describes its format.
 import { indexedDbFs } from '../../drivers/indexeddb/indexedDbFs.js';
 import { checkFs, invalidArgument } from '../../base/arguments.js';

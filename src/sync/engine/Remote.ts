@@ -1,4 +1,4 @@
-// Reads and writes the remote's packs. docs/formats.md describes them.
+// Reads and writes the remote's packs. docs/reference/formats.md describes them.
 import { FsError, ifFound, newerFormat } from '../../base/errors.js';
 import { decodeText, encodeText, toBytes, toStream } from '../../fs/bytes.js';
 import { entriesIn } from '../../fs/directories.js';

@@ -27,7 +27,7 @@ export interface Fixed {
   role?: string | undefined;
 }
 
-/** An item as it travels. docs/formats.md describes it. */
+/** An item as it travels. docs/reference/formats.md describes it. */
 export interface ItemRecord {
   uid: string;
   fixed?: Fixed | undefined;

@@ -1,4 +1,4 @@
-// What a zip of ours holds beyond the standard. docs/backup.md describes it.
+// What a zip of ours holds beyond the standard. docs/reference/backup.md describes it.
 import { isRecord } from '../../base/arguments.js';
 import { decodeText, encodeText } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';

@@ -1,4 +1,4 @@
-// The stored format of an unfinished download. docs/downloads.md describes it.
+// The stored format of an unfinished download. docs/reference/downloads.md describes it.
 import { hasCode, ifFound } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { retryConflicts } from '../../base/locks.js';

@@ -1,4 +1,4 @@
-// An encrypted file is a head, then frames. docs/encryption.md describes it.
+// An encrypted file is a head, then frames. docs/reference/encryption.md describes it.
 //
 // A frame is sealed once and never rewritten, so an append only adds frames. No frame crosses a
 // page boundary, so each page starts with one, and a range is found without an index.

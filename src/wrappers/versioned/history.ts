@@ -1,4 +1,4 @@
-// Where earlier versions are kept. docs/versions.md describes it.
+// Where earlier versions are kept. docs/reference/versions.md describes it.
 import { hasCode } from '../../base/errors.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
