@@ -7,6 +7,8 @@ import { simulatedServer } from '../support/simulatedServer';
 import { enter, press, see, steps } from '../support/steps';
 import { seeded } from '../support/storage';
 
+const YESTERDAY = Date.now() - 864e5;
+
 function Scene() {
   const [server] = useState(simulatedServer);
   const make = seeded(async (chat) => {
@@ -27,7 +29,7 @@ function Scene() {
     const $author = { id: 'red', name: 'Red' };
     await chat.addMessage({
       convId: 'work',
-      message: { content: 'It is out.', $author, ts: Date.now() - 864e5 },
+      message: { content: 'It is out.', $author, ts: YESTERDAY },
     });
   });
   return (

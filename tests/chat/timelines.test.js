@@ -57,8 +57,10 @@ describe.each(Object.entries(STORAGES))('%s', (_, storage) => {
           const calls = batches.map((batch, index) =>
             put(chats[index], ...batch.map((each) => history[each])),
           );
-          if (other === 'delete')
-            (calls.push(chats[n % 2].deleteMessage({ convId, key: `k${n}` })), deleted.add(n));
+          if (other === 'delete') {
+            calls.push(chats[n % 2].deleteMessage({ convId, key: `k${n}` }));
+            deleted.add(n);
+          }
           await Promise.all(calls);
           for (const each of batches.flat()) arrived.add(each);
           if (!model().includes(history[n])) continue;

@@ -11,7 +11,7 @@ import { APACHE_MODULES, findApache, findRclone } from '../../scripts/webdavServ
 import { freshName } from './fsSuite.js';
 import { listen } from './s3.js';
 
-export const credentials = { username: 'tester', password: 'pässword' };
+const credentials = { username: 'tester', password: 'pässword' };
 export const WEBDAV_SERVERS = ['rclone', 'Apache'];
 
 function apacheArguments(dir, port) {

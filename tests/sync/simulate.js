@@ -118,6 +118,12 @@ export async function simulate(seed, steps = 120) {
   const random = seededRandom(seed * 7919);
   const below = (count) => Math.floor(random() * count);
   const pick = (list) => list[below(list.length)];
+  // Ids decide ties, so they are seeded too.
+  const randomForIds = seededRandom(seed);
+  const ids = vi.spyOn(crypto, 'getRandomValues').mockImplementation((bytes) => {
+    bytes.set(bytes.map(() => randomForIds() * 256));
+    return bytes;
+  });
   const isCarried = seed % 2 === 1;
   const shared = memoryFs();
   const devices = Array.from({ length: 3 + (seed % 3) }, (_, at) =>
@@ -254,5 +260,6 @@ export async function simulate(seed, steps = 120) {
     ).toEqual([]);
   } finally {
     vi.useRealTimers();
+    ids.mockRestore();
   }
 }

@@ -45,7 +45,7 @@ export class Cache<T extends object> {
     // A write that ends meanwhile leaves a newer value, which must stay.
     if (this.values.get(key) === known) this.values.delete(key);
     const loaded = await load();
-    if (typeof loaded === 'object' && !this.values.has(key)) this.values.set(key, loaded as T);
+    if (typeof loaded === 'object' && !this.values.has(key)) this.values.set(key, loaded);
     return loaded;
   }
 

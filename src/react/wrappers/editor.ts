@@ -1,5 +1,4 @@
 // The text of one file as it is edited. It outlives its components until that text is saved.
-import { invalidArgument } from '../../base/arguments.js';
 import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
