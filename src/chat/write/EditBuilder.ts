@@ -17,7 +17,7 @@ import { toMessage } from '../read/Reader.js';
 import type { Space } from '../Space.js';
 import type { Message } from '../types.js';
 import type { Edit } from './commit.js';
-import { fileOrder, reorder } from './order.js';
+import { fileOrder, reorder, strayOrderRemovals } from './order.js';
 
 /** A longer line moves to a file of its own, so that a page never costs more than its messages. */
 const MAX_LINE_LENGTH = 16 << 10;
@@ -175,7 +175,9 @@ export class EditBuilder {
       (this.hasNewDetails && !isSaid) ||
       oldOrder;
     if (needsMeta || !count) this.writeMeta(count || oldOrder ? follow : commit, next.meta);
-    follow.push(...cleanUp, ...(oldOrder ?? []));
+    const isDeletion = [...replaced.values()].some(({ line }) => line.$deleted);
+    const mayHaveStrays = next.meta.order && isDeletion && !space.fs.capabilities.atomicBatch;
+    follow.push(...cleanUp, ...(mayHaveStrays ? await strayOrderRemovals(this) : (oldOrder ?? [])));
 
     const id =
       count === 1 && !(appended[0] ?? [...replaced.values()][0]?.line)?.$deleted

@@ -1,6 +1,6 @@
 // Keeps a timeline's stored order in step with an edit.
 import { randomId } from '../../base/ids.js';
-import { removal } from '../../fs/directories.js';
+import { entriesIn, removal } from '../../fs/directories.js';
 import type { Operation } from '../../fs/types.js';
 import type { Conversation } from '../format/conversation.js';
 import type { Line } from '../format/line.js';
@@ -137,4 +137,12 @@ export async function fileOrder({
   meta.sorted = { through: meta.lastId, files: newFiles };
   next.unfiled = [];
   return removals;
+}
+
+/** Removes the files that `next` does not name. An edit that was cut short leaves keys in them. */
+export async function strayOrderRemovals({ space, next }: OrderEdit): Promise<Operation[]> {
+  const { folder, meta } = next;
+  const named = new Set(meta.sorted?.files.map(([name]) => orderPath(folder, name)));
+  const stored = await entriesIn(space.fs, `${folder}/order`);
+  return stored.filter(({ path }) => !named.has(path)).map(({ path }) => removal(path));
 }
