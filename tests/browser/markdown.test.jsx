@@ -119,7 +119,8 @@ test.each([
   stream(`${text}\n`);
   expect(words()).toBe(allWords);
   render(<Markdown text={`${text}\n`} />);
-  expect(host.innerHTML).toBe(whole);
+  // Chromium can leave an empty attribute where a style was removed.
+  expect(host.innerHTML.replaceAll(' style=""', '')).toBe(whole);
 });
 
 test('thousands of nested quotes do not take the page down', () => {
