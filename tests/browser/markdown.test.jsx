@@ -119,7 +119,7 @@ test.each([
   stream(`${text}\n`);
   expect(words()).toBe(allWords);
   render(<Markdown text={`${text}\n`} />);
-  // Chromium can leave an empty attribute where a style was removed.
+  // Chromium and WebKit can leave an empty attribute where a style was removed.
   expect(host.innerHTML.replaceAll(' style=""', '')).toBe(whole);
 });
 

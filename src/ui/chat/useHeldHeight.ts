@@ -23,11 +23,15 @@ export function useHeldHeight(log: RefObject<HTMLElement | null>): void {
       pointerEvents: 'none',
     });
     rows.after(strut);
+    // It rounds as the scrolled height does. One pixel less would count as the reader leaving.
     fit.current = () => {
-      strut.style.height = `${Math.floor(rows.getBoundingClientRect().height)}px`;
+      strut.style.height = `${Math.round(rows.getBoundingClientRect().height)}px`;
     };
     const observer = new ResizeObserver(fit.current);
     observer.observe(rows);
-    return () => (observer.disconnect(), strut.remove());
+    // A scroll event comes before the observer, and has the list follow rows that have grown.
+    const listening = new AbortController();
+    log.current?.addEventListener('scroll', fit.current, { signal: listening.signal });
+    return () => (observer.disconnect(), listening.abort(), strut.remove());
   }, [log]);
 }
