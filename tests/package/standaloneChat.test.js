@@ -39,9 +39,11 @@ const everything = (page, space) =>
   page.evaluate(
     async (options) => {
       const list = (archived) => hook.listConversations({ ...options, pageSize: 1000, archived });
-      const listed = [...(await list(false)), ...(await list(true))];
+      // The pasted hook has no read marks.
+      const withoutUnread = ({ unread, ...summary }) => summary;
+      const listed = [...(await list(false)), ...(await list(true))].map(withoutUnread);
       const read = async ({ convId }) => [
-        await hook.getConversationPreview(convId, options),
+        withoutUnread(await hook.getConversationPreview(convId, options)),
         await hook.getLatestMessage(convId, options),
         await hook.loadHistory({ ...options, convId, limit: 1000 }),
         await hook.loadHistory({ ...options, convId, limit: 2, beforeId: 6 }),
