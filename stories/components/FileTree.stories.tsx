@@ -16,7 +16,7 @@ const on =
 
 export default {
   title: 'Components/FileTree',
-  args: { hide: ['/chat'], style: { height: 400 } },
+  args: { labels: { files: 'Files' }, hide: ['/chat'], style: { height: 400 } },
   render: on(seeded(seedFiles)),
 } satisfies Meta<Args>;
 

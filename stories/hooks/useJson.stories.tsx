@@ -11,6 +11,7 @@ type Story = StoryObj<typeof args>;
 export default {
   title: 'Hooks/useJson',
   args,
+  argTypes: { path: { control: 'inline-radio', options: ['/counter.json', '/notes.md'] } },
   render: (props) => (
     <Prepared make={seeded(seedFiles)}>{(fs) => <Counter fs={fs} {...props} />}</Prepared>
   ),
