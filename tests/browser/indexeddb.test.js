@@ -104,6 +104,19 @@ test('a connection that the browser closed is reopened by the next call', async 
   expect(await fs.readText('a')).toBe('xy');
 });
 
+test('watchers hear of a database that went while its connection was closed', async () => {
+  const { fs } = open();
+  const spy = vi.spyOn(IDBDatabase.prototype, 'transaction');
+  await fs.writeFile('a', 'x');
+  const heard = [];
+  onTestFinished(fs.watch('/', (change) => heard.push(change)));
+  const connection = spy.mock.contexts.at(-1);
+  connection.close();
+  await deleteDB(connection.name);
+  expect(await fs.exists('a')).toBe(false);
+  await expect.poll(() => heard).toMatchObject([{ type: 'remove', path: '/' }]);
+});
+
 test('a write whose transaction the browser drops is stored once', async () => {
   const { fs } = open();
   await fs.writeFile('a', 'x');

@@ -52,12 +52,26 @@ export function createConnection(name: string, events: ConnectionEvents): Connec
   let db: IDBDatabase | undefined;
   let closeCount = 0;
   let hasOpened = false;
+  /** The database existed when it was last opened, and no loss has been reported since. */
+  let isKnown = false;
+
+  function onLost() {
+    isKnown = false;
+    events.onLost();
+  }
+
+  // A call that fails while site data is cleared closes its connection, which then gets no event.
+  // The loss shows only when the database has to be created again.
+  function onCreated() {
+    events.onCreated();
+    if (isKnown) onLost();
+  }
 
   /** While Chromium clears a site's data, it refuses to open a database for a moment. */
   async function reconnect(): Promise<IDBDatabase> {
     for (let delayMs = 20; ; delayMs *= 2) {
       try {
-        return await connect(name, events);
+        return await connect(name, { ...events, onCreated });
       } catch (error) {
         if (!hasOpened || !hasCode(error, 'NO_ACCESS') || delayMs > 2000) throw error;
         await new Promise((resolve) => setTimeout(resolve, delayMs));
@@ -70,12 +84,12 @@ export function createConnection(name: string, events: ConnectionEvents): Connec
     async open() {
       const closesBefore = closeCount;
       const opened = await reconnect();
-      hasOpened = true;
+      hasOpened = isKnown = true;
       // Letting go at once keeps another tab's upgrade or deletion from hanging.
       opened.onversionchange = opened.onclose = () => {
         opened.close();
         if (db === opened) db = undefined;
-        events.onLost();
+        onLost();
       };
       // If `close` was called meanwhile, this connection serves only the calls that waited for it.
       if (closeCount === closesBefore) db = opened;
