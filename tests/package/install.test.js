@@ -13,6 +13,16 @@ async function openBrowser() {
   const browser = await launch();
   onTestFinished(() => browser.close());
   browser.context.setDefaultTimeout(90_000);
+  // The README's example calls Ollama. The browser answers in its place, so no request goes out.
+  await browser.context.route('http://localhost:11434/**', (route) => {
+    const { content } = route.request().postDataJSON().messages.at(-1);
+    const choice = { index: 0, delta: { content: `You said: ${content}` }, finish_reason: 'stop' };
+    const chunk = { object: 'chat.completion.chunk', choices: [choice] };
+    return route.fulfill({
+      headers: { 'access-control-allow-origin': '*', 'content-type': 'text/event-stream' },
+      body: `data: ${JSON.stringify(chunk)}\n\ndata: [DONE]\n\n`,
+    });
+  });
   return browser;
 }
 
@@ -27,8 +37,8 @@ async function expectWorkingChat(browser, url, react) {
   await page.locator('[data-message-id="2"]:not([data-status])').waitFor();
   await page.reload();
   await page.locator('[data-message-id="2"]').waitFor();
-  const texts = await page.locator('[data-message-id] .cubby-text').allTextContents();
-  expect(texts).toEqual(['hello', 'You said: hello']);
+  const texts = page.locator('[data-message-id] .cubby-bubble');
+  await expect.poll(() => texts.allTextContents()).toEqual(['hello', 'You said: hello']);
   const layout = page.locator('.cubby-chat-grid');
   expect(await layout.evaluate((element) => getComputedStyle(element).display)).toBe('grid');
   expect(browser.errors).toEqual([]);
