@@ -14,6 +14,8 @@ import { createElement as h, version } from 'react';
 import { renderToString } from 'react-dom/server';
 
 for (const entry of Object.keys(manifest.exports)) {
+  // That entry needs its optional peer, which this app has not installed.
+  if (entry === './assistant-ui') continue;
   if (!/\.(css|json)$/.test(entry)) await import(`cubbyfs${entry.slice(1)}`);
 }
 console.error = (...problem) => {
