@@ -276,7 +276,11 @@ function createFs(name) {
     };
     globalThis.document?.addEventListener('freeze', letGo);
     try {
-      return (await Promise.all([work(tx), tx.done]))[0];
+      return await new Promise((resolve, reject) => {
+        // While Chromium clears a site's data, it may tell the connection and never the transaction.
+        tx.db.onclose = () => reject(new DOMException('The site data was cleared', 'AbortError'));
+        Promise.all([work(tx), tx.done]).then(([result]) => resolve(result), reject);
+      });
     } catch (error) {
       abort(tx);
       if (!resumed) throw tx.error ?? error;

@@ -316,7 +316,11 @@ function createFs(name: string) {
     };
     globalThis.document?.addEventListener('freeze', letGo);
     try {
-      return (await Promise.all([work(tx as Tx), tx.done]))[0];
+      return await new Promise<T>((resolve, reject) => {
+        // While Chromium clears a site's data, it may tell the connection and never the transaction.
+        tx.db.onclose = () => reject(new DOMException('The site data was cleared', 'AbortError'));
+        Promise.all([work(tx as Tx), tx.done]).then(([result]) => resolve(result), reject);
+      });
     } catch (error) {
       abort(tx);
       if (!resumed) throw tx.error ?? error;

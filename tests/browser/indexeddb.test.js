@@ -1,6 +1,7 @@
 import { indexedDbFs } from 'cubbyfs/core';
 import { deleteDB, openDB } from 'idb';
 import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { loseNextTransaction } from '../support/forcedClose.js';
 import { freshName, fsSuite } from '../support/fsSuite.js';
 
 function open() {
@@ -124,6 +125,15 @@ test('a write whose transaction the browser drops is stored once', async () => {
     this.abort();
   });
   await fs.appendFile('a', 'y');
+  expect(await fs.readText('a')).toBe('xy');
+});
+
+test('calls whose transaction the browser never answers run again, once', async () => {
+  const { fs } = open();
+  await fs.writeFile('a', 'x');
+  loseNextTransaction();
+  await fs.appendFile('a', 'y');
+  loseNextTransaction();
   expect(await fs.readText('a')).toBe('xy');
 });
 

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { PLAIN_HTTP_HOST } from '../support/chromium.js';
+import { loseNextTransaction } from '../support/forcedClose.js';
 import {
   expectState,
   FORMS,
@@ -245,4 +246,12 @@ describe.each(PASTED)('%s and the package', (form) => {
       expect(await strayBlocks(reader)).toBe(0);
     }
   });
+});
+
+test.each(PASTED)('%s fails a call that the browser never answers, and goes on', async (form) => {
+  const page = await app.open(form);
+  await call(page, 'writeFile', 'a', 'x');
+  await page.evaluate(loseNextTransaction);
+  expect(await page.evaluate(() => codeOf(hook.fs.appendFile('a', 'y')))).toBe('UNKNOWN');
+  expect(await call(page, 'readText', 'a')).toBe('x');
 });

@@ -1,7 +1,7 @@
 // The files and folders that the user picked before, newest first.
 import { uniqueId } from '../../base/ids.js';
 import { withLock } from '../../base/locks.js';
-import { handlesDatabase } from '../handles/database.js';
+import { withHandlesDatabase } from '../handles/database.js';
 import { isNative, type Handle } from '../handles/native.js';
 
 /** A file or folder that the user picked before, and that `reconnect` can open again. */
@@ -29,7 +29,7 @@ export const forgetUnstorable = (): void => unstorable.clear();
 export async function loadRecents(list: string): Promise<Recent[]> {
   const kept = unstorable.get(list);
   if (kept || typeof indexedDB === 'undefined') return kept ?? [];
-  return ((await (await handlesDatabase()).get('recents', list)) as Recent[] | undefined) ?? [];
+  return (await withHandlesDatabase<Recent[] | undefined>((db) => db.get('recents', list))) ?? [];
 }
 
 /**
@@ -45,7 +45,7 @@ export function changeRecents(
     const isStorable =
       typeof indexedDB !== 'undefined' && recents.every(({ handle }) => isNative(handle));
     if (unstorable.has(list) || !isStorable) unstorable.set(list, recents);
-    else await (await handlesDatabase()).put('recents', recents, list);
+    else await withHandlesDatabase((db) => db.put('recents', recents, list));
     return recents;
   });
 }

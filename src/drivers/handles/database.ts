@@ -8,7 +8,7 @@ let opening: Promise<IDBPDatabase> | undefined;
  * Opens the IndexedDB database for version stamps and recent handles, which keeps them out of the
  * user's folder.
  */
-export function handlesDatabase(): Promise<IDBPDatabase> {
+function open(): Promise<IDBPDatabase> {
   const forget = () => (opening = undefined);
   return (opening ??= (async () => {
     const db = await openDB('cubbyfs:handles', FORMAT, {
@@ -26,4 +26,16 @@ export function handlesDatabase(): Promise<IDBPDatabase> {
     void forget();
     throw error;
   }));
+}
+
+/** Fails if the browser closes the database, since it may then never answer what `work` asked. */
+export async function withHandlesDatabase<T>(work: (db: IDBPDatabase) => Promise<T>): Promise<T> {
+  const db = await open();
+  return new Promise((resolve, reject) => {
+    const onClose = () => reject(new DOMException('The site data was cleared', 'AbortError'));
+    work(db)
+      .then(resolve, reject)
+      .finally(() => db.removeEventListener('close', onClose));
+    db.addEventListener('close', onClose);
+  });
 }

@@ -1,7 +1,7 @@
 // A handle tells only a file's size and time, and that time may be as coarse as two seconds. So
 // each of our writes also leaves a random stamp, which makes its version unlike any other.
 import { uniqueId } from '../../base/ids.js';
-import { handlesDatabase } from './database.js';
+import { withHandlesDatabase } from './database.js';
 
 /**
  * Stamps that could not be stored in IndexedDB. They still tell apart the writes of this thread.
@@ -15,8 +15,10 @@ export const stampKey = (place: string, path: string, state: string): string =>
 export async function readStamps(keys: string[]): Promise<string[]> {
   let saved: unknown[] = [];
   try {
-    const { store, done } = (await handlesDatabase()).transaction('stamps');
-    [saved] = await Promise.all([Promise.all(keys.map((key) => store.get(key))), done]);
+    [saved] = await withHandlesDatabase((db) => {
+      const { store, done } = db.transaction('stamps');
+      return Promise.all([Promise.all(keys.map((key) => store.get(key))), done]);
+    });
   } catch {
     // Files stay readable without IndexedDB; versions then rest on size and time.
   }
@@ -27,9 +29,10 @@ export async function renewStamp(key: string, oldKey = key): Promise<string> {
   const stamp = uniqueId();
   unsaved.delete(oldKey);
   try {
-    const db = await handlesDatabase();
-    const { store, done } = db.transaction('stamps', 'readwrite', { durability: 'relaxed' });
-    await Promise.all([oldKey !== key && store.delete(oldKey), store.put(stamp, key), done]);
+    await withHandlesDatabase((db) => {
+      const { store, done } = db.transaction('stamps', 'readwrite', { durability: 'relaxed' });
+      return Promise.all([oldKey !== key && store.delete(oldKey), store.put(stamp, key), done]);
+    });
   } catch {
     // The file is already written, so this must not fail the write.
     unsaved.set(key, stamp);
@@ -42,9 +45,9 @@ export async function dropStamps(place: string, path: string): Promise<void> {
   const prefix = `${place}\0${path}`;
   for (const key of unsaved.keys()) if (key.startsWith(`${prefix}/`)) unsaved.delete(key);
   try {
-    const db = await handlesDatabase();
     // "0" is the character after "/".
-    await db.delete('stamps', IDBKeyRange.bound(`${prefix}/`, `${prefix}0`, false, true));
+    const keys = IDBKeyRange.bound(`${prefix}/`, `${prefix}0`, false, true);
+    await withHandlesDatabase((db) => db.delete('stamps', keys));
   } catch {
     // A stamp that is left behind only takes a few bytes.
   }

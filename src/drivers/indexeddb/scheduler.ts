@@ -64,7 +64,7 @@ export function createScheduler(
     const mayGuess = jobs.length === 1 && paths.length <= 8 && !jobs[0]?.hasGuessed;
     const confirm = guesses.apply(tx, paths, mayGuess);
     // A lookup that failed has aborted the transaction, and `outcome` says why.
-    return () => confirm().catch(() => !mayGuess);
+    return () => tx.whileAlive(confirm()).catch(() => !mayGuess);
   }
 
   async function runWrites(tx: Transaction, jobs: Job[], confirm: () => Promise<boolean>) {
@@ -74,7 +74,7 @@ export function createScheduler(
     for (const job of jobs) {
       const writesBefore = tx.writeCount;
       try {
-        const value = await job.work(tx);
+        const value = await tx.whileAlive(job.work(tx));
         settles.push(() => job.resolve(value));
       } catch (error) {
         if (tx.writeCount === writesBefore && error instanceof FsError) {
@@ -119,7 +119,7 @@ export function createScheduler(
     // Read-only jobs resolve without waiting for the commit. IndexedDB already orders later writes
     // after them.
     for (const job of jobs) {
-      job.work(tx).then(
+      tx.whileAlive(job.work(tx)).then(
         (value) => job.resolve(value),
         (error: unknown) => {
           if (tx.wasFrozen) return enqueue(job);

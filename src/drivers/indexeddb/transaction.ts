@@ -39,12 +39,25 @@ export class Transaction {
     const timer = setTimeout(warnOfWaiting, PATIENCE_MS, `the IndexedDB database "${db.name}"`);
     native.addEventListener('success', () => clearTimeout(timer), { capture: true, once: true });
     this.outcome = new Promise((resolve) => {
-      native.oncomplete = native.onabort = ({ type }) => {
+      const onEnd = ({ type }: Event) => {
         stopListening();
         clearTimeout(timer);
+        db.removeEventListener('close', onEnd);
         if (type === 'complete') resolve(undefined);
         else resolve(native.error ?? new DOMException('The transaction was aborted', 'AbortError'));
       };
+      native.oncomplete = native.onabort = onEnd;
+      // A transaction that begins just as Chromium clears the site's data gets no event of its own,
+      // and nor do its requests. Only its connection is told.
+      db.addEventListener('close', onEnd);
+    });
+  }
+
+  /** Gives the result of `work`, or fails as soon as the transaction is known to be rolled back. */
+  whileAlive<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      work.then(resolve, reject);
+      void this.outcome.then((rollback) => rollback && reject(rollback));
     });
   }
 
