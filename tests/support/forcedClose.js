@@ -9,11 +9,9 @@ export function loseNextTransaction() {
     const lost = transaction.apply(this, given);
     for (const type of ['success', 'error', 'abort'])
       this.addEventListener(type, (event) => event.stopPropagation(), { capture: true });
-    queueMicrotask(() => lost.abort());
-    setTimeout(() => {
-      this.close();
-      this.dispatchEvent(new Event('close'));
-    });
+    this.addEventListener('success', () => lost.abort(), { capture: true, once: true });
+    const close = () => (this.close(), this.dispatchEvent(new Event('close')));
+    this.addEventListener('abort', () => setTimeout(close), { capture: true, once: true });
     return lost;
   };
 }
