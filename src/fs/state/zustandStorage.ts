@@ -4,6 +4,7 @@ import { FsError, ifFound, toFsError } from '../../base/errors.js';
 import { parseJson, sameJson } from '../../base/json.js';
 import { createQueue } from '../../base/locks.js';
 import { askBeforeLeaving } from '../../base/leaving.js';
+import { escapeName } from '../../base/names.js';
 import { childOf, normalize } from '../paths.js';
 import type { Fs } from '../types.js';
 import { mergeJson } from './mergeJson.js';
@@ -23,10 +24,6 @@ export interface ZustandStorage {
   /** Calls `listener` when something else has changed the store. Returns a function that stops. */
   subscribe(name: string, listener: () => unknown): () => void;
 }
-
-/** A name is any string, and a file's name must suit a case-blind disk. */
-const escape = (name: string) =>
-  name.replace(/[^a-z0-9-]/g, (char) => `_${char.charCodeAt(0).toString(16)}_`);
 
 /**
  * A store that found no file cannot tell its changes from its initial values. If another tab has
@@ -124,7 +121,8 @@ export function zustandStorage(fs: Fs, options: ZustandStorageOptions = {}): Zus
 
   function fileOf(name: string) {
     checkString('name', name);
-    const file = files.get(name) ?? createStoreFile(fs, childOf(directory, `${escape(name)}.json`));
+    const file =
+      files.get(name) ?? createStoreFile(fs, childOf(directory, `${escapeName(name)}.json`));
     files.set(name, file);
     return file;
   }

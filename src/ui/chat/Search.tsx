@@ -1,81 +1,25 @@
 'use client';
-import { useEffect, useRef, useState, type KeyboardEvent } from 'react';
+import { useMemo, useRef, useState, type KeyboardEvent } from 'react';
 import { contextOf } from '../../chat/context.js';
 import type { SearchHit } from '../../chat/types.js';
+import { Hits, type Searched } from '../common/Hits.js';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
 import { useLabels } from '../common/labels.js';
 import { patternFor } from '../common/marks.js';
 import { Snippet } from '../common/Snippet.js';
 import { useField, type View } from './view.js';
 
-const PAGE_SIZE = 30;
-const DELAY_MS = 120;
+const messagesIn = (chat: View['chat']): Searched<SearchHit> => ({
+  find: (query, limit, signal) => chat.search({ query, match: 'words', limit, signal }),
+  watch: (onChange) => contextOf(chat).events.subscribe(onChange),
+});
 
-/** Searches again after each change to the history, so that deleted text does not stay on show. */
-function useHits({ chat }: View, query: string, limit: number) {
-  const [found, setFound] = useState<{ hits: SearchHit[]; error?: string }>();
-  useEffect(() => {
-    const stop = new AbortController();
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    let last = Promise.resolve();
-    async function run() {
-      timer = undefined;
-      const next = await chat.search({ query, match: 'words', limit, signal: stop.signal }).then(
-        (hits) => ({ hits }),
-        (error: Error) => ({ hits: [], error: error.message }),
-      );
-      if (!stop.signal.aborted) setFound(next);
-    }
-    const schedule = () =>
-      void (timer ??= setTimeout(() => void (last = last.then(run)), DELAY_MS));
-    schedule();
-    const unsubscribe = contextOf(chat).events.subscribe(schedule);
-    return () => (stop.abort(), clearTimeout(timer), unsubscribe());
-  }, [chat, query, limit]);
-  return found;
-}
-
-function Hits({
-  view,
-  query,
-  onOpen,
-}: {
-  view: View;
-  query: string;
-  onOpen: (hit: SearchHit) => void;
-}) {
-  const labels = useLabels();
-  const [limit, setLimit] = useState(PAGE_SIZE);
-  const found = useHits(view, query, limit + 1);
-  const hits = found?.hits ?? [];
-  const note = found ? (found.error ?? (hits.length ? '' : labels.noResults)) : labels.loading;
-  return (
-    <div className="cubby-scroll cubby-hits">
-      <div role="status" className={note ? 'cubby-empty' : undefined}>
-        {note}
-      </div>
-      <ul aria-label={labels.results}>
-        {hits.slice(0, limit).map((hit) => (
-          <li key={`${hit.message?.id}:${hit.convId}`}>
-            <button type="button" className="cubby-hit" onClick={() => onOpen(hit)}>
-              {hit.message && <bdi>{hit.title}</bdi>}
-              <Snippet hit={hit} />
-            </button>
-          </li>
-        ))}
-      </ul>
-      {hits.length > limit && (
-        <button
-          type="button"
-          className="cubby-button cubby-more"
-          onClick={() => setLimit(limit + PAGE_SIZE)}
-        >
-          {labels.loadMore}
-        </button>
-      )}
-    </div>
-  );
-}
+const renderHit = (hit: SearchHit) => (
+  <>
+    {hit.message && <bdi>{hit.title}</bdi>}
+    <Snippet hit={hit} />
+  </>
+);
 
 /** A search box over all history. Choosing a hit shows the message in its place. */
 export function Search({ view, onJump }: { view: View; onJump: () => void }) {
@@ -84,6 +28,7 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
   const input = useRef<HTMLInputElement>(null);
   const [query, setQuery] = useState('');
   const [isOpen, setIsOpen] = useState(false);
+  const searched = useMemo(() => messagesIn(view.chat), [view.chat]);
   const showsHits = isOpen && query.trim() !== '';
 
   function close() {
@@ -136,7 +81,17 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
         onClick={() => setIsOpen(true)}
         onChange={({ target }) => (setQuery(target.value), setIsOpen(true))}
       />
-      {showsHits && <Hits view={view} query={query} onOpen={(hit) => void open(hit)} />}
+      {showsHits && (
+        <Hits
+          searched={searched}
+          query={query}
+          className="cubby-hits"
+          explain={(error) => (error as Error).message}
+          keyOf={({ message, convId }) => `${message?.id}:${convId}`}
+          renderHit={renderHit}
+          onOpen={(hit) => void open(hit)}
+        />
+      )}
     </div>
   );
 }

@@ -1,7 +1,8 @@
 'use client';
-import { useEffect, useState, type KeyboardEvent, type ReactNode } from 'react';
+import { useMemo, useState, type KeyboardEvent, type ReactNode } from 'react';
 import type { Fs } from '../../fs/types.js';
 import type { FileHit } from '../../search/types.js';
+import { Hits, type Searched } from '../common/Hits.js';
 import { indexAfterKey, isComposing } from '../common/keys.js';
 import { useLabels } from '../common/labels.js';
 import { Snippet } from '../common/Snippet.js';
@@ -9,91 +10,35 @@ import { FileName } from './FileName.js';
 import { explain } from './problems.js';
 import type { Hiding } from './useHiding.js';
 
-const PAGE_SIZE = 30;
-const DELAY_MS = 120;
+const filesIn = (fs: Fs, isHidden: Hiding['isHidden']): Searched<FileHit> => ({
+  async find(query, limit, signal) {
+    const { findFiles } = await import('../../search/findFiles.js');
+    return findFiles(fs, { query, limit, signal }, { isHidden, byName: true });
+  },
+  watch: (onChange) => fs.watch('/', ({ path }) => isHidden(path) || onChange()),
+});
 
-interface HitsProps {
-  fs: Fs;
-  query: string;
+const renderHit = (hit: FileHit) => (
+  <>
+    <FileName name={hit.path.slice(1)} />
+    <Snippet hit={hit} />
+  </>
+);
+
+interface FileSearchProps {
+  fs: Fs | null;
   hiding: Hiding;
   onOpen: (path: string) => void;
-}
-
-/** Searches again after each change, so that deleted text does not stay on show. */
-function useHits({ fs, query, hiding: { isHidden } }: HitsProps, limit: number) {
-  const [found, setFound] = useState<{ fs: Fs; hits: FileHit[]; error?: unknown }>();
-  useEffect(() => {
-    const stop = new AbortController();
-    const { signal } = stop;
-    let timer: ReturnType<typeof setTimeout> | undefined;
-    let last = Promise.resolve();
-    async function run() {
-      timer = undefined;
-      const next = await import('../../search/findFiles.js')
-        .then(({ findFiles }) =>
-          findFiles(fs, { query, limit, signal }, { isHidden, byName: true }),
-        )
-        .then(
-          (hits) => ({ fs, hits }),
-          (error: unknown) => ({ fs, hits: [], error }),
-        );
-      if (!signal.aborted) setFound(next);
-    }
-    const schedule = () =>
-      void (timer ??= setTimeout(() => void (last = last.then(run)), DELAY_MS));
-    schedule();
-    const stopWatching = fs.watch('/', ({ path }) => isHidden(path) || schedule());
-    return () => (stop.abort(), clearTimeout(timer), stopWatching());
-  }, [fs, query, limit, isHidden]);
-  return found?.fs === fs ? found : undefined;
-}
-
-function Hits(props: HitsProps) {
-  const labels = useLabels();
-  const [limit, setLimit] = useState(PAGE_SIZE);
-  const found = useHits(props, limit + 1);
-  const hits = found?.hits ?? [];
-  let note = found ? labels.noResults : labels.loading;
-  if (found?.error) note = explain(found.error, '/', labels);
-  return (
-    <div className="cubby-scroll">
-      <div role="status" className={hits.length ? undefined : 'cubby-empty'}>
-        {!hits.length && note}
-      </div>
-      <ul aria-label={labels.results}>
-        {hits.slice(0, limit).map((hit) => (
-          <li key={hit.path}>
-            <button type="button" className="cubby-hit" onClick={() => props.onOpen(hit.path)}>
-              <FileName name={hit.path.slice(1)} />
-              <Snippet hit={hit} />
-            </button>
-          </li>
-        ))}
-      </ul>
-      {hits.length > limit && (
-        <button
-          type="button"
-          className="cubby-button cubby-more"
-          onClick={() => setLimit(limit + PAGE_SIZE)}
-        >
-          {labels.loadMore}
-        </button>
-      )}
-    </div>
-  );
-}
-
-interface FileSearchProps extends Omit<HitsProps, 'fs' | 'query'> {
-  fs: Fs | null;
   /** The rows, which the hits stand in for while there is a query. */
   children: ReactNode;
 }
 
 /** A search box over names and text. Choosing a hit ends the search. */
-export function FileSearch({ fs, hiding, onOpen, children }: FileSearchProps) {
+export function FileSearch({ fs, hiding: { isHidden }, onOpen, children }: FileSearchProps) {
   const labels = useLabels();
   const [query, setQuery] = useState('');
-  const isSearching = !!fs && query.trim() !== '';
+  const searched = useMemo(() => fs && filesIn(fs, isHidden), [fs, isHidden]);
+  const isSearching = !!searched && query.trim() !== '';
 
   function onKeyDown(event: KeyboardEvent<HTMLElement>) {
     if (!isSearching || isComposing(event)) return;
@@ -127,10 +72,12 @@ export function FileSearch({ fs, hiding, onOpen, children }: FileSearchProps) {
         />
         {isSearching && (
           <Hits
-            fs={fs}
+            searched={searched}
             query={query}
-            hiding={hiding}
-            onOpen={(path) => (setQuery(''), onOpen(path))}
+            explain={(error) => explain(error, '/', labels)}
+            keyOf={({ path }) => path}
+            renderHit={renderHit}
+            onOpen={({ path }) => (setQuery(''), onOpen(path))}
           />
         )}
       </div>

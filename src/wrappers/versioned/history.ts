@@ -1,5 +1,6 @@
 // Where earlier versions are kept. docs/reference/versions.md describes it.
 import { hasCode } from '../../base/errors.js';
+import { escapeName, unescapeName } from '../../base/names.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 
@@ -22,12 +23,6 @@ export interface Kept extends FileVersion {
   stored: Entry;
 }
 
-/** A version is any string, and a name must suit a case-blind disk. */
-const escape = (version: string) =>
-  version.replace(/[^a-z0-9-]/g, (char) => `_${char.charCodeAt(0).toString(16)}_`);
-const unescape = (text: string) =>
-  text.replace(/_([0-9a-f]+)_/g, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
-
 /** `undefined` if the mirror of `path` would pass the limits on paths. */
 function withinLimits(path: string): string | undefined {
   try {
@@ -41,7 +36,7 @@ export const historyOf = (path: string) => withinLimits(HISTORY_ROOT + path);
 
 export const keptPath = ({ path, modifiedAt, version }: Entry, serial: number) =>
   withinLimits(
-    childOf(HISTORY_ROOT + path, `${serial}.${Math.round(modifiedAt)}.${escape(version)}.v`),
+    childOf(HISTORY_ROOT + path, `${serial}.${Math.round(modifiedAt)}.${escapeName(version)}.v`),
   );
 
 /** Newest first. */
@@ -56,7 +51,11 @@ export async function listKept(inner: Fs, path: string): Promise<Kept[]> {
     const [, serial, time, version] = /^(\d+)\.(-?\d+)\.([\w-]*)\.v$/.exec(stored.name) ?? [];
     if (stored.kind !== 'file' || version === undefined) return [];
     const { size, type, metadata } = stored;
-    const named = { serial: Number(serial), modifiedAt: Number(time), version: unescape(version) };
+    const named = {
+      serial: Number(serial),
+      modifiedAt: Number(time),
+      version: unescapeName(version),
+    };
     return { ...named, size, type, metadata, stored };
   });
   return kept.sort((a, b) => b.serial - a.serial);
