@@ -272,6 +272,26 @@ test('Stop ends a reply that another tab is writing, and Enter starts no second 
   await writing;
 });
 
+test('after a remount, Stop ends the reply that began before it, and Enter starts no second one', async () => {
+  const { source, push } = manualSource();
+  const respond = vi.fn(() => source);
+  const { host, state, remount, texts } = await open({ respond, convId });
+  await state().send('q');
+  push('so far');
+  await expect.poll(() => texts('.cubby-text')).toEqual(['q', 'so far']);
+  remount();
+  push(' and on');
+  await expect.poll(() => texts('.cubby-text')).toEqual(['q', 'so far and on']);
+  const field = within(host).getByRole('textbox', { name: 'Message' });
+  fireEvent.change(field, { target: { value: 'again' } });
+  fireEvent.keyDown(field, { key: 'Enter' });
+  await press(host, 'Stop');
+  await expect
+    .poll(() => state().messages.map(({ status }) => status))
+    .toEqual([undefined, 'stopped']);
+  expect(respond.mock.calls.map(([{ signal }]) => signal.aborted)).toEqual([true]);
+});
+
 test('a hit on line 121 of a long message is marked and in view', async () => {
   const content = range(300, 1)
     .map((n) => (n === 121 ? 'the **Café** (x)' : `line ${n}`))

@@ -11,12 +11,13 @@ afterEach(() => vi.restoreAllMocks());
 
 async function open(files, fs = memoryFs()) {
   await fs.batch(Object.entries(files).map(([path, data]) => ({ op: 'write', path, data })));
-  const { host } = mount(<FileBrowser fs={fs} />);
+  const { host, render } = mount(<FileBrowser fs={fs} />);
   const screen = within(host);
   return {
     fs,
     host,
     screen,
+    remount: () => (render(null), render(<FileBrowser fs={fs} />)),
     names: () => [...host.querySelectorAll('.cubby-entry bdi')].map((each) => each.textContent),
     press: async (name) => (await screen.findByRole('button', { name })).click(),
     upload: (...picked) =>
@@ -67,7 +68,7 @@ test('a file is previewed as text, downloaded inert, renamed and deleted', async
   await expect.poll(() => fs.exists('b.html')).toBe(false);
 });
 
-test('an upload shows progress, and asks before it replaces a file', async () => {
+test('an upload shows progress, also after leaving and coming back, and asks before it replaces a file', async () => {
   const inner = memoryFs();
   let finish;
   const fs = {
@@ -78,12 +79,13 @@ test('an upload shows progress, and asks before it replaces a file', async () =>
       return inner.writeFile(path, data, options);
     },
   };
-  const { screen, press, upload } = await open({ a: 'old' }, fs);
+  const { screen, press, upload, remount } = await open({ a: 'old' }, fs);
   upload(new File(['new'], 'a'));
   await press('Replace');
-  await expect
-    .poll(() => screen.queryByRole('progressbar', { name: 'Uploading a' })?.value)
-    .toBe(2);
+  const progress = () => screen.queryByRole('progressbar', { name: 'Uploading a' })?.value;
+  await expect.poll(progress).toBe(2);
+  remount();
+  await expect.poll(progress).toBe(2);
   expect(await fs.readText('a')).toBe('old');
   finish();
   await expect.poll(() => screen.queryByRole('progressbar')).toBeNull();

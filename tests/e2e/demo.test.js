@@ -3,9 +3,10 @@ import { createChat } from 'cubbyfs/core';
 import { nodeFs } from 'cubbyfs/node';
 import { join } from 'node:path';
 import { createServer } from 'vite';
-import { afterAll, afterEach, beforeAll, beforeEach, expect, test } from 'vitest';
+import { afterAll, afterEach, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { launch } from '../support/chromium.js';
 import { ALLOW_WRITES, pick, temporaryFolder } from '../support/folder.js';
+import { startModel } from '../support/modelServer.js';
 
 let server;
 let browser;
@@ -218,4 +219,38 @@ test('the chat is copied to a picked folder, where Node reads it', async () => {
   const chat = createChat({ fs: nodeFs(join(folder, 'cubbyfs-backup')) });
   const [{ convId }] = await chat.listConversations();
   expect(await chat.loadHistory({ convId })).toMatchObject([{ content: 'Keep this' }, { id: 2 }]);
+});
+
+test('a chosen model answers, also after a reload, and its key is kept only for the tab', async () => {
+  const model = await startModel({}, { allowsCors: true });
+  onTestFinished(() => model.close());
+  const page = await open();
+  const openSetting = async () => {
+    await page.getByRole('button', { name: 'Menu' }).click();
+    await page.getByRole('button', { name: /^Model…/ }).click();
+  };
+  await openSetting();
+  await page.getByLabel('Base URL').fill(`${model.url}/v1`);
+  await page.getByLabel('Model name').fill('small');
+  await page.getByLabel('Key (optional)').fill('sk-secret');
+  await page.getByRole('button', { name: 'Use this model' }).click();
+  await send(page, 'First');
+  await rowOf(page, 2).getByText('Hello').waitFor();
+  await page.locator('.cubby-conversation-title', { hasText: 'Hello' }).waitFor();
+
+  await page.reload();
+  await rowOf(page, 2).waitFor();
+  await send(page, 'Second');
+  await rowOf(page, 4).getByText('Hello').waitFor();
+  const { model: name, messages, headers } = model.requests.at(-1);
+  expect([name, headers.authorization]).toEqual(['small', 'Bearer sk-secret']);
+  expect(messages.map(({ content }) => content)).toEqual(['First', 'Hello', 'Second']);
+  expect(await page.evaluate(() => JSON.stringify(localStorage))).not.toContain('sk-secret');
+
+  const asked = model.requests.length;
+  await openSetting();
+  await page.getByRole('button', { name: 'Use the local responder' }).click();
+  await send(page, 'Third');
+  await rowOf(page, 6).waitFor();
+  expect(model.requests).toHaveLength(asked);
 });

@@ -259,9 +259,14 @@ export function frames({ events, namesEvents, isLines }, lineEnd = '\n') {
  * `model.answer` gets each request's JSON, and gives an answer or a function that handles the
  * response itself. An answer may have `cut`, which splits the bytes, and `pauseAt` with `resume`.
  */
-export async function startModel(files) {
+export async function startModel(files, { allowsCors = false } = {}) {
   const model = { requests: [], answer: () => ({ blocks: [{ text: 'Hello' }] }) };
   const handle = (path) => async (request, response) => {
+    if (allowsCors) {
+      response.setHeader('access-control-allow-origin', '*');
+      response.setHeader('access-control-allow-headers', 'authorization, content-type');
+      if (request.method === 'OPTIONS') return response.end();
+    }
     const body = JSON.parse(Buffer.concat(await request.toArray()));
     model.requests.push(Object.defineProperty(body, 'headers', { value: request.headers }));
     const answer = model.answer(body);

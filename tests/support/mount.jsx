@@ -41,7 +41,8 @@ export async function mountChat(
     keep(chat);
     return <Component chat={chat} {...props} />;
   }
-  const { host } = mount(<App />, size);
+  const { host, render } = mount(<App />, size);
+  app.remount = () => (render(null), render(<App />));
   await expect.poll(() => app.state().status).toBe('ready');
   const rows = () => [...host.querySelectorAll('[data-message-id]')];
   const row = (id) => host.querySelector(`[data-message-id="${id}"]`);
