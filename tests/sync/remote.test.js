@@ -124,6 +124,25 @@ test('a round takes one request with nothing to do, and two with a new message',
   expect(calls).toEqual(['readdir', 'writeFile']);
 });
 
+test.for([undefined, 'secret'])(
+  'a remote whose folder has gone says so, and syncs once it is back (passphrase %s)',
+  async (passphrase) => {
+    let isGone = true;
+    const remote = intercepted(memoryFs(), () => {
+      if (isGone) return Promise.reject(new FsError('NOT_FOUND', { path: '/packs' }));
+    });
+    const a = device(remote, { passphrase });
+    await a.add('one');
+    const missing = { code: 'NOT_FOUND', message: expect.stringMatching(/^The remote is missing/) };
+    await expect(a.sync.run()).rejects.toMatchObject(missing);
+    isGone = false;
+    await a.sync.run();
+    expect(a.sync.getState()).toMatchObject({ status: 'idle', pending: 0 });
+    isGone = true;
+    await expect(a.sync.run()).rejects.toMatchObject(missing);
+  },
+);
+
 test('an unreachable remote is offline, with what is pending, and an aborted round loses nothing', async () => {
   const remote = memoryFs();
   let onCall = () => Promise.reject(new FsError('NO_ACCESS'));

@@ -1,7 +1,7 @@
 // The remote's format files, and the keys that they hold.
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
-import { FsError, ifFound, newerFormat } from '../../base/errors.js';
+import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
 import type { Bytes } from '../../fs/driver.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import type { Key } from './sealing.js';
@@ -23,6 +23,14 @@ const NO_KEY: Key = { id: PLAIN, extraBytes: 0, seal: same, unseal: same, blobNa
 const locked = (message: string) => new FsError('LOCKED', { message });
 export const wrongPassphrase = (): FsError =>
   locked('Wrong passphrase for this remote. Use the same one on every device.');
+
+/** A write makes its own folders, so one that finds nothing has lost the remote itself. */
+function explainMissing(cause: unknown): never {
+  if (!hasCode(cause, 'NOT_FOUND')) throw cause;
+  const message =
+    'The remote is missing. Check that its folder is still there and its drive is connected.';
+  throw new FsError('NOT_FOUND', { message, cause });
+}
 
 export class Keyring {
   /** The keys that the remote has now and that the passphrase opens. The first one is written with. */
@@ -54,7 +62,8 @@ export class Keyring {
     if (passphrase === undefined) {
       if (ids.some((id) => id !== PLAIN))
         throw locked('The remote is encrypted. Give its passphrase.');
-      if (!sizes.size) await fs.writeJson(pathOf(PLAIN), { format: REMOTE_FORMAT });
+      if (!sizes.size)
+        await fs.writeJson(pathOf(PLAIN), { format: REMOTE_FORMAT }).catch(explainMissing);
       this.keys = [NO_KEY];
       return;
     }
@@ -66,7 +75,8 @@ export class Keyring {
     }
     for (const id of ids) {
       const copy = copies[id];
-      if (copy && (sizes.get(id) ?? 0) < copy.length) await fs.writeFile(pathOf(id), copy);
+      if (copy && (sizes.get(id) ?? 0) < copy.length)
+        await fs.writeFile(pathOf(id), copy).catch(explainMissing);
       if (copy && this.opened.has(id)) continue;
       const text = copy ?? (await ifFound(fs.readText(pathOf(id))));
       const key = this.opened.has(id)
@@ -87,7 +97,7 @@ export class Keyring {
       throw new FsError('NOT_FOUND', { path: pathOf(used[0] as string), message });
     }
     const { key, text } = await makeKey(passphrase);
-    await fs.writeFile(pathOf(key.id), text);
+    await fs.writeFile(pathOf(key.id), text).catch(explainMissing);
     copies[key.id] = text;
     this.keys = [key];
     this.opened.set(key.id, key);
