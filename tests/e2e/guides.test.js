@@ -84,6 +84,7 @@ test('the messenger sends what was written while its server was down', async () 
   const [ann, bob] = [await browser.open(url), await browser.open(`${url}/?name=Bob`)];
   await send(ann, 'Hello Bob');
   await shows(bob, 'Hello Bob');
+  for (const page of [ann, bob]) await shows(page, 'Team');
   server.kill();
   await once(server, 'exit');
   await send(bob, 'Hello Ann');
@@ -109,7 +110,7 @@ test('the notes app keeps a note, and opens it again after a reload', async () =
   await expect.poll(() => note.inputValue()).toBe('hello ');
 });
 
-test('the synced chat reaches a second device through the folder', async () => {
+test('the synced chat reaches a second device through the folder, and its open conversation', async () => {
   const named = (code) =>
     code
       .replace('indexedDbFs()', 'indexedDbFs({ name: location.search.slice(1) })')
@@ -123,11 +124,16 @@ test('the synced chat reaches a second device through the folder', async () => {
     await press(page, 'Choose a shared folder');
   }
   await send(devices[0], 'From the first device');
-  const afterFocus = async () => {
-    await devices[1].evaluate(() => dispatchEvent(new Event('focus')));
-    return devices[1].locator('#root').innerText();
+  const arrives = (place, text) => {
+    const afterFocus = async () => {
+      await devices[1].evaluate(() => dispatchEvent(new Event('focus')));
+      return place.innerText();
+    };
+    return expect.poll(afterFocus, { interval: 500, timeout: 60_000 }).toContain(text);
   };
-  await expect
-    .poll(afterFocus, { interval: 500, timeout: 60_000 })
-    .toContain('From the first device');
+  await arrives(devices[1].locator('#root'), 'From the first device');
+  await devices[1].getByRole('button', { name: /^From the first device/ }).click();
+  await arrives(devices[1].getByRole('log'), 'From the first device');
+  await send(devices[0], 'While it is open');
+  await arrives(devices[1].getByRole('log'), 'While it is open');
 });

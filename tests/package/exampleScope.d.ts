@@ -3,6 +3,7 @@
 declare const fs: Fs;
 declare const folder: Fs;
 declare const emptyStorage: Fs;
+declare const storedChat: ReturnType<typeof createChat>;
 declare const chat: UseChatResult;
 declare const respond: Respond;
 declare const cache: FileCache;
