@@ -19,7 +19,7 @@ const HOOKS = [
   {
     hook: 'useChat',
     name: 'use-chat',
-    description: 'Chat history in IndexedDB, with paging and a live list of conversations.',
+    description: 'Chat history in IndexedDB, with streamed replies, paging and a live list.',
   },
   {
     hook: 'useScrollAnchor',

@@ -37,39 +37,37 @@ export interface ConversationSummary {
 }
 
 export interface UseChatOptions {
+  /** The top folder. `space` separates tenants within it, and every method takes one too. */
   namespace?: string;
-  chunkSize?: number;
   space?: string;
+  /** The number of messages in each file of a new conversation. */
+  chunkSize?: number;
+  /** The conversation to open: by default the latest, and with `null` a new one. */
   convId?: string | null;
+  /** The number of messages shown at first, and added by each `loadOlder()`. */
   pageSize?: number;
+  respond?: Respond | undefined;
 }
 
+/** Answers each user message that `send` stores, with text, a stream of it, or nothing. */
+export type Respond = (context: {
+  convId: string;
+  /** Loads the question and what leads to it, oldest first: all, or the last `limit` messages. */
+  history: (limit?: number) => Promise<Message[]>;
+  signal: AbortSignal;
+}) => Source | Promise<Source>;
+
+type Source = string | AsyncIterable<string | Uint8Array> | ReadableStream | null | void;
 type InSpace = { space?: string };
 type Tx = IDBPTransaction<unknown, string[], 'readwrite'>;
-type Change = { type: 'write' | 'remove'; path: string };
+type Locate = () => Promise<string>;
+type Work<T> = (tx: Tx, path: string) => Promise<T>;
 type Line = Message & { $body?: string; $attachments?: { path: string }[] };
 type Range = { beforeId?: number; afterId?: number; limit?: number };
-type ListOptions = InSpace & {
-  page?: number;
-  pageSize?: number;
-  after?: string;
-  pinned?: boolean;
-  archived?: boolean;
-};
-
-interface Meta extends Omit<ConversationSummary, 'lastChunkIndex' | 'lastPreview' | 'cursor'> {
-  format: number;
-  space: string;
-  chunkSize: number;
-  createdAt: number;
-  firstKeyId?: number;
-  /** The end of the active branch. */
-  leaf: number;
-  /** Each message that does not follow the id before it. A root's parent is 0. */
-  forks: [id: number, parent: number][];
-  deleted: number[];
-}
-
+type Paging = { page?: number; pageSize?: number; after?: string };
+type Flags = { pinned?: boolean; archived?: boolean };
+type Place = Pick<ConversationSummary, 'seq' | 'convId'>;
+type Meta = ReturnType<typeof blankMeta> & Partial<ConversationSummary & { firstKeyId: number }>;
 type Conversation = NonNullable<Awaited<ReturnType<typeof load>>>;
 
 /** What every method rejects with. Branch on `code`; the message is for people. */
@@ -148,9 +146,8 @@ async function remove(tx: Tx, path: string) {
 async function write(tx: Tx, path: string, text?: string) {
   const kind = text === undefined ? 'directory' : 'file';
   const old = path === '/' ? { kind: 'directory' } : await find(tx, path);
-  if (old && old.kind !== kind) {
-    throw new FsError(`NOT_A_${kind.toUpperCase()}`, `It is not a ${kind}.`, path);
-  }
+  const code = `NOT_A_${kind.toUpperCase()}`;
+  if (old && old.kind !== kind) throw new FsError(code, `It is not a ${kind}.`, path);
   if (old?.kind === 'directory') return;
   await (old ? remove(tx, path) : write(tx, parentOf(path)));
   const bytes = new TextEncoder().encode(text);
@@ -165,47 +162,36 @@ async function write(tx: Tx, path: string, text?: string) {
   await tx.objectStore('entries').put(row, keyOf(path));
 }
 
-let db: IDBPDatabase | undefined;
-let queue: Promise<unknown> = Promise.resolve();
-
 async function connect() {
+  const upgrade = (db: IDBPDatabase) => STORES.forEach((store) => db.createObjectStore(store));
   try {
-    const opened: IDBPDatabase = await openDB('cubbyfs', 1, {
-      upgrade: (created) => STORES.forEach((store) => created.createObjectStore(store)),
-      // Letting go at once keeps another tab's upgrade or deletion from hanging.
-      blocking: () => opened.close(),
-    });
-    return opened;
+    return await openDB('cubbyfs', 1, { upgrade });
   } catch (cause) {
     if ((cause as Error).name === 'VersionError') throw needsPackage('This database');
     throw new FsError('NO_ACCESS', 'Check that the browser allows site data.', undefined, cause);
   }
 }
 
-/** All of `work` is stored, or none, so tabs that write at once lose nothing. */
-async function transact<T>(mode: IDBTransactionMode, work: (tx: Tx) => Promise<T>) {
-  let tx;
-  try {
-    tx = db?.transaction(STORES, mode);
-  } catch {
-    // The connection was closed, as iOS does in the background.
-  }
-  tx ??= (db = await connect()).transaction(STORES, mode);
-  try {
-    return (await Promise.all([work(tx as Tx), tx.done]))[0];
-  } catch (error) {
-    try {
-      tx.abort();
-    } catch {
-      // It was rolled back already, and `tx.error` says why.
-    }
-    throw tx.error ?? error;
-  }
-}
+let queue: Promise<unknown> = Promise.resolve();
 
-/** Runs calls in the order that they were made, and makes any failure an `FsError`. */
-function inTurn<T>(work: () => Promise<T>) {
-  const result = queue.then(work);
+/** Runs `work` after earlier calls. All of it is stored or none, so racing tabs lose nothing. */
+function transact<T>(type: 'read' | 'write' | 'remove', locate: Locate, work: Work<T>) {
+  const result = queue.then(async () => {
+    // A transaction ends if it waits for anything else, so the path is worked out first.
+    const [path, db] = [await locate(), await connect()];
+    const tx = db.transaction(STORES, type === 'read' ? 'readonly' : 'readwrite');
+    // Closing waits for `tx`. A connection that is kept blocks upgrades, and goes stale on iOS.
+    db.close();
+    const [value] = await Promise.all([work(tx as Tx, path), tx.done]).catch((error) => {
+      if (!tx.error) tx.abort();
+      throw tx.error ?? error;
+    });
+    // Every tab is told of a change, in the words of the package's own events.
+    const channel = type === 'read' ? undefined : new BroadcastChannel(CHANNEL);
+    channel?.postMessage([{ type, path }]);
+    channel?.close();
+    return value;
+  });
   queue = result.catch(() => {});
   return result.catch((cause: Error) => {
     if (cause instanceof FsError) throw cause;
@@ -279,7 +265,6 @@ function toDraft(message: Partial<Message>) {
   return { role: 'user', content: text, ts: Date.now(), ...fields };
 }
 
-const hasText = (line: string) => /\S/.test(line);
 const chunkIndexOf = (meta: Meta, id: number) => Math.floor(Math.max(id - 1, 0) / meta.chunkSize);
 
 /** Adds the next message to the tree of branches, and makes its branch the active one. */
@@ -321,9 +306,9 @@ async function load(tx: Tx, folder: string, blank?: Meta) {
   const chunkOf = async (id: number) => {
     const index = chunkIndexOf(meta, id);
     if (!chunks.has(index)) {
-      const lines = ((await read(tx, pathOf(id))) ?? '').split(/[\r\n]/);
-      if (lines.pop()) throw needsPackage('A last line that was cut short', pathOf(id));
-      chunks.set(index, lines.filter(hasText));
+      const text = (await read(tx, pathOf(id))) ?? '\n';
+      if (/[^\r\n]/.test(text.slice(-1))) throw needsPackage('A cut-off last line', pathOf(id));
+      chunks.set(index, text.match(/\S[^\r\n]*/g) ?? []);
     }
     return chunks.get(index)!;
   };
@@ -335,9 +320,8 @@ async function load(tx: Tx, folder: string, blank?: Meta) {
   };
 
   // The package rewrites meta.json only now and then, so later messages are replayed into it.
-  const isStored = async (id: number) => (await chunkOf(id)).length > (id - 1) % meta.chunkSize;
   if (meta.lastId) await lineOf(meta.lastId);
-  while (await isStored(meta.lastId + 1)) {
+  while ((await chunkOf(meta.lastId + 1)).length > meta.lastId % meta.chunkSize) {
     const line = await lineOf(meta.lastId + 1);
     grow(meta, line);
     if (typeof line.$seq === 'number' && line.$seq > meta.seq) {
@@ -353,9 +337,7 @@ async function messagesOf({ tx, folder, meta, lineOf }: Conversation, ids: numbe
   const messages: Message[] = [];
   let parentId = (ids[0] && activeIds(meta, ids[0]).at(-2)) ?? null;
   for (const id of ids) {
-    const { $body, ...line } = await lineOf(id);
-    delete line.$seq;
-    delete line.$at;
+    const { $body, $seq, $at, ...line } = await lineOf(id);
     if (line.$reply) throw needsPackage('A streamed reply that has not ended', folder);
     const bodyPath = `${folder}/bodies/${$body}`;
     const body = $body && parse(await read(tx, bodyPath), bodyPath);
@@ -367,20 +349,15 @@ async function messagesOf({ tx, folder, meta, lineOf }: Conversation, ids: numbe
 }
 
 /** The first `limit` messages after `afterId`, or else the last `limit` up to `beforeId`. */
-function pageOf(conversation: Conversation, { beforeId, afterId, limit = 50 }: Range) {
+function pageOf(it: Conversation, { beforeId, afterId, limit = 50 }: Range, leaf?: number) {
   const isInRange = (id: number) => id > (afterId ?? 0) && id <= (beforeId ?? Infinity);
-  const ids = activeIds(conversation.meta).filter(isInRange);
-  return messagesOf(conversation, isCount(afterId, 0) ? ids.slice(0, limit) : ids.slice(-limit));
+  const ids = activeIds(it.meta, leaf).filter(isInRange);
+  return messagesOf(it, isCount(afterId, 0) ? ids.slice(0, limit) : ids.slice(-limit));
 }
 
-async function append(conversation: Conversation, draft: ReturnType<typeof toDraft>) {
-  const { tx, folder, meta, pathOf, chunkOf } = conversation;
-  const { parentId = activeIds(meta).at(-1) ?? null, key, ...fields } = draft;
-  if (parentId && (parentId > meta.lastId || meta.deleted.includes(parentId))) {
-    throw new FsError('NOT_FOUND', `There is no message ${parentId}.`);
-  }
-  const id = meta.lastId + 1;
-  const message = { id, ...draft, parentId };
+/** Writes a message's line, after the last one or in place of its old one. */
+async function put({ tx, folder, meta, pathOf, chunkOf }: Conversation, message: Message) {
+  const { id, parentId, key, ...fields } = message;
   let line = JSON.stringify(message);
   if (line.length > MAX_LINE_LENGTH) {
     // A large message gets a file of its own, which keeps its chunk quick to read.
@@ -388,17 +365,34 @@ async function append(conversation: Conversation, draft: ReturnType<typeof toDra
     await write(tx, `${folder}/bodies/${$body}`, JSON.stringify(fields));
     line = JSON.stringify({ id, parentId, key, $body });
   }
-  await write(tx, pathOf(id), [...(await chunkOf(id)), line, ''].join('\n'));
+  const lines = await chunkOf(id);
+  const old = JSON.parse(lines.splice((id - 1) % meta.chunkSize, 1, line)[0] ?? '{}');
+  if (old.$body) await remove(tx, `${folder}/bodies/${old.$body}`);
+  await write(tx, pathOf(id), `${lines.join('\n')}\n`);
+}
+
+/** Adds a message, unless its key is taken. Then it gives the message that has the key. */
+async function add(conversation: Conversation, draft: ReturnType<typeof toDraft>) {
+  const { meta, lineOf } = conversation;
+  const { key, parentId = activeIds(meta).at(-1) ?? null } = draft;
+  for (let id = meta.lastId; key !== undefined && id >= (meta.firstKeyId ?? Infinity); id--) {
+    const [first] = (await lineOf(id)).key === key ? await messagesOf(conversation, [id]) : [];
+    if (first) return first;
+  }
+  const isOrphan = parentId && (parentId > meta.lastId || meta.deleted.includes(parentId));
+  if (isOrphan) throw new FsError('NOT_FOUND', `There is no message ${parentId}.`);
+  const message: Message = { id: meta.lastId + 1, ...draft, parentId };
+  await put(conversation, message);
   grow(meta, message);
+  await save(conversation);
   return message;
 }
 
-async function findKey(conversation: Conversation, key: string) {
-  const { meta, lineOf } = conversation;
-  for (let id = meta.lastId; id >= (meta.firstKeyId ?? Infinity); id--) {
-    if ((await lineOf(id)).key === key) return (await messagesOf(conversation, [id]))[0];
-  }
-  return undefined;
+/** Reads `message` again. It is `NOT_FOUND` if another tab has deleted or edited it since. */
+async function reread(conversation: Conversation, { id, ts, content }: Message) {
+  const [stored] = id <= conversation.meta.lastId ? await messagesOf(conversation, [id]) : [];
+  if (stored?.ts === ts && content.startsWith(stored.content)) return stored;
+  throw new FsError('NOT_FOUND', `Message ${id} was deleted or edited.`);
 }
 
 /** At most 120 code units, cut between two characters as a reader sees them. */
@@ -409,23 +403,21 @@ function cut(text: string) {
   return text.slice(0, last?.index || 120).replace(/[\ud800-\udbff]$/, '');
 }
 
-function summaryOf(meta: Meta, latest?: Message): ConversationSummary {
+function summaryOf(meta: Meta, last?: Message): ConversationSummary {
   const { convId, title, seq, updatedAt, lastId, pinned, archived, metadata } = meta;
   const details = { convId, title, seq, updatedAt, lastId, pinned, archived };
-  return {
-    ...details,
-    ...(metadata && { metadata }),
-    lastChunkIndex: chunkIndexOf(meta, lastId),
-    lastPreview: latest
-      ? { id: latest.id, role: latest.role, content: cut(latest.content), ts: latest.ts }
-      : null,
-    cursor: `${seq}:${convId}`,
-  };
+  const preview = last && { id: last.id, role: last.role, content: cut(last.content), ts: last.ts };
+  const derived = { lastChunkIndex: chunkIndexOf(meta, lastId), cursor: `${seq}:${convId}` };
+  return { ...details, ...(metadata && { metadata }), ...derived, lastPreview: preview ?? null };
 }
 
-function blankMeta(convId: string, space = '', chunkSize = 1): Meta {
+const latestOf = async (it: Conversation) => (await pageOf(it, { limit: 1 }))[0];
+
+function blankMeta(convId: string, space = '', chunkSize = 1) {
   const details = { convId, space, chunkSize, title: 'New Chat', pinned: false, archived: false };
-  const tree = { lastId: 0, leaf: 0, forks: [], deleted: [] };
+  // `leaf` ends the active branch. `forks` has [id, parent] for each message that does not follow
+  // the id before it, where a root's parent is 0.
+  const tree = { lastId: 0, leaf: 0, forks: [] as [number, number][], deleted: [] as number[] };
   return { format: FORMAT, ...details, createdAt: Date.now(), updatedAt: 0, seq: 0, ...tree };
 }
 
@@ -434,8 +426,7 @@ async function listed(tx: Tx, folder: string) {
   let conversation;
   try {
     conversation = await load(tx, folder);
-    if (!conversation) return [];
-    return [summaryOf(conversation.meta, (await pageOf(conversation, { limit: 1 }))[0])];
+    return conversation ? [summaryOf(conversation.meta, await latestOf(conversation))] : [];
   } catch (error) {
     if (!(error instanceof FsError)) throw error;
     const convId = unescape(nameOf(folder).replace(/^%$/, ''));
@@ -443,14 +434,15 @@ async function listed(tx: Tx, folder: string) {
   }
 }
 
-type Place = Pick<ConversationSummary, 'seq' | 'convId'>;
-
 const newestFirst = (a: Place, b: Place) =>
   b.seq - a.seq || Number(a.convId > b.convId) - Number(a.convId < b.convId);
 
-async function listAll(tx: Tx, root: string) {
+/** `known` remembers each folder's summary, and a folder that is in it is not read again. */
+async function listAll(tx: Tx, root: string, known = new Map<string, ConversationSummary[]>()) {
   const folders = await children(tx, `${root}/conv`);
-  return (await Promise.all(folders.map((folder) => listed(tx, folder)))).flat().sort(newestFirst);
+  const unknown = folders.filter((folder) => !known.has(folder));
+  await Promise.all(unknown.map(async (folder) => known.set(folder, await listed(tx, folder))));
+  return folders.flatMap((folder) => known.get(folder)!).sort(newestFirst);
 }
 
 /**
@@ -460,14 +452,10 @@ async function listAll(tx: Tx, root: string) {
  */
 async function nextSeq(tx: Tx, root: string, least: number) {
   const path = `${root}/list/top.ndjson`;
-  let records: { format?: number; seq?: number }[];
-  try {
-    const lines = (await read(tx, path))?.trim().split(/\n+/) ?? [''];
-    records = lines.map((line) => parse(line, path));
-  } catch {
-    // The index is missing or damaged, but the conversations say the same.
-    records = await listAll(tx, root);
-  }
+  const parseLines = (text = '') => text.split(/\n(?=\S)/).map((line) => parse(line, path));
+  const index = read(tx, path).then(parseLines);
+  // If the index is missing or damaged, the conversations say the same.
+  const records = await index.catch(() => listAll(tx, root));
   if (Number(records[0]?.format) > FORMAT) throw needsPackage('This list', path);
   const last = records.reduce((most, { seq }) => Math.max(most, Number(seq) || 0), least);
   const seq = Math.max(Date.now() * 1000, last + 1);
@@ -483,80 +471,58 @@ async function save({ tx, folder, meta }: Conversation) {
   await write(tx, `${folder}/meta.json`, `${JSON.stringify(meta)}\n`);
 }
 
-function checkTitle(title: string) {
+async function saveTitle(conversation: Conversation, title: string) {
   check(typeof title === 'string', 'title must be a string');
   if (new Blob([title]).size > 16 << 10) throw new FsError('TOO_LARGE', 'The limit is 16 KB.');
-  return title;
+  conversation.meta.title = title;
+  await save(conversation);
+  return true as const;
 }
 
 // ---- The methods ----
 
 function createChat(namespace: string, chunkSize: number, defaultSpace: string) {
-  check(isCount(chunkSize, 1), 'chunkSize must be a positive integer');
-
   const rootOf = async ({ space = defaultSpace }: InSpace = {}) =>
     `/${await encodeName(namespace)}${space === '' ? '' : `/spaces/${await encodeName(space)}`}`;
-  const folderOf = async (convId: string, options?: InSpace) =>
+  const locator = (convId: string, options: InSpace) => async () =>
     `${await rootOf(options)}/conv/${await encodeName(convId)}`;
 
   /** Gives `null` if there is no such conversation. */
   const reading = <T>(convId: string, options: InSpace, work: (it: Conversation) => Promise<T>) =>
-    inTurn(async () => {
-      const folder = await folderOf(convId, options);
-      return transact('readonly', async (tx) => {
-        const conversation = await load(tx, folder);
-        return (conversation && (await work(conversation))) ?? null;
-      });
-    });
-
-  /** Once `work` is stored, tells every tab, in the words of the package's own change events. */
-  const writing = <T>(convId: string, options: InSpace, work: (tx: Tx, at: string) => Promise<T>) =>
-    inTurn(async () => {
-      const path = await folderOf(convId, options);
-      const [result, row] = await transact(
-        'readwrite',
-        async (tx) => [await work(tx, path), await find(tx, path)] as const,
-      );
-      const channel = new BroadcastChannel(CHANNEL);
-      channel.postMessage([{ type: row ? 'write' : 'remove', path }]);
-      channel.close();
-      return result;
+    transact('read', locator(convId, options), async (tx, folder) => {
+      const conversation = await load(tx, folder);
+      return (conversation && (await work(conversation))) ?? null;
     });
 
   /** Creates the conversation if need be. */
   const editing = <T>(convId: string, options: InSpace, work: (it: Conversation) => Promise<T>) =>
-    writing(convId, options, async (tx, folder) => {
+    transact('write', locator(convId, options), async (tx, folder) => {
       const blank = blankMeta(convId, options.space ?? defaultSpace, chunkSize);
       return work((await load(tx, folder, blank))!);
     });
 
-  const latestOf = async (it: Conversation) => (await pageOf(it, { limit: 1 }))[0];
-
   const methods = {
     /** Optional. Opens the storage. */
-    init: () => inTurn(() => transact('readonly', async () => {})),
+    init: () => transact('read', rootOf, async () => {}),
 
     createConversation: (options: InSpace & { convId?: string; title?: string } = {}) =>
       editing(options.convId ?? randomId(), options, async (it) => {
         if (!it.isNew) throw new FsError('ALREADY_EXISTS', 'Choose another convId.', it.folder);
-        it.meta.title = checkTitle(options.title ?? it.meta.title);
-        await save(it);
+        await saveTitle(it, options.title ?? it.meta.title);
         return summaryOf(it.meta);
       }),
 
     /** Newest first. `after` takes a summary's `cursor`, and stays right as the order changes. */
-    listConversations: (options: ListOptions = {}) =>
-      inTurn(async () => {
-        const { page = 1, pageSize = 20, after, pinned, archived = false } = options;
-        check(isCount(page, 1) && isCount(pageSize, 1), 'page and pageSize must be 1 or more');
-        const [, seq, convId = ''] = /^(\d+):(.*)$/s.exec(after ?? '') ?? [];
-        check(after === undefined || seq, "after must be a conversation's cursor");
-        const root = await rootOf(options);
-        return (await transact('readonly', (tx) => listAll(tx, root)))
-          .filter((each) => each.archived === archived && each.pinned === (pinned ?? each.pinned))
-          .filter((each) => !seq || newestFirst({ seq: Number(seq), convId }, each) < 0)
-          .slice((page - 1) * pageSize, page * pageSize);
-      }),
+    async listConversations(options: InSpace & Paging & Flags = {}) {
+      const { page = 1, pageSize = 20, after, pinned, archived = false } = options;
+      check(isCount(page, 1) && isCount(pageSize, 1), 'page and pageSize must be 1 or more');
+      const [, seq, convId = ''] = /^(\d+):(.*)$/s.exec(after ?? '') ?? [];
+      check(after === undefined || seq, "after must be a conversation's cursor");
+      return (await transact('read', () => rootOf(options), listAll))
+        .filter((each) => each.archived === archived && each.pinned === (pinned ?? each.pinned))
+        .filter((each) => !seq || newestFirst({ seq: Number(seq), convId }, each) < 0)
+        .slice((page - 1) * pageSize, page * pageSize);
+    },
 
     getConversationPreview: (convId: string, options: InSpace = {}) =>
       reading(convId, options, async (it) => summaryOf(it.meta, await latestOf(it))),
@@ -565,11 +531,8 @@ function createChat(namespace: string, chunkSize: number, defaultSpace: string) 
 
     /** Oldest first. `beforeId` is inclusive, and `afterId` is not. */
     async loadHistory(options: InSpace & Range & { convId: string }) {
-      const ids = [options.afterId, options.beforeId].filter((id) => id !== Infinity);
-      check(
-        ids.every((id) => isCount(id ?? 0, 0)),
-        'afterId and beforeId must be integers, 0 or more',
-      );
+      const isId = (id?: number) => id === Infinity || isCount(id ?? 0, 0);
+      check(isId(options.afterId) && isId(options.beforeId), 'An id must be an integer, 0 or more');
       check(isCount(options.limit ?? 1, 1), 'limit must be a positive integer');
       return (await reading(options.convId, options, (it) => pageOf(it, options))) ?? [];
     },
@@ -577,25 +540,15 @@ function createChat(namespace: string, chunkSize: number, defaultSpace: string) 
     /** Creates the conversation if need be. */
     async addMessage(options: InSpace & { convId: string; message: Partial<Message> }) {
       const draft = toDraft(options.message);
-      return editing(options.convId, options, async (it): Promise<Message> => {
-        const first = draft.key === undefined ? undefined : await findKey(it, draft.key);
-        if (first) return first;
-        const message = await append(it, draft);
-        await save(it);
-        return message;
-      });
+      return editing(options.convId, options, (it) => add(it, draft));
     },
 
     setConversationTitle: (convId: string, title: string, options: InSpace = {}) =>
-      editing(convId, options, async (it) => {
-        it.meta.title = checkTitle(title);
-        await save(it);
-        return true as const;
-      }),
+      editing(convId, options, (it) => saveTitle(it, title)),
 
     /** Erases its text and all that belongs to it, even if it is damaged. */
     deleteConversation: (convId: string, options: InSpace = {}) =>
-      writing(convId, options, async (tx, folder) => {
+      transact('remove', locator(convId, options), async (tx, folder) => {
         const root = parentOf(parentOf(folder));
         await load(tx, folder).catch((error: FsError) => {
           // What a newer version stored is left as it is.
@@ -606,12 +559,29 @@ function createChat(namespace: string, chunkSize: number, defaultSpace: string) 
         await remove(tx, `${root}/drafts/${nameOf(folder)}.txt`);
       }),
   };
-  return { methods, rootOf, reading };
+  return { methods, rootOf, reading, editing };
 }
 
 // ---- The view: what is stored, a page at a time, kept current ----
 
 const LIST_PAGE = 20;
+const SAVE_REPLY_EVERY_MS = 1000;
+
+/** Passes on each piece of text until `signal` is aborted, which cancels the source. */
+async function readText(source: Source, signal: AbortSignal, onText: (text: string) => void) {
+  const decoder = new TextDecoder();
+  function write(piece: unknown) {
+    signal.throwIfAborted();
+    if (piece instanceof Uint8Array) onText(decoder.decode(piece, { stream: true }));
+    else if (typeof piece === 'string') onText(piece);
+    else throw needsPackage('A reply that is not text');
+  }
+  // It is piped because Safari cannot iterate over a ReadableStream.
+  if (source instanceof ReadableStream)
+    return source.pipeTo(new WritableStream({ write }), { signal });
+  if (!Object(source)[Symbol.asyncIterator]) return write(source);
+  for await (const piece of source as AsyncIterable<unknown>) write(piece);
+}
 
 function titleOf({ content }: { content: string }) {
   const characters = [...content.trim().split('\n', 1)[0]!.slice(0, 121)];
@@ -620,7 +590,6 @@ function titleOf({ content }: { content: string }) {
 }
 
 function createView(chat: ReturnType<typeof createChat>, pageSize: number) {
-  check(isCount(pageSize, 1), 'pageSize must be a positive integer');
   const store = createStore(() => ({
     status: 'loading' as 'loading' | 'ready' | 'error',
     error: null as string | null,
@@ -630,13 +599,15 @@ function createView(chat: ReturnType<typeof createChat>, pageSize: number) {
     activeId: null as string | null,
     messages: [] as Message[],
     hasOlder: false,
+    isReplying: false,
   }));
   const { getState, setState } = store;
   const summaries = new Map<string, ConversationSummary[]>();
+  const replies = new Set<{ convId: string; id: number; content: string; stop(): void }>();
   let listLength = LIST_PAGE;
   // Each `select` makes a new one, so that a page which arrives late goes nowhere.
   let open: { convId: string | null; firstId?: number | undefined } | undefined;
-  let named: string | null | undefined;
+  const latest: UseChatOptions = {}; // The options that may change without a new view.
   const failures = new Map<string, unknown>();
 
   /** Shows why a part failed, or with no `failure`, that it works again. */
@@ -646,30 +617,39 @@ function createView(chat: ReturnType<typeof createChat>, pageSize: number) {
     setState({ error: shown?.message ?? null, errorCode: shown?.code ?? null });
   }
 
-  function showList() {
-    const all = [...summaries.values()].flat().filter((each) => !each.archived);
-    const conversations = all.sort(newestFirst).slice(0, listLength);
-    setState({ conversations, hasMoreConversations: all.length > listLength });
+  /** Reads again what is at, in or above `paths`. The first call opens the latest conversation. */
+  async function refresh(paths: string[], more = 0) {
+    listLength += more;
+    const isChanged = (folder: string) =>
+      paths.some((path) => folder.startsWith(path) || path.startsWith(`${folder}/`));
+    try {
+      if (!more && !isChanged(`${await chat.rootOf()}/conv`)) return;
+      const all = await transact('read', chat.rootOf, (tx, root) => {
+        for (const folder of summaries.keys()) if (isChanged(folder)) summaries.delete(folder);
+        return listAll(tx, root, summaries);
+      });
+      const shown = all.filter((each) => !each.archived);
+      const hasMoreConversations = shown.length > listLength;
+      setState({ conversations: shown.slice(0, listLength), hasMoreConversations });
+      report('list');
+      await select(open ? open.convId : (shown[0]?.convId ?? null));
+      setState({ status: 'ready' });
+    } catch (error) {
+      report('list', error);
+      if (getState().status === 'loading') setState({ status: 'error' });
+    }
   }
 
-  /** Reads again the conversations that `paths` are in or above. Gives whether there are any. */
-  const refreshList = (paths: string[]) =>
-    inTurn(async () => {
-      const top = `${await chat.rootOf()}/conv/`;
-      const isAbove = paths.some((path) => top.startsWith(path));
-      const folders = paths
-        .filter((path) => path.startsWith(top))
-        .map((path) => top + path.slice(top.length).split('/')[0]);
-      if (!isAbove && !folders.length) return false;
-      await transact('readonly', async (tx) => {
-        if (isAbove) folders.push(...summaries.keys(), ...(await children(tx, top.slice(0, -1))));
-        const update = async (folder: string) => summaries.set(folder, await listed(tx, folder));
-        await Promise.all([...new Set(folders)].map(update));
-      });
-      report('list');
-      showList();
-      return true;
-    });
+  const openReplies = () => [...replies].filter(({ convId }) => convId === open?.convId);
+
+  /** Shows the text that has arrived, which is ahead of what is stored. */
+  function showReplies() {
+    const texts = new Map(openReplies().map(({ id, content }) => [id, content]));
+    const messages = getState().messages.map((each) =>
+      texts.has(each.id) ? { ...each, content: texts.get(each.id)!, status: 'streaming' } : each,
+    );
+    setState({ messages, isReplying: texts.size > 0 });
+  }
 
   /** Reads the messages that are shown again, with any newer ones, and `more` older ones. */
   async function refreshMessages(more = 0) {
@@ -689,37 +669,87 @@ function createView(chat: ReturnType<typeof createChat>, pageSize: number) {
       if (view !== open) return;
       report('read');
       // After a deletion a new conversation starts, unless the app names this one.
-      if (!page && getState().messages.length && view.convId !== named) await select(null);
+      if (!page && getState().messages.length && view.convId !== latest.convId) await select(null);
       else setState(page ?? { messages: [], hasOlder: false });
     } catch (error) {
       if (view === open) report('read', error);
     }
+    showReplies();
   }
 
   /** Opens a conversation, which need not exist yet. With `null`, `send` starts a new one. */
   async function select(convId: string | null) {
     if (open?.convId !== convId) {
       open = { convId };
-      setState({ activeId: convId, messages: [], hasOlder: false });
+      setState({ activeId: convId, messages: [], hasOlder: false, isReplying: false });
       report('send');
       report('read');
     }
     await refreshMessages();
   }
 
-  /** Gives the stored message. If storing fails, it gives `null` and sets `error`. */
-  async function send(input: string | Partial<Message>) {
-    const message = toDraft(typeof input === 'string' ? { content: input } : input);
-    const { activeId } = getState();
-    const [isFirst, convId] = [activeId === null, activeId ?? randomId()];
-    report('send');
+  /** Runs `respond`. Until its reply ends, it is stored as a reload should find it: interrupted. */
+  async function answer(convId: string, question: Message) {
+    const controller = new AbortController();
+    const { signal } = controller;
+    const stopped = new Promise((resolve) => signal.addEventListener('abort', () => resolve(null)));
+    const reply = { convId, id: 0, content: '', frame: 0, stop: () => controller.abort() };
+    const history = async (limit = Infinity) =>
+      (await chat.reading(convId, {}, (it) => pageOf(it, { limit }, question.id))) ?? [];
+    function show(text: string) {
+      reply.content += text;
+      cancelAnimationFrame(reply.frame);
+      reply.frame = requestAnimationFrame(showReplies);
+    }
     try {
-      // None waits for another, so that the next `send` cannot overtake this one.
-      const [, , stored] = await Promise.all([
-        isFirst && select(convId),
-        isFirst && chat.methods.createConversation({ convId, title: titleOf(message) }),
-        chat.methods.addMessage({ convId, message }),
-      ]);
+      replies.add(reply);
+      const asking = (async () => latest.respond?.({ convId, history, signal }))();
+      // If `respond` throws, there is a reply all the same, to hold the error.
+      if ((await Promise.race([asking, stopped]).catch(() => '')) == null) return;
+      const blank = await chat.editing(convId, {}, async (it) => {
+        const { id } = await reread(it, question);
+        const branch = activeIds(it.meta).includes(id) ? {} : { parentId: id };
+        return add(it, toDraft({ role: 'assistant', status: 'interrupted', ...branch }));
+      });
+      reply.id = blank.id;
+      const keep = (ending: object) =>
+        chat.editing(convId, {}, async (it) => {
+          const message = { ...blank, content: reply.content, ...ending };
+          await put(it, { ...(await reread(it, message)), ...message });
+          await save(it);
+        });
+      const timer = setInterval(() => keep({}).catch(reply.stop), SAVE_REPLY_EVERY_MS);
+      const reading = asking.then((source) => readText(source, signal, show));
+      const ending = await Promise.race([reading, stopped]).then(
+        () => ({ status: undefined }),
+        (error) => ({ status: 'failed', $error: `${error?.message ?? error}` }),
+      );
+      clearInterval(timer);
+      await keep(signal.aborted ? { status: 'stopped' } : ending);
+    } catch (error) {
+      // Whoever deleted the conversation or the reply needs no word of it.
+      if ((error as FsError).code !== 'NOT_FOUND') report('send', error);
+    } finally {
+      reply.stop();
+      replies.delete(reply);
+      await refreshMessages();
+    }
+  }
+
+  /** Gives the stored message, without waiting for its reply, or else `null` and sets `error`. */
+  async function send(input: string | Partial<Message>) {
+    const draft = toDraft(typeof input === 'string' ? { content: input } : input);
+    const { activeId } = getState();
+    const convId = activeId ?? randomId();
+    report('send');
+    if (activeId === null) void select(convId);
+    try {
+      const [stored, isNew] = await chat.editing(convId, {}, async (it) => {
+        const { lastId } = it.meta;
+        if (activeId === null) it.meta.title = titleOf(draft);
+        return [await add(it, draft), it.meta.lastId > lastId] as const;
+      });
+      if (isNew && stored.role === 'user' && latest.respond) void answer(convId, stored);
       await refreshMessages();
       return stored;
     } catch (error) {
@@ -728,66 +758,36 @@ function createView(chat: ReturnType<typeof createChat>, pageSize: number) {
     }
   }
 
-  /** Follows changes from every tab, until the result is called. */
-  function follow() {
-    const channel = new BroadcastChannel(CHANNEL);
-    channel.onmessage = ({ data }: MessageEvent<Change[]>) =>
-      refreshList(data.map(({ path }) => path))
-        .then((hasChanged) => (hasChanged ? refreshMessages() : undefined))
-        .catch((error) => report('list', error));
-    refreshList(['/']).then(
-      async () => {
-        await select(open ? open.convId : (getState().conversations[0]?.convId ?? null));
-        setState({ status: 'ready' });
-      },
-      (error: FsError) => {
-        report('list', error);
-        setState({ status: 'error' });
-      },
-    );
-    return () => channel.close();
-  }
-
   const actions = {
     ...chat.methods,
     select,
     send,
+    stop: () => openReplies().forEach((reply) => reply.stop()),
     loadOlder: () => refreshMessages(pageSize),
-    async loadMoreConversations() {
-      listLength += LIST_PAGE;
-      showList();
-    },
+    loadMoreConversations: () => refresh([], LIST_PAGE),
   };
-
-  /** Follows the hook's `convId`. */
-  function setConvId(convId: typeof named) {
-    named = convId;
-    if (convId !== undefined) void select(convId);
-  }
-
-  return { store, actions, follow, setConvId };
+  return { store, actions, refresh, latest };
 }
 
-/**
- * Chat history in IndexedDB, with a live list of conversations and a paged view of the open one.
- *
- * - `namespace` is the top folder. `space` separates tenants within it, and every method takes one.
- * - `chunkSize` is the number of messages in each file of a new conversation.
- * - `convId` is the conversation to open: by default the latest, and with `null` a new one.
- * - `pageSize` is the number of messages shown at first, and added by each `loadOlder()`.
- */
+/** Chat history in IndexedDB, with a live list of conversations and a paged view of the open one. */
 export function useChat(options: UseChatOptions = {}) {
   check(options && typeof options === 'object', 'The options must be an object');
   const { namespace = 'chat', chunkSize = 200, space = '', convId, pageSize = 50 } = options;
+  check(isCount(chunkSize, 1) && isCount(pageSize, 1), 'chunkSize and pageSize must be 1 or more');
   // Ignoring an `fs` would put text that was meant for, say, a vault in plain storage.
-  const { fs, respond } = options as Record<string, unknown>;
-  if (fs !== undefined || respond) throw needsPackage('The option fs or respond');
-  const { store, actions, follow, setConvId } = useMemo(
+  if ((options as { fs?: unknown }).fs !== undefined) throw needsPackage('The option fs');
+  const { store, actions, refresh, latest } = useMemo(
     () => createView(createChat(namespace, chunkSize, space), pageSize),
     [namespace, chunkSize, space, pageSize],
   );
-  useEffect(() => setConvId(convId), [setConvId, convId]);
-  useEffect(() => follow(), [follow]);
+  useEffect(() => void Object.assign(latest, { convId, respond: options.respond }));
+  useEffect(() => void (convId !== undefined && actions.select(convId)), [actions, convId]);
+  useEffect(() => {
+    const channel = new BroadcastChannel(CHANNEL);
+    channel.onmessage = ({ data }) => refresh(data.map(({ path }: { path: string }) => path));
+    void refresh(['/']);
+    return () => channel.close();
+  }, [refresh]);
   return { ...actions, ...useStore(store) };
 }
 
