@@ -1,4 +1,4 @@
-/* global hook, model, cubbyfs */
+/* global hook, cubbyfs */
 import { describe, expect, test } from 'vitest';
 import {
   expectState,
