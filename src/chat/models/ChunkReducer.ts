@@ -66,6 +66,8 @@ export class ChunkReducer {
   /** The step that a continued reply starts with is marked already. */
   private skipsStep: boolean;
   private openTexts = 0;
+  /** The last chunk's type and id, and the index of its part, if it was a token of an open part. */
+  private growing: { type: string; id: unknown; index: number } | undefined;
   private readonly earlierUsage: Message['$usage'];
   private usage: Message['$usage'];
 
@@ -82,7 +84,23 @@ export class ChunkReducer {
     return this.openTexts > 0;
   }
 
+  /**
+   * Nearly every chunk only adds a token to the same part as the chunk before it. This takes such a
+   * chunk without any lookup, and gives `false` for anything else.
+   */
+  readToken(value: unknown): boolean {
+    const { growing } = this;
+    const chunk = value as Partial<Chunk> | null | undefined;
+    if (!growing || chunk?.type !== growing.type || chunk.id !== growing.id) return false;
+    const text = string(chunk.delta) || string(chunk.text);
+    if (!text || chunk.providerMetadata) return false;
+    this.sink.add(['append', growing.index, 'text', text]);
+    return true;
+  }
+
   read(chunk: Chunk): void {
+    if (this.readToken(chunk)) return;
+    this.growing = undefined;
     const { type } = chunk;
     const [, kind, phase] = /^(text|reasoning)-(start|delta|end)$/.exec(type) ?? [];
     if (kind) return this.readText(kind, phase, chunk);
@@ -153,6 +171,7 @@ export class ChunkReducer {
     if (index === undefined)
       return text ? this.sink.add(type === 'text' ? text : { type, text }) : undefined;
     if (text) this.sink.add(['append', index, 'text', text]);
+    if (phase === 'delta') this.growing = { type: chunk.type, id, index };
     if (phase === 'end') {
       this.places.delete(name);
       this.openTexts--;

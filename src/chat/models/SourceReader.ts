@@ -52,6 +52,7 @@ export class SourceReader {
   }
 
   read(value: unknown): void {
+    if (this.chunks.readToken(value)) return;
     if (isBytes(value)) (this.body ??= this.newBody()).read(value);
     else if (isResponse(value)) this.body = this.newBody(value);
     else if (isRecord(value)) this.readEvent(value);

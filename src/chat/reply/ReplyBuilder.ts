@@ -30,14 +30,16 @@ export function isDelta(value: unknown): value is Delta {
 const asText = (value: unknown) => (typeof value === 'string' ? value : '');
 
 /**
- * Adds deltas up to a message. A delta costs its own length, however long the reply is. Parts are
- * replaced and never changed, so what `build` gave stays as it was.
+ * Adds deltas up to a message. A delta costs its own length, however long the reply is. A part that
+ * `build` has given out is replaced and never changed, so what it gave stays as it was.
  */
 export class ReplyBuilder {
   fields: ReplyFields = {};
   /** A reply of plain text is kept in `text`, and gets no parts. */
   private ownParts: MessagePart[] | undefined;
   private text: string;
+  /** A copy that `build` has not given out yet, and that can therefore grow in place. */
+  private growing: MessagePart | undefined;
   private built: Partial<Message> | undefined;
 
   constructor({ content, parts, $model, $usage, $finishReason, metadata }: Partial<Message> = {}) {
@@ -73,12 +75,14 @@ export class ReplyBuilder {
     if (delta[0] === 'cut') parts.length = index;
     else if (delta[0] === 'put') parts[index] = delta[2];
     else if (delta[0] === 'merge') parts[index] = { ...part, ...delta[2], type: part.type };
-    else parts[index] = { ...part, [delta[2]]: asText(part[delta[2]]) + delta[3] };
+    else if (part === this.growing) part[delta[2]] = asText(part[delta[2]]) + delta[3];
+    else parts[index] = this.growing = { ...part, [delta[2]]: asText(part[delta[2]]) + delta[3] };
   }
 
   /** The fields of the message so far. It is the same object until the next delta. */
   build(): Partial<Message> {
     const parts = this.ownParts;
+    this.growing = undefined;
     return (this.built ??= {
       content: parts ? textOf(parts) : this.text,
       ...(parts && { parts: [...parts] }),
