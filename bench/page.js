@@ -10,6 +10,8 @@ import { replyScenarios } from './scenarios/reply.js';
 import { scaleScenarios } from './scenarios/scale.js';
 import { searchScenarios } from './scenarios/search.js';
 import { serveScenarios } from './scenarios/serve.js';
+import { startScenarios } from './scenarios/start.jsx';
+import { treeScenarios } from './scenarios/tree.jsx';
 import { timelineScenarios } from './scenarios/timeline.js';
 import { syncScenarios } from './scenarios/sync.js';
 import { vaultScenarios } from './scenarios/vault.js';
@@ -17,12 +19,14 @@ import { vaultScenarios } from './scenarios/vault.js';
 const scenarios = [
   ...fileScenarios,
   ...liveScenarios,
+  ...treeScenarios,
   ...opfsScenarios,
   ...chatScenarios,
   ...replyScenarios,
   ...timelineScenarios,
   ...searchScenarios,
   ...listScenarios,
+  ...startScenarios,
   ...markdownScenarios,
   ...vaultScenarios,
   ...serveScenarios,

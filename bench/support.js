@@ -28,6 +28,10 @@ export async function inTurn(items, work) {
   return results;
 }
 
+/** Resolves just after a frame is painted. */
+export const nextFrame = () =>
+  new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+
 export const megabyte = once(() => noise(1 << 20));
 
 /** A stream of the same random megabyte, `length` times. */

@@ -3,8 +3,8 @@ import { createChat, indexedDbFs } from 'cubbyfs/core';
 import Dexie from 'dexie';
 
 export const chatStores = {
-  async cubbyfs(name) {
-    const fs = indexedDbFs({ name });
+  async cubbyfs(name, openFs = indexedDbFs) {
+    const fs = openFs({ name });
     const chat = createChat({ fs });
     await chat.init();
     return {

@@ -17,7 +17,7 @@ import { useView } from '../../src/ui/chat/view.js';
 const NEAR_START_PX = 1200;
 
 /** The peers draw the very row that MessageList does. */
-function useRow(chat) {
+export function useRow(chat) {
   const view = useView(chat);
   const convId = chat.activeId;
   return (message) => <MessageRow key={message.id} {...{ view, convId, message }} canRespond />;

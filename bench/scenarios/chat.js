@@ -1,3 +1,4 @@
+import { opfsFs } from 'cubbyfs/core';
 import { chatStores } from '../peers/chats.js';
 import {
   filledWith,
@@ -16,6 +17,33 @@ const adding = (count, addAll) => (open) => async () => {
   return {
     run: () => addAll(store, messages),
     check: async () => (await store.page('c', count)).at(-1).content === messages.at(-1).content,
+  };
+};
+
+const addingEach = (count) =>
+  adding(count, (store, messages) => inTurn(messages, (each) => store.add('c', each)));
+
+/**
+ * The least that messages can cost on OPFS, which has no transactions. Each takes three appends, and
+ * a file must be closed after each so that other tabs can use it. This takes no lock and checks nothing.
+ */
+const rawAppends = (count) => async () => {
+  const source = `onmessage = async ({ data: name }) => {
+    self.file ??= await (await navigator.storage.getDirectory()).getFileHandle(name, { create: true });
+    const access = await file.createSyncAccessHandle();
+    const at = access.getSize();
+    access.write(new Uint8Array(250), { at });
+    access.close();
+    postMessage(at + 250);
+  }`;
+  const worker = new Worker(URL.createObjectURL(new Blob([source])));
+  const name = freshName();
+  const append = () =>
+    new Promise((resolve) => ((worker.onmessage = resolve), worker.postMessage(name)));
+  await append();
+  return {
+    run: () => inTurn(range(count), append),
+    check: (answers) => (worker.terminate(), answers.at(-1).data === 250 * (count + 1)),
   };
 };
 
@@ -83,11 +111,21 @@ export const chatScenarios = [
   {
     id: 'chat-add',
     title: 'addMessage, 1,000 times',
-    contenders: mapValues(
-      chatStores,
-      adding(1000, (store, messages) => inTurn(messages, (each) => store.add('c', each))),
-    ),
+    contenders: mapValues(chatStores, addingEach(1000)),
     targets: [{ against: 'Dexie', atMost: 1 }],
+  },
+  {
+    id: 'chat-add-opfs',
+    title: 'addMessage, 300 times',
+    contenders: {
+      'on OPFS': addingEach(300)((name) => chatStores.cubbyfs(name, opfsFs)),
+      'on IndexedDB': addingEach(300)(chatStores.cubbyfs),
+      'three raw appends to OPFS': rawAppends(300 * 3),
+    },
+    targets: [
+      { of: 'on OPFS', against: 'on IndexedDB', atMost: 3 },
+      { of: 'three raw appends to OPFS', against: 'on IndexedDB' },
+    ],
   },
   {
     id: 'chat-bulk',

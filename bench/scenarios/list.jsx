@@ -5,14 +5,11 @@ import { createRoot } from 'react-dom/client';
 import { probeFrames } from '../../tests/support/frameProbe.js';
 import { chatStores } from '../peers/chats.js';
 import { lists } from '../peers/lists.jsx';
-import { filledWith, mapValues } from '../support.js';
+import { filledWith, mapValues, nextFrame } from '../support.js';
 
 const SCROLL_FRAMES = 300;
 const STEP_PX = 200;
 const TOKENS = 600;
-
-/** Resolves just after a frame is painted. */
-const nextFrame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
 
 async function* tokens() {
   const start = performance.now();

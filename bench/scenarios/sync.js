@@ -1,7 +1,7 @@
 import { createChat, indexedDbFs } from 'cubbyfs/core';
 import { createSync } from 'cubbyfs/sync';
 import PouchDB from 'pouchdb-browser';
-import { freshName, inTurn, makeMessages, once, range } from '../support.js';
+import { freshName, inTurn, makeMessages, megabytes, noise, once, range } from '../support.js';
 
 const PER_CONVERSATION = 50;
 const CONVERSATIONS = 2000;
@@ -97,6 +97,27 @@ function round(open, added) {
   };
 }
 
+/** Sends a file and 40 messages, all `scale` times a base size, up and then down to a new device. */
+const carrying = (scale) => async () => {
+  const [from, to] = range(2).map(() => {
+    const fs = openFs();
+    return { chat: createChat({ fs }), files: { fs } };
+  });
+  const remote = openFs();
+  const length = scale * 100_000;
+  await from.files.fs.writeFile('film', megabytes(scale * 20));
+  await inTurn(range(40), async (n) => {
+    const content = noise(length / 2).toHex();
+    await from.chat.addMessage({ convId: `c${n % 4}`, message: { content } });
+  });
+  return {
+    run: () => inTurn([from, to], (device) => createSync({ remote, ...device }).run()),
+    check: async () =>
+      (await to.files.fs.stat('film')).size === (scale * 20) << 20 &&
+      (await to.chat.loadHistory({ convId: 'c3' }))[9].content.length === length,
+  };
+};
+
 export const syncScenarios = [
   {
     id: 'sync-first',
@@ -108,6 +129,21 @@ export const syncScenarios = [
       { against: 'PouchDB', atMost: 0.2 },
       { figure: 'requests', below: 100 },
       { figure: 'storedShare', atMost: 0.5 },
+    ],
+  },
+  {
+    id: 'sync-memory',
+    title: 'Sync a file and 40 messages, up and then down',
+    contenders: { '400 MB, and 2 MB each': carrying(20), '40 MB, and 200 KB each': carrying(2) },
+    maxRuns: 1,
+    shows: ['ms', 'memoryMb'],
+    targets: [
+      {
+        figure: 'memoryMb',
+        of: '400 MB, and 2 MB each',
+        against: '40 MB, and 200 KB each',
+        atMost: 2,
+      },
     ],
   },
   ...[0, 1].map((added) => ({
