@@ -4,8 +4,9 @@ import { contextOf } from '../../chat/context.js';
 import type { SearchHit } from '../../chat/types.js';
 import { Hits, type Searched } from '../common/Hits.js';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
-import { useLabels } from '../common/labels.js';
+import { fill, useLabels } from '../common/labels.js';
 import { patternFor } from '../common/marks.js';
+import { isMissingChunk } from '../common/missingChunk.js';
 import { Snippet } from '../common/Snippet.js';
 import { useField, type View } from './view.js';
 
@@ -30,6 +31,11 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
   const [isOpen, setIsOpen] = useState(false);
   const searched = useMemo(() => messagesIn(view.chat), [view.chat]);
   const showsHits = isOpen && query.trim() !== '';
+
+  function explain(error: unknown) {
+    const { message } = error as Error;
+    return isMissingChunk(message) ? fill(labels.needsNetwork, { name: labels.search }) : message;
+  }
 
   function close() {
     input.current?.focus();
@@ -86,7 +92,7 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
           searched={searched}
           query={query}
           className="cubby-hits"
-          explain={(error) => (error as Error).message}
+          explain={explain}
           keyOf={({ message, convId }) => `${message?.id}:${convId}`}
           renderHit={renderHit}
           onOpen={(hit) => void open(hit)}

@@ -2,6 +2,7 @@
 import { toFsError, type FsErrorCode } from '../../base/errors.js';
 import { nameOf } from '../../fs/paths.js';
 import { fill, type Labels } from '../common/labels.js';
+import { isMissingChunk } from '../common/missingChunk.js';
 
 const LABEL_FOR: Partial<Record<FsErrorCode, keyof Labels>> = {
   ALREADY_EXISTS: 'nameTaken',
@@ -14,18 +15,13 @@ const LABEL_FOR: Partial<Record<FsErrorCode, keyof Labels>> = {
   CONFLICT: 'fileChanged',
 };
 
-/** How Chromium, Firefox, Safari and webpack report a chunk that they could not fetch. */
-const MISSING_CHUNK = /dynamically imported module|Importing a module script|Loading chunk/i;
-
 /** A sentence about `path` for a failure. Where none fits, it is the error's own message. */
 export function sentenceFor(
   { error, errorCode }: { error: string | null; errorCode: FsErrorCode | null },
   path: string,
   labels: Labels,
 ): string {
-  const label = MISSING_CHUNK.test(error ?? '')
-    ? 'needsNetwork'
-    : errorCode && LABEL_FOR[errorCode];
+  const label = isMissingChunk(error) ? 'needsNetwork' : errorCode && LABEL_FOR[errorCode];
   return label ? fill(labels[label], { name: nameOf(path) || labels.files }) : (error ?? '');
 }
 
