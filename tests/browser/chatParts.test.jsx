@@ -1,5 +1,6 @@
 import { fireEvent, within } from '@testing-library/dom';
 import { createChat, importChats, memoryFs } from 'cubbyfs';
+import { createSync } from 'cubbyfs/sync';
 import { ChatView } from 'cubbyfs/ui';
 import { expect, test, vi } from 'vitest';
 import { SAMPLE_ANSWER } from '../../demo/sampleAnswer';
@@ -290,6 +291,26 @@ test('after a remount, Stop ends the reply that began before it, and Enter start
     .poll(() => state().messages.map(({ status }) => status))
     .toEqual([undefined, 'stopped']);
   expect(respond.mock.calls.map(([{ signal }]) => signal.aborted)).toEqual([true]);
+});
+
+test('what sync brings shows live, and moves nothing under the reader', async () => {
+  const { other, log, row, state } = await open({ messages: unevenMessages(40) });
+  const [remote, far] = [memoryFs(), createChat({ fs: memoryFs() })];
+  const [here, there] = [other, far].map((chat) => createSync({ remote, chat }));
+  for (const sync of [here, there]) await sync.run();
+  row(20).scrollIntoView();
+  await frames(3);
+
+  await far.updateMessage({ convId, id: 10, patch: { content: 'longer '.repeat(300) } });
+  await far.deleteMessage({ convId, id: 12 });
+  await far.addMessages({ convId, messages: unevenMessages(5) });
+  await there.run();
+  const drift = await driftOf(trackFirstVisible(log, '[data-message-id]'), async () => {
+    await here.run();
+    await expect.poll(() => state().messages.length).toBe(44);
+  });
+  expect(drift).toBeLessThan(1);
+  expect([row(10).textContent.includes('longer'), row(12), !!row(45)]).toEqual([true, null, true]);
 });
 
 test('a hit on line 121 of a long message is marked and in view', async () => {

@@ -66,7 +66,9 @@ describe('two profiles sync through', () => {
   });
   describe.each(WEBDAV_SERVERS)('%s', (name) => {
     const dav = setUpWebdav(name);
-    test('over WebDAV', () => twoProfiles('webdav', dav.corsOptions()));
+    const isVault = name === WEBDAV_SERVERS[0];
+    test(`over WebDAV${isVault ? ', from a vault on each' : ''}`, () =>
+      twoProfiles('webdav', dav.corsOptions(), { isVault }));
   });
 });
 

@@ -52,7 +52,8 @@ const MAIN = `
 
 async function bundleForm(hook, form, component) {
   if (form === 'package') {
-    const imports = `import * as cubbyfs from 'cubbyfs'; window.cubbyfs = cubbyfs;`;
+    const imports = `import * as cubbyfs from 'cubbyfs'; import { createSync } from 'cubbyfs/sync';
+      Object.assign(window, { cubbyfs, createSync });`;
     return bundle({ source: `${imports} const useHook = cubbyfs.${hook}; ${MAIN} ${component}` });
   }
   const { folder, remove } = pasteIntoEmptyApp(`${hook}.${form}`);

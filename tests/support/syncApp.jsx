@@ -7,12 +7,12 @@ import 'cubbyfs/ui/styles.css';
 import { webdavFs } from 'cubbyfs/webdav';
 import { StrictMode, useState } from 'react';
 import { createRoot } from 'react-dom/client';
+import { vaultsOver } from './vault.js';
 
 const REMOTES = { s3: s3Fs, webdav: webdavFs, indexedDb: indexedDbFs };
-const fs = (window.fs = indexedDbFs());
 window.listings = 0;
 
-function App({ remote, options }) {
+function App({ fs, remote, options }) {
   const chat = useChat({ fs, convId: 'c' });
   const [sync] = useState(() =>
     createSync({ remote, chat, files: { fs }, intervalMs: 500, ...options }),
@@ -25,12 +25,13 @@ function App({ remote, options }) {
   );
 }
 
-window.connect = ([kind, remoteOptions, options]) => {
+window.connect = async ([kind, remoteOptions, { isVault, ...options } = {}]) => {
+  const fs = (window.fs = isVault ? (await vaultsOver(indexedDbFs()))[0] : indexedDbFs());
   const inner = REMOTES[kind](remoteOptions);
   const remote = { ...inner, readdir: (path) => (window.listings++, inner.readdir(path)) };
   createRoot(document.getElementById('root')).render(
     <StrictMode>
-      <App remote={remote} options={options} />
+      <App fs={fs} remote={remote} options={options} />
     </StrictMode>,
   );
 };
