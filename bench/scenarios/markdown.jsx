@@ -3,10 +3,12 @@ import 'cubbyfs/ui/styles.css';
 import { indexedDbFs, useChat } from 'cubbyfs';
 import { createRoot } from 'react-dom/client';
 import { SAMPLE_ANSWER } from '../../demo/sampleAnswer';
-import { lists, markdownLists } from '../peers/lists.jsx';
-import { mapValues, nextFrame } from '../support.js';
+import { markdownLists } from '../peers/lists.jsx';
+import { mapValues } from '../support.js';
 
 const PIECE_LENGTH = 100;
+
+const nextFrame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
 
 /** The peers draw no maths without plug-ins, so the answer has none. */
 const SECTION = `${SAMPLE_ANSWER.replace(/\$\$.*\$\$\n\n/, '')}\n`;
@@ -23,46 +25,42 @@ function App({ List, onChat, ...options }) {
 }
 
 /** Measures `length` characters of a reply that already has `before`. */
-const streaming =
-  (List, before, length, isPlain = false) =>
-  async () => {
-    let controller;
-    let chat;
-    const source = new ReadableStream({ start: (given) => (controller = given) });
-    const host = document.getElementById('root');
-    const root = createRoot(host);
-    const fs = indexedDbFs({ name: `markdown-${crypto.randomUUID()}` });
-    root.render(
-      <App fs={fs} List={List} respond={() => source} onChat={(given) => (chat = given)} />,
-    );
-    while (chat?.store.getState().status !== 'ready') await nextFrame();
-    await chat.send('question');
+const streaming = (List, before, length) => async () => {
+  let controller;
+  let chat;
+  const source = new ReadableStream({ start: (given) => (controller = given) });
+  const host = document.getElementById('root');
+  const root = createRoot(host);
+  const fs = indexedDbFs({ name: `markdown-${crypto.randomUUID()}` });
+  root.render(
+    <App fs={fs} List={List} respond={() => source} onChat={(given) => (chat = given)} />,
+  );
+  while (chat?.store.getState().status !== 'ready') await nextFrame();
+  await chat.send('question');
 
-    async function feed(text, step) {
-      for (let at = 0; at < text.length; at += step) {
-        controller.enqueue(text.slice(at, at + step));
-        await nextFrame();
-      }
+  async function feed(text, step) {
+    for (let at = 0; at < text.length; at += step) {
+      controller.enqueue(text.slice(at, at + step));
+      await nextFrame();
     }
-    // The first section loads whatever a contender loads on first use.
-    await feed(SECTION, PIECE_LENGTH);
-    await feed(answerOf(before), 10_000);
-    for (let frame = 0; frame < 30; frame++) await nextFrame();
-    return {
-      run: () => feed(answerOf(length), PIECE_LENGTH),
-      async check() {
-        controller.close();
-        while (chat.store.getState().isReplying) await nextFrame();
-        await nextFrame();
-        const sections = (SECTION + answerOf(before) + answerOf(length)).length / SECTION.length;
-        const isWhole = isPlain
-          ? host.textContent.split(SECTION.trim()).length === sections + 1
-          : host.querySelectorAll('table').length === sections;
-        root.unmount();
-        return isWhole;
-      },
-    };
+  }
+  // The first section loads whatever a contender loads on first use.
+  await feed(SECTION, PIECE_LENGTH);
+  await feed(answerOf(before), 10_000);
+  for (let frame = 0; frame < 30; frame++) await nextFrame();
+  return {
+    run: () => feed(answerOf(length), PIECE_LENGTH),
+    async check() {
+      controller.close();
+      while (chat.store.getState().isReplying) await nextFrame();
+      await nextFrame();
+      const sections = (SECTION + answerOf(before) + answerOf(length)).length / SECTION.length;
+      const isWhole = host.querySelectorAll('table').length === sections;
+      root.unmount();
+      return isWhole;
+    },
   };
+};
 
 const [, ...PEERS] = Object.keys(markdownLists);
 
@@ -70,10 +68,7 @@ export const markdownScenarios = [
   {
     id: 'list-markdown',
     title: 'Stream a 30 KB Markdown answer with code into the list',
-    contenders: {
-      ...mapValues(markdownLists, (List) => streaming(List, 0, 30_000)),
-      'as plain text in virtua': streaming(lists.virtua, 0, 30_000, true),
-    },
+    contenders: mapValues(markdownLists, (List) => streaming(List, 0, 30_000)),
     shows: ['busyMs', 'longestTaskMs'],
     targets: [{ figure: 'busyMs', against: PEERS, atMost: 0.5 }],
   },

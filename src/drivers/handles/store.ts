@@ -145,12 +145,15 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
     },
     async write(path, data, { previous }) {
       await put(path, data, previous && (await tree.file(path)));
+      tree.forgetFiles();
       return written(path, previous);
     },
     async append(path, data, previous) {
       const handle = await existing(path, tree.file(path));
       const added = isBytes(data) ? data : await data.handle.getFile();
-      await pour(added, await backend.open(handle, { keptBytes: (await handle.getFile()).size }));
+      // Another program may have added to a user's file since it was looked at.
+      const keptBytes = backend.isPrivate ? previous.size : (await handle.getFile()).size;
+      await pour(added, await backend.open(handle, { keptBytes }));
       const hasGrown = (isBytes(added) ? added.length : added.size) > 0;
       if (!isBytes(data)) await discard(data);
       // An append in place changes the version through the size. Keeping the stamp lets open

@@ -26,9 +26,10 @@ export async function childrenOf(directory: Directory): Promise<Handle[]> {
   return children;
 }
 
-/** Finds handles by path. It remembers directories, so it serves one operation only. */
+/** Finds handles by path. It remembers those that it finds, so it serves one operation only. */
 export function treeAt(backend: HandleBackend, root: Directory) {
   const known = new Map<string, Directory>();
+  const knownFiles = new Map<string, FileSystemFileHandle>();
 
   async function child<T>(path: string, get: (parent: Directory, name: string) => Promise<T>) {
     const parent = await directory(parentOf(path));
@@ -49,8 +50,14 @@ export function treeAt(backend: HandleBackend, root: Directory) {
     return found;
   }
 
-  const file = async (path: string) =>
-    path === '/' ? undefined : child(path, (parent, name) => parent.getFileHandle(name));
+  async function file(path: string): Promise<FileSystemFileHandle | undefined> {
+    if (path === '/') return undefined;
+    const found =
+      knownFiles.get(path) ?? (await child(path, (parent, name) => parent.getFileHandle(name)));
+    // Another program may remove a user's file at any time.
+    if (found && backend.isPrivate) knownFiles.set(path, found);
+    return found;
+  }
 
   const entry = async (path: string): Promise<Handle | undefined> =>
     known.get(path) ?? (await file(path)) ?? directory(path);
@@ -85,7 +92,9 @@ export function treeAt(backend: HandleBackend, root: Directory) {
     return true;
   }
 
-  return { root, directory, file, entry, parent, isAlias, forget: () => known.clear() };
+  const forgetFiles = () => knownFiles.clear();
+  const forget = () => (known.clear(), forgetFiles());
+  return { root, directory, file, entry, parent, isAlias, forget, forgetFiles };
 }
 
 export type Tree = ReturnType<typeof treeAt>;

@@ -12,7 +12,7 @@ import type { HandleBackend } from '../handles/backend.js';
 import { freeOrphanedUploads, type Staged } from '../handles/staging.js';
 import { writeAt } from '../handles/operations.js';
 import { fromStoredName, toStoredName } from './names.js';
-import { probeWorker, workerSink } from './worker.js';
+import { probeWorker, targetOf, workerSink } from './worker.js';
 
 export interface OpfsFsOptions {
   /** The directory, in the root of the origin's private file system. Default `cubbyfs`. */
@@ -82,8 +82,10 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
       }
       const top = origin ?? (await originRoot());
       await probeWorker(top, async () => backend.staging(await top.getDirectoryHandle(storedName)));
-      const names = await top.resolve(handle);
-      return (names && (await workerSink(names, extent))) ?? writableSink(handle, extent.keptBytes);
+      const target = await targetOf(top, handle);
+      return (
+        (target && (await workerSink(target, extent))) ?? writableSink(handle, extent.keptBytes)
+      );
     },
   };
 

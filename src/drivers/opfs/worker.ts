@@ -57,9 +57,16 @@ function call(step: string, file: number, fields: Record<string, unknown> & { by
   });
 }
 
+/** A file's handle, or the names that lead to it from the origin's root. */
+type Target = FileSystemFileHandle | string[];
+
+/** Safari cannot send a handle to a worker. Chromium can, which saves a lookup for each name. */
+export const targetOf = async (origin: Directory, handle: FileSystemFileHandle) =>
+  'userAgentData' in navigator ? handle : origin.resolve(handle);
+
 /** Opens a file in the worker. Returns `undefined` where there can be none, or it cannot write. */
 export async function workerSink(
-  names: string[],
+  target: Target,
   { keptBytes = 0, sizeBytes = 0 },
 ): Promise<Sink | undefined> {
   try {
@@ -81,7 +88,7 @@ export async function workerSink(
 
   for (let attempt = 0; ; attempt++) {
     try {
-      await call('open', file, { names, keptBytes, sizeBytes });
+      await call('open', file, { target, keptBytes, sizeBytes });
       break;
     } catch (error) {
       // A tab that was just closed gives up its lock a moment before its file.
@@ -112,7 +119,7 @@ export function probeWorker(origin: Directory, staging: () => Promise<Directory>
     const directory = await staging();
     const scratch = await directory.getFileHandle(`.cubbyfs-${uniqueId()}.tmp`, { create: true });
     try {
-      await (await workerSink((await origin.resolve(scratch)) ?? [], {}))?.close();
+      await (await workerSink((await targetOf(origin, scratch)) ?? [], {}))?.close();
     } finally {
       // If it is still locked, a later sweep takes it.
       await Promise.allSettled([directory.removeEntry(scratch.name)]);

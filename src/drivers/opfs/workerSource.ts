@@ -1,14 +1,14 @@
-/**
- * The worker's code. It is text, so that no bundler has a file to find or helpers to inject.
- * Files are named by path, since Safari cannot send a handle.
- */
+/** The worker's code. It is text, so that no bundler has a file to find or helpers to inject. */
 export const WORKER_SOURCE = `
 const files = new Map();
+async function find(names) {
+  let directory = await navigator.storage.getDirectory();
+  for (const name of names.slice(0, -1)) directory = await directory.getDirectoryHandle(name);
+  return directory.getFileHandle(names[names.length - 1]);
+}
 const steps = {
-  async open(file, { names, keptBytes, sizeBytes }) {
-    let directory = await navigator.storage.getDirectory();
-    for (const name of names.slice(0, -1)) directory = await directory.getDirectoryHandle(name);
-    const handle = await directory.getFileHandle(names[names.length - 1]);
+  async open(file, { target, keptBytes, sizeBytes }) {
+    const handle = Array.isArray(target) ? await find(target) : target;
     if (!handle.createSyncAccessHandle) throw new DOMException('', 'NotSupportedError');
     const access = await handle.createSyncAccessHandle();
     const oldSize = await access.getSize();
