@@ -6,8 +6,11 @@ import { versionOf } from '../format/files.js';
 export type Versions = readonly (readonly [path: string, version: string | null])[];
 
 export async function areCurrent(fs: Fs, versions: Versions): Promise<boolean> {
-  const found = await Promise.all(versions.map(([path]) => versionOf(fs, path)));
-  return versions.every(([, version], at) => found[at] === version);
+  const checks = versions.map(async ([path, version]) =>
+    // Asking for the version of a missing file makes an error, which is slow.
+    version === null ? !(await fs.exists(path)) : (await versionOf(fs, path)) === version,
+  );
+  return !(await Promise.all(checks)).includes(false);
 }
 
 /**

@@ -49,8 +49,10 @@ export function createListing({ space, get, set, track }: Scope) {
 
   async function load(archived = get().showsArchived) {
     if (archived !== get().showsArchived) wanted = PAGE_SIZE;
-    const pinned = await list({ archived, pinned: true, pageSize: MAX_PINNED });
-    const { found, ...end } = await fetch(archived, Math.max(wanted, PAGE_SIZE));
+    const [pinned, { found, ...end }] = await Promise.all([
+      list({ archived, pinned: true, pageSize: MAX_PINNED }),
+      fetch(archived, Math.max(wanted, PAGE_SIZE)),
+    ]);
     set({ conversations: found, pinned, showsArchived: archived, ...end });
   }
 
