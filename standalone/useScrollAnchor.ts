@@ -121,7 +121,8 @@ function keepPosition(
     // A row with a pixel or less in sight is not the one being read.
     const top = viewTop() + 1;
     rows = visibleRows(content, top, top + scroller.clientHeight).map(anchorAt);
-    part = rows[0] ? [anchorAt(firstVisiblePart(rows[0][0], top))] : [];
+    // At the end nothing is held, and this search would run for each token of a long reply.
+    part = rows[0] && !isFollowing ? [anchorAt(firstVisiblePart(rows[0][0], top))] : [];
     held = !hasScrolled && held[0]?.[0].isConnected ? [anchorAt(held[0][0])] : rows.slice(0, 1);
     lastTop = scroller.scrollTop;
     lastMax = maxTop();
