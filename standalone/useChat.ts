@@ -180,12 +180,12 @@ function transact<T>(type: 'read' | 'write' | 'remove', locate: Locate, work: Wo
     // A transaction ends if it waits for anything else, so the path is worked out first.
     const [path, db] = [await locate(), await connect()];
     const tx = db.transaction(STORES, type === 'read' ? 'readonly' : 'readwrite');
-    // Closing waits for `tx`. A connection that is kept blocks upgrades, and goes stale on iOS.
-    db.close();
-    const [value] = await Promise.all([work(tx as Tx, path), tx.done]).catch((error) => {
-      if (!tx.error) tx.abort();
-      throw tx.error ?? error;
-    });
+    // While Chromium clears a site's data, it may tell the connection and never the transaction.
+    const lost = new Promise<never>((_, fail) => (db.onclose = () => fail(Error('cleared data'))));
+    const [value] = await Promise.race([Promise.all([work(tx as Tx, path), tx.done]), lost])
+      .catch((error) => (tx.error || tx.abort(), Promise.reject(tx.error ?? error)))
+      // A connection that is kept blocks upgrades, and goes stale on iOS.
+      .finally(() => db.close());
     // Every tab is told of a change, in the words of the package's own events.
     const channel = type === 'read' ? undefined : new BroadcastChannel(CHANNEL);
     channel?.postMessage([{ type, path }]);

@@ -1,6 +1,7 @@
-/* global hook, codeOf, cubbyfs */
+/* global hook, codeOf, createSync, cubbyfs */
 import { describe, expect, test } from 'vitest';
 import { PLAIN_HTTP_HOST } from '../support/chromium.js';
+import { loseNextTransaction } from '../support/forcedClose.js';
 import {
   expectState,
   FORMS,
@@ -369,6 +370,32 @@ describe.each(PASTED)('%s and the package', (form) => {
       error: null,
     });
     expect(await add(full, 'torn', {})).toMatchObject({ id: 2 });
+  });
+
+  test('what it stored is synced, and it shows what sync has brought', async () => {
+    const [pasted, full] = [await app.open(form), await app.open('package')];
+    await addAll(pasted, 'c', ['one', 'two']);
+    const arrived = await full.evaluate(async () => {
+      const remote = cubbyfs.memoryFs();
+      const far = cubbyfs.createChat({ fs: cubbyfs.memoryFs() });
+      const [here, there] = [hook, far].map((chat) => createSync({ remote, chat }));
+      for (const sync of [here, there]) await sync.run();
+      await far.addMessage({ convId: 'c', message: { content: 'three' } });
+      for (const sync of [there, here]) await sync.run();
+      return (await far.loadHistory({ convId: 'c' })).map(({ content }) => content);
+    });
+    expect(arrived).toEqual(['one', 'two', 'three']);
+    const history = await call(pasted, 'loadHistory', { convId: 'c' });
+    expect(history.map(({ content }) => content)).toEqual(arrived);
+  });
+
+  test('it fails a call that the browser never answers, and goes on', async () => {
+    const page = await app.open(form, { convId: null });
+    await expectState(page, { status: 'ready' });
+    await page.evaluate(loseNextTransaction);
+    const adding = { convId: 'c', message: { content: 'lost' } };
+    expect(await codeOfCall(page, 'addMessage', adding)).toBe('UNKNOWN');
+    expect(await add(page, 'c', { content: 'next' })).toMatchObject({ id: 1 });
   });
 
   test('it refuses an fs, rather than store the text somewhere else', async () => {
