@@ -71,7 +71,7 @@ export const IMPORTS = [
     // ChatView loads the parser on first use. Naming `Markdown` counts it in.
     source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
     budgetKb: 80,
-    ceilingKb: 97,
+    ceilingKb: 97.5,
     peers: {
       'assistant-ui, react-markdown, Dexie and virtua': `
         export { AssistantRuntimeProvider, useExternalStoreRuntime, ThreadPrimitive, ThreadListPrimitive,

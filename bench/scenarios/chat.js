@@ -142,6 +142,10 @@ export const chatScenarios = [
     title: 'A page of 50 at a random depth of 100,000, 300 times',
     contenders: {
       ...mapValues(chatStores, (open) => paging(filledWith(100_000, open), randomPages(100_000))),
+      'one page that we have cached': paging(
+        filledWith(1000, chatStores.cubbyfs),
+        range(300).map(() => ['c', 100]),
+      ),
       'our chunks, only fetched': fetching(
         filledWith(100_000, chatStores.cubbyfs),
         randomPages(100_000),

@@ -1,5 +1,5 @@
 import { indexedDbFs, opfsFs } from 'cubbyfs/core';
-import { FILE_SYSTEM_PEERS, fileStores } from '../peers/files.js';
+import { FILE_SYSTEM_PEERS, fileStores, rawStore } from '../peers/files.js';
 import { fillFiles, freshName, inTurn, mapValues, noise, once, range } from '../support.js';
 
 const KILOBYTE = noise(1024);
@@ -67,7 +67,7 @@ export const fileScenarios = [
     id: 'files-write',
     title: 'Write 1,000 files of 1 KB, one at a time',
     contenders: mapValues(
-      fileStores,
+      { ...fileStores, 'raw, with a lookup': rawStore(true) },
       writing((write) => inTurn(NAMES, write)),
     ),
     targets: [{ against: 'raw', atMost: 1.3 }, { against: FILE_SYSTEM_PEERS }],

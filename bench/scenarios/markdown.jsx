@@ -4,11 +4,9 @@ import { indexedDbFs, useChat } from 'cubbyfs';
 import { createRoot } from 'react-dom/client';
 import { SAMPLE_ANSWER } from '../../demo/sampleAnswer';
 import { markdownLists } from '../peers/lists.jsx';
-import { mapValues } from '../support.js';
+import { mapValues, nextFrame } from '../support.js';
 
 const PIECE_LENGTH = 100;
-
-const nextFrame = () => new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
 
 /** The peers draw no maths without plug-ins, so the answer has none. */
 const SECTION = `${SAMPLE_ANSWER.replace(/\$\$.*\$\$\n\n/, '')}\n`;

@@ -4,13 +4,26 @@ import { freshName, inTurn, makeMessages, mapValues, once, range } from '../supp
 
 const query = 'absent';
 
-function searching(conversations, open) {
-  const filled = once(async () => {
+const filledWith = (conversations, open) =>
+  once(async () => {
     const store = await open(freshName());
     const messages = makeMessages(100_000 / conversations);
     await inTurn(range(conversations), (n) => store.addMany(`c${n}`, messages));
     return store;
   });
+
+/** The least that a scan of many conversations can cost: the text of their files. */
+const reading = (filled) => async () => {
+  const { fs } = await filled();
+  const read = (n) => fs.readText(`/chat/conv/c${n}/chunks/0.ndjson`);
+  const readGroup = (group) => Promise.all(range(50).map((n) => read(group * 50 + n)));
+  return {
+    run: () => inTurn(range(40), readGroup),
+    check: (texts) => texts.flat().every((text) => text.length > 5000),
+  };
+};
+
+function searching(filled) {
   const matches = ({ content }) => content.toLowerCase().includes(query);
   return async () => {
     const { chat, db } = await filled();
@@ -24,7 +37,10 @@ function searching(conversations, open) {
 const chatSearches = [1, 2000].map((count) => ({
   id: `search-${count === 1 ? 'one' : 'many'}`,
   title: `Search 100,000 messages in ${count === 1 ? 'one conversation' : '2,000 conversations'} for an absent word`,
-  contenders: mapValues(chatStores, (open) => searching(count, open)),
+  contenders: {
+    ...mapValues(chatStores, (open) => searching(filledWith(count, open))),
+    ...(count > 1 && { 'our files, only read': reading(filledWith(count, chatStores.cubbyfs)) }),
+  },
   shows: ['ms', 'longestTaskMs'],
   targets: [
     { against: 'Dexie', atMost: count === 1 ? 0.2 : 0.15 },

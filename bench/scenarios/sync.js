@@ -124,7 +124,8 @@ export const syncScenarios = [
     title:
       'First sync of 100,000 messages in 2,000 conversations, up and then down to a new device',
     contenders: { cubbyfs: firstSync, PouchDB: firstReplication },
-    maxRuns: 3,
+    // PouchDB takes several minutes for one run.
+    maxRuns: 1,
     targets: [
       { against: 'PouchDB', atMost: 0.2 },
       { figure: 'requests', below: 100 },

@@ -31,7 +31,9 @@ function scrolling(Component, count) {
       },
       check() {
         const { left, top } = scroller.getBoundingClientRect();
-        const { textContent } = document.elementFromPoint(left + 100, top + 100).closest('li');
+        const { textContent } = document
+          .elementFromPoint(left + 100, top + 100)
+          .closest('li, [role="treeitem"]');
         root.unmount();
         return Number(/note (\d+)/.exec(textContent)[1]) > 400;
       },
