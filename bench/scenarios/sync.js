@@ -97,15 +97,14 @@ function round(open, added) {
   };
 }
 
-/** Sends a file and 40 messages, all `scale` times a base size, up and then down to a new device. */
-const carrying = (scale) => async () => {
+/** Sends a file, and 40 messages of `length` characters, up and then down to a new device. */
+const carrying = (fileMb, length) => async () => {
   const [from, to] = range(2).map(() => {
     const fs = openFs();
     return { chat: createChat({ fs }), files: { fs } };
   });
   const remote = openFs();
-  const length = scale * 100_000;
-  await from.files.fs.writeFile('film', megabytes(scale * 20));
+  await from.files.fs.writeFile('film', megabytes(fileMb));
   await inTurn(range(40), async (n) => {
     const content = noise(length / 2).toHex();
     await from.chat.addMessage({ convId: `c${n % 4}`, message: { content } });
@@ -113,7 +112,7 @@ const carrying = (scale) => async () => {
   return {
     run: () => inTurn([from, to], (device) => createSync({ remote, ...device }).run()),
     check: async () =>
-      (await to.files.fs.stat('film')).size === (scale * 20) << 20 &&
+      (await to.files.fs.stat('film')).size === fileMb << 20 &&
       (await to.chat.loadHistory({ convId: 'c3' }))[9].content.length === length,
   };
 };
@@ -135,17 +134,19 @@ export const syncScenarios = [
   {
     id: 'sync-memory',
     title: 'Sync a file and 40 messages, up and then down',
-    contenders: { '400 MB, and 2 MB each': carrying(20), '40 MB, and 200 KB each': carrying(2) },
+    contenders: {
+      '40 MB, and 200 KB each': carrying(40, 200_000),
+      'a file of 400 MB': carrying(400, 200_000),
+      'messages of 2 MB': carrying(40, 2_000_000),
+    },
     maxRuns: 1,
     shows: ['ms', 'memoryMb'],
-    targets: [
-      {
-        figure: 'memoryMb',
-        of: '400 MB, and 2 MB each',
-        against: '40 MB, and 200 KB each',
-        atMost: 2,
-      },
-    ],
+    targets: ['a file of 400 MB', 'messages of 2 MB'].map((of) => ({
+      figure: 'memoryMb',
+      of,
+      against: '40 MB, and 200 KB each',
+      atMost: 1.25,
+    })),
   },
   ...[0, 1].map((added) => ({
     id: added ? 'sync-round-one' : 'sync-round-idle',
