@@ -10,7 +10,7 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { CHATGPT } from '../support/exports.js';
 import { plainDriver } from '../support/plainDriver.js';
 import { vaultsOver } from '../support/vault.js';
-import { copyAll, device, pair, remoteText, settle } from './devices.js';
+import { copyAll, device, intercepted, pair, remoteText, settle } from './devices.js';
 import { messagesOf } from './simulate.js';
 
 const summary = ({ chat }, convId = 'c') => chat.getConversationPreview(convId);
@@ -505,3 +505,37 @@ test('a field that is added while its message is deleted elsewhere is a conflict
   await settle(a, b);
   expect(await a.sync.conflicts()).toMatchObject([{ kind: 'deleted', lost: { note: 'mine' } }]);
 });
+
+test.each(['another tab', 'a copy by hand'])(
+  'a conversation that %s makes just as it arrives keeps both messages',
+  async (maker) => {
+    const [remote, inner, elsewhere] = [memoryFs(), memoryFs(), memoryFs()];
+    const message = { convId: 'c', message: { content: 'here' } };
+    await createChat({ fs: elsewhere }).addMessage(message);
+    let isMade = false;
+    const fs = intercepted(inner, async (method, operations) => {
+      if (
+        isMade ||
+        method !== 'batch' ||
+        !operations.some(({ path }) => path.includes('/c/chunks/'))
+      )
+        return;
+      isMade = true;
+      if (maker === 'another tab') return createChat({ fs: inner }).addMessage(message);
+      for (const name of ['meta.json', 'chunks/0.ndjson'])
+        await inner.writeFile(
+          `/chat/conv/c/${name}`,
+          await elsewhere.readFile(`/chat/conv/c/${name}`),
+        );
+    });
+    const [a, b] = [device(remote), device(remote, { fs })];
+    await b.add('earlier', {}, 'other');
+    await a.add('there');
+    await settle(a, b);
+    for (const { chat } of [a, b]) {
+      const roots = await chat.listBranches({ convId: 'c', id: 1 });
+      expect(roots.map(({ content }) => content).sort()).toEqual(['here', 'there']);
+    }
+    expect(await b.chat.verify()).toEqual({ problems: [] });
+  },
+);

@@ -75,6 +75,8 @@ export class ListIndex {
   private newLines: string[] = [];
   private newPages = new Map<string, Listed[]>();
   private oldPages: string[] = [];
+  /** The pages that the last save wrote. An import or a first sync adds to the same page many times. */
+  private savedPages = new Map<string, Listed[]>();
 
   constructor(fs: Fs, folder: string) {
     this.fs = fs;
@@ -169,7 +171,8 @@ export class ListIndex {
     } else {
       const index = this.pages.findIndex(([, , oldest]) => oldest <= record.seq);
       const page = this.pages.at(index) as PageRef;
-      this.replacePages([page], [...(await this.readPage(page)), record]);
+      const records = this.savedPages.get(page[0]) ?? (await this.readPage(page));
+      this.replacePages([page], [...records, record]);
     }
   }
 
@@ -209,7 +212,7 @@ export class ListIndex {
     const lineCount = isRewritten
       ? this.top.size + this.pending.size
       : this.lineCount + this.newLines.length;
-    Object.assign(this, { version, lineCount, mustRewrite: false });
+    Object.assign(this, { version, lineCount, mustRewrite: false, savedPages: this.newPages });
     Object.assign(this, { newLines: [], newPages: new Map(), oldPages: [] });
   }
 

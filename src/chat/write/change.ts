@@ -26,6 +26,8 @@ export interface ChangeOptions {
   seq?: number | undefined;
   /** Lets the plan see a damaged conversation as a missing one. */
   ignoresDamage?: boolean;
+  /** The caller has just found no such conversation, so the first attempt does not look again. */
+  wasMissing?: boolean;
 }
 
 const oneAtATime = /* @__PURE__ */ createQueue();
@@ -70,13 +72,13 @@ async function changeUnread<T>(
 ) {
   const list = space.list.cached;
   const before = space.reader.conversations.peek(space.folderOf(convId));
-  if (!before || !list?.covers.has(before)) return undefined;
+  if (!list || !(before ? list.covers.has(before) : options.wasMissing)) return undefined;
   // Without atomic batches, another chat may have begun the next chunk and not reached the list.
-  if (!space.fs.capabilities.atomicBatch && isHeadFull(before)) return undefined;
+  if (!space.fs.capabilities.atomicBatch && (!before || isHeadFull(before))) return undefined;
   const planned = await plan(before, stampFor(list, before, options)).catch(() => undefined);
   // With nothing to commit, no version would catch an answer that came from an old cache.
   if (!planned?.edit) return undefined;
-  await commit(space, { convId, edit: planned.edit, list, seqs: [before.meta.seq] });
+  await commit(space, { convId, edit: planned.edit, list, seqs: before ? [before.meta.seq] : [] });
   return planned;
 }
 

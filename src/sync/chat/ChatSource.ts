@@ -94,7 +94,10 @@ export class ChatSource implements Source {
 
   async collect(doc: string, round: Round, take: (segment: Segment) => Promise<void>) {
     const visit = await this.visitOf(doc, round);
-    const collecting = this.open(visit).then((conversation) => collect(visit, conversation, take));
+    // The visit has just confirmed the cached conversation, and each value is checked by its hash.
+    const cached = visit.space.reader.conversations.peek(visit.folder);
+    const opening = cached ? Promise.resolve(cached) : this.open(visit);
+    const collecting = opening.then((conversation) => collect(visit, conversation, take));
     // Damage is reported by the visit. Here it may also be a change that came in between.
     return collecting.catch((error: unknown) =>
       hasCode(error, 'CORRUPT') ? false : Promise.reject(error as Error),

@@ -93,7 +93,7 @@ export class Application {
         const planned = await (planning = plan(found, stamp)).catch(() => undefined);
         return { result: planned, edit: planned };
       },
-      options,
+      { ...options, wasMissing: !known },
     );
     await planning;
     if (!edit) throw changedMeanwhile();
