@@ -110,6 +110,28 @@ test('two tabs of a Zustand store change different keys, and follow each other',
   for (const stop of stops) stop();
 });
 
+test("a change between two overlapping rehydrations keeps the other tab's", async () => {
+  const open = storageOfTabs();
+  const fs = open();
+  const gates = [];
+  const readText = async (path) => (await gates.shift()?.(), fs.readText(path));
+  const [ours, theirs] = [persisted({ ...fs, readText }), persisted(open())];
+  await ours.hydrated();
+  await ours.store.setState({ n: 1 });
+  await theirs.store.persist.rehydrate();
+  await theirs.store.setState({ theme: 'dark' });
+
+  let release;
+  gates.push(undefined, () => new Promise((resolve) => (release = resolve)));
+  const [first, second] = [ours.store.persist.rehydrate(), ours.store.persist.rehydrate()];
+  await first;
+  const writing = ours.store.setState({ n: 2 });
+  release();
+  await Promise.all([writing, second]);
+  const state = { theme: 'dark', todos: [], n: 2 };
+  expect([ours.store.getState(), (await fs.readJson(FILE)).state]).toEqual([state, state]);
+});
+
 test('the first writes of two tabs are both kept, and a tab is not told of its own', async () => {
   const open = storageOfTabs();
   const tabs = [persisted(open()), persisted(open())];

@@ -39,6 +39,7 @@ function createStoreFile(fs: Fs, path: string) {
   /** The state as the store last read or wrote it. What differs from this is the store's change. */
   let known: { state: unknown } | undefined;
   let [reads, writes] = [0, 0];
+  let lastRead: object | undefined;
   /** A write that has not begun. Later states replace its text. */
   let waiting: { text: string; done: Promise<void> } | undefined;
 
@@ -49,13 +50,15 @@ function createStoreFile(fs: Fs, path: string) {
 
   async function read(): Promise<string | null> {
     reads++;
+    const own = (lastRead = {});
     try {
       // The result replaces the store's state, so it must hold every write up to that moment.
       for (;;) {
         const writesBefore = writes;
         const { text, state } = await inTurn(load);
         if (writes !== writesBefore) continue;
-        known = { state };
+        // Zustand drops the result of a read once a later one has begun.
+        if (own === lastRead) known = { state };
         return text;
       }
     } finally {
