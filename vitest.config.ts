@@ -14,9 +14,11 @@ import { firefoxProvider, webKitProvider } from './scripts/providers.js';
 
 const CHROMIUM_PROFILE = '.cache/chromium-profile';
 
-/** Node tests that need a server, or that repeat their work for every possible fault. */
+/** Node tests that need a server or other processes, stretch passphrases, or try every possible fault. */
 const SLOW_IN_NODE = [
   'tests/**/{s3,webdav}*.test.*',
+  'tests/drivers/node.test.js',
+  'tests/wrappers/encrypted.test.js',
   'tests/faults/{chat,vault}.test.js',
   'tests/fixtures/formats.test.js',
   'tests/sync/{simulation,remote}.test.js',
