@@ -15,7 +15,10 @@ function rowsOf({ scenario: { title, targets }, results }) {
     const { figure, of, best, shown, shownLimit, isMet } = judge(target, results);
     const key = `${figure} ${of}`;
     const others = Object.keys(results).filter(
-      (name) => name !== of && (!told.has(key) && of === 'cubbyfs' ? true : name === best),
+      (name) =>
+        name !== of &&
+        results[name][figure] &&
+        (!told.has(key) && of === 'cubbyfs' ? true : name === best),
     );
     const beside = others.map((name) => {
       const text = describe(figure, results[name][figure]);
