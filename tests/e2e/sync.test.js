@@ -1,6 +1,6 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { setUpApp } from '../support/app.js';
-import { launch } from '../support/chromium.js';
+import { launch, serve } from '../support/chromium.js';
 import { setUpS3 } from '../support/s3.js';
 import { setUpWebdav, WEBDAV_SERVERS } from '../support/webdav.js';
 
@@ -84,4 +84,13 @@ test('one tab works, both see the state, and the other takes over when it closes
   await first.close();
   await expect.poll(() => second.evaluate(() => window.listings)).toBeGreaterThan(0);
   expect(app.browser.errors).toEqual([]);
+});
+
+test('a WebDAV server that sends no CORS headers is named, with what to check', async () => {
+  const server = await serve({ '/dav/': 'no CORS' });
+  onTestFinished(() => server.close());
+  const tab = await app.open();
+  await tab.evaluate((url) => window.connect(['webdav', { url }]), `${server.url}/dav/`);
+  const error = () => tab.evaluate(() => window.sync?.getState().error ?? '');
+  await expect.poll(error, { timeout: 60_000 }).toContain('CORS');
 });
