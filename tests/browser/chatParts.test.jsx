@@ -254,6 +254,17 @@ test('deleting one of two replies leaves no stepper on the next question, and bo
   }
 });
 
+/** Presses Enter on another question, which must start no reply, and then Stop. */
+async function expectOneStoppedReply(host, state) {
+  const field = within(host).getByRole('textbox', { name: 'Message' });
+  fireEvent.change(field, { target: { value: 'again' } });
+  fireEvent.keyDown(field, { key: 'Enter' });
+  await press(host, 'Stop');
+  await expect
+    .poll(() => state().messages.map(({ status }) => status))
+    .toEqual([undefined, 'stopped']);
+}
+
 test('Stop ends a reply that another tab is writing, and Enter starts no second one', async () => {
   const { source, push } = manualSource();
   const { other, host, state } = await open({
@@ -263,13 +274,7 @@ test('Stop ends a reply that another tab is writing, and Enter starts no second 
   const writing = other.streamMessage({ convId, source });
   push('so far');
   await button(host, 'Stop');
-  const field = within(host).getByRole('textbox', { name: 'Message' });
-  fireEvent.change(field, { target: { value: 'again' } });
-  fireEvent.keyDown(field, { key: 'Enter' });
-  await press(host, 'Stop');
-  await expect
-    .poll(() => state().messages.map(({ status }) => status))
-    .toEqual([undefined, 'stopped']);
+  await expectOneStoppedReply(host, state);
   await writing;
 });
 
@@ -283,13 +288,7 @@ test('after a remount, Stop ends the reply that began before it, and Enter start
   remount();
   push(' and on');
   await expect.poll(() => texts('.cubby-text')).toEqual(['q', 'so far and on']);
-  const field = within(host).getByRole('textbox', { name: 'Message' });
-  fireEvent.change(field, { target: { value: 'again' } });
-  fireEvent.keyDown(field, { key: 'Enter' });
-  await press(host, 'Stop');
-  await expect
-    .poll(() => state().messages.map(({ status }) => status))
-    .toEqual([undefined, 'stopped']);
+  await expectOneStoppedReply(host, state);
   expect(respond.mock.calls.map(([{ signal }]) => signal.aborted)).toEqual([true]);
 });
 

@@ -1,4 +1,5 @@
 import { sha256 } from '@noble/hashes/sha2.js';
+import { bytesToHex } from '@noble/hashes/utils.js';
 import { encodeText } from '../../fs/bytes.js';
 
 const MAX_NAME_LENGTH = 80;
@@ -22,8 +23,7 @@ export function encodeName(text: string): string {
       /^(con|prn|aux|nul|(com|lpt)\d)$/.test(text) ? escape(first) : first,
     );
   if (name.length <= MAX_NAME_LENGTH) return name || '%';
-  const digest = Array.from(sha256(encodeText(name)).subarray(0, 20), (byte) => hex(byte, 2));
-  return name.slice(0, 32) + HASH_MARK + digest.join('');
+  return name.slice(0, 32) + HASH_MARK + bytesToHex(sha256(encodeText(name)).subarray(0, 20));
 }
 
 /** `undefined` for a hashed name, and for one that `encodeName` does not give. */

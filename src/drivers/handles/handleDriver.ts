@@ -3,7 +3,7 @@ import type { Bytes, Driver, DriverEntry, DriverStore } from '../../fs/driver.js
 import { FsError } from '../../base/errors.js';
 import { withLock } from '../../base/locks.js';
 import { withUploadLock } from '../../fs/uploadLocks.js';
-import { hasName } from './native.js';
+import { hasName, isChromium } from './native.js';
 import type { HandleBackend } from './backend.js';
 import { discard, stage, type Staged } from './staging.js';
 import { stampOf, storeOn } from './store.js';
@@ -46,7 +46,7 @@ export function handleDriver(backend: HandleBackend) {
       });
     // `Blob.stream()` is used only in Chromium. WebKit reads the whole file ahead, and only
     // Chromium is known never to mix two versions.
-    const canStream = backend.isPrivate && 'userAgentData' in navigator;
+    const canStream = backend.isPrivate && isChromium();
     return streamOf((canStream ? inOneStream : inPieces)(withPart, from, to));
   }
 

@@ -19,6 +19,8 @@ export const extras = (handle: FileSystemHandle) => handle as HandleExtras;
 export const isNative = (handle: FileSystemHandle): boolean =>
   typeof FileSystemHandle !== 'undefined' && handle instanceof FileSystemHandle;
 
+export const isChromium = (): boolean => 'userAgentData' in navigator;
+
 export const hasName = (error: unknown, ...names: string[]): boolean =>
   names.includes((error as Error | undefined)?.name ?? '');
 

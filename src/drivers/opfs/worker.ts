@@ -1,7 +1,7 @@
 // Sync access handles write in place, so an append costs what it adds. Only workers have them.
 import type { Bytes } from '../../fs/driver.js';
 import { uniqueId } from '../../base/ids.js';
-import { hasName, type Directory } from '../handles/native.js';
+import { hasName, isChromium, type Directory } from '../handles/native.js';
 import type { Sink } from '../handles/sink.js';
 import { inPlace } from './inPlace.js';
 import { WORKER_SOURCE } from './workerSource.js';
@@ -62,7 +62,7 @@ type Target = FileSystemFileHandle | string[];
 
 /** Safari cannot send a handle to a worker. Chromium can, which saves a lookup for each name. */
 export const targetOf = async (origin: Directory, handle: FileSystemFileHandle) =>
-  'userAgentData' in navigator ? handle : origin.resolve(handle);
+  isChromium() ? handle : origin.resolve(handle);
 
 /** Opens a file in the worker. Returns `undefined` where there can be none, or it cannot write. */
 export async function workerSink(

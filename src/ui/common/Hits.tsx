@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useState, type ReactNode } from 'react';
-import { useLabels } from './labels.js';
+import { classes, useLabels } from './labels.js';
 
 const PAGE_SIZE = 30;
 const DELAY_MS = 120;
@@ -48,7 +48,7 @@ function useHits<Hit>(searched: Searched<Hit>, query: string, limit: number) {
 
 /** The live hits of a search, a page at a time. */
 export function Hits<Hit>(props: HitsProps<Hit>) {
-  const { searched, query, className = '', explain, keyOf, renderHit, onOpen } = props;
+  const { searched, query, className, explain, keyOf, renderHit, onOpen } = props;
   const labels = useLabels();
   const [limit, setLimit] = useState(PAGE_SIZE);
   const found = useHits(searched, query, limit + 1);
@@ -56,7 +56,7 @@ export function Hits<Hit>(props: HitsProps<Hit>) {
   let note = found ? labels.noResults : labels.loading;
   if (found?.error) note = explain(found.error);
   return (
-    <div className={`cubby-scroll ${className}`}>
+    <div className={classes('cubby-scroll', className)}>
       <div role="status" className={hits.length ? undefined : 'cubby-empty'}>
         {!hits.length && note}
       </div>
