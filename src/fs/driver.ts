@@ -38,6 +38,8 @@ export interface DriverStore<Body = ByteStream> {
   stat(path: string): Promise<DriverEntry | undefined>;
   /** In any order. `undefined` if `path` is not a directory. */
   list(path: string): Promise<[name: string, entry: DriverEntry][] | undefined>;
+  /** The names that `list` would give, for a driver that finds them sooner. Empty if there are none. */
+  listNames?(path: string): Promise<string[]>;
   /**
    * An entry and its bytes, of one version. `undefined` if `path` is not a file. `range` is as in
    * `Blob.slice`. Give a lazy stream or a Blob where the range is large. With a stream, `file` may

@@ -36,6 +36,24 @@ describe('opfsFs', () => {
   );
 });
 
+test('a file that was used lately is looked up again after it is moved or replaced', async () => {
+  const { fs, other } = open();
+  const read = (path) => fs.readText(path).catch(({ code }) => code);
+  for (const mover of [fs, other]) {
+    await fs.writeFile('a/file', 'old');
+    expect(await read('a/file')).toBe('old');
+    await mover.rename('a/file', 'moved');
+    expect([await read('a/file'), await read('moved')]).toEqual(['NOT_FOUND', 'old']);
+    await mover.writeFile('a/file', 'new');
+    expect(await read('a/file')).toBe('new');
+    await mover.rm('moved');
+    await mover.writeFile('moved/inner', 'text');
+    expect((await fs.stat('moved')).kind).toBe('directory');
+    await mover.rm('/', { recursive: true });
+    expect(await read('a/file')).toBe('NOT_FOUND');
+  }
+});
+
 test.for(['move, remove', 'createWritable', 'createWritable, move, remove'])(
   'files are written, moved and removed without %s',
   async (methods, { skip }) => {

@@ -6,7 +6,7 @@ import { nameOf, parentOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { handleDriver } from '../handles/handleDriver.js';
 import { isGranted, notGranted, type AccessMode } from '../handles/native.js';
-import { writableSink } from '../handles/sink.js';
+import { pour, writableSink } from '../handles/sink.js';
 import { isHidden, type HandleBackend } from '../handles/backend.js';
 import type { Staged } from '../handles/staging.js';
 import { refusedName } from '../handles/tree.js';
@@ -53,7 +53,7 @@ export function directoryDriver(
     },
     listedName: (name) => name,
     staging: async (root) => root,
-    open: (handle, { keptBytes }) => writableSink(handle, keptBytes),
+    write: async (handle, data, { keptBytes }) => pour(data, await writableSink(handle, keptBytes)),
     onChange: (change, version) => watching.onChange(change, version),
   };
   const driver = handleDriver(backend);

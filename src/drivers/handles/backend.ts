@@ -1,6 +1,12 @@
 import type { Change } from '../../fs/types.js';
 import type { Directory } from './native.js';
-import type { Sink } from './sink.js';
+import type { Content } from './sink.js';
+
+/** A write adds to a file's first `keptBytes`, or else replaces it with `sizeBytes`. */
+export interface Extent {
+  keptBytes?: number;
+  sizeBytes?: number;
+}
 
 /** Where OPFS and a user's folder differ. The handle driver does the rest for both. */
 export interface HandleBackend {
@@ -8,6 +14,11 @@ export interface HandleBackend {
   place: string;
   /** Only cubbyfs changes these files, and it appends to them in place. */
   isPrivate: boolean;
+  /**
+   * Handles that earlier operations found, by path. Set only where a handle stands for its path,
+   * whatever happens to the file, as in Chromium's OPFS.
+   */
+  recentFiles?: Map<string, FileSystemFileHandle> | undefined;
   /** Called for each operation, so that it can check permission or make the directory again. */
   root(write: boolean): Promise<Directory>;
   /** The names that an entry may be stored under. A new entry takes the first. */
@@ -16,11 +27,8 @@ export interface HandleBackend {
   listedName(stored: string): string;
   /** Holds files that are still being written. */
   staging(root: Directory): Promise<Directory>;
-  /** Opens a file to add to its first `keptBytes`, or else to replace it with `sizeBytes`. */
-  open(
-    handle: FileSystemFileHandle,
-    extent: { keptBytes?: number; sizeBytes?: number },
-  ): Promise<Sink>;
+  /** A failure leaves the file as it was. */
+  write(handle: FileSystemFileHandle, data: Content, extent: Extent): Promise<void>;
   /** Hears of each change, with the version that it left. */
   onChange?(change: Change, version: string | undefined): void;
 }

@@ -3,7 +3,6 @@ import { isBytes } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { extras, hasName, ifPresent, tryMove, type Directory, type Handle } from './native.js';
-import { pour } from './sink.js';
 import type { HandleBackend } from './backend.js';
 import { childrenOf } from './tree.js';
 
@@ -34,10 +33,7 @@ export async function writeAt(
   const old = await ifPresent(directory.getFileHandle(name));
   const handle = old ?? (await directory.getFileHandle(name, { create: true }));
   try {
-    await pour(
-      data,
-      await backend.open(handle, { sizeBytes: isBytes(data) ? data.length : data.size }),
-    );
+    await backend.write(handle, data, { sizeBytes: isBytes(data) ? data.length : data.size });
   } catch (error) {
     // The first error is the one to report.
     if (!old) await Promise.allSettled([directory.removeEntry(name)]);

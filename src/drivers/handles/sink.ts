@@ -3,6 +3,8 @@ import type { Bytes, ByteStream } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { hasName } from './native.js';
 
+export type Content = Bytes | Blob | ByteStream;
+
 /** A file that is open for writing. `abort` leaves it as it was. */
 export interface Sink {
   write(bytes: Bytes): Promise<void>;
@@ -37,7 +39,7 @@ export async function writableSink(handle: FileSystemFileHandle, keptBytes = 0):
 
 /** Writes all of `data` and closes the sink, or else aborts it. `confirm` may still refuse. */
 export async function pour(
-  data: Bytes | Blob | ByteStream,
+  data: Content,
   sink: Sink,
   confirm?: () => Promise<void>,
 ): Promise<void> {

@@ -1,8 +1,7 @@
-import type { Bytes, ByteStream } from '../../fs/driver.js';
 import { uniqueId } from '../../base/ids.js';
 import { afterUpload } from '../../fs/uploadLocks.js';
 import { hasName, type Directory } from './native.js';
-import { pour } from './sink.js';
+import type { Content } from './sink.js';
 import type { HandleBackend } from './backend.js';
 
 /** A whole file under a hidden name, waiting to be moved into place. */
@@ -62,7 +61,7 @@ export async function discard({ directory, name }: Staged): Promise<void> {
 export async function stage(
   backend: HandleBackend,
   root: Directory,
-  data: Bytes | Blob | ByteStream,
+  data: Content,
   id = uniqueId(),
 ) {
   const directory = await backend.staging(root);
@@ -74,7 +73,7 @@ export async function stage(
   const handle = await directory.getFileHandle(name, { create: true });
   const staged: Staged = { directory, name, handle };
   try {
-    await pour(data, await backend.open(handle, {}));
+    await backend.write(handle, data, {});
     return staged;
   } catch (error) {
     await discard(staged);

@@ -4,7 +4,6 @@ import { FsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { childOf, nameOf } from '../../fs/paths.js';
 import { hasName, ifPresent, type Handle } from './native.js';
-import { pour } from './sink.js';
 import type { HandleBackend } from './backend.js';
 import { discard, stage, type Staged } from './staging.js';
 import { dropStamps, readStamps, renewStamp, stampKey } from './stamps.js';
@@ -37,9 +36,14 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
   const keyOf = (path: string, state: FileState) =>
     stampKey(backend.place, stampPath(path), backend.isPrivate ? '' : printed(state));
 
-  async function describe(path: string, file: File): Promise<DriverEntry> {
+  async function findFile(path: string) {
+    // A private file's stamp is found by its path alone, so it need not wait for the file.
+    const early = backend.recentFiles?.has(path) && readStamps([stampKey(backend.place, path, '')]);
+    const file = await tree.snapshot(path);
+    if (!file) return undefined;
     const state = stateOf(file);
-    return toEntry(state, (await readStamps([keyOf(path, state)]))[0]);
+    const stamps = early || readStamps([keyOf(path, state)]);
+    return { file, describing: stamps.then(([stamp]) => toEntry(state, stamp)) };
   }
 
   async function existing<T>(path: string, finding: Promise<T | undefined>): Promise<T> {
@@ -106,10 +110,8 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
 
   return {
     async stat(path) {
-      const handle = await tree.entry(path);
-      if (handle?.kind !== 'file') return handle && DIRECTORY;
-      const file = await ifPresent(handle.getFile());
-      return file && describe(path, file);
+      if (tree.isKnownDirectory(path)) return DIRECTORY;
+      return (await findFile(path))?.describing ?? ((await tree.directory(path)) && DIRECTORY);
     },
     async list(path) {
       const directory = await tree.directory(path);
@@ -132,13 +134,18 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
       files.forEach(([name, state], index) => entries.push([name, toEntry(state, stamps[index])]));
       return entries;
     },
+    async listNames(path) {
+      const directory = await tree.directory(path);
+      const children = directory && (await ifPresent(childrenOf(directory)));
+      return children?.map(({ name }) => backend.listedName(name)) ?? [];
+    },
     async read(path, range) {
-      const handle = await tree.file(path);
-      const file = handle && (await ifPresent(handle.getFile()));
-      if (!file) return undefined;
+      const found = await findFile(path);
+      if (!found) return undefined;
+      const { file, describing } = found;
       const part = file.slice(...resolveRange(range, file.size));
       const [entry, body] = await Promise.all([
-        describe(path, file),
+        describing,
         part.size > PIECE_BYTES ? part : toBytes(part).catch(asConflict),
       ]);
       return { entry, body };
@@ -153,7 +160,7 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
       const added = isBytes(data) ? data : await data.handle.getFile();
       // Another program may have added to a user's file since it was looked at.
       const keptBytes = backend.isPrivate ? previous.size : (await handle.getFile()).size;
-      await pour(added, await backend.open(handle, { keptBytes }));
+      await backend.write(handle, added, { keptBytes });
       const hasGrown = (isBytes(added) ? added.length : added.size) > 0;
       if (!isBytes(data)) await discard(data);
       // An append in place changes the version through the size. Keeping the stamp lets open
@@ -170,6 +177,8 @@ export function storeOn(backend: HandleBackend, tree: Tree): DriverStore<Staged>
       await removed(path);
     },
     async move(from, to) {
+      // A handle that is moved stands for its new path.
+      backend.recentFiles?.clear();
       const source = await existing(from, tree.entry(from));
       if (await tree.isAlias(from, to)) await respell(from, source, await locate(to));
       else {

@@ -59,6 +59,21 @@ export function treeAt(backend: HandleBackend, root: Directory) {
     return found;
   }
 
+  /** The file as it is now. A recent handle spares a lookup for each name in the path. */
+  async function snapshot(path: string): Promise<File | undefined> {
+    const recent = backend.recentFiles?.get(path);
+    const current = await recent?.getFile().catch(() => undefined);
+    // If a directory has taken the file's place, Chromium describes that as an empty file.
+    if (recent && current?.size) {
+      knownFiles.set(path, recent);
+      return current;
+    }
+    backend.recentFiles?.delete(path);
+    const handle = await file(path);
+    if (handle) backend.recentFiles?.set(path, handle);
+    return handle && ifPresent(handle.getFile());
+  }
+
   const entry = async (path: string): Promise<Handle | undefined> =>
     known.get(path) ?? (await file(path)) ?? directory(path);
 
@@ -92,9 +107,21 @@ export function treeAt(backend: HandleBackend, root: Directory) {
     return true;
   }
 
+  const isKnownDirectory = (path: string) => known.has(path);
   const forgetFiles = () => knownFiles.clear();
   const forget = () => (known.clear(), forgetFiles());
-  return { root, directory, file, entry, parent, isAlias, forget, forgetFiles };
+  return {
+    root,
+    directory,
+    file,
+    snapshot,
+    entry,
+    parent,
+    isAlias,
+    isKnownDirectory,
+    forget,
+    forgetFiles,
+  };
 }
 
 export type Tree = ReturnType<typeof treeAt>;

@@ -4,21 +4,23 @@ import { createFs } from '../../fs/createFs.js';
 import type { Driver } from '../../fs/driver.js';
 import { FsError, newerFormat } from '../../base/errors.js';
 import { withLock } from '../../base/locks.js';
+import { RecentMap } from '../../base/RecentMap.js';
 import type { Fs } from '../../fs/types.js';
 import { handleDriver } from '../handles/handleDriver.js';
-import { ifPresent, type Directory } from '../handles/native.js';
-import { writableSink } from '../handles/sink.js';
+import { ifPresent, isChromium, type Directory } from '../handles/native.js';
+import { pour, writableSink } from '../handles/sink.js';
 import type { HandleBackend } from '../handles/backend.js';
 import { freeOrphanedUploads, type Staged } from '../handles/staging.js';
 import { writeAt } from '../handles/operations.js';
 import { fromStoredName, toStoredName } from './names.js';
-import { probeWorker, targetOf, workerSink } from './worker.js';
+import { probeWorker, targetOf, writeInWorker } from './worker.js';
 
 export interface OpfsFsOptions {
   /** The directory, in the root of the origin's private file system. Default `cubbyfs`. */
   name?: string | undefined;
 }
 
+const RECENT_FILES = 32;
 const FORMAT = 1;
 const FORMAT_FILE = '.cubbyfs-format';
 const STAGING_DIRECTORY = '.cubbyfs-staging';
@@ -61,6 +63,7 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
         .then(freeOrphanedUploads)
         .catch(() => {});
     origin = opened;
+    backend.recentFiles = isChromium() ? new RecentMap(RECENT_FILES) : undefined;
     return directory;
   }
 
@@ -75,17 +78,16 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
     spellings: (entryName) => [toStoredName(entryName)],
     listedName: fromStoredName,
     staging: (root) => root.getDirectoryHandle(STAGING_DIRECTORY, { create: true }),
-    async open(handle, extent) {
+    async write(handle, data, extent) {
       // To replace a file where it stands, createWritable is the safer of the two.
       if (extent.sizeBytes !== undefined && typeof handle.createWritable === 'function') {
-        return writableSink(handle);
+        return pour(data, await writableSink(handle));
       }
       const top = origin ?? (await originRoot());
       await probeWorker(top, async () => backend.staging(await top.getDirectoryHandle(storedName)));
       const target = await targetOf(top, handle);
-      return (
-        (target && (await workerSink(target, extent))) ?? writableSink(handle, extent.keptBytes)
-      );
+      if (target && (await writeInWorker(target, data, extent))) return;
+      await pour(data, await writableSink(handle, extent.keptBytes));
     },
   };
 

@@ -1,8 +1,10 @@
 // Sync access handles write in place, so an append costs what it adds. Only workers have them.
+import { isBytes } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { uniqueId } from '../../base/ids.js';
 import { hasName, isChromium, type Directory } from '../handles/native.js';
-import type { Sink } from '../handles/sink.js';
+import type { Extent } from '../handles/backend.js';
+import { pour, type Content } from '../handles/sink.js';
 import { inPlace } from './inPlace.js';
 import { WORKER_SOURCE } from './workerSource.js';
 
@@ -64,31 +66,36 @@ type Target = FileSystemFileHandle | string[];
 export const targetOf = async (origin: Directory, handle: FileSystemFileHandle) =>
   isChromium() ? handle : origin.resolve(handle);
 
-/** Opens a file in the worker. Returns `undefined` where there can be none, or it cannot write. */
-export async function workerSink(
+/** Returns `false`, with nothing written, where there can be no worker or it cannot write. */
+export async function writeInWorker(
   target: Target,
-  { keptBytes = 0, sizeBytes = 0 },
-): Promise<Sink | undefined> {
+  data: Content,
+  { keptBytes = 0, sizeBytes = 0 }: Extent,
+): Promise<boolean> {
   try {
     if (!inPlace.isUnusable) running ??= start();
   } catch {
     // A service worker cannot start workers, nor can a page that requires Trusted Types.
     inPlace.isUnusable = true;
   }
-  if (inPlace.isUnusable) return undefined;
+  if (inPlace.isUnusable) return false;
 
   const file = ++lastId;
   let closing: Promise<void> | undefined;
+  const release = () => {
+    if (!--openFiles) idleTimer = setTimeout(stop, IDLE_MS);
+  };
   const close = (isAborted: boolean) =>
-    (closing ??= call('close', file, { isAborted }).finally(() => {
-      if (!--openFiles) idleTimer = setTimeout(stop, IDLE_MS);
-    }));
+    (closing ??= call('close', file, { isAborted }).finally(release));
   openFiles++;
   clearTimeout(idleTimer);
 
   for (let attempt = 0; ; attempt++) {
     try {
-      await call('open', file, { target, keptBytes, sizeBytes });
+      const fields = { target, keptBytes, sizeBytes };
+      // Bytes that are at hand take one message instead of three.
+      if (isBytes(data)) await call('writeAll', file, { ...fields, bytes: data.slice() });
+      else await call('open', file, fields);
       break;
     } catch (error) {
       // A tab that was just closed gives up its lock a moment before its file.
@@ -101,14 +108,18 @@ export async function workerSink(
       if (!hasName(error, 'NotSupportedError')) throw error;
       inPlace.isUnusable = true;
       stop();
-      return undefined;
+      return false;
     }
   }
-  return {
-    write: (bytes) => call('write', file, { bytes: bytes.slice() }),
-    close: () => close(false),
-    abort: () => close(true),
-  };
+  if (isBytes(data)) release();
+  else {
+    await pour(data, {
+      write: (bytes) => call('write', file, { bytes: bytes.slice() }),
+      close: () => close(false),
+      abort: () => close(true),
+    });
+  }
+  return true;
 }
 
 let probing: Promise<void> | undefined;
@@ -119,7 +130,7 @@ export function probeWorker(origin: Directory, staging: () => Promise<Directory>
     const directory = await staging();
     const scratch = await directory.getFileHandle(`.cubbyfs-${uniqueId()}.tmp`, { create: true });
     try {
-      await (await workerSink((await targetOf(origin, scratch)) ?? [], {}))?.close();
+      await writeInWorker((await targetOf(origin, scratch)) ?? [], new Uint8Array(), {});
     } finally {
       // If it is still locked, a later sweep takes it.
       await Promise.allSettled([directory.removeEntry(scratch.name)]);

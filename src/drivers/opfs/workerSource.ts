@@ -33,6 +33,11 @@ const steps = {
       await access.close();
     }
   },
+  async writeAll(file, data) {
+    await steps.open(file, data);
+    steps.write(file, data);
+    await steps.close(file, data);
+  },
 };
 onmessage = async ({ data }) => {
   try {
