@@ -46,6 +46,7 @@ export function memoryDriver(): Driver<Bytes> {
       const children = find(path)?.children;
       return children && Array.from(children, ([name, node]) => [name, node.entry]);
     },
+    listNames: async (path) => [...(find(path)?.children?.keys() ?? [])],
     async read(path, range) {
       const { entry, buffer } = find(path) ?? {};
       return entry && buffer && { entry, body: buffer.slice(...resolveRange(range, entry.size)) };

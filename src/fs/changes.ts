@@ -1,5 +1,5 @@
 import { isWithin } from './paths.js';
-import type { Change } from './types.js';
+import type { Change, Entry } from './types.js';
 
 /** Calls an app's callback. Its error is reported as uncaught, and fails nothing of ours. */
 export function notify<T>(listener: (value: T) => void, value: T): void {
@@ -14,16 +14,27 @@ export function notify<T>(listener: (value: T) => void, value: T): void {
 export const concerns = (change: Change, path: string): boolean =>
   isWithin(change.path, path) || isWithin(path, change.path);
 
+/** Gives the entry that a write in this thread has left, which spares a view its own lookup. */
+export const writtenEntries = /* @__PURE__ */ new WeakMap<Change, (() => Entry) | undefined>();
+
 /** `movedTo` is not enumerable, so that a change still equals its `{ type, path }`. */
-export const copyChange = (change: Change, movedTo = change.movedTo): Change =>
-  Object.defineProperty({ ...change }, 'movedTo', { value: movedTo, enumerable: false });
+export function copyChange(change: Change, movedTo = change.movedTo): Change {
+  const copy = Object.defineProperty({ ...change }, 'movedTo', {
+    value: movedTo,
+    enumerable: false,
+  });
+  writtenEntries.set(copy, writtenEntries.get(change));
+  return copy;
+}
 
 const onlookers = /* @__PURE__ */ new Set<() => void>();
 
-let heardCount = 0;
-
-/** Rises with every change that this thread makes or hears of, in any place. */
-export const changeCount = (): number => heardCount;
+/** These rise with the changes that this thread makes or hears of, in any place. */
+export const changeCounts = {
+  all: 0,
+  /** Those that may have made, moved or removed a file, and not only changed its content. */
+  ofPaths: 0,
+};
 
 /** Calls `listener` for every change that this thread makes or hears of, in any place. */
 export function onAnyChange(listener: () => void): () => void {
@@ -50,7 +61,7 @@ function createChanges(place: string | undefined): Changes {
   let sentAt = -Infinity;
 
   function deliver(changes: readonly Change[]) {
-    heardCount++;
+    changeCounts.all++;
     for (const onlooker of onlookers) onlooker();
     for (const watcher of [...watchers]) {
       for (const change of changes) {
@@ -64,7 +75,11 @@ function createChanges(place: string | undefined): Changes {
   function open() {
     if (channel || place === undefined || typeof BroadcastChannel === 'undefined') return channel;
     channel = new BroadcastChannel(`cubbyfs:${place}`);
-    channel.onmessage = (event: MessageEvent<Change[]>) => deliver(event.data);
+    channel.onmessage = (event: MessageEvent<Change[]>) => {
+      // A message does not say whether a file is new.
+      changeCounts.ofPaths++;
+      deliver(event.data);
+    };
     // In Node, an open channel would keep the process alive.
     (channel as { unref?: () => void }).unref?.();
     return channel;

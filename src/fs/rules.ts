@@ -1,5 +1,6 @@
 // The rules that every driver shares, written against a driver's basic steps.
 import { concat, isBytes, toBytes, toStream } from './bytes.js';
+import { changeCounts } from './changes.js';
 import type { Bytes, ByteStream, DriverEntry, DriverStore } from './driver.js';
 import { ROOT } from './entry.js';
 import { FsError, throwIfAborted } from '../base/errors.js';
@@ -58,6 +59,7 @@ export async function applyStep(store: Store, step: Step<unknown>): Promise<Driv
         await store.remove(childOf(path, name), entry, true);
       }
     }
+    changeCounts.ofPaths++;
     return true;
   }
 
@@ -68,7 +70,9 @@ export async function applyStep(store: Store, step: Step<unknown>): Promise<Driv
   if (step.op === 'write' || !previous) {
     const { op, type, metadata, overwrite } = step;
     const isConditional = ifVersion !== undefined || overwrite === false || op === 'append';
-    return store.write(path, step.data, { previous, type, metadata, isConditional });
+    const entry = await store.write(path, step.data, { previous, type, metadata, isConditional });
+    if (!previous) changeCounts.ofPaths++;
+    return entry;
   }
   return store.append
     ? store.append(path, step.data, previous)

@@ -1,6 +1,7 @@
 import { buildFs } from './buildFs.js';
 import { isBytes } from './bytes.js';
-import { changesAt, concerns, notify } from './changes.js';
+import { changeCounts, changesAt, concerns, notify, writtenEntries } from './changes.js';
+import { nameListers } from './directories.js';
 import type { DriverStore, TransactionalDriver } from './driver.js';
 import { byName, toEntry } from './entry.js';
 import { FsError, toFsError } from '../base/errors.js';
@@ -65,12 +66,12 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
             throw toFsError(error, path);
           });
           const movedTo = step.op === 'rm' && step[MOVED_TO];
-          if (result)
-            done.push({
-              type: result === true ? 'remove' : 'write',
-              path,
-              ...(movedTo && { movedTo }),
-            });
+          const type = result === true ? 'remove' : 'write';
+          const change: Change = { type, path, ...(movedTo && { movedTo }) };
+          if (result) done.push(change);
+          // Other storage may describe a file a little differently when it is asked later.
+          if (typeof result === 'object' && capabilities.atomicBatch)
+            writtenEntries.set(change, () => toEntry(path, result));
           entries.push(typeof result === 'boolean' ? undefined : toEntry(path, result));
         }
         return entries;
@@ -106,7 +107,7 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
   }
 
   // Built here, since webpack 5.114 loses the driver when it minifies `buildFs(toVolume(driver))`.
-  return buildFs({
+  const fs = buildFs({
     capabilities,
     stat: (path) =>
       reading(path, async (store) => {
@@ -135,6 +136,7 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
     async rename(from, to, overwrite) {
       await writing([from, to], (store) => move(store, { from, to, overwrite }, stage));
       if (from === to) return;
+      changeCounts.ofPaths++;
       changes.emit([
         { type: 'remove', path: from, movedTo: to },
         { type: 'write', path: to },
@@ -155,4 +157,7 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
       changes.release();
     },
   });
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is a key, and is not called.
+  nameListers.set(fs.readdir, (path) => reading(path, async (store) => store.listNames?.(path)));
+  return fs;
 }

@@ -4,14 +4,17 @@ import { memoryFs, useDirectory, useFileCache } from 'cubbyfs';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { openCacheStore } from '../../src/offline/cache/cacheStore.js';
-import { range } from '../support/chats.js';
+import { range, STORAGES } from '../support/chats.js';
 
 afterEach(cleanup);
 
 const soon = (check) => waitFor(check, { interval: 2 });
 
-test('writes into a shown directory read only their own entries', async () => {
-  const fs = memoryFs();
+test.each([
+  ['with atomic batches', 0],
+  ['with no atomic batch and no lock', 10],
+])('writes into a shown directory read at most their own entries, %s', async (storage, lookups) => {
+  const fs = STORAGES[storage]()();
   await fs.batch(range(500).map((n) => ({ op: 'write', path: `d/${n}`, data: '' })));
   const { result } = renderHook(() => useDirectory(fs, 'd'));
   await soon(() => expect(result.current.entries).toHaveLength(500));
@@ -19,7 +22,8 @@ test('writes into a shown directory read only their own entries', async () => {
   const [readdir, stat] = [vi.spyOn(fs, 'readdir'), vi.spyOn(fs, 'stat')];
   for (const n of range(10)) await act(() => fs.writeFile(`d/new${n}`, 'x'));
   await soon(() => expect(result.current.entries).toHaveLength(510));
-  expect([readdir.mock.calls.length, stat.mock.calls.length]).toEqual([0, 10]);
+  expect([readdir.mock.calls.length, stat.mock.calls.length]).toEqual([0, lookups]);
+  expect(result.current.entries).toEqual(await fs.readdir('d'));
   expect(result.current.entries[0]).toBe(first);
 });
 

@@ -79,6 +79,7 @@ export function storeIn(tx: Transaction, schedule: Schedule): DriverStore<Upload
       }
       return found;
     },
+    listNames: (path) => tx.childNames(path),
     async read(path, range) {
       const entry = path === '/' ? undefined : await tx.getRow(path);
       if (entry?.kind !== 'file') return undefined;

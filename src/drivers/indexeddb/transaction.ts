@@ -88,14 +88,18 @@ export class Transaction {
     this.rows.set(path, Promise.resolve(row));
   }
 
+  /** In order, from the first that comes after the name `after`. */
+  async childNames(path: string, after?: string, count?: number): Promise<string[]> {
+    const keys = await resultOf<string[]>(this.entries.getAllKeys(childKeys(path, after), count));
+    return keys.map((key) => key.slice(path.length + 1));
+  }
+
   async *children(path: string): AsyncGenerator<[path: string, row: Row][], void> {
     for (let after: string | undefined = ''; after !== undefined;) {
-      const range = childKeys(path, after);
-      const [keys, rows] = await Promise.all([
-        resultOf<string[]>(this.entries.getAllKeys(range, LIST_ROWS)),
-        resultOf<Row[]>(this.entries.getAll(range, LIST_ROWS)),
+      const [names, rows]: [string[], Row[]] = await Promise.all([
+        this.childNames(path, after, LIST_ROWS),
+        resultOf<Row[]>(this.entries.getAll(childKeys(path, after), LIST_ROWS)),
       ]);
-      const names = keys.map((key) => key.slice(path.length + 1));
       yield names.map((name, index) => [childOf(path, name), rows[index] as Row]);
       after = names[LIST_ROWS - 1];
     }

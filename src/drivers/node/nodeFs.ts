@@ -60,6 +60,10 @@ function storeAt(
       });
       return found && (await Promise.all(found)).flat();
     },
+    async listNames(path) {
+      const names = await ifPresent(readdir((await locate(root, path)).location));
+      return names?.filter((name) => path !== '/' || !isReserved(name)) ?? [];
+    },
     async read(path, range) {
       const { location, stats } = await locate(root, path);
       return stats?.isFile() ? ifPresent(readRange(location, range)) : undefined;

@@ -1,4 +1,5 @@
 // What `useDirectory` reads: a whole directory once, and then only the entries that change.
+import { writtenEntries } from '../../fs/changes.js';
 import { matchesVersion } from '../../fs/entry.js';
 import { ifFound } from '../../base/errors.js';
 import { childOf, isWithin, normalize } from '../../fs/paths.js';
@@ -60,17 +61,21 @@ export const listing: Query<Listing> = {
   async update(fs, input, current, changes) {
     const path = normalize(input);
     const { entries, spellings } = current;
-    const names = new Set(changes.flatMap((change) => changedName(change, path, current) ?? []));
+    const lastChanges = new Map(
+      changes.map((change) => [changedName(change, path, current), change]),
+    );
+    const names = new Set([...lastChanges.keys()].filter((name) => name !== undefined));
     if (names.has('') || names.size > Math.max(FEW_LOOKUPS, entries.length / 4)) return undefined;
     for (const name of names) {
       // Only a listing tells whether `A` and `a` are two files or one.
       if ((spellings.get(fold(name)) ?? name) !== name) return undefined;
       spellings.set(fold(name), name);
     }
-    const lookUp = async (name: string) => ({
-      name,
-      entry: await ifFound(fs.stat(childOf(path, name))),
-    });
+    async function lookUp(name: string) {
+      const child = childOf(path, name);
+      const written = writtenEntries.get(lastChanges.get(name) as Change)?.();
+      return { name, entry: written?.path === child ? written : await ifFound(fs.stat(child)) };
+    }
     let next: Entry[] | undefined;
     for (const { name, entry } of await Promise.all([...names].map(lookUp))) {
       const old = findEntry(entries, name);
