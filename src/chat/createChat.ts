@@ -81,7 +81,8 @@ export function createChat(chatOptions: ChatOptions): Chat {
           offset: 'page',
         });
         const query = toListQuery(options);
-        return readInOrder(space, () => listSummaries(space, query));
+        const [summaries] = await readInOrder(space, () => listSummaries(space, [query]));
+        return summaries;
       }),
 
     getConversationPreview: (convId, options = {}) =>

@@ -21,7 +21,7 @@ export const conversationOf = (path: string): string | undefined =>
 
 /** The space whose list `path` is a part of, going by names alone. */
 export const spaceOfList = (path: string): string | undefined =>
-  /^(.+)\/list(?:$|\/top\.ndjson$|\/[0-9a-f]{10}\.json$)/.exec(path)?.[1];
+  /^(.+)\/list(?:$|\/top\.ndjson$|\/[0-9a-f]{10,18}\.json$)/.exec(path)?.[1];
 
 function fieldsOf(json: string | undefined): Record<string, unknown> {
   try {

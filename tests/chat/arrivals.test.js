@@ -1,10 +1,16 @@
 // A chat's files that arrive by zip, by mirror or by hand.
-import { createChat, exportZip, importZip, memoryFs, mirror, versionedFs } from 'cubbyfs/core';
-import { afterEach, describe, expect, test, vi } from 'vitest';
+import {
+  createChat,
+  createChatStore,
+  exportZip,
+  importZip,
+  memoryFs,
+  mirror,
+  versionedFs,
+} from 'cubbyfs/core';
+import { describe, expect, test, vi } from 'vitest';
 import { contents, convIds, numbered, range, STORAGES } from '../support/chats.js';
 import { vaultsOver } from '../support/vault.js';
-
-afterEach(() => vi.useRealTimers());
 
 const PLACES = {
   ...Object.fromEntries(Object.entries(STORAGES).map(([name, open]) => [name, () => open()()])),
@@ -146,31 +152,73 @@ test('a repair sets a stray chunk aside, and does not bring its messages back', 
   expect(await history(chat)).toEqual(['m1', 'm2', 'm3']);
 });
 
-test('a long list finds a folder from outside in a search at once, and in a listing soon', async () => {
-  const [source, fs] = [memoryFs(), memoryFs()];
-  await fill(createChat({ fs }), 400);
-  const long = 'Long'.repeat(30);
-  for (const id of ['found', long]) await say(createChat({ fs: source }), id);
-  await copyByHand(source, fs, '/chat/conv/found');
-  expect(convIds(await createChat({ fs }).search({ query: 'found' }))).toEqual(['found']);
+describe.each(Object.entries(STORAGES))('a list of 400, %s', (_, open) => {
+  const LONG_ID = 'Long'.repeat(30);
+  const first = async (chat) => convIds(await chat.listConversations({ pageSize: 1 }));
 
-  await copyByHand(source, fs, '/chat/conv');
-  vi.useFakeTimers({ toFake: ['setTimeout'] });
-  const chat = createChat({ fs });
-  const readdir = vi.spyOn(fs, 'readdir');
-  for (const page of [1, 2]) await chat.listConversations({ page });
-  expect(readdir).not.toHaveBeenCalled();
-  await vi.runAllTimersAsync();
-  expect(convIds(await chat.listConversations())).toContain(long);
+  async function setUp() {
+    const [source, fs] = [memoryFs(), open()()];
+    await fill(createChat({ fs }), 400);
+    await say(createChat({ fs: source }), LONG_ID);
+    return { fs, arrive: () => copyByHand(source, fs, '/chat/conv') };
+  }
+
+  test('shows a folder from outside in the next listing, of a new chat or an old one', async () => {
+    const { fs, arrive } = await setUp();
+    const chat = createChat({ fs });
+    expect(await first(chat)).toEqual(['c399']);
+    await arrive();
+    expect(await first(chat)).toEqual([LONG_ID]);
+    await chat.deleteConversation(LONG_ID);
+    // One comes as another goes, far down the list, so that the count stays the same.
+    await fs.rm('/chat/conv/c7', { recursive: true });
+    await arrive();
+    const fresh = createChat({ fs });
+    expect(await first(fresh)).toEqual([LONG_ID]);
+    expect((await fresh.verify()).problems).toEqual([]);
+  });
+
+  test('is shown by a store at once, and a folder from outside soon after', async () => {
+    const { fs, arrive } = await setUp();
+    await arrive();
+    const store = createChatStore(createChat({ fs }));
+    const top = () => store.getState().conversations[0]?.convId;
+    await vi.waitFor(() => expect(store.getState().status).toBe('ready'), { interval: 5 });
+    expect(top()).toBe('c399');
+    await vi.waitFor(() => expect(top()).toBe(LONG_ID), 5000);
+    store.dispose();
+  });
 });
 
-test('a chat’s own changes give a listing no reason to look at the folders again', async () => {
+test('comparing a list with its folders reads no page, unless release 0.1.0 wrote it', async () => {
+  const fs = memoryFs();
+  await fill(createChat({ fs }), 200);
+  await fs.writeFile('/chat/conv/.DS_Store', '');
+  const readText = vi.spyOn(fs, 'readText');
+  await createChat({ fs }).listConversations();
+  expect(readText).not.toHaveBeenCalled();
+
+  const withoutChecksum = (text) => text.replaceAll(/\b([\da-f]{10})[\da-f]{8}\b/g, '$1');
+  const pages = (await fs.readdir('/chat/list')).filter(({ name }) => name.endsWith('.json'));
+  for (const { path } of pages) await fs.rename(path, withoutChecksum(path));
+  await fs.update('/chat/list/top.ndjson', withoutChecksum);
+  await createChat({ fs }).listConversations();
+  expect(readText).toHaveBeenCalledTimes(pages.length);
+  await fs.rm('/chat/conv/c7', { recursive: true });
+  await createChat({ fs }).listConversations();
+  expect((await createChat({ fs }).verify()).problems).toEqual([]);
+});
+
+test('a chat’s own changes, and edits of other files, give a listing no reason to look at the folders again', async () => {
   const fs = memoryFs();
   const chat = createChat({ fs });
   await fill(chat, 45);
+  await fs.writeFile('/note.txt', 'a');
   await chat.listConversations();
   const readdir = vi.spyOn(fs, 'readdir');
   await say(chat, 'c3');
+  await say(chat, 'new');
+  await fs.writeFile('/note.txt', 'b');
   await chat.listConversations();
   expect(readdir).not.toHaveBeenCalled();
 });

@@ -15,10 +15,7 @@ import { runQuery, type ListQuery } from './query.js';
 import { readRecord } from './records.js';
 
 const REBUILD_GROUP = 32;
-/** A list of up to this many is compared with its folders before a listing answers. */
 const SHORT_LIST = 256;
-/** A longer one is compared this long afterwards, since listing its folders takes a while. */
-const COMPARE_DELAY_MS = 1000;
 
 /** Reads and saves one space's list, and rebuilds it from the conversations where it is wrong. */
 export class ConversationList {
@@ -27,13 +24,9 @@ export class ConversationList {
   private readonly fs: Fs;
   private readonly reader: Reader;
   private readonly root: string;
-  private readonly events: ChatEvents;
-  private hasListed = false;
   private wasStored = false;
-  private timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(reader: Reader, events: ChatEvents, root: string) {
-    this.events = events;
     this.fs = reader.fs;
     this.reader = reader;
     this.root = root;
@@ -44,6 +37,11 @@ export class ConversationList {
   /** The list as it was last read or written, which may be out of date. */
   get cached(): ListIndex | undefined {
     return this.cache.peek(this.root);
+  }
+
+  /** Whether comparing the list with its folders would hold up a first paint. */
+  get isLong(): boolean {
+    return (this.cached?.size ?? 0) > SHORT_LIST;
   }
 
   /** Caches a list that has just been written, or with `undefined` forgets the list. */
@@ -126,41 +124,32 @@ export class ConversationList {
     }
   }
 
-  query(query: ListQuery): Promise<Listed[]> {
+  /**
+   * Answers each query from one state of the list. With `isFirstLook`, a long list is not compared
+   * with its folders, and the caller must ask again.
+   */
+  query(queries: ListQuery[], isFirstLook = false): Promise<Listed[][]> {
+    const run = (list: ListIndex) => Promise.all(queries.map((query) => runQuery(list, query)));
     return this.read(async (list) => {
-      const isCheap = list.size <= SHORT_LIST + 2 * query.limit;
-      const [found, folders] = await Promise.all([
-        runQuery(list, query),
-        !this.audit.hasComparedFolders && isCheap ? this.folders() : undefined,
+      const found = await run(list);
+      const [unmatched, stale] = await Promise.all([
+        isFirstLook && this.isLong ? [] : this.audit.compareFolders(list),
+        this.audit.findStale(found.flat()),
       ]);
-      const stale = await this.audit.findStale(found);
-      // Equal counts prove nothing once a record is stale: one folder may have gone and another come.
-      const differs = folders && (stale.size || !list.pages.length || folders.length !== list.size);
-      const suspects = new Map([
-        ...(differs ? await this.audit.compare(list, folders) : []),
-        ...stale,
-      ]);
-      const result = suspects.size ? await this.heal(list, suspects, query) : found;
-      if (folders) this.audit.hasComparedFolders = true;
-      // A program that lists only once would never see the outcome.
-      if (!this.audit.hasComparedFolders && this.hasListed) this.compareLater();
-      this.hasListed = true;
-      return result;
+      const suspects = new Map([...unmatched, ...stale]);
+      return suspects.size ? this.heal(list, suspects, run) : found;
     });
   }
 
   /** Every conversation, newest first. */
   everything(): Promise<Listed[]> {
     return this.read(async (list) => {
-      const suspects = this.audit.hasComparedFolders
-        ? undefined
-        : await this.audit.compare(list, await this.folders());
-      if (suspects?.size) {
+      const suspects = await this.audit.compareFolders(list);
+      if (suspects.size) {
         await this.settle((list = list.copy()), suspects);
         // The answer is right without it, as on read-only storage.
         await this.save(list).catch(() => {});
       }
-      this.audit.hasComparedFolders = !suspects?.size;
       return list.readAll();
     });
   }
@@ -178,19 +167,6 @@ export class ConversationList {
     });
   }
 
-  private compareLater(): void {
-    this.timer ??= setTimeout(() => {
-      const { cached } = this;
-      this.everything()
-        .then(() => cached === this.cached || this.events.emit(undefined))
-        // The next listing meets the same failure, and reports it.
-        .catch(() => {})
-        .finally(() => (this.timer = undefined));
-    }, COMPARE_DELAY_MS);
-    // In Node, the timer would keep the process alive.
-    (this.timer as { unref?: () => void }).unref?.();
-  }
-
   /** A log that its storage cannot read, as a vault's may be, is removed so that it is rebuilt. */
   private orDiscard<T>(reading: Promise<T>): Promise<T | undefined> {
     return reading.catch(async (error: unknown) => {
@@ -200,13 +176,17 @@ export class ConversationList {
     });
   }
 
-  private async heal(stale: ListIndex, suspects: Suspects, query: ListQuery) {
+  private async heal(
+    stale: ListIndex,
+    suspects: Suspects,
+    run: (list: ListIndex) => Promise<Listed[][]>,
+  ) {
     const list = stale.copy();
-    let found: Listed[] = [];
-    for (; suspects.size; suspects = await this.audit.findStale(found)) {
+    let found: Listed[][] = [];
+    for (; suspects.size; suspects = await this.audit.findStale(found.flat())) {
       await this.settle(list, suspects);
       for (const convId of suspects.keys()) this.audit.checked.add(convId);
-      found = await runQuery(list, query);
+      found = await run(list);
     }
     // The answer is right without it, and what was checked is checked again next time.
     await this.save(list).catch(() => this.audit.restart());

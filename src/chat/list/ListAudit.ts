@@ -1,10 +1,11 @@
 import { hasCode, ifFound } from '../../base/errors.js';
-import { changeCount } from '../../fs/changes.js';
-import type { Entry } from '../../fs/types.js';
+import { changeCounts } from '../../fs/changes.js';
+import { namesIn } from '../../fs/directories.js';
 import type { ChatEvents } from '../events.js';
 import { chunkPath, conversationFolder, metaPath } from '../format/names.js';
 import type { Listed } from '../format/summary.js';
 import type { Reader } from '../read/Reader.js';
+import { checksumOfFolders } from './checksum.js';
 import type { ListIndex } from './ListIndex.js';
 import { readRecord } from './records.js';
 
@@ -16,14 +17,14 @@ export type Suspects = Map<string, number[]>;
  * without it. Each thing is looked at once, and again after any change that this chat did not make.
  */
 export class ListAudit {
-  /** Whether the list has been compared with the conversations' folders. */
-  hasComparedFolders = false;
   /** The conversations whose records have been compared with their files. */
   readonly checked = new Set<string>();
   /** Records with a higher `seq` were written by a chat since the audit began, and so are right. */
   private lastSuspectSeq: number | undefined;
   /** The count of changes up to which no file can have arrived unnoticed. */
   private seenChanges: number | undefined;
+  /** The count of changes to paths at which the list was last found to match the folders. */
+  private matchedAt = NaN;
   private readonly reader: Reader;
   private readonly events: ChatEvents;
   private readonly root: string;
@@ -41,25 +42,25 @@ export class ListAudit {
 
   /** Starts over if anything has changed from outside since the last call. */
   catchUp(list: ListIndex): void {
-    const changes = changeCount() + this.events.outsideCount;
+    const changes = changeCounts.all + this.events.outsideCount;
     if (changes !== (this.seenChanges ?? changes)) {
       this.checked.clear();
       this.lastSuspectSeq = list.seq;
-      this.hasComparedFolders = false;
     }
     this.seenChanges = changes;
   }
 
-  /** Makes the next `catchUp` start over. */
+  /** Has everything looked at again. */
   restart(): void {
-    this.seenChanges = NaN;
+    this.seenChanges = this.matchedAt = NaN;
   }
 
   /** Runs one of the chat's own changes, which gives no reason to start over. */
   async ignoring<T>(work: () => Promise<T>): Promise<T> {
-    const before = changeCount();
+    const { all, ofPaths } = changeCounts;
     const result = await work();
-    if (this.seenChanges !== undefined) this.seenChanges += changeCount() - before;
+    if (this.seenChanges !== undefined) this.seenChanges += changeCounts.all - all;
+    this.matchedAt += changeCounts.ofPaths - ofPaths;
     return result;
   }
 
@@ -88,16 +89,23 @@ export class ListAudit {
   }
 
   /** Finds conversations whose folders were copied in, or removed, from outside. */
-  async compare(list: ListIndex, folders: Entry[]): Promise<Suspects> {
-    const unlisted = new Set(folders.map(({ path }) => path));
+  async compareFolders(list: ListIndex): Promise<Suspects> {
     const suspects: Suspects = new Map();
-    for (const { convId, seq } of await list.readAll()) {
-      if (!unlisted.delete(conversationFolder(this.root, convId))) suspects.set(convId, [seq]);
+    const { reader, events, root } = this;
+    const pathChanges = changeCounts.ofPaths + events.outsideCount;
+    if (this.matchedAt === pathChanges) return suspects;
+    const names = await namesIn(reader.fs, `${root}/conv`);
+    if (checksumOfFolders(names) !== (await list.checksum())) {
+      const unlisted = new Set(names.map((name) => `${root}/conv/${name}`));
+      for (const { convId, seq } of await list.readAll()) {
+        if (!unlisted.delete(conversationFolder(root, convId))) suspects.set(convId, [seq]);
+      }
+      for (const folder of unlisted) {
+        const record = await readRecord(reader, root, folder);
+        if (record) suspects.set(record.convId, []);
+      }
     }
-    for (const folder of unlisted) {
-      const record = await readRecord(this.reader, this.root, folder);
-      if (record) suspects.set(record.convId, []);
-    }
+    if (!suspects.size) this.matchedAt = pathChanges;
     return suspects;
   }
 }

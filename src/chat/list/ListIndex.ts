@@ -5,11 +5,11 @@ import { isRecord } from '../../base/arguments.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import { ifFound, newerFormat } from '../../base/errors.js';
-import { randomId } from '../../base/ids.js';
 import { parseJson } from '../../base/json.js';
 import type { Fs, Operation } from '../../fs/types.js';
 import { corrupt, FORMAT, joinLines, splitLines } from '../format/files.js';
 import type { Listed } from '../format/summary.js';
+import { addChecksums, checksumInName, checksumOf, newPageName } from './checksum.js';
 
 const MAX_TOP = 40;
 /** What stays in the log when it overflows: enough that the usual first page needs no other file. */
@@ -98,6 +98,14 @@ export class ListIndex {
     return [...this.top.values()].sort(newestFirst).concat(pages.flat());
   }
 
+  /** The checksum of the folders that the list expects in `conv/`. */
+  async checksum(): Promise<number> {
+    const ofPages = this.pages.map(
+      async (page) => checksumInName(page[0]) ?? checksumOf(await this.readPage(page)),
+    );
+    return addChecksums([checksumOf(this.top.values()), ...(await Promise.all(ofPages))]);
+  }
+
   parse(bytes: Bytes): void {
     const { lines, isAppendable } = splitLines(bytes, this.path);
     const [header, ...records] = lines.map((line) => parseJson(line, this.path));
@@ -171,6 +179,9 @@ export class ListIndex {
     } else {
       const index = this.pages.findIndex(([, , oldest]) => oldest <= record.seq);
       const page = this.pages.at(index) as PageRef;
+      // A first sync adds ever older records, and rewrites the last page for each. So that stays short.
+      if (index < 0 && sizeOf(page) >= MAX_PAGE / 2)
+        return this.replacePages([], [record], this.pages.length);
       const records = this.savedPages.get(page[0]) ?? (await this.readPage(page));
       this.replacePages([page], [...records, record]);
     }
@@ -258,8 +269,8 @@ export class ListIndex {
     this.replacePages([first], [...spilled, ...(await this.readPage(first))]);
   }
 
-  /** Puts `records` in the place of the neighbouring pages `old`, or before all pages. */
-  private replacePages(old: PageRef[], records: Listed[]): void {
+  /** Puts `records` in the place of the neighbouring pages `old`, or with none, at `index`. */
+  private replacePages(old: PageRef[], records: Listed[], index = 0): void {
     for (const [name] of old)
       if (!this.newPages.delete(name)) this.oldPages.push(this.pagePath(name));
     records.sort(newestFirst);
@@ -267,11 +278,11 @@ export class ListIndex {
     const made: PageRef[] = [];
     while (records.length) {
       const page = records.splice(0, cutAt(records, size));
-      const name = randomId(5);
+      const name = newPageName(page);
       this.newPages.set(name, page);
       made.push(refTo(name, page));
     }
-    this.pages.splice(old[0] ? this.pages.indexOf(old[0]) : 0, old.length, ...made);
+    this.pages.splice(old[0] ? this.pages.indexOf(old[0]) : index, old.length, ...made);
     this.mustRewrite = true;
   }
 }

@@ -12,9 +12,14 @@ export async function summaryOf(space: Space, convId: string): Promise<Conversat
   return listed ? toSummary(listed, space.settings.me) : null;
 }
 
-export async function listSummaries(
-  space: Space,
-  query: ListQuery,
-): Promise<ConversationSummary[]> {
-  return (await space.list.query(query)).map((listed) => toSummary(listed, space.settings.me));
+/** The summaries for each query. `ConversationList.query` explains `isFirstLook`. */
+export async function listSummaries<Queries extends ListQuery[]>(
+  { list, settings }: Space,
+  queries: [...Queries],
+  isFirstLook?: boolean,
+) {
+  const found = await list.query(queries, isFirstLook);
+  return found.map((records) => records.map((listed) => toSummary(listed, settings.me))) as {
+    [Index in keyof Queries]: ConversationSummary[];
+  };
 }

@@ -207,6 +207,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
       () => connection?.abort(),
       filling.stop,
       context.events.subscribe(onChange),
+      listing.connect(),
       drafting.watch(),
       replying.watch(),
       askBeforeLeaving(store),

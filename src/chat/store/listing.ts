@@ -12,6 +12,8 @@ const PAGE_SIZE = 20;
 const MAX_PINNED = 200;
 /** How far new conversations may lengthen the list before its end is dropped, to be paged again. */
 const SLACK = 50;
+/** A long list is compared with its folders this long after it is first shown. */
+const SECOND_LOOK_MS = 500;
 
 /** Gives the same array if the conversation has not changed. */
 function replace(
@@ -30,30 +32,39 @@ function replace(
   return summary ? [summary, ...others].sort(newestFirst) : others;
 }
 
+/** A query asks for one more than `count`, to learn whether there are more. */
+function toPage(listed: ConversationSummary[], count: number, after?: ConversationSummary) {
+  const found = listed.slice(0, count);
+  return { found, hasMoreConversations: listed.length > count, listEnd: found.at(-1) ?? after };
+}
+
 export function createListing({ space, get, set, track }: Scope) {
   const queue = createQueue();
   const inTurn = (work: () => Promise<void>) => track('list', queue(null, work));
   /** How many conversations the user has paged in. */
   let wanted = PAGE_SIZE;
   let changed = new Set<string>();
+  let isConnected = false;
 
-  const list = (options: ListOptions) =>
-    listSummaries(space, toListQuery({ ...options, tag: get().tag ?? undefined }));
-
-  /** Asks for one more than is wanted, to learn whether there are more. */
-  async function fetch(archived: boolean, count: number, after?: ConversationSummary) {
-    const found = await list({ archived, after: after?.cursor, pageSize: count + 1 });
-    const hasMoreConversations = found.splice(count).length > 0;
-    return { found, hasMoreConversations, listEnd: found.at(-1) ?? after };
-  }
+  const queryOf = (options: ListOptions) =>
+    toListQuery({ ...options, tag: get().tag ?? undefined });
 
   async function load(archived = get().showsArchived) {
     if (archived !== get().showsArchived) wanted = PAGE_SIZE;
-    const [pinned, { found, ...end }] = await Promise.all([
-      list({ archived, pinned: true, pageSize: MAX_PINNED }),
-      fetch(archived, Math.max(wanted, PAGE_SIZE)),
-    ]);
+    const count = Math.max(wanted, PAGE_SIZE);
+    const isFirstLook = get().listEnd === null;
+    const [pinned, listed] = await listSummaries(
+      space,
+      [
+        queryOf({ archived, pinned: true, pageSize: MAX_PINNED }),
+        queryOf({ archived, pageSize: count + 1 }),
+      ],
+      isFirstLook,
+    );
+    const { found, ...end } = toPage(listed, count);
     set({ conversations: found, pinned, showsArchived: archived, ...end });
+    if (isFirstLook && space.list.isLong)
+      setTimeout(() => void (isConnected && inTurn(() => load())), SECOND_LOOK_MS);
   }
 
   async function update(convIds: ReadonlySet<string>) {
@@ -76,6 +87,12 @@ export function createListing({ space, get, set, track }: Scope) {
   }
 
   return {
+    /** Until the function that this gives is called, the list may read storage of its own accord. */
+    connect(): () => void {
+      isConnected = true;
+      return () => (isConnected = false);
+    },
+
     reload: (archived?: boolean) => inTurn(() => load(archived)),
 
     async setTag(tag: string | null) {
@@ -90,7 +107,10 @@ export function createListing({ space, get, set, track }: Scope) {
       return inTurn(async () => {
         // Two calls made together ask for the same page.
         if (!get().hasMoreConversations || !after || after !== get().listEnd) return;
-        const { found, ...end } = await fetch(get().showsArchived, PAGE_SIZE, after);
+        const [listed] = await listSummaries(space, [
+          queryOf({ archived: get().showsArchived, after: after.cursor, pageSize: PAGE_SIZE + 1 }),
+        ]);
+        const { found, ...end } = toPage(listed, PAGE_SIZE, after);
         const fresh = new Set(found.map(({ convId }) => convId));
         const conversations = [
           ...get().conversations.filter(({ convId }) => !fresh.has(convId)),

@@ -16,7 +16,7 @@ export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spa
  * over them.
  */
 const CHAT_FILE =
-  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|sync|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10}\.json)$/;
+  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|sync|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10,18}\.json)$/;
 
 /**
  * Whether a path keeps no versions whatever the options say. An earlier key file would still open
