@@ -2,14 +2,15 @@ import { createChat, createFs } from 'cubbyfs/core';
 import { expect, test } from 'vitest';
 import { memoryDriver } from '../../src/drivers/memory.js';
 import { range } from '../support/chats.js';
+import { seededRandom } from '../support/random.js';
 
 const convId = 'c';
 const content = 'x'.repeat(180);
 
-/** A place whose driver counts what passes through it. A listed entry counts as 100 bytes. */
+/** A place whose driver counts what passes through it. A listed entry counts as 100 bytes, and bare names are counted apart. */
 function meteredPlace() {
   const driver = memoryDriver();
-  const meter = { bytes: 0, transactions: 0, reads: 0 };
+  const meter = { names: 0, bytes: 0, transactions: 0, reads: 0 };
   const metered = (store) => ({
     ...store,
     read: (...args) =>
@@ -18,6 +19,8 @@ function meteredPlace() {
         .then((found) => (meter.reads++, (meter.bytes += found?.body.length ?? 0), found)),
     list: (path) =>
       store.list(path).then((found) => ((meter.bytes += (found?.length ?? 0) * 100), found)),
+    listNames: (path) =>
+      store.listNames(path).then((names) => ((meter.names += names.length), names)),
     write: (path, data, options) => (
       (meter.bytes += data.length),
       store.write(path, data, options)
@@ -35,7 +38,7 @@ function meteredPlace() {
     ),
   });
   async function cost(work, chat = createChat({ fs })) {
-    Object.assign(meter, { bytes: 0, transactions: 0, reads: 0 });
+    Object.assign(meter, { names: 0, bytes: 0, transactions: 0, reads: 0 });
     await work(chat);
     return { ...meter };
   }
@@ -72,7 +75,7 @@ test('the usual addMessage is one transaction, with no read', async () => {
   await add();
   for (const n of range(250)) {
     const { bytes, ...calls } = await cost(add);
-    expect(calls, `message ${n}`).toEqual({ transactions: 1, reads: 0 });
+    expect(calls, `message ${n}`).toEqual({ names: 0, transactions: 1, reads: 0 });
     expect(bytes).toBeLessThan(1200);
   }
 });
@@ -94,6 +97,9 @@ test.each([10, 10_000])(
     ]) {
       expect((await cost(work)).bytes, String(work)).toBeLessThan(100_000);
     }
+    // The folders' names are read for the first listing alone.
+    const list = () => chat.listConversations();
+    expect([(await cost(list)).names, (await cost(list)).names]).toEqual([count + 2, 0]);
   },
 );
 
@@ -115,4 +121,21 @@ test('a read sees any change, even one that no event has told of', async () => {
     }
   });
   expect(await page(3)).toMatchObject([{ content: 'new' }]);
+});
+
+test('a timeline that is filled backwards does not read its newest message for each page', async () => {
+  const { chat, cost } = meteredPlace();
+  await chat.createConversation({ convId, order: 'time' });
+  const random = seededRandom(1);
+  const put = (page) =>
+    chat.putMessages({
+      convId,
+      messages: range(50).map((n) => ({ content, key: `${random()}`, ts: 1e6 - page * 50 - n })),
+    });
+  for (const page of range(21)) await put(page);
+  expect(await cost(() => put(21))).toMatchObject({ transactions: 1, reads: 0 });
+
+  await chat.updateMessage({ convId, id: 1, patch: { content: 'edited' } });
+  await put(22);
+  expect((await chat.listConversations())[0].lastPreview.content).toBe('edited');
 });

@@ -2,6 +2,19 @@ import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { encodeText } from '../../fs/bytes.js';
 
+const SHORT_LENGTH = 1024;
+
+let encoder: TextEncoder | undefined;
+let buffer: Uint8Array | undefined;
+
+/** Sync hashes each message several times, and a new buffer costs more than a short text's hash. */
+function encodeBriefly(text: string): Uint8Array {
+  if (text.length > SHORT_LENGTH) return encodeText(text);
+  // A code unit takes at most three bytes.
+  buffer ??= new Uint8Array(SHORT_LENGTH * 3);
+  return buffer.subarray(0, (encoder ??= new TextEncoder()).encodeInto(text, buffer).written);
+}
+
 /** 96 bits of the SHA-256 of a value's JSON, in hex. It is stored, so it must never change. */
 export const digestOf = (value: unknown): string =>
-  bytesToHex(sha256(encodeText(JSON.stringify(value))).subarray(0, 12));
+  bytesToHex(sha256(encodeBriefly(JSON.stringify(value) ?? '')).slice(0, 12));

@@ -30,7 +30,7 @@ export async function readVersioned(fs: Fs, path: string) {
 
 export const isLineEnd = (byte: number): boolean => byte === 0x0a || byte === 0x0d;
 
-export const encodingOf = ([first, second]: Bytes): string => {
+export const encodingOf = ({ 0: first, 1: second }: Bytes): string => {
   if (first === 0xff && second === 0xfe) return 'utf-16le';
   return first === 0xfe && second === 0xff ? 'utf-16be' : 'utf-8';
 };

@@ -104,7 +104,7 @@ export class Reader {
   async chunk({ folder, head, meta }: Conversation, index: number): Promise<Chunk> {
     if (index === head.index) return head;
     const chunk = await this.chunks.get(chunkPath(folder, index), () =>
-      readChunk(this.fs, folder, index),
+      readChunk(this.fs, folder, index, meta.chunkSize),
     );
     if (chunk.lines.length === meta.chunkSize) return chunk;
     throw corrupt(

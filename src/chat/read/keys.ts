@@ -1,6 +1,7 @@
 // A derived index from a message's `key` to its id, for full chunks. It holds hashes, never keys,
 // and a hit is only a hint until the message itself is read. A tombstone is indexed by its digest.
 import { ifFound } from '../../base/errors.js';
+import { hashOf } from '../../base/hash.js';
 import type { Operation } from '../../fs/types.js';
 import { parseLine } from '../format/chunks.js';
 import { indexedKeyOf, type Conversation } from '../format/conversation.js';
@@ -12,13 +13,6 @@ import type { Reader } from './Reader.js';
 /** An index of version 1 has no tombstones, and is built again. */
 const INDEX_FORMAT = 2;
 const BUCKETS = 64;
-
-/** FNV-1a over UTF-16 code units. */
-function hashOf(key: string): number {
-  let hash = 0x811c9dc5;
-  for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key.charCodeAt(at), 0x01000193);
-  return hash >>> 0;
-}
 
 const bucketOf = (hash: number) => (hash >>> 16) % BUCKETS;
 const bucketPath = ({ folder }: Conversation, bucket: number) => `${folder}/keys/${bucket}.txt`;
@@ -52,7 +46,7 @@ async function scan(
   const buckets = Array.from({ length: BUCKETS }, () => '');
   for (let index = Math.max(from, firstChunkOf(conversation)); index < to; index++) {
     const chunk = await reader.chunk(conversation, index);
-    chunk.lines.forEach((text, offset) => {
+    [...chunk.lines].forEach((text, offset) => {
       if (!text.includes('"key"') && !text.includes('"$keyDigest"')) return;
       const line = parseLine(chunk, chunkSize, index * chunkSize + offset + 1);
       const key = keyOf(line);
@@ -150,7 +144,9 @@ export async function findKeys(
   const { meta, headKeys } = conversation;
   const tombstoneOf = (key: string) => indexedKeyOf({ id: 0, $keyDigest: digestOf(key) }) as string;
   const unknown = keys.filter((key) => !headKeys.has(key));
-  const digests = withDeleted ? unknown.map(tombstoneOf) : [];
+  // Without atomic batches, a deletion that was cut short has a tombstone that `meta` does not list.
+  const mayHaveTombstones = meta.deleted.length > 0 || !reader.fs.capabilities.atomicBatch;
+  const digests = withDeleted && mayHaveTombstones ? unknown.map(tombstoneOf) : [];
   const all = new Map(headKeys);
   if (unknown.length && hasIndex(conversation)) {
     const hashes = [...unknown, ...digests].map(hashOf);

@@ -153,6 +153,7 @@ export class EditBuilder {
     next.keyHints = before.keyHints;
     if (next.meta.order) await reorder(this);
     const latest = await this.findLatest();
+    next.latest = latest && this.canKeep(latest) ? latest : undefined;
     if (next.meta.order && latest) {
       next.meta.updatedAt = Math.min(Math.max(Math.round(latest.ts), 0), MAX_TIME);
       next.meta.seq = next.meta.updatedAt * 1000;
@@ -209,11 +210,18 @@ export class EditBuilder {
       const added = this.appended[id - before.meta.lastId - 1];
       if (added) return toMessage(next, { ...added });
       const message =
-        this.replaced.get(id)?.message ?? (await space.reader.messages(before, [id]))[0];
+        this.replaced.get(id)?.message ??
+        (before.latest?.id === id ? before.latest : (await space.reader.messages(before, [id]))[0]);
       if (message) return message;
       // A deletion that was cut short left its tombstone, but did not reach meta.json.
       meta.deleted = withDeleted(meta, id);
     }
+  }
+
+  /** A message of this edit is the caller's to change, a reply grows, and a long one takes memory. */
+  private canKeep({ id, status, content, parts }: Message): boolean {
+    const isOld = id <= this.before.meta.lastId && !this.replaced.has(id);
+    return isOld && status !== 'streaming' && !parts && content.length <= MAX_LINE_LENGTH;
   }
 
   private writeMeta(phase: Operation[], meta: Meta): void {
@@ -235,7 +243,7 @@ export class EditBuilder {
     const { folder, meta } = next;
     for (const index of new Set(Array.from(this.replaced.keys(), (id) => chunkIndexOf(meta, id)))) {
       const chunk = await this.space.reader.chunk(before, index);
-      const lines = chunk.lines.map((text, at) => {
+      const lines = Array.from(chunk.lines, (text, at) => {
         const line = this.replaced.get(index * meta.chunkSize + at + 1)?.line;
         // A first attempt at this message may have been cut short, and set aside with its text.
         if (line) this.follow.push(removal(tornPath(folder, index, at)));
@@ -263,7 +271,12 @@ export class EditBuilder {
       const group = appended.slice(start, (start += meta.chunkSize - next.head.lines.length));
       for (const line of group) noteKey(next, line);
       const texts = group.map((line) => this.encodeLine(line.id === last.id ? last : line));
-      const written = extendChunk(folder, next.head, texts);
+      // Appends leave a file in pieces, and one that is written whole is read sooner. A single
+      // message is always appended, so that it costs only its own size.
+      const fillsChunk = next.head.lines.length + texts.length === meta.chunkSize;
+      const writesWhole =
+        fillsChunk && appended.length > 1 && this.space.fs.capabilities.atomicBatch;
+      const written = extendChunk(folder, next.head, texts, writesWhole);
       this.commit.push(...written.operations);
       next.head = written.next;
     }

@@ -6,8 +6,8 @@ import { createViewStore } from '../../chat/store/createChatStore.js';
 import type { ChatState, ChatStore, ChatStoreOptions } from '../../chat/store/state.js';
 import type { Chat } from '../../chat/types.js';
 import { checkOptions } from '../../base/arguments.js';
-import { createFs } from '../../fs/createFs.js';
 import { FsError } from '../../base/errors.js';
+import { transactionalFs } from '../../fs/transactionalFs.js';
 import type { Fs } from '../../fs/types.js';
 import { indexedDbBackend } from '../files/useIndexedDbFs.js';
 import { useEffectBeforePaint } from '../useEffectBeforePaint.js';
@@ -57,7 +57,7 @@ const FIELDS = [
 function absentFs(): Fs {
   const message = 'The chat has no storage yet. Wait until fs is not null.';
   const transact = (): Promise<never> => Promise.reject(new FsError('NO_ACCESS', { message }));
-  return createFs({ transact });
+  return transactionalFs({ transact });
 }
 
 /** Each change gives a new result, but only if it touches a field that has been read. */
