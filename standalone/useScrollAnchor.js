@@ -171,7 +171,8 @@ function keepPosition(scroller, content, onAtEnd) {
     scroller.addEventListener(type, listener, { passive: true, signal: listening.signal });
   on('scroll', () => {
     if (settling) awaitRest();
-    sync();
+    // Following a reply scrolls in every frame, and that scroll has been taken in already.
+    if (!isFollowing || scroller.scrollTop !== lastTop) sync();
   });
   // A smooth scroll starts too slowly to outrun a reply, so the wish to leave the end is enough.
   const leaveEnd = () => (isFollowing &&= maxTop() <= 0);

@@ -68,6 +68,22 @@ test('the first painted frame of a conversation is at the bottom', async () => {
   expect(Math.max(...painted)).toBeLessThanOrEqual(1);
 });
 
+test('the newest rows are painted first, fill the view, and hold still as the rest arrive', async () => {
+  const samples = sampleFrames(() => {
+    const [log, rows] = [document.querySelector('[role="log"]'), document.querySelectorAll(ROW)];
+    if (!rows.length) return null;
+    const [top, last] = [rows[0], rows[rows.length - 1]].map((row) => offsetIn(log, row));
+    return { count: rows.length, top, last };
+  });
+  const messages = range(500).map((n) => ({ content: `m${n}\nsecond\nthird` }));
+  await open(0, { messages });
+  await frames(3);
+  const painted = samples.filter(Boolean);
+  expect([painted[0].count, painted.at(-1).count]).toEqual([12, 50]);
+  expect(painted[0].top).toBeLessThan(0);
+  for (const { last } of painted) expect(Math.abs(last - painted[0].last)).toBeLessThan(1);
+});
+
 test('a first page shorter than the viewport loads until it is full', async () => {
   const { log } = await open(200, { pageSize: 2 });
   await expect.poll(() => log.scrollHeight).toBeGreaterThan(log.clientHeight * 2);

@@ -116,11 +116,8 @@ export function MessageList(props: MessageListProps) {
   const firstUnreadId = useStore(view.store, ({ page }) => page?.firstUnreadId);
   // Asking again needs a branch, and a timeline has none.
   const canRespond = useField(view, 'canRespond') && !isInTimeline;
-  const { log, scrollRef, contentRef, isAtLatest, highlightedId, found } = useMessageScroll(
-    view,
-    !!props.stopAtReplyStart,
-    isLoading,
-  );
+  const { log, rowLimit, scrollRef, contentRef, isAtLatest, highlightedId, found } =
+    useMessageScroll(view, !!props.stopAtReplyStart, isLoading);
   useReadMarks(view, log, isLoading);
   const { currentId, handlers } = useRowFocus(loaded, log);
 
@@ -134,6 +131,7 @@ export function MessageList(props: MessageListProps) {
   // The day of the first loaded message may have begun on an earlier page.
   let day = hasOlder && turns[0] ? dayOf(turns[0].message.ts) : undefined;
   for (const [index, { message, leads }] of turns.entries()) {
+    if (index === turns.length - rowLimit) rows.length = 0;
     const { id, ts, role, $author } = message;
     const [previous, next] = [turns[index - 1]?.message, turns[index + 1]?.message];
     if (!Object.is(day, dayOf(ts))) {

@@ -5,6 +5,7 @@ import type { ScrollTarget } from '../../chat/store/state.js';
 import { useScrollAnchor } from '../../react/scroll/useScrollAnchor.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { useHeldHeight } from './useHeldHeight.js';
+import { useNewestRowsFirst } from './useNewestRowsFirst.js';
 import { useIsTabVisible } from './useReadMarks.js';
 import { useField, type View } from './view.js';
 
@@ -32,11 +33,13 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
   const found = hit.convId === activeId && hit.id === highlightedId ? hit.found : undefined;
 
   useHeldHeight(log);
+  const rowLimit = useNewestRowsFirst(view, log, isLoading);
+  const wantsOlder = hasOlder && !isLoading && !hasOlderFailed && rowLimit === Infinity;
   const anchor = useScrollAnchor({
     // What arrives in a hidden tab's timeline waits below, so that it is not passed over unseen.
     follow: !hasNewer && (isVisible || !isTimeline),
     stopAt: stopsAtReply ? '[data-role="assistant"]:last-of-type' : undefined,
-    onNearStart: hasOlder && !isLoading && !hasOlderFailed ? loadOlder : undefined,
+    onNearStart: wantsOlder ? loadOlder : undefined,
     onNearEnd: hasNewer && !isLoading ? loadNewer : undefined,
     onPosition(position) {
       if (activeId === null || isLoading || !reached.has(target)) return;
@@ -79,6 +82,7 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
 
   return {
     log,
+    rowLimit,
     scrollRef,
     contentRef: anchor.contentRef,
     isAtLatest: anchor.isAtEnd && !hasNewer,

@@ -1,5 +1,14 @@
 'use client';
-import { memo, useContext, useEffect, useMemo, useRef, useState, type ReactNode } from 'react';
+import {
+  memo,
+  useContext,
+  useEffect,
+  useMemo,
+  useRef,
+  useState,
+  type ReactNode,
+  type RefObject,
+} from 'react';
 import { checkString } from '../../base/arguments.js';
 import { classes, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
 import { FoundContext } from '../common/marks.js';
@@ -55,22 +64,24 @@ const Group = /* @__PURE__ */ memo(
 );
 
 /**
- * While a very long text streams, the browser may skip its finished groups when they are out of
+ * While a long text streams, the browser may skip its finished groups when they are out of
  * sight, and so need not paint them in each frame. Each is given the height that it has, so nothing moves.
  */
-function useSkippedGroups(finishedCount: number) {
-  const root = useRef<HTMLDivElement>(null);
+function useSkippedGroups(
+  root: RefObject<Element | null>,
+  selector: string,
+  finishedCount: number,
+) {
   const skipped = useRef<HTMLElement[]>([]);
   useEffect(() => {
     for (const group of skipped.current.splice(finishedCount)) group.removeAttribute('style');
-    const groups = [...(root.current?.children ?? [])] as HTMLElement[];
+    const groups = [...(root.current?.querySelectorAll<HTMLElement>(selector) ?? [])];
     for (const group of groups.slice(skipped.current.length, finishedCount)) {
       group.style.containIntrinsicHeight = `auto ${group.getBoundingClientRect().height}px`;
       group.style.contentVisibility = 'auto';
       skipped.current.push(group);
     }
-  }, [finishedCount]);
-  return root;
+  }, [root, selector, finishedCount]);
 }
 
 /** Draws Markdown. HTML in it stays text, and no picture is fetched until the reader asks for it. */
@@ -80,7 +91,9 @@ export function Markdown({ text, isStreaming = false, className, style, labels }
   const blocks = useMemo(() => reader.read(text, isStreaming), [reader, text, isStreaming]);
   // The last two blocks may still change.
   const finished = isStreaming ? Math.max(blocks.length - 2, 0) : 0;
-  const root = useSkippedGroups(Math.floor(finished / GROUP_SIZE ** 2));
+  const root = useRef<HTMLDivElement>(null);
+  useSkippedGroups(root, ':scope > * > *', Math.floor(finished / GROUP_SIZE));
+  useSkippedGroups(root, ':scope > *', Math.floor(finished / GROUP_SIZE ** 2));
   return (
     <LabelsContext.Provider value={useLabels(labels)}>
       <div ref={root} className={classes('cubby cubby-markdown', className)} style={style}>
