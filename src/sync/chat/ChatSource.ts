@@ -81,10 +81,12 @@ export class ChatSource implements Source {
         });
         this.surveyor.changed.delete(doc);
       }
-      if (visit.ledger.isTouched || JSON.stringify(visit.ledger.head) !== headBefore)
-        await (look?.conversation || !ledger.head.isWaiting
-          ? save(visit)
-          : this.local.save(visit.ledger));
+      const { head, isTouched } = visit.ledger;
+      if (isTouched || JSON.stringify(head) !== headBefore) {
+        if (!look?.conversation && ledger.head.isWaiting) await this.local.save(visit.ledger);
+        else if (!isTouched && visit.hasWitness) this.local.saveHeadLater(head);
+        else await save(visit);
+      }
       round.result.conflicts += lossesIn(visit.ledger).filter(
         ({ id }) => !known?.includes(id),
       ).length;

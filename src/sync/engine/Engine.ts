@@ -4,8 +4,8 @@ import { createQueue, webLocks, withLock } from '../../base/locks.js';
 import { createPacer } from '../../base/pacer.js';
 import type { SyncResult, SyncRunOptions, SyncState } from '../types.js';
 import { Blobs } from './Blobs.js';
-import { compact } from './compact.js';
 import { audit, pull, push } from './exchange.js';
+import { planCompaction } from './planCompaction.js';
 import type { Remote } from './Remote.js';
 import type { Round, Source } from './source.js';
 
@@ -185,7 +185,8 @@ export class Engine {
       await audit(source, round);
       await push(source, round, []);
     }
-    if (!round.problems.length) await compact(source, round, !!options.compact);
+    const plan = !round.problems.length && planCompaction(source, round, !!options.compact);
+    if (plan) await (await import('./compact.js')).compact(source, round, plan);
     if (hasLostPacks || isThorough)
       for (const { doc, hasBlobs } of [...local.heads.values()])
         if (hasBlobs) await source.replenish(doc, round);

@@ -47,6 +47,8 @@ export class LocalState<Local = unknown> {
   /** The docs that have something to upload or to apply. */
   readonly unfinished = new Set<string>();
   private readonly ledgers = new RecentMap<string, Ledger<Local>>(16);
+  /** By doc, the writes of heads that `saveState` will make. */
+  private readonly laterWrites = new Map<string, Operation>();
   private readonly chains = new Chains();
   private writer: string | undefined;
   private savedState = '';
@@ -94,9 +96,13 @@ export class LocalState<Local = unknown> {
     this.heads.clear();
     this.unfinished.clear();
     this.ledgers.clear();
+    this.laterWrites.clear();
   }
 
   async saveState(): Promise<void> {
+    const heads = [...this.laterWrites.values()];
+    this.laterWrites.clear();
+    if (heads.length) await this.fs.batch(heads);
     const text = JSON.stringify(this.state);
     if (text !== this.savedState) await this.fs.writeFile(`${this.root}/state.json`, text);
     this.savedState = text;
@@ -120,6 +126,7 @@ export class LocalState<Local = unknown> {
   /** Drops a ledger's unsaved changes. */
   async reload(doc: string): Promise<Ledger<Local>> {
     this.ledgers.delete(doc);
+    this.laterWrites.delete(doc);
     const head = await ifFound(this.read<Head<Local>>(`${this.root}/heads/${digestOf(doc)}.json`));
     if (head) this.note(head);
     else this.heads.delete(doc);
@@ -150,11 +157,20 @@ export class LocalState<Local = unknown> {
 
   headWrite(head: Head<Local>): Operation {
     this.note(head);
+    this.laterWrites.delete(head.doc);
     return write(`${this.root}/heads/${digestOf(head.doc)}.json`, head);
   }
 
   async save(ledger: Ledger<Local>): Promise<void> {
     await this.fs.batch(this.operations(ledger));
+  }
+
+  /**
+   * Stores a head with many others, before the state is next saved. If that never happens, the
+   * stored head has its doc visited again.
+   */
+  saveHeadLater(head: Head<Local>): void {
+    this.laterWrites.set(head.doc, this.headWrite(head));
   }
 
   /** Notes that these docs are uploaded, each as it was at the given count. */

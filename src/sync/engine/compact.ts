@@ -2,16 +2,14 @@
 // replaced. Every fact of an input is in an output before the input goes, so devices may do it at once.
 import { readPack } from './exchange.js';
 import { allVersions, blobsOf, factsOf, isOutdated, toRecord, versionsIn } from './items.js';
-import { docTag, PackWriter } from './PackWriter.js';
+import { PackWriter } from './PackWriter.js';
+import { DAY_MS, knownPacks, sizeOf, type CompactionPlan } from './planCompaction.js';
 import { shortName, type PackFile, type Segment } from './Remote.js';
 import type { Round, Source } from './source.js';
 import { includes } from './versions.js';
 
-const SMALL_PACK_BYTES = 128 << 10;
-const MAX_SMALL_PACKS = 32;
 /** A device that has missed more packs than this reads the whole remote again. */
 const MAX_REPLACED_NAMES = 1000;
-const DAY_MS = 86_400_000;
 /** How long a file that nothing names may wait for the rest of its upload. */
 const STRAY_MS = 7 * DAY_MS;
 
@@ -111,29 +109,10 @@ async function sweep(source: Source, round: Round, dropped: Set<string>): Promis
   local.state.strays = strays;
 }
 
-/** Compacts if that is due, or `isForced`. */
-export async function compact(source: Source, round: Round, isForced: boolean): Promise<void> {
-  const { local, series } = source;
+export async function compact(source: Source, round: Round, plan: CompactionPlan): Promise<void> {
+  const { local } = source;
   const { state } = local;
-  const known = () => round.remote.packsOf(series).filter(({ name }) => name in state.packs);
-  const sizeOf = (files: PackFile[]) => files.reduce((sum, { size }) => sum + size, 0);
-  const files = known();
-  const small = files.filter(({ size }) => size < SMALL_PACK_BYTES);
-  state.compactBytes ||= sizeOf(files);
-  state.compactedAt ??= Date.now();
-  const hasDoubled = sizeOf(files) > 2 * state.compactBytes + MAX_SMALL_PACKS * SMALL_PACK_BYTES;
-  const isDue = isForced || hasDoubled || small.length > MAX_SMALL_PACKS;
-  if (state.needsAudit || !(isDue || Math.abs(Date.now() - state.compactedAt) > DAY_MS)) return;
-  // What replaces a record must be on the remote before that record may go.
-  if ([...local.unfinished].some((doc) => local.heads.get(doc)?.hasUnsent)) return;
-  const erased = [...local.heads.values()].filter(({ hasErased }) => hasErased);
-  if (!isDue && !erased.length) return;
-
-  const tags = new Set(erased.map(({ doc }) => docTag(doc)));
-  const suspects = files.filter(
-    ({ name }) => isForced || state.packs[name]?.split(' ').some((tag) => tags.has(tag)),
-  );
-  const needed = hasDoubled ? files : small.length > 1 ? small : [];
+  const { needed, suspects, erased, hasDoubled } = plan;
   const { blobs, inputs, outputs } = await rewrite(source, round, needed, suspects);
   Object.assign(state.packs, outputs);
   await local.saveState();
@@ -143,7 +122,7 @@ export async function compact(source: Source, round: Round, isForced: boolean): 
     Reflect.deleteProperty(state.packs, name);
   }
   state.compactedAt = Date.now();
-  if (hasDoubled) state.compactBytes = sizeOf(known());
+  if (hasDoubled) state.compactBytes = sizeOf(knownPacks(source, round));
   await local.saveState();
   await local.fs.batch(
     erased.map((head) => local.headWrite(Object.assign(head, { hasErased: false }))),
