@@ -32,23 +32,26 @@ async function unlock(tab) {
   await shows(tab, 'Change passphrase');
 }
 
-/** Drops files of 12 MB, whose reading stops at 8 MB until `window.release()` is called. */
-async function startUploads(tab, names) {
+/** Drops files whose reading stops half-way, until `window.release()` is called. */
+async function startUploads(tab, names, sizeMb) {
   await tab.getByRole('button', { name: 'Upload' }).waitFor();
-  const dataTransfer = await tab.evaluateHandle((names) => {
-    const { promise, resolve } = Promise.withResolvers();
-    window.release = resolve;
-    File.prototype.slice = function (start, end) {
-      const part = Blob.prototype.slice.call(this, start, end);
-      if (start < 8 << 20) return part;
-      window.isHeld = true;
-      const read = part.arrayBuffer.bind(part);
-      return Object.assign(part, { arrayBuffer: () => promise.then(read) });
-    };
-    const transfer = new DataTransfer();
-    for (const name of names) transfer.items.add(new File([new Uint8Array(12 << 20)], name));
-    return transfer;
-  }, names);
+  const dataTransfer = await tab.evaluateHandle(
+    ([names, size]) => {
+      const { promise, resolve } = Promise.withResolvers();
+      window.release = resolve;
+      File.prototype.slice = function (start, end) {
+        const part = Blob.prototype.slice.call(this, start, end);
+        if (start < size / 2) return part;
+        window.isHeld = true;
+        const read = part.arrayBuffer.bind(part);
+        return Object.assign(part, { arrayBuffer: () => promise.then(read) });
+      };
+      const transfer = new DataTransfer();
+      for (const name of names) transfer.items.add(new File([new Uint8Array(size)], name));
+      return transfer;
+    },
+    [names, sizeMb << 20],
+  );
   await tab.locator('.cubby-files').dispatchEvent('drop', { dataTransfer });
   await tab.waitForFunction(() => window.isHeld);
 }
@@ -63,7 +66,7 @@ const storedFiles = (tab) =>
 
 test('uploads that a passphrase or a lock overtakes finish, or say so and can be retried', async () => {
   const tab = await app.open(`${app.url}#files`);
-  await startUploads(tab, ['SECRET-a', 'SECRET-b']);
+  await startUploads(tab, ['SECRET-a', 'SECRET-b'], 12);
   await setPassphrase(tab);
   await tab.evaluate(() => window.release());
   for (const name of ['a', 'b']) await shows(tab, `SECRET-${name} was not uploaded`);
@@ -72,18 +75,19 @@ test('uploads that a passphrase or a lock overtakes finish, or say so and can be
   expect(JSON.stringify(await storedFiles(tab))).not.toContain('SECRET');
 
   await tab.evaluate(() => (window.isHeld = false));
-  await startUploads(tab, ['late']);
+  await startUploads(tab, ['late'], 300);
   await click(tab, 'Lock');
   await tab.evaluate(() => window.release());
   await unlock(tab);
   await tab.locator('.cubby-files-body').getByText('late').waitFor();
-  expect((await storedFiles(tab)).filter(({ size }) => size > 1e6)).toHaveLength(2);
-});
+  const sizes = (await storedFiles(tab)).map(({ size }) => size >> 20).filter(Boolean);
+  expect(sizes.sort((a, b) => a - b)).toEqual([12, 300]);
+}, 120_000);
 
 test('a reload in mid-upload asks first, and is reported afterwards', async () => {
   const tab = await app.open(`${app.url}#files`);
   await go(tab, 'Browse');
-  await startUploads(tab, ['big']);
+  await startUploads(tab, ['big'], 300);
   const asked = [];
   tab.on('dialog', (dialog) => (asked.push(dialog.type()), dialog.accept()));
   await tab.reload();
