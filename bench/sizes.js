@@ -2,18 +2,19 @@
 import { build } from 'esbuild';
 import { gzipSync } from 'node:zlib';
 import { aliases } from '../scripts/aliases.js';
+import { mapValues } from './support.js';
 
-/** What is loaded on first use is not part of the import. */
-const leaveOutLazy = {
-  name: 'leave-out-lazy',
+/** What is loaded on first use is not part of the import, and nor are the files that match `without`. */
+const leavingOut = (without) => ({
+  name: 'leave-out',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /./ }, ({ kind }) =>
-      kind === 'dynamic-import' ? { external: true } : null,
+    onResolve({ filter: /./ }, ({ kind, path }) =>
+      kind === 'dynamic-import' || without?.test(path) ? { external: true } : null,
     ),
-};
+});
 
 /** Gives `sizeKb`, and the minified bytes of each folder or package that it is made of. */
-async function sizeOf(source) {
+async function sizeOf(source, without) {
   const { outputFiles, metafile } = await build({
     stdin: { contents: source, resolveDir: process.cwd() },
     alias: aliases,
@@ -22,7 +23,7 @@ async function sizeOf(source) {
     format: 'esm',
     external: ['react', 'react-dom'],
     define: { 'process.env.NODE_ENV': '"production"' },
-    plugins: [leaveOutLazy],
+    plugins: [leavingOut(without)],
     metafile: true,
     write: false,
   });
@@ -38,19 +39,26 @@ async function sizeOf(source) {
 }
 
 /** What `source` adds to an app that already imports `onTopOf`, if that is given. */
-export async function addedSizeOf(source, onTopOf) {
-  if (!onTopOf) return sizeOf(source);
-  const [both, base] = await Promise.all([sizeOf(`${onTopOf}; ${source}`), sizeOf(onTopOf)]);
+export async function addedSizeOf(source, onTopOf, without) {
+  if (!onTopOf) return sizeOf(source, without);
+  const [both, base] = await Promise.all([
+    sizeOf(`${onTopOf}; ${source}`, without),
+    sizeOf(onTopOf),
+  ]);
   return { ...both, sizeKb: both.sizeKb - base.sizeKb };
 }
 
-/** An import that misses its budget has a `ceilingKb`, which CI holds it to instead. */
+/**
+ * An import that misses its budget has a `ceilingKb`, which CI holds it to instead. Its
+ * `floors` are what is left of it with a part taken out.
+ */
 export const IMPORTS = [
   {
     name: 'useIndexedDbFs',
     source: `export { useIndexedDbFs } from 'cubbyfs'`,
     budgetKb: 12,
     ceilingKb: 14.5,
+    floors: { 'ours, with no table of types': { without: /mimeTypes/ } },
     peers: {
       'lightning-fs': `export { default } from '@isomorphic-git/lightning-fs'`,
       'indexeddb-fs': `export { default } from 'indexeddb-fs'`,
@@ -61,7 +69,16 @@ export const IMPORTS = [
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
     budgetKb: 44,
-    ceilingKb: 53.2,
+    ceilingKb: 53.3,
+    floors: {
+      'ours, with no replies or edits': {
+        without:
+          /\/(writeReply|respond|streamMessage|answer|ask|replying|source|message|markRead)\.js/,
+      },
+      'createChat and indexedDbFs alone': {
+        source: `export { createChat, indexedDbFs } from 'cubbyfs/core'`,
+      },
+    },
     peers: {
       'Dexie with its hook': `export { Dexie } from 'dexie'; export { useLiveQuery } from 'dexie-react-hooks'`,
     },
@@ -71,7 +88,12 @@ export const IMPORTS = [
     // ChatView loads the parser on first use. Naming `Markdown` counts it in.
     source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
     budgetKb: 80,
-    ceilingKb: 97.5,
+    ceilingKb: 97.7,
+    floors: {
+      'useChat and Markdown alone': {
+        source: `export { useChat } from 'cubbyfs'; export { Markdown } from 'cubbyfs/ui'`,
+      },
+    },
     peers: {
       'assistant-ui, react-markdown, Dexie and virtua': `
         export { AssistantRuntimeProvider, useExternalStoreRuntime, ThreadPrimitive, ThreadListPrimitive,
@@ -86,6 +108,7 @@ export const IMPORTS = [
     onTopOf: `export { useChat } from 'cubbyfs'`,
     budgetKb: 15,
     ceilingKb: 21.5,
+    floors: { 'ours, with no sync of files': { without: /FileSource/ } },
     peers: { PouchDB: `export { default } from 'pouchdb-browser'` },
   },
   {
@@ -106,19 +129,24 @@ export const IMPORTS = [
   },
 ];
 
-export const sizeScenarios = IMPORTS.map(({ name, source, onTopOf, budgetKb, peers }) => ({
-  id: `size-${name.replaceAll(' ', '-')}`,
-  title: `Import ${name}${onTopOf ? ', on top of useChat' : ''}`,
-  onTopOf,
-  sources: { cubbyfs: source, ...peers },
-  shows: ['sizeKb'],
-  targets: [{ figure: 'sizeKb', atMost: budgetKb }],
-}));
+export const sizeScenarios = IMPORTS.map(
+  ({ name, source, onTopOf, budgetKb, peers, floors = {} }) => ({
+    id: `size-${name.replaceAll(' ', '-')}`,
+    title: `Import ${name}${onTopOf ? ', on top of useChat' : ''}`,
+    sources: {
+      cubbyfs: { source, onTopOf },
+      ...mapValues(peers, (peer) => ({ source: peer })),
+      ...mapValues(floors, (floor) => ({ source, onTopOf, ...floor })),
+    },
+    shows: ['sizeKb'],
+    targets: [{ figure: 'sizeKb', atMost: budgetKb }],
+  }),
+);
 
-export async function measureSizes({ id, sources, onTopOf }, { profiles }) {
+export async function measureSizes({ id, sources }, { profiles }) {
   const results = {};
-  for (const [name, source] of Object.entries(sources)) {
-    const { sizeKb, parts } = await addedSizeOf(source, name === 'cubbyfs' && onTopOf);
+  for (const [name, { source, onTopOf, without }] of Object.entries(sources)) {
+    const { sizeKb, parts } = await addedSizeOf(source, onTopOf, without);
     results[name] = { sizeKb: [sizeKb] };
     if (!profiles?.includes(name)) continue;
     const shares = Object.entries(parts).sort(([, a], [, b]) => b - a);

@@ -80,3 +80,17 @@ export async function fillFiles(fs, length, data) {
     await fs.batch(range(100).map((n) => ({ op: 'write', path: `${start}/${n}`, data })));
   }
 }
+
+/**
+ * Fetches the chunks that hold these ids of the conversation `c`, and gives their sizes. It also
+ * asks for the two versions by which a read of 100,000 messages knows that it is current.
+ */
+export async function fetchChunks(fs, ids) {
+  const indexes = [...new Set(ids.map((id) => Math.floor((id - 1) / 200)))];
+  const [chunks] = await Promise.all([
+    Promise.all(indexes.map((index) => fs.readFile(`/chat/conv/c/chunks/${index}.ndjson`))),
+    fs.stat('/chat/conv/c/meta.json'),
+    fs.stat('/chat/conv/c/chunks/499.ndjson'),
+  ]);
+  return chunks.map(({ length }) => length);
+}

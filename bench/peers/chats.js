@@ -3,9 +3,9 @@ import { createChat, indexedDbFs } from 'cubbyfs/core';
 import Dexie from 'dexie';
 
 export const chatStores = {
-  async cubbyfs(name, openFs = indexedDbFs) {
+  async cubbyfs(name, { openFs = indexedDbFs, chunkSize } = {}) {
     const fs = openFs({ name });
-    const chat = createChat({ fs });
+    const chat = createChat({ fs, chunkSize });
     await chat.init();
     return {
       add: (convId, message) => chat.addMessage({ convId, message }),

@@ -1,6 +1,8 @@
 import { opfsFs } from 'cubbyfs/core';
 import { chatStores } from '../peers/chats.js';
+import { rawStore } from '../peers/files.js';
 import {
+  fetchChunks,
   filledWith,
   freshName,
   inTurn,
@@ -25,9 +27,10 @@ const addingEach = (count) =>
 
 /**
  * The least that messages can cost on OPFS, which has no transactions. Each takes three appends, and
- * a file must be closed after each so that other tabs can use it. This takes no lock and checks nothing.
+ * a file must be closed after each so that other tabs can use it. An append that `isChecked` also
+ * takes a lock, and looks at the file before and after, as one that is conditional on a version must.
  */
-const rawAppends = (count) => async () => {
+const rawAppends = (count, isChecked) => async () => {
   const source = `onmessage = async ({ data: name }) => {
     self.file ??= await (await navigator.storage.getDirectory()).getFileHandle(name, { create: true });
     const access = await file.createSyncAccessHandle();
@@ -41,8 +44,14 @@ const rawAppends = (count) => async () => {
   const append = () =>
     new Promise((resolve) => ((worker.onmessage = resolve), worker.postMessage(name)));
   await append();
+  const file = await (await navigator.storage.getDirectory()).getFileHandle(name);
+  const checkedAppend = () =>
+    navigator.locks.request(name, async () => {
+      await file.getFile();
+      return append().finally(() => file.getFile());
+    });
   return {
-    run: () => inTurn(range(count), append),
+    run: () => inTurn(range(count), isChecked ? checkedAppend : append),
     check: (answers) => (worker.terminate(), answers.at(-1).data === 250 * (count + 1)),
   };
 };
@@ -58,16 +67,26 @@ function paging(filled, pages) {
   };
 }
 
-/** The least that a page can cost in our layout: the bytes of its one or two chunks. */
+/** The least that a page can cost in our layout: its files are fetched, and not parsed. */
 const fetching = (filled, pages) => async () => {
   const { fs } = await filled();
-  const chunksOf = (id) => [...new Set([id - 50, id - 1].map((at) => Math.floor(at / 200)))];
-  const sizeOf = async (index) => (await fs.readFile(`/chat/conv/c/chunks/${index}.ndjson`)).length;
   return {
-    run: () => inTurn(pages, ([, id]) => Promise.all(chunksOf(id).map(sizeOf))),
+    run: () => inTurn(pages, ([, id]) => fetchChunks(fs, [id - 49, id])),
     check: (sizes) => sizes.flat().every((size) => size > 40_000),
   };
 };
+
+/** The least that a page can cost in any layout, if it asks storage whether anything has changed. */
+async function lookingAndParsing() {
+  const store = await rawStore(false)(freshName());
+  await store.write('version', 1);
+  const lines = makeMessages(50).map((each, id) => JSON.stringify({ id, ...each, ts: Date.now() }));
+  const page = () => store.read('version').then(() => lines.map((line) => JSON.parse(line)));
+  return {
+    run: () => inTurn(range(200), page),
+    check: (pages) => pages.every((each) => each[49].id === 49),
+  };
+}
 
 /** `convIds` hold `count` messages each. The last chunk, which a chat keeps in memory, is avoided. */
 function randomPages(count, convIds = ['c']) {
@@ -118,13 +137,14 @@ export const chatScenarios = [
     id: 'chat-add-opfs',
     title: 'addMessage, 300 times',
     contenders: {
-      'on OPFS': addingEach(300)((name) => chatStores.cubbyfs(name, opfsFs)),
+      'on OPFS': addingEach(300)((name) => chatStores.cubbyfs(name, { openFs: opfsFs })),
       'on IndexedDB': addingEach(300)(chatStores.cubbyfs),
       'three raw appends to OPFS': rawAppends(300 * 3),
+      'three checked appends to OPFS': rawAppends(300 * 3, true),
     },
     targets: [
       { of: 'on OPFS', against: 'on IndexedDB', atMost: 3 },
-      { of: 'three raw appends to OPFS', against: 'on IndexedDB' },
+      { of: 'three checked appends to OPFS', against: 'on IndexedDB' },
     ],
   },
   {
@@ -142,16 +162,20 @@ export const chatScenarios = [
     title: 'A page of 50 at a random depth of 100,000, 300 times',
     contenders: {
       ...mapValues(chatStores, (open) => paging(filledWith(100_000, open), randomPages(100_000))),
-      'one page that we have cached': paging(
-        filledWith(1000, chatStores.cubbyfs),
-        range(300).map(() => ['c', 100]),
-      ),
-      'our chunks, only fetched': fetching(
+      'our files, only fetched': fetching(
         filledWith(100_000, chatStores.cubbyfs),
         randomPages(100_000),
       ),
+      'cubbyfs with chunks of 25': paging(
+        filledWith(100_000, (name) => chatStores.cubbyfs(name, { chunkSize: 25 })),
+        randomPages(100_000),
+      ),
     },
-    targets: [{ against: 'Dexie', atMost: 1 }],
+    targets: [
+      { against: 'Dexie', atMost: 1 },
+      { of: 'our files, only fetched', against: 'Dexie' },
+      { of: 'cubbyfs with chunks of 25', against: 'Dexie' },
+    ],
   },
   {
     id: 'chat-page-appended',
@@ -172,13 +196,19 @@ export const chatScenarios = [
   {
     id: 'chat-back',
     title: 'Page back through 10,000 messages',
-    contenders: mapValues(chatStores, (open) =>
-      paging(
-        filledWith(10_000, open),
-        range(200).map((n) => ['c', 10_000 - n * 50]),
+    contenders: {
+      ...mapValues(chatStores, (open) =>
+        paging(
+          filledWith(10_000, open),
+          range(200).map((n) => ['c', 10_000 - n * 50]),
+        ),
       ),
-    ),
-    targets: [{ against: 'Dexie', atMost: 1 / 3 }],
+      'one raw lookup and 50 parsed lines': lookingAndParsing,
+    },
+    targets: [
+      { against: 'Dexie', atMost: 1 / 3 },
+      { of: 'one raw lookup and 50 parsed lines', against: 'Dexie' },
+    ],
   },
   {
     id: 'chat-list',

@@ -70,7 +70,11 @@ export const fileScenarios = [
       { ...fileStores, 'raw, with a lookup': rawStore(true) },
       writing((write) => inTurn(NAMES, write)),
     ),
-    targets: [{ against: 'raw', atMost: 1.3 }, { against: FILE_SYSTEM_PEERS }],
+    targets: [
+      { against: 'raw', atMost: 1.3 },
+      { against: FILE_SYSTEM_PEERS },
+      { of: 'raw, with a lookup', against: 'raw' },
+    ],
   },
   {
     id: 'files-together',

@@ -45,6 +45,7 @@ const chatSearches = [1, 2000].map((count) => ({
   targets: [
     { against: 'Dexie', atMost: count === 1 ? 0.2 : 0.15 },
     { figure: 'longestTaskMs', atMost: 50 },
+    ...(count > 1 ? [{ of: 'our files, only read', against: 'Dexie' }] : []),
   ],
 }));
 

@@ -1,6 +1,7 @@
 import { createChat, indexedDbFs } from 'cubbyfs/core';
 import Dexie from 'dexie';
 import {
+  fetchChunks,
   freshName,
   inTurn,
   makeMessages,
@@ -15,11 +16,13 @@ const START_TS = 1.7e12;
 /** Each opens a store, and gives { put, page }. A page is the 50 messages up to `last`. */
 const stores = {
   async cubbyfs() {
-    const chat = createChat({ fs: indexedDbFs({ name: freshName() }), order: 'time' });
+    const fs = indexedDbFs({ name: freshName() });
+    const chat = createChat({ fs, order: 'time' });
     await chat.init();
     return {
       put: (messages, convId = 'c') => chat.putMessages({ convId, messages }),
       page: (last, convId = 'c') => chat.loadHistory({ convId, beforeId: last.id }),
+      fs,
     };
   },
 
@@ -74,9 +77,9 @@ function backwards(length) {
 const isPageTo = (page, { ts }) =>
   page.length === 50 && page.every((each, at) => each.ts === ts - (49 - at) * 1000);
 
-/** Reads 300 pages at random from `convIds`, which hold `length` messages each. */
-function paging(open, length, convIds = ['c'], pagesAtOnce = 1) {
-  const filled = once(async () => {
+/** Fills `convIds` with `length` messages each, and chooses the `ends` of 300 pages at random. */
+const filledTimelines = (open, length, convIds = ['c'], pagesAtOnce = 1) =>
+  once(async () => {
     const [store, pages] = [await open(), backwards(length)];
     for (const convId of convIds)
       for (let at = 0; at < pages.length; at += pagesAtOnce)
@@ -86,16 +89,29 @@ function paging(open, length, convIds = ['c'], pagesAtOnce = 1) {
     const ends = range(400)
       .map(() => Math.floor(random() * length))
       .map((at, n) => ({ id: at + 1, ts: arrived[at].ts, convId: convIds[n % convIds.length] }));
-    return { store, ends: ends.filter(({ ts }) => ts >= START_TS + 50_000).slice(0, 300) };
+    return { store, arrived, ends: ends.filter(({ ts }) => ts >= START_TS + 50_000).slice(0, 300) };
   });
-  return async () => {
-    const { store, ends } = await filled();
-    return {
-      run: () => inTurn(ends, (last) => store.page(last, last.convId)),
-      check: (pages) => pages.every((page, at) => isPageTo(page, ends[at])),
-    };
+
+const paging = (filled) => async () => {
+  const { store, ends } = await filled();
+  return {
+    run: () => inTurn(ends, (last) => store.page(last, last.convId)),
+    check: (pages) => pages.every((page, at) => isPageTo(page, ends[at])),
   };
-}
+};
+
+/** The least that a page can cost in our layout, even if its ids were known without a read. */
+const fetching = (filled) => async () => {
+  const { store, arrived, ends } = await filled();
+  const idsByTime = new Map(arrived.map(({ ts }, at) => [ts, at + 1]));
+  const pages = ends.map(({ ts }) => range(50).map((n) => idsByTime.get(ts - n * 1000)));
+  return {
+    run: () => inTurn(pages, (ids) => fetchChunks(store.fs, ids)),
+    check: (sizes) => sizes.flat().every((size) => size > 40_000),
+  };
+};
+
+const TIMELINES = mapValues(stores, (open) => filledTimelines(open, 100_000));
 
 export const timelineScenarios = [
   {
@@ -115,20 +131,28 @@ export const timelineScenarios = [
   {
     id: 'timeline-page',
     title: 'A page of 50 at a random depth of that timeline, 300 times',
-    contenders: mapValues(stores, (open) => paging(open, 100_000)),
-    targets: [{ against: 'Dexie', atMost: 1.25 }],
+    contenders: {
+      ...mapValues(TIMELINES, paging),
+      'our files, only fetched': fetching(TIMELINES.cubbyfs),
+    },
+    targets: [
+      { against: 'Dexie', atMost: 1.25 },
+      { of: 'our files, only fetched', against: 'Dexie' },
+    ],
   },
   {
     id: 'timeline-depth',
     title: 'A page of 50 at a random depth of a timeline of 1,000,000, 300 times',
     contenders: {
-      '1,000,000': paging(stores.cubbyfs, 1_000_000, ['c'], 200),
+      '1,000,000': paging(filledTimelines(stores.cubbyfs, 1_000_000, ['c'], 200)),
       // One timeline of 10,000 would have all of its order in the cache.
       '10,000': paging(
-        stores.cubbyfs,
-        10_000,
-        range(30).map((n) => `c${n}`),
-        200,
+        filledTimelines(
+          stores.cubbyfs,
+          10_000,
+          range(30).map((n) => `c${n}`),
+          200,
+        ),
       ),
     },
     targets: [{ of: '1,000,000', against: '10,000', atMost: 1.25 }],
