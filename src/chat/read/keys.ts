@@ -2,8 +2,9 @@
 // and a hit is only a hint until the message itself is read. A tombstone is indexed by its digest.
 import { ifFound } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
+import { namesIn } from '../../fs/directories.js';
 import type { Operation } from '../../fs/types.js';
-import { parseLine } from '../format/chunks.js';
+import { parseLine, type Chunk } from '../format/chunks.js';
 import { indexedKeyOf, type Conversation } from '../format/conversation.js';
 import { digestOf } from '../format/digest.js';
 import type { Line } from '../format/line.js';
@@ -13,6 +14,7 @@ import type { Reader } from './Reader.js';
 /** An index of version 1 has no tombstones, and is built again. */
 const INDEX_FORMAT = 2;
 const BUCKETS = 64;
+const CHUNKS_AT_ONCE = 8;
 
 const bucketOf = (hash: number) => (hash >>> 16) % BUCKETS;
 const bucketPath = ({ folder }: Conversation, bucket: number) => `${folder}/keys/${bucket}.txt`;
@@ -44,16 +46,21 @@ async function scan(
 ) {
   const { chunkSize } = conversation.meta;
   const buckets = Array.from({ length: BUCKETS }, () => '');
-  for (let index = Math.max(from, firstChunkOf(conversation)); index < to; index++) {
-    const chunk = await reader.chunk(conversation, index);
+  function note(chunk: Chunk) {
     [...chunk.lines].forEach((text, offset) => {
       if (!text.includes('"key"') && !text.includes('"$keyDigest"')) return;
-      const line = parseLine(chunk, chunkSize, index * chunkSize + offset + 1);
+      const line = parseLine(chunk, chunkSize, chunk.index * chunkSize + offset + 1);
       const key = keyOf(line);
       if (key === undefined) return;
       const hash = hashOf(key);
       buckets[bucketOf(hash)] += `\n${hash.toString(36)} ${line.id}`;
     });
+  }
+  for (let index = Math.max(from, firstChunkOf(conversation)); index < to;) {
+    const reading: Promise<Chunk>[] = [];
+    while (index < to && reading.length < CHUNKS_AT_ONCE)
+      reading.push(reader.chunk(conversation, index++));
+    (await Promise.all(reading)).forEach(note);
   }
   return buckets;
 }
@@ -64,7 +71,7 @@ async function extend(reader: Reader, conversation: Conversation, from: number):
   if (from === head.index) return [];
   const buckets = await scan(reader, conversation, from, head.index);
   // Every bucket exists from the start, so that a missing one is known to be lost.
-  const existing = from ? await reader.fs.readdir(`${conversation.folder}/keys`) : [];
+  const existing = from ? await namesIn(reader.fs, `${conversation.folder}/keys`) : [];
   if (from && existing.length <= BUCKETS) return extend(reader, conversation, 0);
   const operations = buckets.flatMap((data, bucket): Operation[] =>
     from && !data

@@ -62,7 +62,7 @@ interface Step extends AddResult {
 /** A conversation with more messages than this has begun, whoever wrote them. */
 const MAX_OPENING_MESSAGES = 20;
 /** The index of keys is brought up to date once in this many chunks. Lookups catch up on the rest. */
-const CHUNKS_PER_INDEXING = 16;
+const CHUNKS_PER_INDEXING = 32;
 
 /** The parent of a question's reply, or `undefined` for the end of the active branch. */
 async function parentFor(
