@@ -63,7 +63,7 @@ export function print({ title, targets, shows = ['ms'] }, results) {
     const cells = shows.map((figure) =>
       `${FIGURES[figure].label} ${describe(figure, figures[figure])}`.padEnd(36),
     );
-    console.log(`  ${name.padEnd(36)}${cells.join('')}`.trimEnd());
+    console.log(`  ${name.padEnd(35)} ${cells.join('')}`.trimEnd());
   }
   for (const target of targets) {
     const { figure, of, best = '', shown, shownLimit, isMet } = judge(target, results);

@@ -81,16 +81,15 @@ export async function fillFiles(fs, length, data) {
   }
 }
 
-/**
- * Fetches the chunks that hold these ids of the conversation `c`, and gives their sizes. It also
- * asks for the two versions by which a read of 100,000 messages knows that it is current.
- */
-export async function fetchChunks(fs, ids) {
-  const indexes = [...new Set(ids.map((id) => Math.floor((id - 1) / 200)))];
-  const [chunks] = await Promise.all([
-    Promise.all(indexes.map((index) => fs.readFile(`/chat/conv/c/chunks/${index}.ndjson`))),
-    fs.stat('/chat/conv/c/meta.json'),
-    fs.stat('/chat/conv/c/chunks/499.ndjson'),
-  ]);
-  return chunks.map(({ length }) => length);
-}
+/** The indexes of the chunks that hold these ids, in their order. */
+export const chunksOf = (ids) => [...new Set(ids.map((id) => Math.floor((id - 1) / 200)))];
+
+/** Fetches chunks of the conversation `c`, and gives their sizes. */
+export const fetchChunks = (fs, indexes) =>
+  Promise.all(
+    indexes.map(async (index) => (await fs.readFile(`/chat/conv/c/chunks/${index}.ndjson`)).length),
+  );
+
+/** Asks for the two versions by which a read of the 100,000 messages in `c` knows that it is current. */
+export const askVersions = (fs) =>
+  Promise.all(['meta.json', 'chunks/499.ndjson'].map((name) => fs.stat(`/chat/conv/c/${name}`)));

@@ -2,6 +2,8 @@ import { opfsFs } from 'cubbyfs/core';
 import { chatStores } from '../peers/chats.js';
 import { rawStore } from '../peers/files.js';
 import {
+  askVersions,
+  chunksOf,
   fetchChunks,
   filledWith,
   freshName,
@@ -70,8 +72,10 @@ function paging(filled, pages) {
 /** The least that a page can cost in our layout: its files are fetched, and not parsed. */
 const fetching = (filled, pages) => async () => {
   const { fs } = await filled();
+  const fetchPage = async ([, id]) =>
+    (await Promise.all([fetchChunks(fs, chunksOf([id - 49, id])), askVersions(fs)]))[0];
   return {
-    run: () => inTurn(pages, ([, id]) => fetchChunks(fs, [id - 49, id])),
+    run: () => inTurn(pages, fetchPage),
     check: (sizes) => sizes.flat().every((size) => size > 40_000),
   };
 };

@@ -1,6 +1,8 @@
 import { createChat, indexedDbFs } from 'cubbyfs/core';
 import Dexie from 'dexie';
 import {
+  askVersions,
+  chunksOf,
   fetchChunks,
   freshName,
   inTurn,
@@ -100,13 +102,21 @@ const paging = (filled) => async () => {
   };
 };
 
-/** The least that a page can cost in our layout, even if its ids were known without a read. */
+/**
+ * The least that a page can cost in our layout, even if its order were known without a read. The
+ * chunk that holds its last message comes first, since only that tells the page's time.
+ */
 const fetching = (filled) => async () => {
   const { store, arrived, ends } = await filled();
   const idsByTime = new Map(arrived.map(({ ts }, at) => [ts, at + 1]));
   const pages = ends.map(({ ts }) => range(50).map((n) => idsByTime.get(ts - n * 1000)));
+  async function fetchPage(ids) {
+    const [own, ...others] = chunksOf(ids);
+    const [first] = await Promise.all([fetchChunks(store.fs, [own]), askVersions(store.fs)]);
+    return [...first, ...(await fetchChunks(store.fs, others))];
+  }
   return {
-    run: () => inTurn(pages, (ids) => fetchChunks(store.fs, ids)),
+    run: () => inTurn(pages, fetchPage),
     check: (sizes) => sizes.flat().every((size) => size > 40_000),
   };
 };
