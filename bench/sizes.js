@@ -69,7 +69,7 @@ export const IMPORTS = [
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
     budgetKb: 44,
-    ceilingKb: 53.3,
+    ceilingKb: 53.4,
     floors: {
       'ours, with no replies or edits': {
         without:

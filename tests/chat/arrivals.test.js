@@ -190,6 +190,18 @@ describe.each(Object.entries(STORAGES))('a list of 400, %s', (_, open) => {
   });
 });
 
+test('two folders that take the place of two others with like names are found', async () => {
+  const [source, fs] = [memoryFs(), memoryFs()];
+  for (const id of ['x1', 'x2']) await say(createChat({ fs }), id);
+  await fill(createChat({ fs }), 50);
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  for (const id of ['x0', 'x3']) await say(createChat({ fs: source }), id);
+  for (const id of ['x1', 'x2']) await fs.rm(`/chat/conv/${id}`, { recursive: true });
+  await copyByHand(source, fs, '/chat/conv');
+  const newest = await createChat({ fs }).listConversations({ pageSize: 2 });
+  expect(convIds(newest).sort()).toEqual(['x0', 'x3']);
+});
+
 test('comparing a list with its folders reads no page, unless release 0.1.0 wrote it', async () => {
   const fs = memoryFs();
   await fill(createChat({ fs }), 200);

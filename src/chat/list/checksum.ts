@@ -9,9 +9,12 @@ import type { Listed } from '../format/summary.js';
 export const addChecksums = (checksums: number[]): number =>
   checksums.reduce((sum, checksum) => (sum + checksum) >>> 0, 0);
 
+/** With one round, the hashes of `c0` and `c3` would add up to those of `c1` and `c2`. */
+const hashTwice = (name: string) => hashOf(`${hashOf(name)}`);
+
 /** A name that no conversation can have, such as `.DS_Store`, does not count. */
 export const checksumOfFolders = (names: string[]): number =>
-  addChecksums(names.filter((name) => /^[a-z0-9_%-]+$/.test(name)).map(hashOf));
+  addChecksums(names.filter((name) => /^[a-z0-9_%-]+$/.test(name)).map(hashTwice));
 
 export const checksumOf = (records: Iterable<Listed>): number =>
   checksumOfFolders(Array.from(records, ({ convId }) => encodeName(convId)));
