@@ -79,7 +79,7 @@ test('the newest rows are painted first, fill the view, and hold still as the re
   await open(0, { messages });
   await frames(3);
   const painted = samples.filter(Boolean);
-  expect([painted[0].count, painted.at(-1).count]).toEqual([12, 50]);
+  expect([painted[0].count, painted[2].count]).toEqual([12, 50]);
   expect(painted[0].top).toBeLessThan(0);
   for (const { last } of painted) expect(Math.abs(last - painted[0].last)).toBeLessThan(1);
 });

@@ -1,6 +1,6 @@
 'use client';
 import { useState, type RefObject } from 'react';
-import { useStore } from 'zustand';
+import { createStore, useStore } from 'zustand';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import type { View } from './view.js';
 
@@ -18,14 +18,16 @@ export function useNewestRowsFirst(
   isLoading: boolean,
 ): number {
   const visit = useStore(view.store, ({ page }) => page?.visit);
-  const [drawnVisit, setDrawnVisit] = useState<object>();
+  // React renders a store's change at once. It may put off a state's for several frames.
+  const [drawn] = useState(() => createStore<{ visit?: object | undefined }>(() => ({})));
+  const drawnVisit = useStore(drawn, (state) => state.visit);
   const { target, activeId, positionIn, messages } = view.store.getState();
   const opensAtEnd = target.to === 'end' && activeId !== null && !positionIn(activeId);
   const holdsBack = drawnVisit !== visit && opensAtEnd && messages.length > FIRST_ROWS;
 
   useEffectBeforePaint(() => {
     if (isLoading) return;
-    const drawAll = () => setDrawnVisit(visit);
+    const drawAll = () => drawn.setState({ visit });
     const { scrollHeight = 0, clientHeight = 0 } = log.current ?? {};
     // A hidden tab paints no frame to wait for.
     if (!holdsBack || document.hidden || scrollHeight <= clientHeight * MIN_SCREENS)
@@ -36,7 +38,7 @@ export function useNewestRowsFirst(
       cancelAnimationFrame(frame);
       clearTimeout(timer);
     };
-  }, [visit, isLoading, holdsBack, log]);
+  }, [visit, isLoading, holdsBack, log, drawn]);
 
   return holdsBack ? FIRST_ROWS : Infinity;
 }
