@@ -13,6 +13,8 @@ export interface Query<T> {
    * rejects, `load` runs instead.
    */
   update?(fs: Fs, path: string, current: T, changes: Change[]): Promise<T | undefined>;
+  /** How long to gather further changes once `update` has given `value`, so that they share a render. */
+  gatherMs?(value: T): number;
   /** Lets a query ignore changes that cannot alter `current`. */
   isAffected?(change: Change, path: string, current: T): boolean;
   /** Told of every change at once. */
@@ -69,6 +71,8 @@ function createLiveQuery<T>(query: Query<T>, fs: Fs | null, path: string | null)
           const value = updated ?? (await query.load(fs, path, previous));
           if (isActive) show({ status: 'ready', value, ...NO_ERROR });
           else dispose(value, previous);
+          const pause = updated && query.gatherMs?.(updated);
+          if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
         } catch (error) {
           if (isActive) show({ status: 'error', value: undefined, ...errorState(error) });
         }

@@ -2,7 +2,7 @@
 import { act, cleanup, renderHook, waitFor } from '@testing-library/react';
 import { memoryFs, useDirectory, useFileCache } from 'cubbyfs';
 import fc from 'fast-check';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
 import { openCacheStore } from '../../src/offline/cache/cacheStore.js';
 import { range, STORAGES } from '../support/chats.js';
 
@@ -25,6 +25,19 @@ test.each([
   expect([readdir.mock.calls.length, stat.mock.calls.length]).toEqual([0, lookups]);
   expect(result.current.entries).toEqual(await fs.readdir('d'));
   expect(result.current.entries[0]).toBe(first);
+});
+
+test('a run of writes into a large directory shares renders, and none is left out', async () => {
+  const fs = memoryFs();
+  await fs.batch(range(2000).map((n) => ({ op: 'write', path: `d/${n}`, data: '' })));
+  const lengths = new Set();
+  renderHook(() => lengths.add(useDirectory(fs, 'd').entries.length));
+  await soon(() => expect(lengths).toContain(2000));
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
+  onTestFinished(() => vi.useRealTimers());
+  for (const n of range(10)) await act(() => fs.writeFile(`d/new${n}`, 'x'));
+  await act(() => vi.advanceTimersByTimeAsync(2));
+  expect([...lengths]).toEqual([0, 2000, 2001, 2010]);
 });
 
 test('after any calls, awaited or not, a shown directory equals its listing', async () => {

@@ -87,6 +87,9 @@ export const listing: Query<Listing> = {
     return next ? { entries: next, spellings } : current;
   },
 
+  // Each new array of entries costs the page its whole length, and the writer shares that thread.
+  gatherMs: ({ entries }) => Math.floor(entries.length / 1000),
+
   isAffected: (change, path, current) =>
     changedName(change, normalize(path), current) !== undefined,
 };
