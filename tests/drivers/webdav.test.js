@@ -78,6 +78,26 @@ describe.each(WEBDAV_SERVERS)('%s', (name) => {
     expect([await fs.readText('f'), refusals]).toEqual(['x', -1]);
   });
 
+  test.each(['PROPFIND', 'GET'])('a %s that gets a passing 500 is sent again', async (failing) => {
+    let failures = 0;
+    const fs = await through(
+      ({ method }, response) => method === failing && failures-- > 0 && answer(response, 500),
+    );
+    await fs.writeFile('f', 'x');
+    failures = 1;
+    expect(await fs.readText('f')).toBe('x');
+    expect(failures).toBeLessThan(0);
+  });
+
+  test('a change that gets a 500 is not sent again, since it may have been made', async () => {
+    let count = 0;
+    const fs = await through(
+      ({ method }, response) => method === 'MOVE' && (count++, answer(response, 500)),
+    );
+    await expect(fs.writeFile('f', 'x')).rejects.toThrow('answered 500');
+    expect(count).toBe(1);
+  });
+
   test('a long Retry-After names the limit, and no request is sent until it is over', async () => {
     let count = 0;
     const fs = await through(

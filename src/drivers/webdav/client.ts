@@ -33,6 +33,7 @@ const FIRST_DELAY_MS = 250;
 /** A server that asks for a longer wait than this fails the call, so that the app can say so. */
 const MAX_WAIT_MS = 30_000;
 const BUSY = [408, 423, 429, 502, 503, 504];
+const READING_METHODS = ['GET', 'PROPFIND'];
 
 const REFUSALS: Record<number, [FsErrorCode, string] | undefined> = {
   401: [
@@ -138,7 +139,10 @@ export function createClient(options: WebdavFsOptions) {
       if (waitMs > MAX_WAIT_MS) pausedUntil = Date.now() + waitMs;
       // Some services answer 401 to a client that is too quick, with a login that they just accepted.
       const isBusy = BUSY.includes(status) || (status === 401 && wasAccepted);
-      if (!isBusy || retries === MAX_RETRIES || waitMs > MAX_WAIT_MS) throw refusal(status);
+      // rclone answers 500 if another client replaces a file while it is being read.
+      const isFailedRead = status === 500 && READING_METHODS.includes(request.method);
+      if (!(isBusy || isFailedRead) || retries === MAX_RETRIES || waitMs > MAX_WAIT_MS)
+        throw refusal(status);
       await new Promise((resolve) =>
         setTimeout(resolve, Math.max(waitMs, FIRST_DELAY_MS * 2 ** retries)),
       );
