@@ -20,3 +20,19 @@ test.each([
   expect([response.status, rest.length]).toEqual([206, SIZE - 1000]);
   expect(rest.every((byte, index) => byte === bytes[index + 1000])).toBe(true);
 });
+
+test.runIf(navigator.userAgent.includes('AppleWebKit/6'))(
+  'room that WebKit counts as used, but is free, does not refuse a download',
+  async () => {
+    const fs = indexedDbFs({ name: crypto.randomUUID() });
+    // A removed file stays in the reported usage, and the quota is about a gigabyte.
+    for (let count = 0; count < 300; count++) {
+      const { quota, usage } = await navigator.storage.estimate();
+      if (quota - usage < SIZE) break;
+      await fs.writeFile('scratch', bytes.subarray(0, 4 << 20));
+      await fs.rm('scratch');
+    }
+    const entry = await download(fs, URL.createObjectURL(new Blob([bytes])), 'a.mp4');
+    expect(entry.size).toBe(SIZE);
+  },
+);
