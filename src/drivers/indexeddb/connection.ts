@@ -1,7 +1,7 @@
 import { FsError, hasCode, newerFormat } from '../../base/errors.js';
 import { PATIENCE_MS, warnOfWaiting } from '../../base/freezing.js';
 import { FORMAT, STORES } from './schema.js';
-import { resultOf } from './transaction.js';
+import { endTransactions, resultOf } from './transaction.js';
 
 export interface ConnectionEvents {
   onCreated(): void;
@@ -91,6 +91,7 @@ export function createConnection(name: string, events: ConnectionEvents): Connec
         if (db === opened) db = undefined;
         onLost();
       };
+      opened.addEventListener('close', endTransactions);
       // If `close` was called meanwhile, this connection serves only the calls that waited for it.
       if (closeCount === closesBefore) db = opened;
       else setTimeout(() => opened.close());
