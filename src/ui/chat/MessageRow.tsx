@@ -1,5 +1,5 @@
 'use client';
-import { memo, useRef, useState } from 'react';
+import { memo, useMemo, useRef, useState } from 'react';
 import type { Author, Message } from '../../chat/types.js';
 import { formatTime } from '../common/format.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
@@ -69,6 +69,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
   const isMine = isOwn(message, me);
   const portrait = $author && !isMine && <Portrait author={$author} />;
   const details = detailsOf(message, labels);
+  const time = useMemo(() => formatTime(message.ts), [message.ts]);
 
   function closePrompt() {
     setIsDeleting(false);
@@ -127,7 +128,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
       <MessageFooter message={message}>
         <div className="cubby-message-bar" hidden={isDeleting || edit !== undefined}>
           <span className="cubby-time" dir="auto">
-            {status === 'sending' ? labels.sending : formatTime(message.ts)}
+            {status === 'sending' ? labels.sending : time}
           </span>
           {siblings && (
             <BranchStepper {...{ view, convId, siblings, repeatsRole, tabIndex }} message={first} />
