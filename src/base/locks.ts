@@ -1,5 +1,6 @@
 import { FsError, hasCode } from './errors.js';
 import { onFreeze, PATIENCE_MS, untilResumed, warnOfWaiting } from './freezing.js';
+import { sleep } from './sleep.js';
 
 export type Queue = <T>(key: unknown, work: () => Promise<T>) => Promise<T>;
 
@@ -156,7 +157,7 @@ export async function retryConflicts<T>(
       if (!hasCode(error, 'CONFLICT') || attempt >= MAX_ATTEMPTS || !canRetry(error)) throw error;
       if (attempt < 2) continue;
       const delayMs = Math.random() * Math.min(2 ** attempt, 100);
-      await new Promise((resolve) => setTimeout(resolve, delayMs));
+      await sleep(delayMs);
     }
   }
 }

@@ -1,6 +1,7 @@
 'use client';
 import { useMemo, useSyncExternalStore } from 'react';
 import { checkFs } from '../base/arguments.js';
+import { sleep } from '../base/sleep.js';
 import type { Change, Fs } from '../fs/types.js';
 import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from './status.js';
 
@@ -72,7 +73,7 @@ function createLiveQuery<T>(query: Query<T>, fs: Fs | null, path: string | null)
           if (isActive) show({ status: 'ready', value, ...NO_ERROR });
           else dispose(value, previous);
           const pause = updated && query.gatherMs?.(updated);
-          if (pause) await new Promise((resolve) => setTimeout(resolve, pause));
+          if (pause) await sleep(pause);
         } catch (error) {
           if (isActive) show({ status: 'error', value: undefined, ...errorState(error) });
         }

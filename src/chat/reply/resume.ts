@@ -8,6 +8,7 @@ import {
 } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
 import { toJson } from '../../base/json.js';
+import { sleep } from '../../base/sleep.js';
 import { changeMessage } from '../write/message.js';
 import { hasResult, isCall, type Call } from '../format/parts.js';
 import type { Message, MessagePart } from '../types.js';
@@ -99,7 +100,7 @@ export async function resume(job: AnswerJob, how: Resumption): Promise<Message> 
         // A reply that is arriving belongs to its owner, so a decision waits for its end.
         const waits = !isChanged && message.status === 'streaming' && !continues && !signal.aborted;
         if (!waits) return { message, isOpen: isChanged };
-        await untilAborted(signal, new Promise((resolve) => setTimeout(resolve, LOOK_AGAIN_MS)));
+        await untilAborted(signal, sleep(LOOK_AGAIN_MS));
       }
     },
     fill: (reply) => takeSteps(job, reply, continues ? 'continued' : 'decided'),

@@ -1,4 +1,5 @@
 import { uniqueId } from '../../base/ids.js';
+import { sleep } from '../../base/sleep.js';
 import { afterUpload } from '../../fs/uploadLocks.js';
 import { hasName, type Directory } from './native.js';
 import type { Content } from './sink.js';
@@ -38,7 +39,7 @@ export async function freeOrphanedUploads(directory: Directory): Promise<void> {
       } catch (error) {
         // The worker of a tab that is gone can keep the file open for a few seconds more.
         if (!hasName(error, 'NoModificationAllowedError') || delayMs > 10_000) throw error;
-        await new Promise((resolve) => setTimeout(resolve, delayMs));
+        await sleep(delayMs);
       }
     }
   }

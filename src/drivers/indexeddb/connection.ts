@@ -1,5 +1,6 @@
 import { FsError, hasCode, newerFormat } from '../../base/errors.js';
 import { PATIENCE_MS, warnOfWaiting } from '../../base/freezing.js';
+import { sleep } from '../../base/sleep.js';
 import { FORMAT, STORES } from './schema.js';
 import { endTransactions, resultOf } from './transaction.js';
 
@@ -74,7 +75,7 @@ export function createConnection(name: string, events: ConnectionEvents): Connec
         return await connect(name, { ...events, onCreated });
       } catch (error) {
         if (!hasOpened || !hasCode(error, 'NO_ACCESS') || delayMs > 2000) throw error;
-        await new Promise((resolve) => setTimeout(resolve, delayMs));
+        await sleep(delayMs);
       }
     }
   }

@@ -4,6 +4,7 @@ import { lstat, rename } from 'node:fs/promises';
 import { join, sep } from 'node:path';
 import type { DriverEntry } from '../../fs/driver.js';
 import { FsError, type FsErrorCode } from '../../base/errors.js';
+import { sleep } from '../../base/sleep.js';
 
 export const LOCK = '.cubbyfs-lock';
 export const TEMPORARY = '.cubbyfs-tmp-';
@@ -59,7 +60,7 @@ export async function renameWhenFree(from: string, to: string, before?: () => Pr
       return await rename(from, to);
     } catch (error) {
       if (!passing.includes(errnoOf(error)) || delayMs > 2 * MAX_RENAME_DELAY_MS) throw error;
-      await new Promise((wake) => setTimeout(wake, Math.min(delayMs, MAX_RENAME_DELAY_MS)));
+      await sleep(Math.min(delayMs, MAX_RENAME_DELAY_MS));
     }
   }
 }

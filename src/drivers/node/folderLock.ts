@@ -6,6 +6,7 @@ import { mkdir, readdir, rm, rmdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { FsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
+import { sleep } from '../../base/sleep.js';
 import { errnoOf, ifPresent, LOCK, TEMPORARY } from './disk.js';
 
 /** The lock of a process that was killed, or has stalled, is taken over after this long. */
@@ -40,7 +41,7 @@ async function takeLock(root: string): Promise<() => Promise<void>> {
     });
     // A lock that was lost has nothing to release.
     if (release) return () => release().catch(() => {});
-    await new Promise((wake) => setTimeout(wake, Math.random() * 10));
+    await sleep(Math.random() * 10);
   }
 }
 

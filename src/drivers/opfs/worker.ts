@@ -2,6 +2,7 @@
 import { isBytes } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { uniqueId } from '../../base/ids.js';
+import { sleep } from '../../base/sleep.js';
 import { hasName, isChromium, type Directory } from '../handles/native.js';
 import type { Extent } from '../handles/backend.js';
 import { pour, type Content } from '../handles/sink.js';
@@ -100,7 +101,7 @@ export async function writeInWorker(
     } catch (error) {
       // A tab that was just closed gives up its lock a moment before its file.
       if (hasName(error, 'NoModificationAllowedError') && attempt < MAX_BUSY_RETRIES) {
-        await new Promise((resolve) => setTimeout(resolve, 10 * 2 ** attempt));
+        await sleep(10 * 2 ** attempt);
         continue;
       }
       await Promise.allSettled([close(true)]);

@@ -3,6 +3,7 @@ import { checkString, invalidArgument, isRecord } from '../../base/arguments.js'
 import { decodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { FsError, type FsErrorCode } from '../../base/errors.js';
+import { sleep } from '../../base/sleep.js';
 import { retryAfterMs } from '../retryAfter.js';
 
 export interface S3Credentials {
@@ -292,7 +293,7 @@ export function createClient(options: S3FsOptions) {
       if (attempt >= ATTEMPTS || (isUnclear && request.deadline)) throw failure;
       isRepeat ||= isUnclear;
       const backOffMs = FIRST_DELAY_MS * 2 ** attempt * (0.5 + Math.random() / 2);
-      await new Promise((wake) => setTimeout(wake, askedMs + backOffMs));
+      await sleep(askedMs + backOffMs);
     }
   }
 

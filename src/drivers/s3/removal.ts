@@ -4,6 +4,7 @@
 import { encodeText } from '../../fs/bytes.js';
 import { FsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
+import { sleep } from '../../base/sleep.js';
 import type { S3Client, S3Response } from './client.js';
 
 const CACHE_CONTROL = 'no-cache, cubbyfs-1-removed';
@@ -64,6 +65,6 @@ export async function abandonedPlaceholder(client: S3Client, key: string) {
     if (found.etag !== watched?.etag) watched = { etag: found.etag, since: Date.now() };
     const isOld = client.now() - found.at > LONG_ABANDONED_MS;
     if (isOld || Date.now() - watched.since > ABANDONED_MS) return found.etag;
-    await new Promise((wake) => setTimeout(wake, delayMs));
+    await sleep(delayMs);
   }
 }

@@ -1,6 +1,7 @@
 // Asks a server what is at a path, and reads its answer.
 import { parseXml, XmlElement } from '@rgrove/parse-xml';
 import { FsError } from '../../base/errors.js';
+import { sleep } from '../../base/sleep.js';
 import type { DriverEntry } from '../../fs/driver.js';
 import type { Client } from './client.js';
 
@@ -91,7 +92,7 @@ export async function propfind(
     root = response.status === 207 ? parseXml(text).root : undefined;
   } catch (error) {
     // rclone breaks off a listing, after its status has gone out, if a file is moved meanwhile.
-    await new Promise((resolve) => setTimeout(resolve, 100));
+    await sleep(100);
     if (retries) return propfind(client, url, depth, retries - 1);
     cause = error;
   }

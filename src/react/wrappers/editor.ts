@@ -3,6 +3,7 @@ import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
 import { createQueue, retryConflicts } from '../../base/locks.js';
+import { sleep } from '../../base/sleep.js';
 import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import {
   decodeTextFile,
@@ -160,7 +161,7 @@ export function createEditor(
     const askedPath = path;
     const entry = await ifFound(fs.stat(path));
     if (!entry && askedPath === path && wasEdited && stored?.version && !wasRemoved) {
-      await new Promise((resolve) => setTimeout(resolve, EVENT_DELAY_MS));
+      await sleep(EVENT_DELAY_MS);
       if (askedPath === path) return ifFound(fs.stat(path));
     }
     return askedPath === path ? entry : locate();

@@ -1,6 +1,7 @@
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import { FsError, type FsErrorCode } from '../../base/errors.js';
 import { sameJson } from '../../base/json.js';
+import { sleep } from '../../base/sleep.js';
 import type { Capabilities, Fs } from '../../fs/types.js';
 
 export interface Case {
@@ -33,7 +34,7 @@ export async function rejects(promise: Promise<unknown>, code: FsErrorCode): Pro
 export async function until(condition: () => boolean): Promise<void> {
   for (const deadline = Date.now() + 15_000; !condition();) {
     if (Date.now() > deadline) throw new Error(`Timed out waiting for ${String(condition)}`);
-    await new Promise((resolve) => setTimeout(resolve, 5));
+    await sleep(5);
   }
 }
 

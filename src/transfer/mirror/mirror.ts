@@ -1,5 +1,6 @@
 import { checkFs, checkOptional, checkOptions } from '../../base/arguments.js';
 import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
+import { sleep } from '../../base/sleep.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { whilePlain } from '../../wrappers/encrypted/plainWork.js';
@@ -80,7 +81,7 @@ async function follow(copier: Copier, from: Fs, path: string, live: boolean, sig
   try {
     for (let round = 0; live || (changed.size && round < MAX_ROUNDS); round++) {
       if (!changed.size && !signal.aborted) await new Promise<void>((resolve) => (wake = resolve));
-      if (live && round) await new Promise((resolve) => setTimeout(resolve, SETTLE_MS));
+      if (live && round) await sleep(SETTLE_MS);
       throwIfAborted(signal);
       const due = [...changed];
       changed.clear();

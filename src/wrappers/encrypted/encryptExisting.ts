@@ -4,6 +4,7 @@ import { explicitType } from '../../fs/copy.js';
 import { FsError, hasCode, ifFound, throwIfAborted } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { retryConflicts } from '../../base/locks.js';
+import { sleep } from '../../base/sleep.js';
 import type { Entry, Fs, WriteOptions } from '../../fs/types.js';
 import type { Volume } from '../../fs/volume.js';
 import { spaceOfList } from '../chatFiles.js';
@@ -26,7 +27,7 @@ async function stopDownloads(inner: Fs): Promise<void> {
     const states = await listStates(inner);
     const areActive = await Promise.all(states.map((state) => requestStop(inner, state)));
     if (!areActive.includes(true)) return;
-    await new Promise((resolve) => setTimeout(resolve, STOP_POLL_MS));
+    await sleep(STOP_POLL_MS);
   }
 }
 
