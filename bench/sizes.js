@@ -57,7 +57,7 @@ export const IMPORTS = [
     name: 'useIndexedDbFs',
     source: `export { useIndexedDbFs } from 'cubbyfs'`,
     budgetKb: 12,
-    ceilingKb: 14.5,
+    ceilingKb: 14.6,
     floors: { 'ours, with no table of types': { without: /mimeTypes/ } },
     peers: {
       'lightning-fs': `export { default } from '@isomorphic-git/lightning-fs'`,
@@ -69,7 +69,7 @@ export const IMPORTS = [
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
     budgetKb: 44,
-    ceilingKb: 53.4,
+    ceilingKb: 53.5,
     floors: {
       'ours, with no replies or edits': {
         without:
@@ -88,10 +88,13 @@ export const IMPORTS = [
     // ChatView loads the parser on first use. Naming `Markdown` counts it in.
     source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
     budgetKb: 80,
-    ceilingKb: 97.8,
+    ceilingKb: 98,
     floors: {
       'useChat and Markdown alone': {
         source: `export { useChat } from 'cubbyfs'; export { Markdown } from 'cubbyfs/ui'`,
+      },
+      'those with only MessageList': {
+        source: `export { useChat } from 'cubbyfs'; export { Markdown, MessageList } from 'cubbyfs/ui'`,
       },
     },
     peers: {

@@ -72,6 +72,7 @@ function keepPosition(
 ) {
   let options: ScrollAnchorOptions = {};
   let isFollowing = true;
+  let wasAtEnd: boolean | undefined;
   let rows: Anchor[] = [];
   let part: Anchor[] = [];
   /** The row that holds its place through changes of width, even if one takes it out of sight. */
@@ -89,9 +90,8 @@ function keepPosition(
 
   const maxTop = () => scroller.scrollHeight - scroller.clientHeight;
   const viewTop = () => scroller.getBoundingClientRect().top + scroller.clientTop;
-  const topOf = (element: Element) =>
-    element.getBoundingClientRect().top - viewTop() + scroller.scrollTop;
-  const anchorAt = (element: Element): Anchor => [element, topOf(element)];
+  const topOf = (element: Element, contentTop = viewTop() - scroller.scrollTop) =>
+    element.getBoundingClientRect().top - contentTop;
 
   function setShift(next: number) {
     if (next !== shift) content.style.marginTop = next ? `${-next}px` : '';
@@ -99,32 +99,38 @@ function keepPosition(
   }
 
   function moveTo(top: number) {
+    const isOutside = top < 0 || top > maxTop();
     // Firefox snaps to pixels of its own, and may need a second step to get within one.
-    for (let step = 0; step < 2; step++) {
+    for (let steps = isOutside ? 1 : 2; steps > 0; steps--) {
       const distance = Math.round(top - scroller.scrollTop);
       // A relative scroll adds to one that the compositor has under way; an absolute one undoes it.
       if (distance) scroller.scrollBy({ top: distance, behavior: 'instant' });
     }
-    residue = top < 0 || top > maxTop() ? 0 : top - scroller.scrollTop;
+    residue = isOutside ? 0 : top - scroller.scrollTop;
   }
 
   function report() {
     const { scrollTop, clientHeight } = scroller;
     const [row, top = 0] = rows[0] ?? [];
-    onAtEnd(isFollowing || maxTop() - scrollTop <= END_SLACK);
+    const below = maxTop() - scrollTop;
+    const isAtEnd = isFollowing || below <= END_SLACK;
+    // React may render again for a state that is set to the value it has.
+    if (isAtEnd !== wasAtEnd) onAtEnd((wasAtEnd = isAtEnd));
     options.onPosition?.(row && !isFollowing ? { row, offset: top - scrollTop } : null);
     if (scrollTop + shift < clientHeight * 2) options.onNearStart?.();
-    if (maxTop() - scrollTop < clientHeight * 2) options.onNearEnd?.();
+    if (below < clientHeight * 2) options.onNearEnd?.();
   }
 
   function remember(hasScrolled: boolean) {
+    lastTop = scroller.scrollTop;
+    const edge = viewTop();
+    const anchorAt = (element: Element): Anchor => [element, topOf(element, edge - lastTop)];
     // A row with a pixel or less in sight is not the one being read.
-    const top = viewTop() + 1;
+    const top = edge + 1;
     rows = visibleRows(content, top, top + scroller.clientHeight).map(anchorAt);
     // At the end nothing is held, and this search would run for each token of a long reply.
     part = rows[0] && !isFollowing ? [anchorAt(firstVisiblePart(rows[0][0], top))] : [];
     held = !hasScrolled && held[0]?.[0].isConnected ? [anchorAt(held[0][0])] : rows.slice(0, 1);
-    lastTop = scroller.scrollTop;
     lastMax = maxTop();
     lastWidth = scroller.clientWidth;
     // Later, so that a jump which follows in the same commit is what gets reported.
@@ -194,8 +200,8 @@ function keepPosition(
   ) => scroller.addEventListener(type, listener, { passive: true, signal: listening.signal });
   on('scroll', () => {
     if (settling) awaitRest();
-    // Following a reply scrolls in every frame, and that scroll has been taken in already.
-    if (!isFollowing || scroller.scrollTop !== lastTop) sync();
+    // Following a reply and holding a row both scroll, and those scrolls have been taken in already.
+    if (scroller.scrollTop !== lastTop) sync();
   });
   // A smooth scroll starts too slowly to outrun a reply, so the wish to leave the end is enough.
   const leaveEnd = () => (isFollowing &&= maxTop() <= 0);

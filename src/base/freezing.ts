@@ -37,3 +37,26 @@ export function warnOfWaiting(what: string): void {
   warned.add(what);
   console.warn(`cubbyfs is waiting for ${what}. Another tab may be busy with it, or frozen.`);
 }
+
+const CHECK_MS = 300;
+const waits = /* @__PURE__ */ new Set<{ what: string; waitedMs: number }>();
+let timer: ReturnType<typeof setTimeout> | undefined;
+
+function checkWaits() {
+  for (const wait of waits) {
+    wait.waitedMs += CHECK_MS;
+    if (wait.waitedMs > PATIENCE_MS && waits.delete(wait)) warnOfWaiting(wait.what);
+  }
+  timer = waits.size ? setTimeout(checkWaits, CHECK_MS) : undefined;
+}
+
+/**
+ * Warns if the function that it returns has not been called within `PATIENCE_MS`. All waits share one
+ * timer, because a timer for each would slow every small read and write.
+ */
+export function noteWaiting(what: string): () => void {
+  const wait = { what, waitedMs: 0 };
+  waits.add(wait);
+  timer ??= setTimeout(checkWaits, CHECK_MS);
+  return () => waits.delete(wait);
+}

@@ -1,8 +1,8 @@
 import { FsError, hasCode, newerFormat } from '../../base/errors.js';
-import { PATIENCE_MS, warnOfWaiting } from '../../base/freezing.js';
+import { noteWaiting } from '../../base/freezing.js';
 import { sleep } from '../../base/sleep.js';
 import { FORMAT, STORES } from './schema.js';
-import { endTransactions, resultOf } from './transaction.js';
+import { resultOf } from './transaction.js';
 
 export interface ConnectionEvents {
   onCreated(): void;
@@ -31,8 +31,7 @@ async function connect(name: string, events: ConnectionEvents): Promise<IDBDatab
       isNew = true;
     };
     // A tab that is frozen just as it creates the database cannot let go of it.
-    const timer = setTimeout(warnOfWaiting, PATIENCE_MS, `the ${database}`);
-    db = await resultOf<IDBDatabase>(request).finally(() => clearTimeout(timer));
+    db = await resultOf<IDBDatabase>(request).finally(noteWaiting(`the ${database}`));
   } catch (cause) {
     if ((cause as Error).name === 'VersionError') throw newerFormat(undefined, cause);
     if ((cause as Error).name === 'QuotaExceededError') throw cause;
@@ -92,7 +91,6 @@ export function createConnection(name: string, events: ConnectionEvents): Connec
         if (db === opened) db = undefined;
         onLost();
       };
-      opened.addEventListener('close', endTransactions);
       // If `close` was called meanwhile, this connection serves only the calls that waited for it.
       if (closeCount === closesBefore) db = opened;
       else setTimeout(() => opened.close());

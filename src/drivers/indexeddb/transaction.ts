@@ -1,5 +1,5 @@
 import type { Bytes } from '../../fs/driver.js';
-import { onFreeze, PATIENCE_MS, warnOfWaiting } from '../../base/freezing.js';
+import { noteWaiting, onFreeze } from '../../base/freezing.js';
 import { childOf } from '../../fs/paths.js';
 import { childKeys, entryKey, STORES, type Row } from './schema.js';
 
@@ -11,40 +11,6 @@ export const resultOf = <T>(request: IDBRequest): Promise<T> =>
     request.onsuccess = () => resolve(request.result as T);
     request.onerror = () => reject(request.error ?? new Error('The request failed'));
   });
-
-interface Running {
-  db: IDBDatabase;
-  /** When it began. It is Infinity once a request has been answered. */
-  waitingSince: number;
-  onEnd(event: Event): void;
-}
-
-// A timer and a listener for each transaction would slow every small call, so they share them.
-const running = /* @__PURE__ */ new Set<Running>();
-let isTimerSet = false;
-
-function watchForWaiting() {
-  if (isTimerSet || !running.size) return;
-  isTimerSet = true;
-  const timer = setTimeout(() => {
-    isTimerSet = false;
-    for (const { db, waitingSince } of running) {
-      if (Date.now() - waitingSince >= PATIENCE_MS)
-        warnOfWaiting(`the IndexedDB database "${db.name}"`);
-    }
-    watchForWaiting();
-  }, PATIENCE_MS / 10);
-  // In Node, the timer would keep the process alive.
-  (timer as { unref?: () => void }).unref?.();
-}
-
-/**
- * Call this with a connection's `close` event. A transaction that begins just as Chromium clears the
- * site's data gets no event of its own, and nor do its requests.
- */
-export function endTransactions(event: Event): void {
-  for (const each of running) if (each.db === event.target) each.onEnd(event);
-}
 
 /** One IndexedDB transaction. Rows are fetched once, and writes are sent without waiting. */
 export class Transaction {
@@ -70,21 +36,20 @@ export class Transaction {
       this.wasFrozen = true;
       this.end('abort');
     });
+    const endWaiting = noteWaiting(`the IndexedDB database "${db.name}"`);
+    native.addEventListener('success', endWaiting, { capture: true, once: true });
     this.outcome = new Promise((resolve) => {
       const onEnd = ({ type }: Event) => {
         stopListening();
-        running.delete(self);
+        endWaiting();
+        db.removeEventListener('close', onEnd);
         if (type === 'complete') resolve(undefined);
         else resolve(native.error ?? new DOMException('The transaction was aborted', 'AbortError'));
       };
-      const self = { db, waitingSince: Date.now(), onEnd };
       native.oncomplete = native.onabort = onEnd;
-      native.addEventListener('success', () => (self.waitingSince = Infinity), {
-        capture: true,
-        once: true,
-      });
-      running.add(self);
-      watchForWaiting();
+      // A transaction that begins just as Chromium clears the site's data gets no event of its own,
+      // and nor do its requests. Only its connection is told.
+      db.addEventListener('close', onEnd);
     });
   }
 
