@@ -28,7 +28,7 @@ async function busyMs(session) {
 
 /** Gives each contender's figures, as a list with one value for each run. */
 export async function measure(scenario, { url, runs, profiles }) {
-  const { id, contenders, shows = [], maxRuns = Infinity } = scenario;
+  const { id, contenders, shows = [], maxRuns = Infinity, runsFactor = 1 } = scenario;
   const browser = await launch();
   try {
     const page = await browser.open(url);
@@ -50,7 +50,7 @@ export async function measure(scenario, { url, runs, profiles }) {
       }
     }
 
-    for (let round = 0; round < Math.min(runs, maxRuns); round++) {
+    for (let round = 0; round < Math.min(runs * runsFactor, maxRuns); round++) {
       // Alternating the order keeps a warming or tiring machine from favouring anyone.
       for (const name of round % 2 ? contenders.toReversed() : contenders) {
         await take(name, async () => {

@@ -2,6 +2,9 @@ import { indexedDbFs, opfsFs } from 'cubbyfs/core';
 import { FILE_SYSTEM_PEERS, fileStores, rawStore } from '../peers/files.js';
 import { fillFiles, freshName, inTurn, mapValues, noise, once, range } from '../support.js';
 
+const { raw, ...libraries } = fileStores;
+const { cubbyfs } = libraries;
+
 const KILOBYTE = noise(1024);
 const NAMES = range(1000).map((n) => `file-${n}`);
 const isWhole = (bytes) => bytes.length === 1024 && bytes[1023] === KILOBYTE[1023];
@@ -22,6 +25,8 @@ const writing = (writeAll) => (open) => async () => {
       ).every(isWhole),
   };
 };
+
+const writingInTurn = writing((write) => inTurn(NAMES, write));
 
 function reading(open) {
   const filled = once(async () => {
@@ -66,15 +71,18 @@ export const fileScenarios = [
   {
     id: 'files-write',
     title: 'Write 1,000 files of 1 KB, one at a time',
-    contenders: mapValues(
-      { ...fileStores, 'raw, with a lookup': rawStore(true) },
-      writing((write) => inTurn(NAMES, write)),
-    ),
+    contenders: mapValues({ cubbyfs, raw, 'raw, with a lookup': rawStore(true) }, writingInTurn),
+    runsFactor: 9,
     targets: [
       { against: 'raw', atMost: 1.3 },
-      { against: FILE_SYSTEM_PEERS },
       { of: 'raw, with a lookup', against: 'raw' },
     ],
+  },
+  {
+    id: 'files-write-peers',
+    title: 'The same writes, beside other libraries',
+    contenders: mapValues(libraries, writingInTurn),
+    targets: [{ against: FILE_SYSTEM_PEERS }],
   },
   {
     id: 'files-together',
@@ -88,11 +96,15 @@ export const fileScenarios = [
   {
     id: 'files-read',
     title: 'Read 1,000 files of 1 KB, one at a time',
-    contenders: mapValues(fileStores, reading),
-    targets: [
-      { against: 'raw', atMost: 1.3 },
-      { against: FILE_SYSTEM_PEERS, atMost: 1 },
-    ],
+    contenders: mapValues({ cubbyfs, raw }, reading),
+    runsFactor: 9,
+    targets: [{ against: 'raw', atMost: 1.3 }],
+  },
+  {
+    id: 'files-read-peers',
+    title: 'The same reads, beside other libraries',
+    contenders: mapValues(libraries, reading),
+    targets: [{ against: FILE_SYSTEM_PEERS, atMost: 1 }],
   },
   {
     id: 'files-open',

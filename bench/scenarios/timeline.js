@@ -135,7 +135,6 @@ export const timelineScenarios = [
         check: async () => isPageTo(await store.page(last), last),
       };
     }),
-    maxRuns: 3,
     targets: [{ against: 'Dexie', atMost: 0.5 }],
   },
   {
