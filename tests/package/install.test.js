@@ -1,10 +1,10 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launch } from '../support/chromium.js';
 import { run, startServer } from '../support/processes.js';
-import { gitUrl, installApps, tarball } from './installing.js';
+import { firstBlock, gitUrl, installApps, snapshot, tarball } from './installing.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'cubbyfs-package-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
@@ -26,11 +26,13 @@ async function openBrowser() {
   return browser;
 }
 
-/** Sends a message, reloads, and finds it there, on the given React and with no console error. */
+/** Sends a message, reloads, and finds it there, with no console error, and on `react` if given. */
 async function expectWorkingChat(browser, url, react) {
   const page = await browser.open(url);
-  const version = await page.locator('body[data-react]').getAttribute('data-react');
-  expect(parseInt(version)).toBe(react);
+  if (react) {
+    const version = await page.locator('body[data-react]').getAttribute('data-react');
+    expect(parseInt(version)).toBe(react);
+  }
   await page.getByText('No messages yet.').waitFor();
   await page.getByRole('textbox', { name: 'Message' }).fill('hello');
   await page.keyboard.press('Enter');
@@ -44,6 +46,27 @@ async function expectWorkingChat(browser, url, react) {
   expect(browser.errors).toEqual([]);
   await page.close();
 }
+
+describe("the app that the README's install lines make", { timeout: 300_000 }, () => {
+  const folder = join(scratch, 'readme');
+  const app = join(folder, 'my-app');
+  const useExampleOf = (page) => writeFileSync(join(app, 'src/App.tsx'), firstBlock(page, 'tsx'));
+
+  beforeAll(async () => {
+    await run(await snapshot(folder), 'sh', '-ec', firstBlock('README.md', 'sh'));
+  }, 900_000);
+
+  test("runs the README's example", async () => {
+    useExampleOf('README.md');
+    const url = await startServer(app, 'npm', 'run', 'dev', '--', '--host', '127.0.0.1');
+    await expectWorkingChat(await openBrowser(), url);
+  });
+
+  test.each(readdirSync('docs/guides'))('builds the guide %s', async (guide) => {
+    useExampleOf(`docs/guides/${guide}`);
+    expect(await run(app, 'npm', 'run', 'build')).toContain('built in');
+  });
+});
 
 // The App Router runs Next's own copy of React, whichever is installed. Next 14 is the last whose
 // copy is React 18.

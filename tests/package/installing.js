@@ -9,8 +9,8 @@ export async function tarball(scratch) {
   return join(scratch, `${name}-${version}.tgz`);
 }
 
-/** A repository of the files as they are now, committed or not. */
-export async function gitUrl(scratch) {
+/** Makes a repository of the files as they are now, committed or not, and gives its path. */
+export async function snapshot(scratch) {
   const repository = join(scratch, 'repository');
   const files = await run('.', 'git', 'ls-files', '--cached', '--others', '--exclude-standard');
   for (const file of files.split('\n').filter((each) => each && existsSync(each))) {
@@ -21,13 +21,19 @@ export async function gitUrl(scratch) {
   await git('init');
   await git('add', '.');
   await git('commit', '--no-gpg-sign', '-m', 'Snapshot');
-  return `git+file://${repository}`;
+  return repository;
 }
+
+export const gitUrl = async (scratch) => `git+file://${await snapshot(scratch)}`;
+
+/** The first block of code in this language on a page of the docs. */
+export const firstBlock = (page, language) =>
+  new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(readFileSync(page, 'utf8'))[1];
 
 /** Makes `vite/` and `next/` in `folder`, each with the README's first example as its `App.tsx`. */
 export async function installApps(folder, { source, react, next }) {
   cpSync('tests/package/apps', folder, { recursive: true });
-  const [, example] = /```tsx\n(.*?)```/s.exec(readFileSync('README.md', 'utf8'));
+  const example = firstBlock('README.md', 'tsx');
   for (const app of ['vite', 'next']) writeFileSync(join(folder, app, 'App.tsx'), example);
   writeFileSync(join(folder, 'package.json'), '{ "type": "module" }');
   const packages = [
