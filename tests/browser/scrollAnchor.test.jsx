@@ -181,3 +181,26 @@ test('where scrolling would kill a flick, rows are shifted until it ends', async
   });
   expect([drift < 1, box.firstChild.style.marginTop]).toEqual([true, '']);
 });
+
+test('following a list that grows causes no render of its own', async () => {
+  const onRender = vi.fn();
+  function Counted({ ids }) {
+    const { scrollRef, contentRef } = useScrollAnchor();
+    onRender();
+    return (
+      <div ref={scrollRef} style={BOX}>
+        <div ref={contentRef}>{ids.map(uneven)}</div>
+      </div>
+    );
+  }
+  const { box, show } = await open(Counted);
+  show(range(101));
+  await frames(2);
+  for (const length of range(5, 102)) {
+    show(range(length));
+    onRender.mockClear();
+    await frames(2);
+    expect(onRender).not.toHaveBeenCalled();
+    expect(gapAtEnd(box)).toBeLessThan(1);
+  }
+});
