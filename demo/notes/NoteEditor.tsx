@@ -5,13 +5,13 @@ import { NoteVersions } from './NoteVersions';
 
 /** Edits one note. It is saved a second after each change, and what it replaces becomes a version. */
 export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
-  const note = useVersionedFile(fs, path, { undoBy: 'word' });
+  const { textareaRef, ...note } = useVersionedFile(fs, path, { undoBy: 'word', merge: true });
   const { content, status, error, errorCode, isDirty, versions } = note;
   const [showsVersions, setShowsVersions] = useState(false);
   const name = path.slice(path.lastIndexOf('/') + 1);
 
   function onKeyDown(event: KeyboardEvent) {
-    if (!(event.ctrlKey || event.metaKey) || event.altKey) return;
+    if (!(event.ctrlKey || event.metaKey) || event.altKey || event.defaultPrevented) return;
     const actions = { s: note.save, y: note.redo, z: event.shiftKey ? note.redo : note.undo };
     const action = actions[event.key.toLowerCase() as keyof typeof actions];
     if (!action) return;
@@ -65,6 +65,7 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
       )}
       {content !== null && (
         <textarea
+          ref={textareaRef}
           aria-label={`Text of ${name}`}
           dir="auto"
           autoFocus={content === ''}

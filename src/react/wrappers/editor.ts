@@ -2,9 +2,11 @@
 import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import { createQueue, retryConflicts } from '../../base/locks.js';
 import { sleep } from '../../base/sleep.js';
 import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
+import { loadMergeLines } from '../../fs/text/mergeLines.js';
 import {
   decodeTextFile,
   encodeTextFile,
@@ -13,6 +15,7 @@ import {
   type TextFile,
 } from '../../fs/text/textFile.js';
 import type { Change, Entry } from '../../fs/types.js';
+import { conflictCopyOf } from '../../wrappers/syncFiles.js';
 import { unsavedEdits } from '../../wrappers/unsaved.js';
 import type { FileVersion } from '../../wrappers/versioned/history.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
@@ -65,7 +68,7 @@ export function createEditor(
   fs: VersionedFs,
   path: string,
   onUse: (isUsed: boolean) => void,
-  given?: TextEncoding,
+  { encoding: given, merge }: { encoding: TextEncoding | undefined; merge: boolean },
 ) {
   const read = (bytes: Uint8Array) => readTextFile(bytes, { given, last: original?.encoding });
   const listeners = new Set<() => void>();
@@ -181,20 +184,35 @@ export function createEditor(
     });
   }
 
+  /** Adds another writer's change to the unsaved text. If the two touch, theirs is kept as a copy. */
+  async function takeIn(base: string, theirs: string | null, bytes: Uint8Array) {
+    // Offline, the code that merges may be missing.
+    const mergeLines = await loadMergeLines().catch(() => undefined);
+    const content = theirs === null ? undefined : mergeLines?.(state.content ?? '', base, theirs);
+    if (content === undefined) await fs.writeFile(conflictCopyOf(path, randomId(4)), bytes);
+    else if (content !== state.content) {
+      remember(state.content);
+      show({ content });
+    }
+  }
+
   async function load(): Promise<void> {
     const entry = await locate();
     if (!entry && stored?.version) return showRemoved();
     const [readPath, version] = [path, entry?.version];
     let content = stored?.content ?? null;
     let text = original;
+    let bytes: Uint8Array | undefined;
     if (!stored || stored.version !== version) {
-      const bytes = entry && (await ifFound(fs.readFile(readPath)));
+      bytes = entry && (await ifFound(fs.readFile(readPath)));
       if (entry && !bytes) return load();
       text = bytes && (await read(bytes));
       content = text?.content ?? null;
     }
     const versions = await fs.versions(readPath);
     if (readPath !== path) return load();
+    if (merge && state.isDirty && stored && bytes && content !== stored.content)
+      await takeIn(stored.content ?? '', content, bytes);
     if (!stored)
       past = [
         ...versions.toReversed(),
@@ -204,7 +222,7 @@ export function createEditor(
     stored = { version, content };
     original = text;
     const encoding = chosenEncoding ?? (content === null ? null : (text?.encoding ?? 'utf-8'));
-    // Unsaved text wins. When it is saved, what another writer stored becomes a version.
+    // Unsaved text stays. When it is saved, what another writer stored becomes a version.
     if (state.isDirty)
       return show({ versions, encoding, ...(state.status === 'loading' && { status: 'ready' }) });
     if (content !== state.content) remember(state.content);
@@ -227,12 +245,14 @@ export function createEditor(
     });
   }
 
-  async function writeOnce() {
+  async function writeOnce(): Promise<void> {
     if (!state.isDirty) return;
     // Text that was set before the first read must be saved in the file's own encoding too.
     if (!stored) await load();
     const old = await locate();
     if (!old && stored?.version) return showRemoved();
+    // Another writer's change can be in storage before its event has come.
+    if (merge && old?.version !== stored?.version) return load().then(writeOnce);
     const [{ content }, encoding] = [state, chosenEncoding];
     if (content === null) return;
     if (old?.version !== stored?.version || content !== stored?.content || encoding) {

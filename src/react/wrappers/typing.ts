@@ -17,7 +17,7 @@ export interface Keystroke {
 }
 
 /** What lies between the common start and end. Among repeated letters, it is put at `caret`. */
-function difference(before: string, after: string, caret: number) {
+export function difference(before: string, after: string, caret: number) {
   const shorter = Math.min(before.length, after.length);
   let [start, tail] = [0, 0];
   while (tail < Math.min(shorter, before.length - caret) && before.at(~tail) === after.at(~tail))

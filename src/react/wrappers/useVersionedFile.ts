@@ -1,10 +1,11 @@
 'use client';
 import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from 'react';
-import { checkFs, checkOptions, invalidArgument } from '../../base/arguments.js';
+import { checkFs, checkOptional, checkOptions, invalidArgument } from '../../base/arguments.js';
 import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
 import { createEditor, LOADING, type Editor, type EditorState } from './editor.js';
 import { pathKey } from '../pathKey.js';
+import { showText, undoActionOf } from './textarea.js';
 
 export interface UseVersionedFileOptions {
   /** How long after the last edit it is saved. Default 1,000. `Infinity` turns the timer off. */
@@ -13,6 +14,11 @@ export interface UseVersionedFileOptions {
   undoBy?: 'edit' | 'word' | undefined;
   /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
   encoding?: TextEncoding | undefined;
+  /**
+   * Merges another writer's change into unsaved edits, by lines. If the two touch, the other text is
+   * kept as a conflict copy. By default the edits win, and the other text becomes a version.
+   */
+  merge?: boolean | undefined;
 }
 
 export interface UseVersionedFileResult extends EditorState {
@@ -28,6 +34,8 @@ export interface UseVersionedFileResult extends EditorState {
   save: () => Promise<boolean>;
   /** Saves any edits, then brings back one of `versions`. */
   restore: (version: string) => Promise<boolean>;
+  /** The `ref` for a textarea. Its caret then stays put when others change the text, and Ctrl+Z calls `undo`. */
+  textareaRef: (textarea: HTMLTextAreaElement | null) => void;
 }
 
 const IDLE = /* @__PURE__ */ (() => ({ ...LOADING, status: 'idle' as const }))();
@@ -35,13 +43,18 @@ const subscribeToNothing = () => () => {};
 const editors = /* @__PURE__ */ new WeakMap<VersionedFs, Map<string, Editor>>();
 
 /** Components on one file share an editor, and so does one that mounts before a save is done. */
-function editorFor(fs: VersionedFs, path: string, encoding: TextEncoding | undefined): Editor {
+function editorFor(
+  fs: VersionedFs,
+  path: string,
+  encoding: TextEncoding | undefined,
+  merge: boolean,
+): Editor {
   checkEncoding(encoding);
   checkFs('fs', fs);
   if (!('versions' in fs)) throw invalidArgument('fs', 'what versionedFs() returns', fs);
   const open = editors.get(fs) ?? new Map<string, Editor>();
   editors.set(fs, open);
-  const keyOf = (at: string) => `${encoding}:${at}`;
+  const keyOf = (at: string) => `${encoding}:${merge}:${at}`;
   let key = keyOf(pathKey(path));
   const editor: Editor =
     open.get(key) ??
@@ -54,7 +67,7 @@ function editorFor(fs: VersionedFs, path: string, encoding: TextEncoding | undef
         key = keyOf(editor.get().path ?? pathKey(path));
         if (isUsed && !open.has(key)) open.set(key, editor);
       },
-      encoding,
+      { encoding, merge },
     );
   open.set(key, editor);
   return editor;
@@ -70,15 +83,16 @@ export function useVersionedFile(
   path: string | null,
   options: UseVersionedFileOptions = {},
 ): UseVersionedFileResult {
-  const { autosaveMs = 1000, undoBy = 'edit', encoding } = checkOptions(options);
+  const { autosaveMs = 1000, undoBy = 'edit', encoding, merge = false } = checkOptions(options);
+  checkOptional('merge', merge, 'boolean');
   if (!(autosaveMs >= 0)) throw invalidArgument('autosaveMs', 'a number, 0 or more', autosaveMs);
   if (undoBy !== 'edit' && undoBy !== 'word')
     throw invalidArgument('undoBy', '"edit" or "word"', undoBy);
   const [reopenings, setReopenings] = useState(0);
   const editor = useMemo(
-    () => (fs && path !== null ? editorFor(fs, path, encoding) : null),
+    () => (fs && path !== null ? editorFor(fs, path, encoding, merge) : null),
     // eslint-disable-next-line react-hooks/exhaustive-deps -- A reopening asks for another editor.
-    [fs, path, encoding, reopenings],
+    [fs, path, encoding, merge, reopenings],
   );
   const state = useSyncExternalStore(
     editor?.subscribe ?? subscribeToNothing,
@@ -99,8 +113,23 @@ export function useVersionedFile(
   const delayMs = useRef(autosaveMs);
   useEffect(() => void (delayMs.current = autosaveMs), [autosaveMs]);
 
+  const [textarea, textareaRef] = useState<HTMLTextAreaElement | null>(null);
+  useEffect(() => {
+    if (!editor || !textarea) return;
+    const onKeyDown = (event: KeyboardEvent) => {
+      const action = undoActionOf(event);
+      if (!action || textarea.readOnly) return;
+      event.preventDefault();
+      void editor[action](delayMs.current);
+    };
+    textarea.addEventListener('keydown', onKeyDown);
+    const stop = editor.subscribe(() => showText(textarea, editor.get().content ?? ''));
+    return () => (stop(), textarea.removeEventListener('keydown', onKeyDown));
+  }, [editor, textarea]);
+
   const actions = useMemo(
     () => ({
+      textareaRef,
       setContent: (content: string) =>
         editor?.setContent(content, delayMs.current, undoBy === 'word'),
       setEncoding: (encoding: TextEncoding) => editor?.setEncoding(encoding, delayMs.current),

@@ -1,6 +1,6 @@
 // A file or folder as an item. Its uid is its path within the synced tree, and its one field is `entry`.
 import { digestOf } from '../../chat/format/digest.js';
-import { extensionOf } from '../../fs/paths.js';
+import { conflictCopyOf } from '../../wrappers/syncFiles.js';
 import type { Content } from '../engine/items.js';
 import { ABSENT, hashOf, type Version } from '../engine/versions.js';
 
@@ -40,11 +40,8 @@ export function fileVersion(
 }
 
 /** Every device gives the copy of one version the same name, so they make one copy between them. */
-export function copyNameOf(uid: string, { hash }: Version): string {
-  const extension = extensionOf(uid);
-  const stem = uid.slice(0, uid.length - extension.length);
-  return `${stem} (conflict ${digestOf([uid, hash]).slice(0, 8)})${extension}`;
-}
+export const copyNameOf = (uid: string, { hash }: Version): string =>
+  conflictCopyOf(uid, digestOf([uid, hash]).slice(0, 8));
 
 /** The file that a conflict copy lies beside, or `undefined` if `uid` is not such a copy. */
 export function originalOf(uid: string): string | undefined {
