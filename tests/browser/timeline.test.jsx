@@ -148,3 +148,21 @@ test("a conversation's menu edits its tags, and a tag filters the list", async (
     .toEqual(['other']);
   expect((await chat.getConversationPreview('other')).tags).toEqual(['work', 'home']);
 });
+
+test('messages that were missed, and are fetched after it has opened, get the line too', async () => {
+  const { log, put, unread } = await open([at(1)]);
+  await put(...range(80, 2).map((n) => at(n)));
+  const line = () => log.querySelector('.cubby-unread-line');
+  await expect.poll(line).toBeTruthy();
+  await frames(30);
+  const offset = line().getBoundingClientRect().top - log.getBoundingClientRect().top;
+  expect([offset >= 0, offset < 100, (await unread()) > 40]).toEqual([true, true, true]);
+});
+
+test('a burst that is sent while the reader is there is followed, with no line', async () => {
+  const { log, put, unread } = await open([at(1)]);
+  await put(...range(80, 2).map((n) => ({ ...at(n), ts: Date.now() + n })));
+  await within(log).findByText('m81');
+  await expect.poll(unread).toBe(0);
+  expect(log.querySelector('.cubby-unread-line')).toBeNull();
+});

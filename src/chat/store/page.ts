@@ -21,7 +21,7 @@ interface Row {
 export interface Page {
   convId: string;
   /** The same object from the opening of a conversation until another is opened. */
-  visit: object;
+  visit: { startedAt: number };
   rows: Row[];
   branches: ReadonlyMap<number, readonly number[]>;
   hasOlder: boolean;
@@ -34,13 +34,13 @@ export interface Page {
   /** `fetchOlder` has said that there is nothing older. */
   hasAllHistory: boolean;
   unread: number;
-  /** The first message that was unread when the conversation was opened. */
+  /** The first unread message of those that were sent before the conversation was opened. */
   firstUnreadId: number | undefined;
 }
 
 export const emptyPage = (convId: string): Page => ({
   convId,
-  visit: {},
+  visit: { startedAt: Date.now() },
   rows: [],
   branches: new Map(),
   hasOlder: false,
@@ -128,7 +128,7 @@ async function chooseIds(
 async function firstUnread(
   { reader, settings }: Space,
   conversation: Conversation,
-): Promise<number | undefined> {
+): Promise<Line | undefined> {
   const { meta } = conversation;
   if (!unreadFor(meta.unread, settings.me?.id)) return undefined;
   const [ts, key = '', id = 0] = meta.readMark ?? [];
@@ -140,10 +140,26 @@ async function firstUnread(
     const found = lines.find(
       (line) => ![undefined, settings.me?.id].includes(unreadAuthorOf(meta, line) as string),
     );
-    if (found ?? !lines.length) return found?.id;
+    if (found ?? !lines.length) return found;
     from = lines.at(-1);
   }
 }
+
+/**
+ * Where the line of new messages goes. An app catches up with its server only after it has opened, so
+ * in a timeline a message also counts if it arrives later but was sent before the visit began.
+ */
+async function firstMissed(space: Space, conversation: Conversation, page: Page) {
+  if (page.isLoaded && !conversation.meta.order) return undefined;
+  const line = await firstUnread(space, conversation);
+  return !page.isLoaded || (line?.ts ?? 0) < page.visit.startedAt ? line?.id : undefined;
+}
+
+/** Whether a move that finds the first unread message should show it. */
+export const goesToUnread = (page: Page, { move, readingId }: PageRequest): boolean =>
+  page.isLoaded
+    ? page.firstUnreadId === undefined && move === 'refresh' && readingId === undefined
+    : typeof move !== 'number';
 
 /** A message that has not changed keeps its identity, so its row does not render again. */
 async function readRows(space: Space, conversation: Conversation, ids: number[], oldRows: Row[]) {
@@ -179,11 +195,8 @@ function branchesOf(tree: Tree, rows: Row[], old: Page['branches']): Page['branc
 export async function readPage(space: Space, page: Page, request: PageRequest): Promise<Page> {
   const read = await space.reader.read(space.folderOf(page.convId), async (conversation) => {
     const { meta } = conversation;
-    const firstUnreadId = page.isLoaded
-      ? page.firstUnreadId
-      : await firstUnread(space, conversation);
-    const opensAtUnread =
-      !page.isLoaded && firstUnreadId !== undefined && typeof request.move !== 'number';
+    const firstUnreadId = page.firstUnreadId ?? (await firstMissed(space, conversation, page));
+    const opensAtUnread = firstUnreadId !== undefined && goesToUnread(page, request);
     const ids = await chooseIds(
       space,
       conversation,

@@ -3,7 +3,7 @@ import { checkInteger } from '../../base/arguments.js';
 import { createQueue } from '../../base/locks.js';
 import { RecentMap } from '../../base/RecentMap.js';
 import { switchBranch } from '../write/message.js';
-import { emptyPage, readPage, withOwnReplies, type Move } from './page.js';
+import { emptyPage, goesToUnread, readPage, withOwnReplies, type Move } from './page.js';
 import type { Scope } from './scope.js';
 import type { Position, ScrollTarget } from './state.js';
 
@@ -34,7 +34,7 @@ export function createPaging({ space, options, get, set, track }: Scope) {
         () => isPaging && moves.delete(how),
       );
       if (!isOpen()) return;
-      const id = !page.isLoaded && typeof how !== 'number' && moved.firstUnreadId;
+      const id = goesToUnread(page, request) && moved.firstUnreadId;
       const next = target ?? (id ? ({ to: 'unread', id } as const) : undefined);
       if (next?.to === 'unread') readingId = next.id;
       set({ page: withOwnReplies(space, moved, get().page?.rows), ...(next && { target: next }) });
