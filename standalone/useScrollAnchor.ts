@@ -75,7 +75,10 @@ function keepPosition(
   let wasAtEnd: boolean | undefined;
   let rows: Anchor[] = [];
   let part: Anchor[] = [];
-  /** The row that holds its place through changes of width, even if one takes it out of sight. */
+  /**
+   * What holds its place through changes of width, even if one takes it out of sight. It is the first
+   * visible row, or if that is taller than the view, its first visible part.
+   */
   let held: Anchor[] = [];
   let lastTop = 0;
   let lastMax = 0;
@@ -130,7 +133,9 @@ function keepPosition(
     rows = visibleRows(content, top, top + scroller.clientHeight).map(anchorAt);
     // At the end nothing is held, and this search would run for each token of a long reply.
     part = rows[0] && !isFollowing ? [anchorAt(firstVisiblePart(rows[0][0], top))] : [];
-    held = !hasScrolled && held[0]?.[0].isConnected ? [anchorAt(held[0][0])] : rows.slice(0, 1);
+    const isTall = (rows[0]?.[0].clientHeight ?? 0) > scroller.clientHeight;
+    const first = isTall ? part : rows.slice(0, 1);
+    held = !hasScrolled && held[0]?.[0].isConnected ? [anchorAt(held[0][0])] : first;
     lastMax = maxTop();
     lastWidth = scroller.clientWidth;
     // Later, so that a jump which follows in the same commit is what gets reported.

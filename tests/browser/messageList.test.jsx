@@ -1,7 +1,7 @@
-import { within } from '@testing-library/react';
+import { fireEvent, within } from '@testing-library/react';
 import { memoryFs } from 'cubbyfs';
 import { MessageList } from 'cubbyfs/ui';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { manualSource, range } from '../support/chats.js';
 import {
   driftOf,
@@ -296,4 +296,41 @@ test('days are separated, and hostile or huge text stays text inside the layout'
     360,
     500,
   ]);
+});
+
+describe('in an answer that is taller than the view', () => {
+  async function openTall() {
+    const content = range(30).map((n) => `Part ${n}. ${'word '.repeat(60)}`);
+    const messages = [
+      { content: 'Question' },
+      { role: 'assistant', content: content.join('\n\n') },
+    ];
+    const app = await mountChat(MessageList, { messages, props: { markdown: true } });
+    const part = await within(app.log).findByText(/^Part 15\./);
+    await frames(3);
+    app.log.scrollTop += offsetIn(app.log, part) + 5;
+    await frames(3);
+    return { ...app, offset: () => offsetIn(app.log, part) };
+  }
+
+  test('a change of width leaves the paragraph that is being read in its place', async () => {
+    const { host, offset } = await openTall();
+    const resize = async () => {
+      for (const width of [700, 361, 523, 900]) await nextFrame((host.style.width = `${width}px`));
+    };
+    expect(await driftOf(offset, resize)).toBeLessThan(1);
+  });
+
+  test('the arrow keys scroll through it, and End goes to its end', async () => {
+    const { log, row, offset } = await openTall();
+    const start = offset();
+    row(2).focus({ preventScroll: true });
+    const moves = ['ArrowUp', 'ArrowDown', 'ArrowDown'].map((key) => {
+      fireEvent.keyDown(row(2), { key });
+      return Math.round(offset() - start) || 0;
+    });
+    expect([moves, document.activeElement]).toEqual([[40, 0, -40], row(2)]);
+    fireEvent.keyDown(row(2), { key: 'End' });
+    expect(gapAtEnd(log)).toBeLessThan(1);
+  });
 });

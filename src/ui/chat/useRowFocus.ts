@@ -15,12 +15,21 @@ import { idOfRow } from './useMessageScroll.js';
 const ROW = '[data-message-id]';
 const CONTROLS = 'a[href], button, input, select, textarea, summary, [tabindex]';
 
+/** As far as browsers scroll for an arrow key. */
+const STEP_PX = 40;
+
 const rowsIn = (scroller: Element) => [...scroller.querySelectorAll<HTMLElement>(ROW)];
 
 function isInView(element: Element, scroller: Element): boolean {
   const [own, view] = [element.getBoundingClientRect(), scroller.getBoundingClientRect()];
   // A simulated DOM has no layout.
   return !view.height || (own.bottom > view.top + 1 && own.top < view.bottom - 1);
+}
+
+/** How far a row reaches beyond the top of the view, or beyond its bottom. */
+function hiddenPart(row: Element, scroller: Element, isAbove: boolean): number {
+  const [own, view] = [row.getBoundingClientRect(), scroller.getBoundingClientRect()];
+  return isAbove ? view.top - own.top : own.bottom - view.bottom;
 }
 
 /** Of the rows in view, the one that had the focus last, or else the lowest that is whole. */
@@ -106,8 +115,12 @@ export function useRowFocus(messages: readonly Message[], log: RefObject<HTMLEle
     event.preventDefault();
     if (isArrow && (index < 0 || !isInView(target as Element, scroller)))
       return rowInView(scroller, undefined)?.focus({ preventScroll: true });
+    // An arrow shows the rest of a row before it leaves that row.
+    const hiddenPx = isArrow ? hiddenPart(target as Element, scroller, key === 'ArrowUp') : 0;
+    if (hiddenPx > 1) return scroller.scrollBy(0, key === 'ArrowUp' ? -STEP_PX : STEP_PX);
     rows[at]?.focus({ preventScroll: true });
-    rows[at]?.scrollIntoView({ block: 'nearest' });
+    if (key === 'End') scroller.scrollTop = scroller.scrollHeight;
+    else rows[at]?.scrollIntoView({ block: key === 'Home' ? 'start' : 'nearest' });
   }
 
   const currentId = messages.some(({ id }) => id === focusedId) ? focusedId : messages.at(-1)?.id;
