@@ -88,6 +88,7 @@ describe.each([
       'a.tmp': 'tea cake',
       n: 'cake and tea',
       'tea-cake': '',
+      '.cubby-sync/state': 'tea cake',
     };
     const hide = ['/chat', '/app/state', '*.tmp'];
     const { fs, host, names, screen, key, press, make } = await open(Component, files, { hide });
@@ -109,7 +110,7 @@ describe.each([
     await screen.findByText('Delete 2 items for good?');
     await press('Delete');
     await screen.findByText(/^app holds files/);
-    expect(await stored(fs)).toEqual(['/a.tmp', '/app/state', '/chat/x']);
+    expect(await stored(fs)).toEqual(['/.cubby-sync/state', '/a.tmp', '/app/state', '/chat/x']);
   });
 
   test('a new file or folder never takes a name that is in use', async () => {

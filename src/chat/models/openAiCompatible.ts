@@ -77,7 +77,7 @@ function unreachable(url: URL): Error {
   const origin = (globalThis as { location?: Location }).location?.origin;
   const checks = ['that the server is running', 'that baseUrl is right'];
   if (origin && origin !== url.origin)
-    checks.push(`that it allows ${origin} through CORS (for Ollama, set OLLAMA_ORIGINS)`);
+    checks.push(`that the server allows ${origin} through CORS (for Ollama, set OLLAMA_ORIGINS)`);
   if (origin?.startsWith('https:') && url.protocol === 'http:')
     checks.push('that the browser lets this https page call an http address');
   return new Error(`Could not reach ${url.origin}. Check ${checks.join(', and ')}.`);

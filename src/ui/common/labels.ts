@@ -172,6 +172,8 @@ const ENGLISH = {
   conflictLost: 'Other',
   conflictRestore: 'Restore',
   conflictDiscard: 'Discard',
+  conflictUseCopy: 'Use the other copy',
+  conflictDeleteCopy: 'Delete the other copy',
   conflictShowBranch: 'Show that branch',
   conflictDismiss: 'Dismiss',
 };

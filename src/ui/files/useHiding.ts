@@ -3,6 +3,7 @@ import { useMemo } from 'react';
 import { invalidArgument } from '../../base/arguments.js';
 import { compileGlobs } from '../../fs/globs.js';
 import { isWithin, normalize } from '../../fs/paths.js';
+import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
 
 export type Hide = string | readonly string[];
 
@@ -12,7 +13,7 @@ export interface Hiding {
   fixedPaths: string[];
 }
 
-/** Keeps its identity when `hide` is an equal inline list. */
+/** Sync's own folder is always hidden. The result keeps its identity when `hide` is an equal inline list. */
 export function useHiding(hide: Hide = []): Hiding {
   const rules = [hide].flat();
   if (rules.some((rule) => typeof rule !== 'string' || !rule))
@@ -20,7 +21,7 @@ export function useHiding(hide: Hide = []): Hiding {
   const json = JSON.stringify(rules);
   return useMemo(() => {
     const globs = JSON.parse(json) as string[];
-    const fixedPaths = globs.filter((glob) => /\/./.test(glob)).map(normalize);
+    const fixedPaths = [SYNC_ROOT, ...globs.filter((glob) => /\/./.test(glob)).map(normalize)];
     const matches = globs.length ? compileGlobs(globs) : undefined;
     const isHidden = (path: string) =>
       fixedPaths.some((fixed) => isWithin(path, fixed)) || !!matches?.(path);

@@ -20,6 +20,12 @@ export function ConflictItem({ conflict, labels, onSettle }: ConflictItemProps) 
     file: labels.conflictFile,
   }[kind];
   const shown = kind === 'deleted' ? ((lost as { content?: string }).content ?? lost) : lost;
+  const [restore, discard] =
+    kind === 'branch'
+      ? [labels.conflictShowBranch, labels.conflictDismiss]
+      : kind === 'file'
+        ? [labels.conflictUseCopy, labels.conflictDeleteCopy]
+        : [labels.conflictRestore, labels.conflictDiscard];
   return (
     <li>
       <strong dir="auto">{fill(heading, { name: path ?? title ?? convId, field })}</strong>
@@ -35,10 +41,10 @@ export function ConflictItem({ conflict, labels, onSettle }: ConflictItemProps) 
       </dl>
       <div className="cubby-sync-actions">
         <button type="button" className="cubby-button" onClick={() => onSettle('restore')}>
-          {kind === 'branch' ? labels.conflictShowBranch : labels.conflictRestore}
+          {restore}
         </button>
         <button type="button" className="cubby-button" onClick={() => onSettle('discard')}>
-          {kind === 'branch' ? labels.conflictDismiss : labels.conflictDiscard}
+          {discard}
         </button>
       </div>
     </li>
