@@ -19,6 +19,7 @@ declare const draft: string;
 declare const passphrase: string;
 declare const place: string;
 declare const usersKey: string;
+declare const remote: Fs;
 declare const userId: string;
 declare const next: object;
 declare const file: File;
