@@ -145,12 +145,14 @@ test.for([undefined, 'secret'])(
 
 test('an unreachable remote is offline, with what is pending, and an aborted round loses nothing', async () => {
   const remote = memoryFs();
-  let onCall = () => Promise.reject(new FsError('NO_ACCESS'));
+  const outage = new FsError('NO_ACCESS', { path: '/packs', message: 'No answer.' });
+  let onCall = () => Promise.reject(outage);
   const a = device(intercepted(remote, () => onCall()));
   await a.add('one');
   await a.fs.writeFile('/n', 'note');
   await expect(a.sync.run()).rejects.toMatchObject({ code: 'NO_ACCESS' });
   expect(a.sync.getState()).toMatchObject({ status: 'offline', pending: 2, lastSyncedAt: null });
+  expect(a.sync.getState().error).toBe('No answer.');
   const controller = new AbortController();
   onCall = () => controller.abort();
   await expect(a.sync.run({ signal: controller.signal })).rejects.toMatchObject({

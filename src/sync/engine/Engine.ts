@@ -74,7 +74,10 @@ export class Engine {
         (globalThis as { navigator?: Navigator }).navigator?.onLine === false
           ? hasCode(error, 'NO_ACCESS', 'UNKNOWN')
           : !isReached && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
-      const failure = { error: error.message, errorCode: error.code };
+      // Which of its files an unreachable remote was asked for is of no use to the user.
+      const hasNoAccess = !isReached && hasCode(error, 'NO_ACCESS', 'UNKNOWN', 'PERMISSION_DENIED');
+      const sentence = hasNoAccess ? error.message.replace(`${error.path}: `, '') : error.message;
+      const failure = { error: sentence, errorCode: error.code };
       if (error.code === 'ABORTED') this.report({ status: 'idle', progress: null });
       else this.report({ status: isOffline ? 'offline' : 'error', progress: null, ...failure });
       throw error;
