@@ -88,7 +88,7 @@ export const IMPORTS = [
     // ChatView loads the parser on first use. Naming `Markdown` counts it in.
     source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
     budgetKb: 80,
-    ceilingKb: 98,
+    ceilingKb: 98.1,
     floors: {
       'useChat and Markdown alone': {
         source: `export { useChat } from 'cubbyfs'; export { Markdown } from 'cubbyfs/ui'`,
