@@ -23,6 +23,8 @@ export class Transaction {
   private readonly native: IDBTransaction;
   private readonly entries: IDBObjectStore;
   private readonly rows = new Map<string, Promise<Row | undefined>>();
+  /** The first row or name to arrive shows that no other tab is in the way. All long work starts with one. */
+  private readonly endWaiting: () => void;
 
   /** Without `durability`, it only reads. */
   constructor(db: IDBDatabase, durability?: IDBTransactionDurability) {
@@ -36,12 +38,11 @@ export class Transaction {
       this.wasFrozen = true;
       this.end('abort');
     });
-    const endWaiting = noteWaiting(`the IndexedDB database "${db.name}"`);
-    native.addEventListener('success', endWaiting, { capture: true, once: true });
+    this.endWaiting = noteWaiting(`the IndexedDB database "${db.name}"`);
     this.outcome = new Promise((resolve) => {
       const onEnd = ({ type }: Event) => {
         stopListening();
-        endWaiting();
+        this.endWaiting();
         db.removeEventListener('close', onEnd);
         if (type === 'complete') resolve(undefined);
         else resolve(native.error ?? new DOMException('The transaction was aborted', 'AbortError'));
@@ -70,7 +71,7 @@ export class Transaction {
     if (!row) {
       row = resultOf(this.entries.get(entryKey(path)));
       // A row fetched ahead may never be awaited; its failure shows in `outcome`.
-      row.catch(() => {});
+      row.then(this.endWaiting, () => {});
       this.rows.set(path, row);
     }
     return row;
@@ -91,6 +92,7 @@ export class Transaction {
   /** In order, from the first that comes after the name `after`. */
   async childNames(path: string, after?: string, count?: number): Promise<string[]> {
     const keys = await resultOf<string[]>(this.entries.getAllKeys(childKeys(path, after), count));
+    this.endWaiting();
     return keys.map((key) => key.slice(path.length + 1));
   }
 
