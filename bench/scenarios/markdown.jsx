@@ -68,6 +68,7 @@ export const markdownScenarios = [
     title: 'Stream a 30 KB Markdown answer with code into the list',
     contenders: mapValues(markdownLists, (List) => streaming(List, 0, 30_000)),
     shows: ['busyMs', 'longestTaskMs'],
+    runsFactor: 3,
     targets: [{ figure: 'busyMs', against: PEERS, atMost: 0.5 }],
   },
   {

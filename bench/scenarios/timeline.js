@@ -164,6 +164,7 @@ export const timelineScenarios = [
         ),
       ),
     },
+    runsFactor: 5,
     targets: [{ of: '1,000,000', against: '10,000', atMost: 1.25 }],
   },
 ];
