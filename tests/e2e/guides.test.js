@@ -1,10 +1,10 @@
 // Runs the app of each guide, as its page gives it.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { transform } from 'esbuild';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { bundle, launch, serve } from '../support/chromium.js';
+import { firstBlock } from '../support/firstBlock.js';
 import { startModel } from '../support/modelServer.js';
 
 let browser;
@@ -14,10 +14,7 @@ afterEach(async () => {
 });
 afterAll(() => browser.close());
 
-const blockOf = (guide, language) =>
-  new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'ms').exec(
-    readFileSync(`docs/guides/${guide}.md`, 'utf8'),
-  )[1];
+const blockOf = (guide, language) => firstBlock(`docs/guides/${guide}.md`, language);
 
 async function appOf(guide, change = (code) => code) {
   const { code } = await transform(change(blockOf(guide, 'tsx')), {

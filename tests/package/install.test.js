@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launch } from '../support/chromium.js';
+import { firstBlock } from '../support/firstBlock.js';
 import { run, startServer } from '../support/processes.js';
-import { firstBlock, gitUrl, installApps, snapshot, tarball } from './installing.js';
+import { gitUrl, installApps, snapshot, tarball } from './installing.js';
 
 const scratch = mkdtempSync(join(tmpdir(), 'cubbyfs-package-'));
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));

@@ -1,6 +1,7 @@
 // Installs the package as a user would, in a folder outside the checkout.
 import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { firstBlock } from '../support/firstBlock.js';
 import { run } from '../support/processes.js';
 
 export async function tarball(scratch) {
@@ -25,10 +26,6 @@ export async function snapshot(scratch) {
 }
 
 export const gitUrl = async (scratch) => `git+file://${await snapshot(scratch)}`;
-
-/** The first block of code in this language on a page of the docs. */
-export const firstBlock = (page, language) =>
-  new RegExp(`\`\`\`${language}\n(.*?)\`\`\``, 's').exec(readFileSync(page, 'utf8'))[1];
 
 /** Makes `vite/` and `next/` in `folder`, each with the README's first example as its `App.tsx`. */
 export async function installApps(folder, { source, react, next }) {
