@@ -69,7 +69,7 @@ export const IMPORTS = [
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
     budgetKb: 44,
-    ceilingKb: 53.5,
+    ceilingKb: 53.8,
     floors: {
       'ours, with no replies or edits': {
         without:
@@ -88,7 +88,7 @@ export const IMPORTS = [
     // ChatView loads the parser on first use. Naming `Markdown` counts it in.
     source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
     budgetKb: 80,
-    ceilingKb: 98.1,
+    ceilingKb: 98.4,
     floors: {
       'useChat and Markdown alone': {
         source: `export { useChat } from 'cubbyfs'; export { Markdown } from 'cubbyfs/ui'`,

@@ -25,6 +25,8 @@ test('threads, attachments, branches and a reply that is cut off all survive a r
   await page.getByLabel('Edited').fill('two');
   await click(page, 'Save');
   await shows(page, ['two', 'two 3']);
+  // A reply's text is drawn before it is stored, so the reload waits for the reply's end.
+  await page.locator('[data-state="running"]').waitFor({ state: 'detached' });
 
   await page.reload();
   await shows(page, ['two', 'two 3']);
@@ -40,11 +42,10 @@ test('threads, attachments, branches and a reply that is cut off all survive a r
   await shows(page, []);
   await send(page, 'slow');
   await shows(page, ['slow', 'slow 1']);
-  await expect
-    .poll(() =>
-      page.evaluate(async () => (await window.chat.getLatestMessage(window.chat.activeId)).content),
-    )
-    .toBe('slow 1');
+  // The tab that writes a reply reads it from memory, so only another tab shows what is stored.
+  const second = await app.open();
+  await shows(second, ['slow', 'slow 1']);
+  await second.close();
   await page.reload();
   await shows(page, ['slow', 'slow 1']);
   await page.locator('[data-state="incomplete"]').waitFor();

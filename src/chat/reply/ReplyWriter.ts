@@ -16,6 +16,8 @@ function joined(last: Delta | undefined, next: Delta): Delta | undefined {
 /** Appends a reply's deltas to its file: the first at once, and the rest in short runs. */
 export class ReplyWriter {
   private unsaved: Delta[] = [];
+  /** What to call once the unsaved deltas are stored. */
+  private readonly listeners: (() => void)[] = [];
   private saving: Promise<void> | undefined;
   private timer: ReturnType<typeof setTimeout> | undefined;
   private savedAt = -Infinity;
@@ -27,7 +29,8 @@ export class ReplyWriter {
     this.append = append;
   }
 
-  add(delta: Delta): void {
+  add(delta: Delta, onStored?: () => void): void {
+    if (onStored) this.listeners.push(onStored);
     const both = joined(this.unsaved.at(-1), delta);
     this.unsaved[this.unsaved.length - (both ? 1 : 0)] = both ?? delta;
     this.schedule();
@@ -57,12 +60,16 @@ export class ReplyWriter {
     this.timer = undefined;
     this.savedAt = performance.now();
     const deltas = this.unsaved.splice(0);
+    const listening = this.listeners.length;
     const needsHeader = !this.hasHeader && deltas.some(Array.isArray);
     const lines = needsHeader ? [REPLY_HEADER, ...deltas] : deltas;
     const writing = this.append(`${lines.map((line) => JSON.stringify(line)).join('\n')}\n`);
     this.saving = writing
       .then(
-        () => void (this.hasHeader ||= needsHeader),
+        () => {
+          this.hasHeader ||= needsHeader;
+          for (const onStored of this.listeners.splice(0, listening)) onStored();
+        },
         () => void (this.unsaved = deltas.concat(this.unsaved)),
       )
       .finally(() => {

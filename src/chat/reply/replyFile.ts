@@ -10,6 +10,7 @@ import type { Fs } from '../../fs/types.js';
 import { endCalls, mendCalls } from '../format/parts.js';
 import { corrupt, isLineEnd, splitLines } from '../format/files.js';
 import type { Message } from '../types.js';
+import type { OwnReply } from './OwnReply.js';
 import { isDelta as isKnownDelta, ReplyBuilder } from './ReplyBuilder.js';
 
 /** Without Web Locks, an owner shows that it is alive by touching its file this often. */
@@ -56,7 +57,7 @@ function addLines(builder: ReplyBuilder, bytes: Uint8Array<ArrayBuffer>, path: s
 /** Reads replies that have not ended. */
 export class ReplyReader {
   /** This chat's own replies by token. They are ahead of their files. */
-  readonly own = new Map<string, ReplyBuilder | undefined>();
+  readonly own = new Map<string, OwnReply | undefined>();
   /** Replies that another chat is writing, by path. Such a file only grows, so it is read once. */
   private readonly followed = new RecentMap<string, { builder: ReplyBuilder; offset: number }>(8);
   private readonly fs: Fs;

@@ -10,6 +10,7 @@ import { endCalls } from '../format/parts.js';
 import type { Space } from '../Space.js';
 import { versionOf } from '../format/files.js';
 import type { Message } from '../types.js';
+import { OwnReply } from './OwnReply.js';
 import { ReplyBuilder, type Delta } from './ReplyBuilder.js';
 import { HEARTBEAT_MS, needsHeartbeat, newToken, ownUntil } from './replyFile.js';
 import { ReplyWriter } from './ReplyWriter.js';
@@ -94,7 +95,8 @@ async function fillAndFold(
   const name = `${id}-${token}.ndjson`;
   const builder = new ReplyBuilder(message);
   const checkSize = limitSize(builder);
-  space.reader.replies.own.set(token, builder);
+  const shown = new OwnReply(builder);
+  space.reader.replies.own.set(token, shown);
   const path = `${space.folderOf(job.convId)}/replies/${name}`;
   const { writer, close } = await openFile(space.fs, path, token, () => stop.abort());
   const reply: OpenReply = {
@@ -104,8 +106,8 @@ async function fillAndFold(
     flush: () => writer.flush(),
     add(delta) {
       checkSize(delta);
-      builder.add(delta);
-      writer.add(delta);
+      const release = shown.add(delta);
+      writer.add(delta, release && (() => (release(), job.onProgress())));
       job.onProgress();
     },
   };

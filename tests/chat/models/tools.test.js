@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { createChat, memoryFs } from 'cubbyfs/core';
 import { openAiCompatible } from 'cubbyfs/models';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
@@ -80,6 +81,40 @@ test('an approval waits through a reload, and two tabs that approve run the tool
   expect([run.mock.calls.length, model.requests.length]).toEqual([1, 2]);
   expect((await first.chat.getLatestMessage('c')).content).toBe('Wait.');
   expect((await tabs[0].chat.getLatestMessage('c')).content).toBe('Wait.\n\npaid');
+});
+
+const request = { type: 'tool-pay', toolCallId: 'pay', input: {}, state: 'approval-requested' };
+const chunks = [
+  { type: 'tool-input-available', toolCallId: 'pay', toolName: 'pay', input: {} },
+  { type: 'tool-approval-request', toolCallId: 'pay', approvalId: 'a' },
+];
+/** Gives the values, and then stays open. */
+const stalling = (values) =>
+  new ReadableStream({ start: (stream) => values.forEach((value) => stream.enqueue(value)) });
+
+test.each([
+  ['needsApproval', [call('pay')]],
+  ['needsApproval, beside a tool that is still running', [call('pay'), call('slow')]],
+  ["a server's chunk", [], () => stalling(['Wait.', ...chunks])],
+  ["the app's own part", [], () => stalling(['Wait.', request])],
+])('a request for approval is shown only once it is stored: %s', async (_, calls, source) => {
+  script(...calls);
+  const disk = memoryFs();
+  const fs = { ...disk, batch: (...args) => setTimeout(60).then(() => disk.batch(...args)) };
+  const tools = { pay: { run() {}, needsApproval: true }, slow: () => new Promise(() => {}) };
+  const { store, state } = await openStore({ fs, respond: source ?? respond, tools });
+  const stateOf = (message) => message?.parts?.[1]?.state;
+  const reloaded = new Promise((resolve) => {
+    const unsubscribe = store.subscribe(({ messages }) => {
+      if (stateOf(messages[1]) !== 'approval-requested') return;
+      unsubscribe();
+      resolve(afterReload(disk));
+    });
+  });
+  await state().send('q');
+  const found = await createChat({ fs: await reloaded }).getLatestMessage('c');
+  expect(stateOf(found)).toBe('approval-requested');
+  state().stop();
 });
 
 test('respond waits for every call: approved, denied, or answered by the app', async () => {
