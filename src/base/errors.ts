@@ -62,6 +62,10 @@ export function toFsError(cause: unknown, path?: string): FsError {
   return new FsError('UNKNOWN', { path, cause, message: `Failed with ${String(cause)}` });
 }
 
+/** The error's message, without the path that the constructor put before it. */
+export const withoutPath = ({ path, message }: FsError): string =>
+  path ? message.slice(path.length + 2) : message;
+
 export function hasCode(error: unknown, ...codes: FsErrorCode[]): error is FsError {
   return error instanceof FsError && codes.includes(error.code);
 }

@@ -1,5 +1,5 @@
 // How a wrapper passes its steps on to the `Fs` under it.
-import { FsError } from '../base/errors.js';
+import { FsError, withoutPath } from '../base/errors.js';
 import type { Entry } from '../fs/types.js';
 import type { Step } from '../fs/volume.js';
 
@@ -18,6 +18,5 @@ export const pathsOf = (steps: readonly Pick<Step, 'path'>[]): string[] =>
 
 /** The same error, about the path that the wrapper's caller knows. */
 export function movedError(error: FsError, path: string | undefined): FsError {
-  const message = error.path ? error.message.slice(`${error.path}: `.length) : error.message;
-  return new FsError(error.code, { path, message, cause: error.cause });
+  return new FsError(error.code, { path, message: withoutPath(error), cause: error.cause });
 }

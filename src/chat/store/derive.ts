@@ -1,5 +1,5 @@
 // Works out the fields that apps read from the facts that the store holds.
-import type { FsError } from '../../base/errors.js';
+import { withoutPath, type FsError } from '../../base/errors.js';
 import type { Message } from '../types.js';
 import { isArriving } from './page.js';
 import type { Facts, ViewState } from './state.js';
@@ -26,8 +26,8 @@ function messagesOf({ page, unsent }: Facts): Message[] {
 }
 
 /** Which of the chat's files met a full disk is of no use to the person who reads the error. */
-export const sentenceOf = ({ code, path, message }: FsError): string =>
-  path && (code === 'QUOTA_EXCEEDED' || path === '/') ? message.replace(`${path}: `, '') : message;
+export const sentenceOf = (error: FsError): string =>
+  error.code === 'QUOTA_EXCEEDED' || error.path === '/' ? withoutPath(error) : error.message;
 
 /** Arrays keep their identity while their items do, so that nothing renders without need. */
 export function derive(facts: Facts, previous?: ViewState) {

@@ -1,5 +1,5 @@
 // Runs rounds over the chat and the files, one at a time among all tabs.
-import { FsError, hasCode, throwIfAborted, toFsError } from '../../base/errors.js';
+import { FsError, hasCode, throwIfAborted, toFsError, withoutPath } from '../../base/errors.js';
 import { createQueue, webLocks, withLock } from '../../base/locks.js';
 import { createPacer } from '../../base/pacer.js';
 import type { SyncResult, SyncRunOptions, SyncState } from '../types.js';
@@ -76,7 +76,7 @@ export class Engine {
           : !isReached && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
       // Which of its files an unreachable remote was asked for is of no use to the user.
       const hasNoAccess = !isReached && hasCode(error, 'NO_ACCESS', 'UNKNOWN', 'PERMISSION_DENIED');
-      const sentence = hasNoAccess ? error.message.replace(`${error.path}: `, '') : error.message;
+      const sentence = hasNoAccess ? withoutPath(error) : error.message;
       const failure = { error: sentence, errorCode: error.code };
       if (error.code === 'ABORTED') this.report({ status: 'idle', progress: null });
       else this.report({ status: isOffline ? 'offline' : 'error', progress: null, ...failure });
