@@ -55,5 +55,6 @@ export const replyScenarios = [false, true].map((isFollowed) => ({
     cubbyfs: storing(withParts, isFollowed),
     'plain text': storing(plainText, isFollowed),
   },
+  runsFactor: 5,
   targets: [{ against: 'plain text', atMost: 1.5 }],
 }));
