@@ -23,6 +23,9 @@ const say = (chat, id, content = id) => chat.addMessage({ convId: id, message: {
 const listed = async (chat) => convIds(await chat.listConversations({ pageSize: 999 })).sort();
 const history = async (chat) => contents(await chat.loadHistory({ convId, limit: 999 }));
 
+/** Two storages know nothing of each other, so only the clock orders their conversations. */
+const letTimePass = () => new Promise((resolve) => setTimeout(resolve, 5));
+
 async function fill(chat, count, prefix = 'c') {
   const ids = range(count).map((n) => `${prefix}${n}`);
   for (const id of ids) await say(chat, id);
@@ -159,6 +162,7 @@ describe.each(Object.entries(STORAGES))('a list of 400, %s', (_, open) => {
   async function setUp() {
     const [source, fs] = [memoryFs(), open()()];
     await fill(createChat({ fs }), 400);
+    await letTimePass();
     await say(createChat({ fs: source }), LONG_ID);
     return { fs, arrive: () => copyByHand(source, fs, '/chat/conv') };
   }
@@ -194,7 +198,7 @@ test('two folders that take the place of two others with like names are found', 
   const [source, fs] = [memoryFs(), memoryFs()];
   for (const id of ['x1', 'x2']) await say(createChat({ fs }), id);
   await fill(createChat({ fs }), 50);
-  await new Promise((resolve) => setTimeout(resolve, 5));
+  await letTimePass();
   for (const id of ['x0', 'x3']) await say(createChat({ fs: source }), id);
   for (const id of ['x1', 'x2']) await fs.rm(`/chat/conv/${id}`, { recursive: true });
   await copyByHand(source, fs, '/chat/conv');
