@@ -1,0 +1,14 @@
+/** The texts of several components. */
+export const SHARED = {
+  loading: 'Loading…',
+  noStorage: 'No storage is open.',
+  retry: 'Retry',
+  dismiss: 'Dismiss',
+  cancel: 'Cancel',
+  save: 'Save',
+  close: 'Close',
+  rename: 'Rename',
+  delete: 'Delete',
+  confirmDelete: 'Delete for good?',
+  actionsFor: 'Actions for {name}',
+};
