@@ -1,11 +1,12 @@
 import { paths, useVersionedFile, type VersionedFs } from 'cubbyfs';
+import { EncodingChooser } from 'cubbyfs/ui';
 import { useState, type KeyboardEvent } from 'react';
 import { hashFor } from '../usePathInUrl';
 import { NoteVersions } from './NoteVersions';
 
 /** Edits one note. It is saved a second after each change, and what it replaces becomes a version. */
 export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
-  const { textareaRef, ...note } = useVersionedFile(fs, path, { undoBy: 'word', merge: true });
+  const { textareaRef, ...note } = useVersionedFile(fs, path);
   const { content, status, error, errorCode, isDirty, versions } = note;
   const [showsVersions, setShowsVersions] = useState(false);
   const name = path.slice(path.lastIndexOf('/') + 1);
@@ -41,7 +42,12 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
           Versions
         </button>
       </div>
-      {error && (
+      <EncodingChooser
+        choices={note.encodingChoices}
+        value={note.encoding}
+        onChoose={note.chooseEncoding}
+      />
+      {error && (content !== null || !note.encodingChoices.length) && (
         <p role="alert">
           {errorCode === 'QUOTA_EXCEEDED'
             ? `There is no room to save ${name}. Free some space.`
@@ -61,7 +67,13 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
       )}
       {status === 'ready' && content === null && <p>{name} is not in this storage.</p>}
       {showsVersions && (
-        <NoteVersions fs={fs} path={path} versions={versions} onRestore={note.restore} />
+        <NoteVersions
+          fs={fs}
+          path={path}
+          encoding={note.encoding}
+          versions={versions}
+          onRestore={note.restore}
+        />
       )}
       {content !== null && (
         <textarea

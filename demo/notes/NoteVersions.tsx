@@ -1,22 +1,24 @@
-import type { FileVersion, VersionedFs } from 'cubbyfs';
+import type { FileVersion, TextEncoding, VersionedFs } from 'cubbyfs';
 import { useState } from 'react';
 
 interface NoteVersionsProps {
   fs: VersionedFs;
   path: string;
+  encoding: TextEncoding | null;
   versions: readonly FileVersion[];
   onRestore: (version: string) => unknown;
 }
 
 const PREVIEW_BYTES = 64 << 10;
 
-export function NoteVersions({ fs, path, versions, onRestore }: NoteVersionsProps) {
+export function NoteVersions({ fs, path, encoding, versions, onRestore }: NoteVersionsProps) {
   const [shown, setShown] = useState<{ version: string; text: string }>();
 
   async function show(version: string) {
     const text = await fs
       .getVersion(path, version)
-      .then((file) => file.slice(0, PREVIEW_BYTES).text())
+      .then((file) => file.slice(0, PREVIEW_BYTES).arrayBuffer())
+      .then((bytes) => new TextDecoder(encoding ?? undefined).decode(bytes))
       .catch((error: Error) => error.message);
     setShown({ version, text });
   }

@@ -1,4 +1,5 @@
 import { useFileSystemAccess } from 'cubbyfs';
+import { EncodingChooser } from 'cubbyfs/ui';
 import { StrictMode, useEffect, useState, type KeyboardEvent } from 'react';
 import { createRoot } from 'react-dom/client';
 
@@ -135,7 +136,14 @@ function TextEditor() {
           .filter(Boolean)
           .join(' · ')}
       </p>
-      {error && <p role="alert">{error}</p>}
+      {error && (isText || !access.encodingChoices.length) && <p role="alert">{error}</p>}
+      {!isDirty && (
+        <EncodingChooser
+          choices={access.encodingChoices}
+          value={encoding}
+          onChoose={(chosen) => (setDraft(null), access.chooseEncoding(chosen))}
+        />
+      )}
       {errorCode === 'CONFLICT' && (
         <div className="editor-actions">
           <button type="button" onClick={() => saving(access.save(text, { force: true }))}>
@@ -146,7 +154,7 @@ function TextEditor() {
           </button>
         </div>
       )}
-      {errorCode === 'INVALID_ARGUMENT' && encoding === 'windows-1252' && (
+      {errorCode === 'INVALID_ARGUMENT' && encoding !== 'utf-8' && (
         <div className="editor-actions">
           <button type="button" onClick={() => saving(access.save(text, { encoding: 'utf-8' }))}>
             Save as UTF-8

@@ -4,6 +4,7 @@ export { ConversationList, type ConversationListProps } from '../ui/chat/Convers
 export { MessageList, type MessageListProps } from '../ui/chat/MessageList.js';
 export type { ChatComponents } from '../ui/chat/slots.js';
 export type { Labels } from '../ui/common/labels.js';
+export { EncodingChooser, type EncodingChooserProps } from '../ui/files/EncodingChooser.js';
 export { FileBrowser, type FileBrowserProps } from '../ui/files/FileBrowser.js';
 export { StorageMeter, type StorageMeterProps } from '../ui/files/StorageMeter.js';
 export { Markdown, type MarkdownProps } from '../ui/markdown/Markdown.js';

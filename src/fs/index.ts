@@ -4,6 +4,7 @@ export type { Driver, DriverEntry, DriverStore, DriverWrite } from './driver.js'
 export { FsError, type FsErrorCode } from '../base/errors.js';
 export { paths } from './paths.js';
 export type { TextEncoding } from './text/encodings.js';
+export type { EncodingChoice } from './text/textFile.js';
 export type {
   ByteRange,
   Capabilities,

@@ -7,6 +7,7 @@ import { byName, toEntry } from './entry.js';
 import { FsError, toFsError } from '../base/errors.js';
 import { retryConflicts } from '../base/locks.js';
 import { childOf, parentOf } from './paths.js';
+import { places } from './places.js';
 import { applyStep, find, makeDirectory, move, type Stage } from './rules.js';
 import { releaseUpload } from './uploadLocks.js';
 import type { Change, Entry, Fs } from './types.js';
@@ -159,5 +160,7 @@ export function transactionalFs(driver: TransactionalDriver<unknown>): Fs {
   });
   // eslint-disable-next-line @typescript-eslint/unbound-method -- It is a key, and is not called.
   nameListers.set(fs.readdir, (path) => reading(path, async (store) => store.listNames?.(path)));
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- It is a key, and is not called.
+  places.set(fs.readFile, driver.place);
   return fs;
 }

@@ -8,11 +8,12 @@ import {
 import { FsError, hasCode, throwIfAborted } from '../base/errors.js';
 import { createPacer, type Pace } from '../base/pacer.js';
 import { normalize } from '../fs/paths.js';
-import { readTextFile, decodeTextFile, MAX_TEXT_BYTES } from '../fs/text/textFile.js';
+import { MAX_TEXT_BYTES } from '../fs/text/textFile.js';
 import type { Entry, Fs } from '../fs/types.js';
 import { DOWNLOADS_ROOT } from '../wrappers/downloadFiles/state.js';
 import { HISTORY_ROOT } from '../wrappers/versioned/history.js';
 import { SYNC_ROOT } from '../wrappers/syncFiles.js';
+import { mayBeText, readingsOf } from './readings.js';
 import { fold } from './fold.js';
 import { Query } from './Query.js';
 import { TextCache } from './TextCache.js';
@@ -59,19 +60,14 @@ async function listFiles(fs: Fs, root: string, skips: (path: string) => boolean,
   return files.sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
-/** A file's text, which is empty if it has none. */
-async function readText(fs: Fs, { path, size }: Entry, pace: Pace): Promise<string> {
-  if (!size || size > MAX_TEXT_BYTES) return '';
+/** A file's bytes, unless it is too large, gone, or binary by its start. */
+async function readBytes(fs: Fs, { path, size }: Entry): Promise<Uint8Array | undefined> {
+  if (!size || size > MAX_TEXT_BYTES) return undefined;
   if (size > SAMPLE_BYTES * 64) {
     const sample = await ifStillThere(fs.readFile(path, { end: SAMPLE_BYTES }));
-    // The cut may split a character, which would pass for binary.
-    const isText = (trim: number) => sample && decodeTextFile(sample.subarray(0, -trim));
-    if (![1, 2, 3, 4].some(isText)) return '';
+    if (!sample || !(await mayBeText(sample))) return undefined;
   }
-  const bytes = await ifStillThere(fs.readFile(path));
-  await pace();
-  // A file whose encoding is unclear is still searched for its ASCII words.
-  return (bytes && ((await readTextFile(bytes)) ?? decodeTextFile(bytes))?.content) ?? '';
+  return ifStillThere(fs.readFile(path));
 }
 
 function hitIn(path: string, text: string, query: Query): FileHit | undefined {
@@ -130,10 +126,15 @@ export async function findFiles(
   /** A hit always comes from the file as it is now. The cache only rules files out. */
   async function examine(file: Entry): Promise<FileHit | undefined> {
     const { changeCount } = cache;
-    const text = await readText(fs, file, pace);
-    const folded = fold(text);
-    if (cache.changeCount === changeCount) cache.set(file, folded);
-    const hit = query.isInFolded(folded) ? hitIn(file.path, text, query) : undefined;
+    const bytes = (await readBytes(fs, file)) ?? new Uint8Array();
+    let hit: FileHit | undefined;
+    for await (const { text, isSure } of readingsOf(fs, bytes, options.query)) {
+      await pace();
+      const folded = fold(text);
+      if (isSure && cache.changeCount === changeCount) cache.set(file, folded);
+      hit = query.isInFolded(folded) ? hitIn(file.path, text, query) : undefined;
+      if (hit) break;
+    }
     if (hit || !hasName(file)) return hit;
     return { path: file.path, snippet: '', matches: [], line: 1, cursor: file.path };
   }

@@ -6,6 +6,9 @@ export interface Wrapper {
   inner: Fs;
   /** A vault's files through the keys that it has now, which a later lock does not take away. */
   holdOpen?: () => Fs;
+  /** Encrypts text that is kept outside a vault, with the key that the vault has now. */
+  seal?: (text: string) => Promise<string>;
+  unseal?: (sealed: string) => Promise<string>;
 }
 
 /** An enumerable key, so that an `Fs` which an app has spread into a wrapper still carries it. */

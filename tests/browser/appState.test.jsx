@@ -178,22 +178,3 @@ test('a damaged Zustand file is reported and kept, and a failed write is made up
   isFull = true;
   await expect(zustandStorage(fs).setItem('other', '1')).rejects.toThrow();
 });
-
-test('the editors read a legacy encoding, and keep it when the text gets too short to tell', async () => {
-  const fs = versionedFs(storageOfTabs()());
-  const text = '今日は天気がいいので、公園へ散歩に行きましょう。';
-  const { encodeAs } = await import('../../src/fs/text/encodings.js');
-  await fs.writeFile('a.txt', encodeAs('shift_jis', text));
-  const [file, editor] = [useFile, useVersionedFile].map((hook) => mount(() => hook(fs, 'a.txt')));
-  await expect.poll(() => [file.current.content, editor.current.content]).toEqual([text, text]);
-  editor.current.setContent('資料表示');
-  await editor.current.save();
-  expect([...(await fs.readFile('a.txt'))]).toEqual([
-    0x8e, 0x91, 0x97, 0xbf, 0x95, 0x5c, 0x8e, 0xa6,
-  ]);
-  await expect.poll(() => file.current.content).toBe('資料表示');
-  const unsure = mount(() => useFile(fs, 'a.txt'));
-  await expect.poll(() => unsure.current.error).toMatch(/pass it as encoding/);
-  const told = mount(() => useVersionedFile(fs, 'a.txt', { encoding: 'shift_jis' }));
-  await expect.poll(() => told.current.content).toBe('資料表示');
-});

@@ -14,7 +14,10 @@ const asksBeforeLeaving = () => !dispatchEvent(new Event('beforeunload', { cance
 
 async function show(use, fs, path = 'd/a') {
   const options = { initialProps: path, wrapper: StrictMode };
-  const hook = renderHook((at) => use(fs, at, { autosaveMs: Infinity }), options);
+  const hook = renderHook(
+    (at) => use(fs, at, { autosaveMs: Infinity, encoding: 'windows-1252' }),
+    options,
+  );
   await soon(() => expect(hook.result.current.status).not.toBe('loading'));
   return hook;
 }

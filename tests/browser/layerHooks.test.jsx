@@ -85,7 +85,7 @@ test('undo steps through edits and on into stored versions, and redo returns', a
   const fs = versionedFs(open());
   for (const text of ['1', '2']) await fs.writeFile('a', text);
   const { result } = await edit(fs);
-  for (const text of ['3', '4']) act(() => result.current.setContent(text));
+  for (const text of ['three', 'four']) act(() => result.current.setContent(text));
   await act(() => result.current.save());
   const seen = [];
   for (const [step, can] of [
@@ -97,7 +97,7 @@ test('undo steps through edits and on into stored versions, and redo returns', a
       seen.push(result.current.content);
     }
   }
-  expect(seen.join('')).toBe('321234');
+  expect(seen).toEqual(['three', '2', '1', '2', 'three', 'four']);
 });
 
 test('autosave stores a burst of edits as one version, and keeps metadata', async () => {
@@ -144,7 +144,7 @@ test('text that could not be saved on unmount is there at the next mount', async
   expect([await act(() => result.current.save()), await fs.readText('a')]).toEqual([true, 'kept']);
 });
 
-test('another writer shows when there are no edits, and becomes a version when there are', async () => {
+test('another writer shows when there are no edits, and is kept as a copy when they touch', async () => {
   const fs = versionedFs(open());
   const { result } = await edit(fs);
   await act(() => fs.writeFile('a', 'theirs'));
@@ -155,6 +155,8 @@ test('another writer shows when there are no edits, and becomes a version when t
   await soon(() =>
     expect(result.current).toMatchObject({ content: 'mine', versions: { length: 2 } }),
   );
+  const copy = (await fs.readdir('/')).find(({ name }) => name.includes('conflict'));
+  expect(await fs.readText(copy.path)).toBe('theirs again');
   await act(() => result.current.restore(result.current.versions[0].version));
   expect(result.current.content).toBe('theirs again');
 });

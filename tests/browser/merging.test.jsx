@@ -15,15 +15,13 @@ function type(text) {
 }
 
 /** Opens `/a.md` with the caret after "three". */
-async function open(fs = newFs(), options = { merge: true }) {
+async function open(fs = newFs()) {
   await fs.writeFile('a.md', START);
   const app = { fs };
   const keep = (note) => (app.note = note);
   function Editor() {
     const { textareaRef, ...note } = useVersionedFile(fs, 'a.md', {
       autosaveMs: Infinity,
-      undoBy: 'word',
-      ...options,
     });
     keep(note);
     const onChange = ({ target }) => note.setContent(target.value);
@@ -41,7 +39,7 @@ async function copiesIn(fs) {
   return Promise.all(copies.map(({ path }) => fs.readText(path)));
 }
 
-describe('with merge', () => {
+describe('a change by another writer', () => {
   test('changes above and below the typing are taken in, and the caret stays', async () => {
     const app = await open();
     type('A');
@@ -111,16 +109,6 @@ describe('with merge', () => {
     await there.run();
     expect(await other.readText('a.md')).toBe('zero\none\ntwo\nthreeA\nfour\nfive\n');
   });
-});
-
-test('without merge, the edits win and the other text becomes a version', async () => {
-  const app = await open(newFs(), {});
-  type('A');
-  await app.fs.writeFile('a.md', `zero\n${START}`);
-  await app.note.save();
-  expect(await app.fs.readText('a.md')).toBe(START.replace('three', 'threeA'));
-  const [{ version }] = await app.fs.versions('a.md');
-  expect(await (await app.fs.getVersion('a.md', version)).text()).toBe(`zero\n${START}`);
 });
 
 test("the keys for undo and redo are the editor's, and leave the caret at the change", async () => {

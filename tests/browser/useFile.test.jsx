@@ -29,7 +29,7 @@ afterEach(() => {
 });
 
 test('text is saved back in its encoding and line ends, or refused', async () => {
-  const { fs, result, save } = await openFile(latin1('caf\xE9\r\n'));
+  const { fs, result, save } = await openFile(latin1('caf\xE9\r\n'), { encoding: 'windows-1252' });
   expect(result.current).toMatchObject({ content: 'café\r\n', encoding: 'windows-1252' });
   expect([await save('café\n€\n'), await save('你好')]).toEqual(['saved', 'INVALID_ARGUMENT']);
   expect(await fs.readFile('a.txt')).toEqual(latin1('caf\xE9\r\n\x80\r\n'));
@@ -49,6 +49,30 @@ test('a draft begun before an outside edit conflicts, until it is forced', async
   expect(await save('mine', { baseVersion: null })).toBe('CONFLICT');
   await save('mine', { baseVersion, force: true });
   expect(result.current.content).toBe('mine');
+});
+
+test('with no options, a draft never replaces what another writer has saved', async () => {
+  const { fs, result, save } = await openFile('first');
+  await fs.writeFile('a.txt', 'theirs');
+  await soon(() => expect(result.current.content).toBe('theirs'));
+  expect([await save('mine'), await save('mine')]).toEqual(['CONFLICT', 'CONFLICT']);
+  expect([await save((text) => `${text}!`), await save('mine')]).toEqual(['saved', 'CONFLICT']);
+  expect(await fs.readText('a.txt')).toBe('theirs!');
+  expect(await save('both', { baseVersion: result.current.entry.version })).toBe('saved');
+  expect([await save('more'), await fs.readText('a.txt')]).toEqual(['saved', 'more']);
+  await fs.rm('a.txt');
+  expect([await save('anew'), await fs.readText('a.txt')]).toEqual(['saved', 'anew']);
+});
+
+test('a derived edit runs again if it loses a race, and refuses a file with no text', async () => {
+  const { fs, save } = await openFile('a');
+  await save(async (text) => {
+    if (text === 'a') await fs.writeFile('a.txt', 'ab');
+    return `${text}c`;
+  });
+  expect(await fs.readText('a.txt')).toBe('abc');
+  await fs.writeFile('a.txt', latin1('caf\xE9'));
+  expect(await save((text) => `${text}s`)).toBe('UNSUPPORTED');
 });
 
 test('a file that was only touched is no conflict, nor are saves issued together', async () => {

@@ -52,6 +52,8 @@ test.each([
     const path = fileWith(encode('café\r\n'));
     const page = await app.open(`${app.url}/?editor`);
     await edit(page, path);
+    if (encoding === 'windows-1252') await click(page, 'café windows-1252');
+    await page.getByRole('status').getByText(encoding).waitFor();
     expect([await page.getByRole('textbox').inputValue(), await textOf(page, 'status')]).toEqual([
       'café\n',
       `a.txt · ${encoding}`,

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { memoryFs, searchFiles } from 'cubbyfs/core';
 import { expect, test } from 'vitest';
-import { encodeTextFile, readTextFile } from '../../src/fs/text/textFile.js';
+import { encodeTextFile, encodingChoices, readTextFile } from '../../src/fs/text/textFile.js';
 
 /** Python's codecs stand in for the programs that wrote people's files. */
 const encodedByPython = (codec, text) =>
@@ -27,50 +27,37 @@ test.each([
   ['cp1251', 'windows-1251', `${'id,ok\n'.repeat(60_000)}Привет, это новая заметка для него`],
   ['koi8_r', 'koi8-r', 'Привет, мир! Это заметка о том, что нужно купить.'],
   ['cp1253', 'windows-1253', 'Καλημέρα κόσμε, αυτή είναι μια σημείωση για την αγορά.'],
-  ['cp1252', 'windows-1252', 'äöüß'],
-  ['cp1252', 'windows-1252', 'Title\n————————\n“A”—“B” … ½¼¾°'],
+  ['cp1250', 'windows-1250', 'Dziękuję'],
+  ['cp866', 'ibm866', 'Привет, мир!'],
+  ['cp874', 'windows-874', 'สวัสดีครับ'],
+  ['utf_16_le', 'utf-16le', 'no mark'],
   ['cp1252', 'windows-1252', 'L’été où Noël a créé « ça » : 5 €. Hääyöaie, coração.'],
 ])(
-  'a file in %s is read as %s, and saved as the same bytes (%#)',
-  async (codec, encoding, content) => {
-    const bytes = encodedByPython(codec, content);
-    const text = await readTextFile(bytes);
-    expect(text).toEqual({ content, encoding, hasBom: false });
-    expect(Buffer.from(encodeTextFile(content, text)).equals(bytes)).toBe(true);
-  },
-);
-
-test.each([
-  ['gbk', 'gb18030', '你好世界'],
-  ['cp932', 'shift_jis', 'テスト、データ、表示'],
-  ['euc_kr', 'euc-kr', '안녕하세요'],
-  ['cp866', 'ibm866', 'Привет, мир! Это заметка о том, что нужно купить.'],
-  ['cp874', 'windows-874', 'สวัสดีครับ วันนี้อากาศดีมาก เราไปเดินเล่นกัน'],
-])(
-  '%s that cannot be told for sure is not guessed, and a hint reads it',
+  '%s is not guessed, but is offered as %s, and then saved as the same bytes (%#)',
   async (codec, encoding, content) => {
     const bytes = encodedByPython(codec, content);
     expect(await readTextFile(bytes)).toBeUndefined();
-    expect((await readTextFile(bytes, { given: encoding })).content).toBe(content);
-    expect((await readTextFile(bytes, { last: encoding })).content).toBe(content);
+    const choice = (await encodingChoices(bytes)).find((each) => each.encoding === encoding);
+    expect(choice.preview).toContain(/\P{ASCII}\S|^no/u.exec(content)[0]);
+    const text = await readTextFile(bytes, { encoding });
+    expect(text).toEqual({ content, encoding, hasBom: false });
+    expect(Buffer.from(await encodeTextFile(content, text)).equals(bytes)).toBe(true);
   },
 );
 
-test('a hint does not overrule UTF-8, and an unknown one is refused', async () => {
+test('the option does not overrule UTF-8, and an unknown one is refused', async () => {
   const bytes = new TextEncoder().encode('Привет');
-  expect((await readTextFile(bytes, { given: 'windows-1251' })).content).toBe('Привет');
-  await expect(readTextFile(bytes, { given: 'klingon' })).rejects.toThrow(/encoding.*shift_jis/);
+  expect((await readTextFile(bytes, { encoding: 'windows-1251' })).content).toBe('Привет');
+  await expect(readTextFile(bytes, { encoding: 'klingon' })).rejects.toThrow(/encoding.*shift_jis/);
 });
 
-test('a character that the encoding lacks is refused with its line', () => {
-  expect(() => encodeTextFile('Да\n😀', undefined, 'windows-1251')).toThrow(/Line 2 holds "😀"/);
-});
-
-test('searchFiles finds the words of a legacy file', async () => {
+test('searchFiles finds the words of a file whose encoding is not known', async () => {
   const fs = memoryFs();
   await fs.writeFile(
     'a.txt',
     encodedByPython('cp1251', 'Привет, мир! Это заметка о том, что нужно купить.'),
   );
-  expect(await searchFiles(fs, { query: 'купить' })).toMatchObject([{ path: '/a.txt' }]);
+  expect(await searchFiles(fs, { query: 'absent' })).toEqual([]);
+  const [hit] = await searchFiles(fs, { query: 'купить' });
+  expect(hit.snippet).toContain('нужно купить');
 });

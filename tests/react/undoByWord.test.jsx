@@ -9,25 +9,24 @@ const typed = (text, before = '', after = '') =>
   [...text].map((_, at) => before + text.slice(0, at + 1) + after);
 const PAUSE = null;
 
-async function open(initial, undoBy) {
+async function open(initial) {
   const fs = versionedFs(memoryFs());
   await fs.writeFile('a', initial);
-  const { result } = renderHook(() => useVersionedFile(fs, 'a', { undoBy, autosaveMs: Infinity }));
+  const { result } = renderHook(() => useVersionedFile(fs, 'a', { autosaveMs: Infinity }));
   await waitFor(() => expect(result.current.status).toBe('ready'));
   return result;
 }
 
 test.each([
-  ['words', 'word', '', typed('hello world'), ['hello ', '']],
-  ['each edit, by default', undefined, '', typed('abc'), ['ab', 'a', '']],
-  ['pauses', 'word', '', ['a', 'ab', PAUSE, 'abc', 'abcd'], ['ab', '']],
-  ['a paste', 'word', '', ['a', 'aPASTE', 'aPASTEb'], ['aPASTE', 'a', '']],
-  ['places', 'word', '-', ['-a', '-ab', 'c-ab'], ['-ab', '-']],
-  ['deleting', 'word', '', [...typed('abc'), 'ab', 'a'], ['abc', '']],
-  ['words before the same letters', 'word', 'lo', typed('hello ', '', 'lo'), ['lo']],
-  ['an input method', 'word', '', ['n', 'ni', '你', '你h', '你好'], ['']],
-])('undo steps back by %s', async (_, undoBy, initial, edits, expected) => {
-  const result = await open(initial, undoBy);
+  ['words', '', typed('hello world'), ['hello ', '']],
+  ['pauses', '', ['a', 'ab', PAUSE, 'abc', 'abcd'], ['ab', '']],
+  ['a paste', '', ['a', 'aPASTE', 'aPASTEb'], ['aPASTE', 'a', '']],
+  ['places', '-', ['-a', '-ab', 'c-ab'], ['-ab', '-']],
+  ['deleting', '', [...typed('abc'), 'ab', 'a'], ['abc', '']],
+  ['words before the same letters', 'lo', typed('hello ', '', 'lo'), ['lo']],
+  ['an input method', '', ['n', 'ni', '你', '你h', '你好'], ['']],
+])('undo steps back by %s', async (_, initial, edits, expected) => {
+  const result = await open(initial);
   const now = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
   for (const edit of edits) {
     if (edit === PAUSE) now.mockReturnValue(Date.now() + 2000);

@@ -1,8 +1,7 @@
-// Reads text as people save it, and saves it back the same way.
+// Reads text as people save it, and saves it back the same way. No encoding is ever guessed.
 import type { Bytes } from '../driver.js';
 import { FsError } from '../../base/errors.js';
-import { detectEncoding, foreignWords } from './detect.js';
-import { checkEncoding, decodeAs, encodeAs, type TextEncoding } from './encodings.js';
+import { checkEncoding, decode, encode, ENCODINGS, type TextEncoding } from './encodings.js';
 import { restoreLineEnds } from './lineEnds.js';
 
 export interface TextFile {
@@ -12,7 +11,21 @@ export interface TextFile {
   hasBom: boolean;
 }
 
+/** An encoding that a file may be in, and a few of its words as that encoding reads them. */
+export interface EncodingChoice {
+  encoding: TextEncoding;
+  preview: string;
+}
+
+export interface ReadTextOptions {
+  /** What the file is in, if it has no byte-order mark and is not UTF-8. */
+  encoding?: TextEncoding | undefined;
+  /** The bytes are only the start of the file. */
+  isCut?: boolean | undefined;
+}
+
 export const MAX_TEXT_BYTES = 16 << 20;
+const SAMPLE_BYTES = 64 << 10;
 
 const BOM = '\uFEFF';
 const BOM_ENCODINGS: Record<string, TextEncoding | undefined> = {
@@ -24,78 +37,93 @@ const BOM_ENCODINGS: Record<string, TextEncoding | undefined> = {
 // eslint-disable-next-line no-control-regex
 const CONTROL = /[\0-\x06\x0E-\x19\x1C-\x1F]/;
 
-/** UTF-16 with no mark shows as a zero in most high bytes, if its text is mostly Latin. */
-function unmarkedUtf16(bytes: Uint8Array): TextEncoding | undefined {
-  const sample = bytes.subarray(0, 4096);
-  const zeros = (parity: number) => sample.filter((byte, at) => !byte && at % 2 === parity).length;
-  if (sample.length < 4) return undefined;
-  if (zeros(1) > sample.length / 4) return 'utf-16le';
-  return zeros(0) > sample.length / 4 ? 'utf-16be' : undefined;
-}
+const markedEncoding = (bytes: Uint8Array) =>
+  BOM_ENCODINGS[bytes.subarray(0, 3).join()] ?? BOM_ENCODINGS[bytes.subarray(0, 2).join()];
 
 /**
- * Returns `undefined` for a binary file. A file with no mark that is not UTF-8 is read as
- * `otherwise`.
+ * A byte-order mark decides, then valid UTF-8, then `encoding`. Returns `undefined` if none of them
+ * does, or if the file is binary.
  */
-export function decodeTextFile(
-  bytes: Uint8Array,
-  otherwise: TextEncoding = 'windows-1252',
-): TextFile | undefined {
-  const marked =
-    BOM_ENCODINGS[bytes.subarray(0, 3).join()] ?? BOM_ENCODINGS[bytes.subarray(0, 2).join()];
-  const known = marked ?? unmarkedUtf16(bytes);
-  for (const encoding of known ? [known] : (['utf-8', otherwise] as const)) {
-    const text = decodeAs(encoding, bytes);
-    if (text === undefined) continue;
-    const isGuess = !marked && encoding !== 'utf-8';
-    if (isGuess ? CONTROL.test(text) : text.includes('\0')) return undefined;
-    return { content: marked ? text.slice(1) : text, encoding, hasBom: !!marked };
-  }
-  return undefined;
-}
-
-export interface EncodingHints {
-  /** What the app says that the file is in, if it has no mark and is not UTF-8. */
-  given?: TextEncoding | undefined;
-  /** What the file was last read or saved in. A short text is too little to detect it again. */
-  last?: TextEncoding | undefined;
-}
-
-/** Like `decodeTextFile`, but detects other scripts, and returns `undefined` if it is unsure. */
 export async function readTextFile(
   bytes: Uint8Array,
-  { given, last }: EncodingHints = {},
+  { encoding: given, isCut }: ReadTextOptions = {},
 ): Promise<TextFile | undefined> {
   checkEncoding(given);
-  const isLastOther = !!last && !/^utf|1252/.test(last);
-  const text = (isLastOther && decodeTextFile(bytes, last)) || decodeTextFile(bytes, given);
-  const words = !given && text?.encoding === 'windows-1252' && foreignWords(bytes);
-  if (!words) return text;
-  const detected = await detectEncoding(words);
-  return (
-    (detected && decodeTextFile(bytes, detected)) ?? (last === 'windows-1252' ? text : undefined)
-  );
+  const marked = markedEncoding(bytes);
+  const encoding = marked ?? 'utf-8';
+  const text = await decode(bytes, encoding, isCut);
+  if (text !== undefined && !text.includes('\0'))
+    return { content: marked ? text.slice(1) : text, encoding, hasBom: !!marked };
+  return given && !marked ? readAs(bytes, given, isCut) : undefined;
+}
+
+/** Reads bytes that have no byte-order mark. Returns `undefined` unless they are text in `encoding`. */
+export async function readAs(
+  bytes: Uint8Array,
+  encoding: TextEncoding,
+  isCut?: boolean,
+): Promise<TextFile | undefined> {
+  // Only UTF-16 has zeros in its text. Asking first spares a binary file the other encodings' tables.
+  if (!encoding.startsWith('utf-16') && bytes.includes(0)) return undefined;
+  const content = await decode(bytes, encoding, isCut);
+  if (content === undefined || CONTROL.test(content)) return undefined;
+  return { content, encoding, hasBom: false };
+}
+
+/** The words around the first character that is not ASCII, which is where encodings differ. */
+function previewOf(text: string): string {
+  const at = Math.max(text.search(/\P{ASCII}/u), 0);
+  const start = Math.max(text.lastIndexOf('\n', at) + 1, at - 20);
+  return text
+    .slice(start, start + 80)
+    .replace(/\s+/g, ' ')
+    .replace(/\p{Cs}/gu, '')
+    .trim();
+}
+
+/** The encodings in which a file that `readTextFile` refuses is text. A binary file has none. */
+export async function encodingChoices(bytes: Uint8Array, isCut = false): Promise<EncodingChoice[]> {
+  if (markedEncoding(bytes)) return [];
+  const choices: EncodingChoice[] = [];
+  for (const encoding of ENCODINGS) {
+    // Most encodings are ruled out by the start of a large file.
+    const isLarge = bytes.length > SAMPLE_BYTES;
+    if (isLarge && !(await readAs(bytes.subarray(0, SAMPLE_BYTES), encoding, true))) continue;
+    const text = await readAs(bytes, encoding, isCut);
+    if (text) choices.push({ encoding, preview: previewOf(text.content) });
+  }
+  return choices;
 }
 
 /** Encodes `text` in the manner of `original`, or as plain UTF-8 if there is none. */
-export function encodeTextFile(
+export async function encodeTextFile(
   text: string,
   original: TextFile | undefined,
   encoding = original?.encoding ?? 'utf-8',
-): Bytes {
+): Promise<Bytes> {
   checkEncoding(encoding);
   const hasBom = encoding === original?.encoding ? original.hasBom : encoding.startsWith('utf-16');
   const body = restoreLineEnds(text, original?.content ?? '');
-  return encodeAs(encoding, hasBom ? BOM + body : body);
+  return encode(hasBom ? BOM + body : body, encoding);
 }
 
-/** Says why a file of this size has no text. */
-export function notText(path: string, sizeBytes: number, maxTextBytes: number): FsError {
-  if (sizeBytes <= maxTextBytes) {
-    const message =
-      'This is a binary file, or text that is damaged or in an unknown encoding, so it is not shown as text. If you know its encoding, pass it as encoding.';
-    return new FsError('UNSUPPORTED', { path, message });
-  }
+/** Says why `readTextFile` refused these bytes. */
+export function whyNotText(bytes: Uint8Array, given?: TextEncoding): string {
+  const marked = markedEncoding(bytes);
+  if (marked) return `This file has the byte-order mark of ${marked}, but is damaged or binary.`;
+  if (bytes.includes(0))
+    return 'This is a binary file, or UTF-16 with no byte-order mark. If it is text, choose its encoding.';
+  return `This file is not UTF-8${given ? ` or ${given}` : ''}, and does not say what encoding it is in. If it is text, choose its encoding.`;
+}
+
+/** The error for a file that has no text. Without a `reason`, it was too large to be read. */
+export function notText(
+  path: string,
+  reason: string | undefined,
+  sizeBytes?: number,
+  maxTextBytes?: number,
+): FsError {
+  if (reason) return new FsError('UNSUPPORTED', { path, message: reason });
   const message = `This file is too large to show as text: ${sizeBytes} bytes, where the limit is ${maxTextBytes}.`;
   return new FsError('TOO_LARGE', { path, message });
 }

@@ -1,21 +1,22 @@
 // What `useFile` reads and how it saves, apart from React.
 import { sha256 } from '@noble/hashes/sha2.js';
-import { checkInteger, checkOptional } from '../../base/arguments.js';
+import { checkInteger, checkOptional, checkString } from '../../base/arguments.js';
 import { explicitType } from '../../fs/copy.js';
 import { matchesVersion } from '../../fs/entry.js';
 import { FsError, ifFound, toFsError } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import { normalize } from '../../fs/paths.js';
 import type { TextEncoding } from '../../fs/text/encodings.js';
-import { encodeTextFile, readTextFile, type TextFile } from '../../fs/text/textFile.js';
+import { encodeTextFile, notText, whyNotText, type TextFile } from '../../fs/text/textFile.js';
 import type { Change, Entry, FileData, Fs } from '../../fs/types.js';
 import { askBeforeLeaving } from '../../base/leaving.js';
+import { readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
 import { pathAfter } from './moves.js';
 
 export interface SaveFileOptions {
   /**
    * The `entry.version` that the draft began from, or `null` if there was no file. Defaults to the
-   * version that the hook holds now, which follows outside edits.
+   * version that the hook first read or last saved.
    */
   baseVersion?: string | null | undefined;
   /** Overwrite whatever is there. */
@@ -24,9 +25,14 @@ export interface SaveFileOptions {
   encoding?: TextEncoding | undefined;
 }
 
+/** Works out a file's new text from its present one, which is `''` if there is no file. */
+export type TextEdit = (text: string) => string | Promise<string>;
+
 export interface Revision {
   entry: Entry | null;
   text: TextFile | undefined;
+  /** Why a file that was read has no text. */
+  refusal?: string | undefined;
 }
 
 type Version = string | null;
@@ -42,12 +48,12 @@ export function createFileDocument(
 ) {
   /** Tells a file that was only touched from one that was edited. */
   const digests = new Map<Version, string>();
-  /** Saves that have not finished, each with the version that it builds on. */
+  /** Saves that have not finished, each with its `baseVersion`. */
   const queued = new Set<{ base: Version | undefined }>();
   /** The versions that the file had before a rename, each with the path that it went to. */
   const moved = new Map<Version, string>();
-  /** The encoding that a save has converted the file to. */
-  let savedAs: TextEncoding | undefined;
+  /** The version that the hook first read or last saved. Later ones may be news to a draft. */
+  let ownBase: Version | undefined;
   let lastSave: Promise<unknown> = Promise.resolve();
 
   function remember(version: string, bytes: Uint8Array) {
@@ -86,18 +92,29 @@ export function createFileDocument(
     const bytes = await ifFound(fs.readFile(path));
     if (!bytes) return MISSING;
     remember(entry.version, bytes);
-    return {
-      entry,
-      text: await readTextFile(bytes, { given, last: savedAs ?? previous?.text?.encoding }),
-    };
+    const text = await readChosenText(fs, bytes, { encoding: given });
+    return { entry, text, refusal: text ? undefined : whyNotText(bytes, given) };
   }
 
   const isSameContent = (a: Version, b: Version) =>
     matchesVersion(b, a) || (digests.has(a) && digests.get(a) === digests.get(b));
 
+  async function edited(edit: TextEdit, { entry, text, refusal }: Revision): Promise<string> {
+    if (entry && !text) throw notText(entry.path, refusal, entry.size, maxTextBytes);
+    const result = await edit(text?.content ?? '');
+    checkString('The result of the edit', result);
+    return result;
+  }
+
+  async function loadToShow(fs: Fs, path: string, previous: Revision | undefined) {
+    const revision = await load(fs, path, previous);
+    if (ownBase === undefined) ownBase = revision.entry?.version ?? null;
+    return revision;
+  }
+
   /** `shown` is what the hook holds, if it has loaded. */
   async function save(
-    data: FileData,
+    input: FileData | TextEdit,
     { baseVersion, force, encoding }: SaveFileOptions,
     shown: Revision | undefined,
     onSaved: () => Promise<void>,
@@ -107,33 +124,37 @@ export function createFileDocument(
     }
     const [fs, path] = [ownFs, ownPath];
     checkOptional('baseVersion', baseVersion ?? undefined, 'string');
-    const shownVersion = shown && (shown.entry?.version ?? null);
-    const queuedSave = { base: baseVersion === undefined ? shownVersion : baseVersion };
+    const queuedSave = { base: baseVersion };
     queued.add(queuedSave);
     let isRace = false;
 
     async function attempt() {
       isRace = false;
-      const { target, current } = await locate(fs, path, queuedSave.base, shown);
+      const isDerived = typeof input === 'function' && baseVersion === undefined;
+      const base = baseVersion === undefined ? ownBase : queuedSave.base;
+      const { target, current } = await locate(fs, path, base, shown);
       const { entry: old } = current;
       const version = old?.version ?? null;
-      if (!force && queuedSave.base !== undefined && !isSameContent(queuedSave.base, version)) {
+      const isOnBase = base === undefined || isSameContent(base, version);
+      const losesNothing = baseVersion === undefined && (!old || input === current.text?.content);
+      if (!force && !isOnBase && !isDerived && !losesNothing) {
         const message =
-          'It was changed elsewhere since this edit began. Reload it, or overwrite it with force.';
+          'It was changed elsewhere since this edit began. To replace that change, pass its version as baseVersion, or pass force.';
         throw new FsError('CONFLICT', { path: old?.path ?? path, message });
       }
+      const data = typeof input === 'function' ? await edited(input, current) : input;
+      const original = current.text ?? shown?.text;
       const bytes =
-        typeof data === 'string'
-          ? encodeTextFile(data, current.text ?? shown?.text, encoding)
-          : undefined;
-      isRace = !force && !!bytes;
-      if (bytes) savedAs = encoding;
+        typeof data === 'string' ? await encodeTextFile(data, original, encoding) : undefined;
+      isRace = !!bytes && (!force || isDerived);
+      if (bytes) await rememberEncoding(fs, bytes, encoding ?? original?.encoding);
       const entry = await fs.writeFile(target, bytes ?? data, {
         ...(old && { type: bytes && explicitType(old), metadata: old.metadata }),
-        ifVersion: force ? undefined : version,
+        ifVersion: force && !isDerived ? undefined : version,
       });
       if (bytes) remember(entry.version, bytes);
       if (bytes && target !== path) moved.set(entry.version, target);
+      if (isOnBase || !isDerived) ownBase = entry.version;
       return entry;
     }
 
@@ -156,5 +177,5 @@ export function createFileDocument(
     return askBeforeLeaving(saving);
   }
 
-  return { load, hear, save };
+  return { load: loadToShow, hear, save };
 }

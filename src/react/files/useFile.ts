@@ -6,12 +6,12 @@ import { MAX_TEXT_BYTES, notText } from '../../fs/text/textFile.js';
 import type { Entry, FileData, Fs } from '../../fs/types.js';
 import { useLiveQuery } from '../liveQuery.js';
 import { errorState, type ErrorState, type LoadStatus } from '../status.js';
-import { createFileDocument, type SaveFileOptions } from './fileDocument.js';
+import { createFileDocument, type SaveFileOptions, type TextEdit } from './fileDocument.js';
 
 export interface UseFileOptions {
   /** A larger file is not read, and is the error `TOO_LARGE`. Default 16 MiB. */
   maxTextBytes?: number | undefined;
-  /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
+  /** How to read a file that has no byte-order mark and is not UTF-8. Without it, such a file is an error. */
   encoding?: TextEncoding | undefined;
 }
 
@@ -26,9 +26,10 @@ export interface UseFileResult extends ErrorState {
   status: LoadStatus;
   /**
    * Saves text in the file's own encoding and line ends, and other data as it is. Rejects with
-   * `CONFLICT` if the content changed since `baseVersion`.
+   * `CONFLICT` if another writer has changed the content since `baseVersion`. A function is given the
+   * latest text, and runs again if it loses a race.
    */
-  save: (data: FileData, options?: SaveFileOptions) => Promise<Entry>;
+  save: (data: FileData | TextEdit, options?: SaveFileOptions) => Promise<Entry>;
 }
 
 /**
@@ -48,13 +49,14 @@ export function useFile(
   );
   const [state, live] = useLiveQuery(file, fs, path);
   const save = useCallback(
-    (data: FileData, options: SaveFileOptions = {}) =>
+    (data: FileData | TextEdit, options: SaveFileOptions = {}) =>
       file.save(data, options, live.get().value, live.refresh),
     [file, live],
   );
   return useMemo(() => {
-    const { value: { entry = null, text } = {}, ...rest } = state;
-    const refusal = entry && !text && errorState(notText(entry.path, entry.size, maxTextBytes));
+    const { value: { entry = null, text, refusal: reason } = {}, ...rest } = state;
+    const refusal =
+      entry && !text && errorState(notText(entry.path, reason, entry.size, maxTextBytes));
     return {
       content: text?.content ?? null,
       entry,

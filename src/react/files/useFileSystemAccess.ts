@@ -22,7 +22,7 @@ export interface UseFileSystemAccessOptions extends PickerOptions {
   binary?: boolean | undefined;
   /** A larger file has no `content`. Default 16 MiB. */
   maxTextBytes?: number | undefined;
-  /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
+  /** How to read a file that has no byte-order mark and is not UTF-8. Without it, such a file is an error. */
   encoding?: TextEncoding | undefined;
 }
 

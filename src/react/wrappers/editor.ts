@@ -1,6 +1,7 @@
 // The text of one file as it is edited. It outlives its components until that text is saved.
 import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
+import { invalidArgument } from '../../base/arguments.js';
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { createQueue, retryConflicts } from '../../base/locks.js';
@@ -8,13 +9,16 @@ import { sleep } from '../../base/sleep.js';
 import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import { loadMergeLines } from '../../fs/text/mergeLines.js';
 import {
-  decodeTextFile,
   encodeTextFile,
+  encodingChoices,
   notText,
   readTextFile,
+  whyNotText,
+  type EncodingChoice,
   type TextFile,
 } from '../../fs/text/textFile.js';
 import type { Change, Entry } from '../../fs/types.js';
+import { isChosen, readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
 import { conflictCopyOf } from '../../wrappers/syncFiles.js';
 import { unsavedEdits } from '../../wrappers/unsaved.js';
 import type { FileVersion } from '../../wrappers/versioned/history.js';
@@ -28,6 +32,8 @@ export interface EditorState extends ErrorState {
   content: string | null;
   /** What `content` was decoded from, and what a save writes. */
   encoding: TextEncoding | null;
+  /** The encodings that the file may be in, if it does not tell its own. */
+  encodingChoices: readonly EncodingChoice[];
   /** Where the file is. Once it has been edited, this follows a rename. */
   path: string | null;
   /** `idle` while `fs` or `path` is `null`. */
@@ -45,6 +51,7 @@ export interface EditorState extends ErrorState {
 export const LOADING: EditorState = {
   content: null,
   encoding: null,
+  encodingChoices: [],
   path: null,
   status: 'loading',
   isDirty: false,
@@ -68,9 +75,9 @@ export function createEditor(
   fs: VersionedFs,
   path: string,
   onUse: (isUsed: boolean) => void,
-  { encoding: given, merge }: { encoding: TextEncoding | undefined; merge: boolean },
+  given: TextEncoding | undefined,
 ) {
-  const read = (bytes: Uint8Array) => readTextFile(bytes, { given, last: original?.encoding });
+  const read = (bytes: Uint8Array) => readChosenText(fs, bytes, { encoding: given });
   const listeners = new Set<() => void>();
   const queue = createQueue();
   let state: EditorState = { ...LOADING, path };
@@ -82,7 +89,10 @@ export function createEditor(
   let stored: { version: string | undefined; content: string | null } | undefined;
   /** The file as it was last read, whose encoding and line ends a save keeps. */
   let original: TextFile | undefined;
-  let chosenEncoding: TextEncoding | undefined;
+  /** Why that file has no text. */
+  let refusal: string | undefined;
+  /** What the next save converts the file to. */
+  let targetEncoding: TextEncoding | undefined;
   let wasEdited = false;
   /** An event has said that the file was removed, so it is no use to wait for one. */
   let wasRemoved = false;
@@ -177,6 +187,7 @@ export function createEditor(
     show({
       content: null,
       encoding: null,
+      encodingChoices: LOADING.encodingChoices,
       isDirty: false,
       versions: [],
       status: 'ready',
@@ -203,15 +214,19 @@ export function createEditor(
     let content = stored?.content ?? null;
     let text = original;
     let bytes: Uint8Array | undefined;
+    let choices = state.encodingChoices;
     if (!stored || stored.version !== version) {
       bytes = entry && (await ifFound(fs.readFile(readPath)));
       if (entry && !bytes) return load();
       text = bytes && (await read(bytes));
       content = text?.content ?? null;
+      refusal = bytes && !text ? whyNotText(bytes, given) : undefined;
+      const isOpen = !text || isChosen(text);
+      choices = bytes && isOpen ? await encodingChoices(bytes) : LOADING.encodingChoices;
     }
     const versions = await fs.versions(readPath);
     if (readPath !== path) return load();
-    if (merge && state.isDirty && stored && bytes && content !== stored.content)
+    if (state.isDirty && stored && bytes && content !== stored.content)
       await takeIn(stored.content ?? '', content, bytes);
     if (!stored)
       past = [
@@ -221,18 +236,16 @@ export function createEditor(
       ];
     stored = { version, content };
     original = text;
-    const encoding = chosenEncoding ?? (content === null ? null : (text?.encoding ?? 'utf-8'));
-    // Unsaved text stays. When it is saved, what another writer stored becomes a version.
+    const encoding = targetEncoding ?? (content === null ? null : (text?.encoding ?? 'utf-8'));
+    const facts = { versions, encoding, encodingChoices: choices };
     if (state.isDirty)
-      return show({ versions, encoding, ...(state.status === 'loading' && { status: 'ready' }) });
+      return show({ ...facts, ...(state.status === 'loading' && { status: 'ready' }) });
     if (content !== state.content) remember(state.content);
-    const refusal = entry && content === null && errorState(notText(path, 0, Infinity));
     show({
+      ...facts,
       content,
-      encoding,
-      versions,
       status: refusal ? 'error' : 'ready',
-      ...(refusal || NO_ERROR),
+      ...(refusal ? errorState(notText(path, refusal)) : NO_ERROR),
     });
   }
 
@@ -252,21 +265,24 @@ export function createEditor(
     const old = await locate();
     if (!old && stored?.version) return showRemoved();
     // Another writer's change can be in storage before its event has come.
-    if (merge && old?.version !== stored?.version) return load().then(writeOnce);
-    const [{ content }, encoding] = [state, chosenEncoding];
+    if (old?.version !== stored?.version) return load().then(writeOnce);
+    const [{ content }, encoding] = [state, targetEncoding];
     if (content === null) return;
-    if (old?.version !== stored?.version || content !== stored?.content || encoding) {
-      const bytes = encodeTextFile(content, original, encoding);
+    if (content !== stored?.content || encoding) {
+      const bytes = await encodeTextFile(content, original, encoding);
+      await rememberEncoding(fs, bytes, encoding ?? original?.encoding);
       const { version } = await fs.writeFile(path, bytes, {
         ...(old && fs.capabilities.metadata && { type: explicitType(old), metadata: old.metadata }),
         // Without this, a write that raced a rename or a removal would bring the old name back.
         ifVersion: old?.version ?? null,
       });
       stored = { content, version };
-      if (encoding) original = decodeTextFile(bytes, encoding);
-      if (encoding === chosenEncoding) chosenEncoding = undefined;
+      refusal = undefined;
+      if (encoding) original = await readTextFile(bytes, { encoding });
+      if (encoding) show({ encodingChoices: LOADING.encodingChoices });
+      if (encoding === targetEncoding) targetEncoding = undefined;
     }
-    show({ isDirty: state.content !== content || !!chosenEncoding, status: 'ready', ...NO_ERROR });
+    show({ isDirty: state.content !== content || !!targetEncoding, status: 'ready', ...NO_ERROR });
   }
 
   const write = () => retryConflicts(writeOnce);
@@ -325,22 +341,33 @@ export function createEditor(
       };
     },
     save,
-    setContent(content: string, delayMs: number, byWord: boolean) {
+    setContent(content: string, delayMs: number) {
       if (typeof content !== 'string') {
         throw new FsError('INVALID_ARGUMENT', { path, message: 'The content must be a string.' });
       }
       if (content === state.content) return;
-      keystroke = byWord ? nextKeystroke(state.content ?? '', content, keystroke) : undefined;
-      if (!keystroke?.continues) remember(state.content);
+      keystroke = nextKeystroke(state.content ?? '', content, keystroke);
+      if (!keystroke.continues) remember(state.content);
       change(content, delayMs);
     },
     setEncoding(encoding: TextEncoding, delayMs: number) {
       checkEncoding(encoding);
       if (encoding === state.encoding) return;
-      chosenEncoding = encoding;
+      targetEncoding = encoding;
       show({ encoding });
       if (state.content !== null) change(state.content, delayMs);
     },
+    chooseEncoding: (encoding: TextEncoding) =>
+      enqueue(async () => {
+        if (!state.encodingChoices.some((choice) => choice.encoding === encoding))
+          throw invalidArgument('encoding', 'one of encodingChoices', encoding);
+        await write();
+        await rememberEncoding(fs, await fs.readFile(path), encoding);
+        // The steps of undo hold the text as it was misread.
+        [past, future, stored] = [[], [], undefined];
+        if (!state.isDirty) state = { ...state, content: null };
+        await load();
+      }),
     async undo(delayMs: number) {
       const step = past.at(-1);
       if (typeof step === 'string') stepBack(step, delayMs);

@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from 'react';
-import { checkFs, checkOptional, checkOptions, invalidArgument } from '../../base/arguments.js';
+import { checkFs, checkOptions, invalidArgument } from '../../base/arguments.js';
 import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
 import { createEditor, LOADING, type Editor, type EditorState } from './editor.js';
@@ -10,22 +10,17 @@ import { showText, undoActionOf } from './textarea.js';
 export interface UseVersionedFileOptions {
   /** How long after the last edit it is saved. Default 1,000. `Infinity` turns the timer off. */
   autosaveMs?: number | undefined;
-  /** With `word`, `undo` takes back typing a word at a time, or back to a pause. Default `edit`. */
-  undoBy?: 'edit' | 'word' | undefined;
-  /** How to read a file that has no byte-order mark and is not UTF-8. By default it is detected. */
+  /** How to read a file that has no byte-order mark and is not UTF-8. Without it, the user must choose. */
   encoding?: TextEncoding | undefined;
-  /**
-   * Merges another writer's change into unsaved edits, by lines. If the two touch, the other text is
-   * kept as a conflict copy. By default the edits win, and the other text becomes a version.
-   */
-  merge?: boolean | undefined;
 }
 
 export interface UseVersionedFileResult extends EditorState {
-  /** One step for `undo`, unless `undoBy` joins it to the last. It shows at once, and is saved after a pause or on unmount. */
+  /** Shows at once, and is saved after a pause or on unmount. Typing is one step of `undo` for each word. */
   setContent: (content: string) => void;
   /** Converts the file at its next save, as when its own encoding cannot hold the text. */
   setEncoding: (encoding: TextEncoding) => void;
+  /** Reads the file in one of `encodingChoices`, and remembers that choice on this device. */
+  chooseEncoding: (encoding: TextEncoding) => Promise<boolean>;
   /** Steps back through the edits, then through the versions that were stored before them. */
   undo: () => Promise<void>;
   /** Takes back an `undo`. */
@@ -43,18 +38,13 @@ const subscribeToNothing = () => () => {};
 const editors = /* @__PURE__ */ new WeakMap<VersionedFs, Map<string, Editor>>();
 
 /** Components on one file share an editor, and so does one that mounts before a save is done. */
-function editorFor(
-  fs: VersionedFs,
-  path: string,
-  encoding: TextEncoding | undefined,
-  merge: boolean,
-): Editor {
+function editorFor(fs: VersionedFs, path: string, encoding: TextEncoding | undefined): Editor {
   checkEncoding(encoding);
   checkFs('fs', fs);
   if (!('versions' in fs)) throw invalidArgument('fs', 'what versionedFs() returns', fs);
   const open = editors.get(fs) ?? new Map<string, Editor>();
   editors.set(fs, open);
-  const keyOf = (at: string) => `${encoding}:${merge}:${at}`;
+  const keyOf = (at: string) => `${encoding}:${at}`;
   let key = keyOf(pathKey(path));
   const editor: Editor =
     open.get(key) ??
@@ -67,7 +57,7 @@ function editorFor(
         key = keyOf(editor.get().path ?? pathKey(path));
         if (isUsed && !open.has(key)) open.set(key, editor);
       },
-      { encoding, merge },
+      encoding,
     );
   open.set(key, editor);
   return editor;
@@ -83,16 +73,13 @@ export function useVersionedFile(
   path: string | null,
   options: UseVersionedFileOptions = {},
 ): UseVersionedFileResult {
-  const { autosaveMs = 1000, undoBy = 'edit', encoding, merge = false } = checkOptions(options);
-  checkOptional('merge', merge, 'boolean');
+  const { autosaveMs = 1000, encoding } = checkOptions(options);
   if (!(autosaveMs >= 0)) throw invalidArgument('autosaveMs', 'a number, 0 or more', autosaveMs);
-  if (undoBy !== 'edit' && undoBy !== 'word')
-    throw invalidArgument('undoBy', '"edit" or "word"', undoBy);
   const [reopenings, setReopenings] = useState(0);
   const editor = useMemo(
-    () => (fs && path !== null ? editorFor(fs, path, encoding, merge) : null),
+    () => (fs && path !== null ? editorFor(fs, path, encoding) : null),
     // eslint-disable-next-line react-hooks/exhaustive-deps -- A reopening asks for another editor.
-    [fs, path, encoding, merge, reopenings],
+    [fs, path, encoding, reopenings],
   );
   const state = useSyncExternalStore(
     editor?.subscribe ?? subscribeToNothing,
@@ -130,15 +117,16 @@ export function useVersionedFile(
   const actions = useMemo(
     () => ({
       textareaRef,
-      setContent: (content: string) =>
-        editor?.setContent(content, delayMs.current, undoBy === 'word'),
+      setContent: (content: string) => editor?.setContent(content, delayMs.current),
       setEncoding: (encoding: TextEncoding) => editor?.setEncoding(encoding, delayMs.current),
+      chooseEncoding: async (encoding: TextEncoding) =>
+        (await editor?.chooseEncoding(encoding)) ?? false,
       undo: async () => editor?.undo(delayMs.current),
       redo: async () => editor?.redo(delayMs.current),
       save: async () => (await editor?.save()) ?? false,
       restore: async (version: string) => (await editor?.restore(version)) ?? false,
     }),
-    [editor, undoBy],
+    [editor],
   );
   return useMemo(() => ({ ...state, ...actions }), [state, actions]);
 }

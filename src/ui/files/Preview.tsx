@@ -1,34 +1,60 @@
 'use client';
-import { decodeTextFile, readTextFile } from '../../fs/text/textFile.js';
+import type { TextEncoding } from '../../fs/text/encodings.js';
+import { encodingChoices, type EncodingChoice, type TextFile } from '../../fs/text/textFile.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
+import { isChosen, readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
 import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { mediaKindOf, useSafeUrl } from '../common/safeUrls.js';
+import { EncodingChooser } from './EncodingChooser.js';
 import { sentenceFor } from './problems.js';
 
 export const MAX_PREVIEW_BYTES = 64 << 10;
 const MAX_MEDIA_BYTES = 256 << 20;
 
-/** The start of a file as text, or `null` if it is binary. */
-export async function textAtStart(bytes: Uint8Array): Promise<string | null> {
-  // The cut may split a character, which would pass for another encoding, or for binary.
-  const trims = bytes.length < MAX_PREVIEW_BYTES ? [0] : [0, 1, 2, 3];
-  const cuts = trims.map((trim) => bytes.subarray(0, bytes.length - trim));
-  const unicode = cuts
-    .map((cut) => decodeTextFile(cut))
-    .find((text) => text?.encoding.startsWith('utf'));
-  if (unicode) return unicode.content;
-  for (const cut of cuts) {
-    const text = await readTextFile(cut);
-    if (text) return text.content;
-  }
-  return null;
+export interface Start {
+  bytes: Uint8Array;
+  text: TextFile | undefined;
+  choices: EncodingChoice[];
 }
 
-const startOfText: Query<string | null> = {
-  load: (fs, path) => fs.readFile(path, { end: MAX_PREVIEW_BYTES }).then(textAtStart),
+/** The start of a file as text, and the encodings to offer if the file does not tell its own. */
+export async function readStart(fs: Fs, bytes: Uint8Array): Promise<Start> {
+  const isCut = bytes.length >= MAX_PREVIEW_BYTES;
+  const text = await readChosenText(fs, bytes, { isCut });
+  const choices = text && !isChosen(text) ? [] : await encodingChoices(bytes, isCut);
+  return { bytes, text, choices };
+}
+
+const startOfText: Query<Start> = {
+  load: async (fs, path) => readStart(fs, await fs.readFile(path, { end: MAX_PREVIEW_BYTES })),
 };
+
+interface StartOfTextProps {
+  fs: Fs;
+  start: Start;
+  label: string;
+  /** Called once the user's choice of an encoding is remembered. */
+  onChosen: () => unknown;
+}
+
+export function StartOfText({ fs, start, label, onChosen }: StartOfTextProps) {
+  const labels = useLabels();
+  const { bytes, text, choices } = start;
+  if (!text && !choices.length) return <p className="cubby-empty">{labels.noPreview}</p>;
+  const choose = (encoding: TextEncoding) => rememberEncoding(fs, bytes, encoding).then(onChosen);
+  return (
+    <>
+      <EncodingChooser choices={choices} value={text?.encoding} onChoose={choose} />
+      {text && (
+        <pre className="cubby-preview" dir="auto" role="group" aria-label={label} tabIndex={0}>
+          {text.content}
+        </pre>
+      )}
+    </>
+  );
+}
 
 interface PreviewProps {
   fs: Fs;
@@ -37,22 +63,13 @@ interface PreviewProps {
 
 function TextPreview({ fs, entry }: PreviewProps) {
   const labels = useLabels();
-  const [{ value, ...state }] = useLiveQuery(startOfText, fs, entry.path);
+  const [{ value, ...state }, live] = useLiveQuery(startOfText, fs, entry.path);
   if (state.error) return <ErrorNote error={sentenceFor(state, entry.path, labels)} />;
-  if (typeof value !== 'string')
-    return <p className="cubby-empty">{value === null ? labels.noPreview : labels.loading}</p>;
+  if (!value) return <p className="cubby-empty">{labels.loading}</p>;
   return (
     <>
-      <pre
-        className="cubby-preview"
-        dir="auto"
-        role="group"
-        aria-label={labels.preview}
-        tabIndex={0}
-      >
-        {value}
-      </pre>
-      {entry.size > MAX_PREVIEW_BYTES && <small>{labels.previewCut}</small>}
+      <StartOfText fs={fs} start={value} label={labels.preview} onChosen={live.refresh} />
+      {value.text && entry.size > MAX_PREVIEW_BYTES && <small>{labels.previewCut}</small>}
     </>
   );
 }

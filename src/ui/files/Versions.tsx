@@ -5,7 +5,7 @@ import { useLiveQuery, type Query } from '../../react/liveQuery.js';
 import { formatSize, formatToTheSecond } from '../common/format.js';
 import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
-import { MAX_PREVIEW_BYTES, textAtStart } from './Preview.js';
+import { MAX_PREVIEW_BYTES, readStart, StartOfText, type Start } from './Preview.js';
 import { explain, sentenceFor } from './problems.js';
 
 type Version = Pick<Entry, 'version' | 'size' | 'modifiedAt'>;
@@ -28,28 +28,21 @@ interface VersionsProps {
 
 function VersionText({ fs, path, version }: { fs: WithVersions; path: string; version: string }) {
   const labels = useLabels();
-  const [read, setRead] = useState<{ text?: string | null; error?: unknown }>();
+  const [read, setRead] = useState<{ start?: Start; error?: unknown }>();
+  const [choiceCount, setChoiceCount] = useState(0);
   useEffect(() => {
     fs.getVersion(path, version)
       .then((file) => file.slice(0, MAX_PREVIEW_BYTES).arrayBuffer())
-      .then((bytes) => textAtStart(new Uint8Array(bytes)))
+      .then((bytes) => readStart(fs, new Uint8Array(bytes)))
       .then(
-        (text) => setRead({ text }),
+        (start) => setRead({ start }),
         (error: unknown) => setRead({ error }),
       );
-  }, [fs, path, version]);
+  }, [fs, path, version, choiceCount]);
   if (read?.error) return <ErrorNote error={explain(read.error, path, labels)} />;
-  return (
-    <pre
-      className="cubby-preview"
-      dir="auto"
-      role="group"
-      aria-label={labels.versions}
-      tabIndex={0}
-    >
-      {read ? (read.text ?? labels.noPreview) : labels.loading}
-    </pre>
-  );
+  if (!read?.start) return <p className="cubby-empty">{labels.loading}</p>;
+  const onChosen = () => setChoiceCount(choiceCount + 1);
+  return <StartOfText fs={fs} start={read.start} label={labels.versions} onChosen={onChosen} />;
 }
 
 export function Versions({ fs, path, attempt }: VersionsProps) {

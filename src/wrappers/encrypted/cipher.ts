@@ -1,4 +1,5 @@
-import { concat, encodeText } from '../../fs/bytes.js';
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
+import { concat, decodeText, encodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 
@@ -54,6 +55,15 @@ export async function unseal(key: CryptoKey, sealed: Bytes, context: Bytes): Pro
     throw tampered(cause);
   }
 }
+
+/** Keeps a record that lies outside the vault from passing for a part of one of its files. */
+const recordContext = () => encodeText('cubbyfs local record');
+
+export const sealText = async (key: CryptoKey, text: string): Promise<string> =>
+  bytesToHex(await seal(key, encodeText(text), recordContext()));
+
+export const unsealText = async (key: CryptoKey, hex: string): Promise<string> =>
+  decodeText(await unseal(key, new Uint8Array(hexToBytes(hex)), recordContext()));
 
 /** One key for each use. None can be exported. */
 export async function deriveKeys(dataKey: Bytes): Promise<Keys> {

@@ -6,9 +6,10 @@ import { FsError, hasCode, ifFound, toFsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { createQueue } from '../../base/locks.js';
 import type { Fs } from '../../fs/types.js';
+import { localRecords } from '../localRecords.js';
 import { WRAPPER, type Wrapper } from '../stack.js';
 import { unsavedEdits } from '../unsaved.js';
-import { checkWebCrypto, deriveKeys, randomBytes } from './cipher.js';
+import { checkWebCrypto, deriveKeys, randomBytes, sealText, unsealText } from './cipher.js';
 import { encryptExisting, type EncryptExistingOptions } from './encryptExisting.js';
 import { createEvents } from './events.js';
 import { HEADER_PATH, parseHeader, unwrapKey, wrapKey, type Header } from './header.js';
@@ -131,16 +132,31 @@ export function encryptedFs(inner: Fs): EncryptedFs {
     return buildFs({ ...vaultVolume(inner, { ...keyState, files: () => files }), ...rest });
   }
 
+  const wrapper: Wrapper = {
+    kind: 'vault',
+    inner,
+    holdOpen,
+    seal: async (text) => sealText(keyState.files().key, text),
+    unseal: async (sealed) => unsealText(keyState.files().key, sealed),
+  };
+
   const moveIn = (options?: EncryptExistingOptions): Promise<void> =>
     manage(async () => {
       keyState.files();
       stopFollowing ??= followLateWrites(inner, moveIn);
       await encryptExisting(inner, fs, volume.apply, options);
+      const [plain, sealed] = [localRecords(inner), localRecords(vault)];
+      for (const name of plain.names()) {
+        const record = await plain.get(name);
+        keyState.files();
+        if (record !== undefined) await sealed.set(name, record);
+        plain.delete(name);
+      }
     });
 
-  return {
+  const vault: EncryptedFs = {
     ...fs,
-    ...{ [WRAPPER]: { kind: 'vault', inner, holdOpen } satisfies Wrapper },
+    ...{ [WRAPPER]: wrapper },
     async status() {
       checkWebCrypto();
       const files = keyState.current();
@@ -181,6 +197,8 @@ export function encryptedFs(inner: Fs): EncryptedFs {
         await inner.batch([removal(HEADER_PATH)]);
         const own = (await inner.readdir('/')).filter(({ path }) => !isPlainPath(path));
         await inner.batch(own.map(({ path }) => removal(path)));
+        const records = localRecords(vault);
+        for (const name of records.names()) records.delete(name);
         events.announce();
       }),
     changePassphrase: (old, next) =>
@@ -193,4 +211,5 @@ export function encryptedFs(inner: Fs): EncryptedFs {
         await writeHeader(changed, version);
       }),
   };
+  return vault;
 }

@@ -12,10 +12,10 @@ import {
 import { createFs } from '../../../fs/createFs.js';
 import { toFsError } from '../../../base/errors.js';
 import type { TextEncoding } from '../../../fs/text/encodings.js';
-import { notText } from '../../../fs/text/textFile.js';
+import { notText, type EncodingChoice } from '../../../fs/text/textFile.js';
 import type { Fs } from '../../../fs/types.js';
 import { errorState, NO_ERROR, type BackendState, type ErrorState } from '../../status.js';
-import { readPicked, type OpenFile, type TextOptions } from './openFile.js';
+import { NO_CHOICES, readPicked, type OpenFile, type TextOptions } from './openFile.js';
 import { hasPicker, type PickedFile, type PickedFolder } from './pickers.js';
 
 /** One of the files that the user opened. */
@@ -38,6 +38,8 @@ export interface AccessState extends BackendState {
   content: string | null;
   /** What `content` was decoded from, and what `save` writes. */
   encoding: TextEncoding | null;
+  /** The encodings that the current file may be in, if it does not tell its own. */
+  encodingChoices: readonly EncodingChoice[];
   /** The current file as it was last read or saved, for binary content. */
   file: File | null;
   /** Every file that was opened together. */
@@ -54,7 +56,6 @@ export interface AccessControllerOptions extends TextOptions {
   /** Names the list of recents. Without it, nothing is remembered. */
   list: string | undefined;
   mode: AccessMode;
-  binary: boolean;
 }
 
 const toOpened = ({ file, handle, text }: OpenFile): OpenedFile => ({
@@ -104,7 +105,8 @@ export class AccessController {
   #error(): ErrorState {
     const { current, failure, options } = this;
     if (failure.error || !current || current.text || options.binary) return failure;
-    return errorState(notText(current.file.name, current.file.size, options.maxTextBytes));
+    const { file, refusal } = current;
+    return errorState(notText(file.name, refusal, file.size, options.maxTextBytes));
   }
 
   #derive(): AccessState {
@@ -117,6 +119,7 @@ export class AccessController {
       fileName: this.current?.file.name ?? null,
       content: this.current?.text?.content ?? null,
       encoding: this.current?.text?.encoding ?? null,
+      encodingChoices: this.current?.choices ?? NO_CHOICES,
       file: this.current?.file ?? null,
       files: this.#opened,
       directoryName: this.folder?.name ?? waitingFolder?.name ?? null,
@@ -129,7 +132,10 @@ export class AccessController {
     const { files } = this;
     const isSame =
       files.length === this.#opened.length &&
-      files.every(({ file }, at) => file === this.#opened[at]?.file);
+      files.every(({ file, text }, at) => {
+        const shown = this.#opened[at];
+        return file === shown?.file && (text?.encoding ?? null) === shown.encoding;
+      });
     if (!isSame) this.#opened = files.map(toOpened);
     const next = this.#derive();
     if (Object.entries(next).every(([key, value]) => value === Reflect.get(this.state, key)))

@@ -2,10 +2,11 @@ import type { DragEvent } from 'react';
 import type { Recent } from '../../../drivers/directory/recents.js';
 import { invalidArgument } from '../../../base/arguments.js';
 import { createQueue } from '../../../base/locks.js';
+import type { TextEncoding } from '../../../fs/text/encodings.js';
 import { errorState, NO_ERROR } from '../../status.js';
 import { askBeforeLeaving } from '../../../base/leaving.js';
 import { readDropped } from './dropped.js';
-import type { SaveData } from './openFile.js';
+import { withBytes, type SaveData } from './openFile.js';
 import { hasPicker, pickFiles, pickFolder, type PickerOptions } from './pickers.js';
 import { reconnect } from './reconnecting.js';
 import { save, saveAs, type SaveAsOptions, type SaveOptions } from './saving.js';
@@ -29,6 +30,8 @@ export interface AccessActions {
   forget: (recent: Recent) => Promise<void>;
   /** Makes one of `files` the current file. */
   select: (index: number) => void;
+  /** Reads the current file again, in one of `encodingChoices`. */
+  chooseEncoding: (encoding: TextEncoding) => Promise<boolean>;
   /** Lets go of the files and the folder. They stay in `recents`, but are not opened again. */
   close: () => Promise<void>;
   /** Spread on an element to open the files, or the first folder, dropped on it. */
@@ -106,6 +109,17 @@ export function createActions(
         ? NO_ERROR
         : errorState(invalidArgument('index', 'a position in files', index));
       accessController.publish();
+    },
+    chooseEncoding(encoding) {
+      const { current, options } = accessController;
+      return enqueue(current, () =>
+        accessController.attempt(async () => {
+          if (!current?.choices.some((choice) => choice.encoding === encoding))
+            throw invalidArgument('encoding', 'one of encodingChoices', encoding);
+          Object.assign(current, await withBytes(current, current.bytes, options, encoding));
+          return true;
+        }),
+      );
     },
     async close() {
       accessController.close();

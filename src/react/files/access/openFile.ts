@@ -10,11 +10,14 @@ import { checkData } from '../../../fs/steps.js';
 import type { TextEncoding } from '../../../fs/text/encodings.js';
 import {
   encodeTextFile,
+  encodingChoices,
   MAX_TEXT_BYTES,
-  readTextFile,
+  whyNotText,
+  type EncodingChoice,
   type TextFile,
 } from '../../../fs/text/textFile.js';
 import type { FileData } from '../../../fs/types.js';
+import { isChosen, readChosenText, rememberEncoding } from '../../../wrappers/chosenEncodings.js';
 import type { PickedFile } from './pickers.js';
 
 /** A function is called only once the picker or the prompt has been answered. */
@@ -25,25 +28,36 @@ export interface OpenFile extends PickedFile {
   /** The content as last read or saved, unless it is too large to keep. */
   bytes: Bytes | undefined;
   text: TextFile | undefined;
+  /** Why a file that was read has no text. */
+  refusal: string | undefined;
+  choices: readonly EncodingChoice[];
 }
 
+export const NO_CHOICES: readonly EncodingChoice[] = [];
+
 export interface TextOptions {
+  binary: boolean;
   maxTextBytes: number;
   encoding: TextEncoding | undefined;
 }
 
-async function withBytes(
+/** `chosen` is what the user says that the bytes are in, or what they were just saved in. */
+export async function withBytes(
   { file, handle }: PickedFile,
   bytes: Bytes | undefined,
-  { maxTextBytes, encoding: given }: TextOptions,
-  last?: TextEncoding,
+  { binary, maxTextBytes, encoding }: TextOptions,
+  chosen?: TextEncoding,
 ): Promise<OpenFile> {
-  const isShown = bytes && bytes.length <= maxTextBytes;
+  const open = { file, handle, bytes, text: undefined, refusal: undefined, choices: NO_CHOICES };
+  if (!bytes || bytes.length > maxTextBytes) return open;
+  await rememberEncoding(null, bytes, chosen);
+  const text = await readChosenText(null, bytes, { encoding });
+  const isSettled = text ? !isChosen(text) : binary;
   return {
-    file,
-    handle,
-    bytes,
-    text: isShown ? await readTextFile(bytes, { given, last }) : undefined,
+    ...open,
+    text,
+    refusal: text ? undefined : whyNotText(bytes, encoding),
+    choices: isSettled ? NO_CHOICES : await encodingChoices(bytes),
   };
 }
 

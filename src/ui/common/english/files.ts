@@ -41,6 +41,11 @@ export const FILES = {
   previewCut: 'Only the start is shown.',
   versions: 'Earlier versions',
   restore: 'Restore',
+  // EncodingChooser
+  chooseEncoding:
+    'This text does not say what encoding it is in. Choose the line that reads right.',
+  readAs: 'Read as {encoding}.',
+  changeEncoding: 'Change',
   // StorageMeter
   storage: 'Storage',
   storageUsed: '{usage} of {quota} used',
