@@ -170,7 +170,7 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
           initial={tags.join(', ')}
           mayBeEmpty
           onSubmit={(text) =>
-            change(chat.updateConversation(convId, { tags: tagsIn(text), bump: false }))
+            change(chat.updateConversation(convId, { tags: tagsIn(text) }, { bump: false }))
           }
           onCancel={() => close()}
         />
