@@ -1,8 +1,9 @@
 import { createChat } from 'cubbyfs/core';
 import { webdavFs } from 'cubbyfs/webdav';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ids, range } from '../support/chats.js';
 import { fsSuite } from '../support/fsSuite.js';
+import { pagedDav } from '../support/pagedDav.js';
 import { listen } from '../support/s3.js';
 import { davProxy, setUpWebdav, WEBDAV_SERVERS } from '../support/webdav.js';
 
@@ -69,7 +70,7 @@ describe.each(WEBDAV_SERVERS)('%s', (name) => {
     expect(await fs.readText('f')).toBe('plain');
   });
 
-  test.each([401, 423, 429, 503])('a passing %i is waited out', async (status) => {
+  test.each([423, 429, 503])('a passing %i is waited out', async (status) => {
     let refusals = 2;
     const fs = await through(
       ({ method }, response) => method === 'PUT' && refusals-- > 0 && answer(response, status),
@@ -123,6 +124,35 @@ describe.each(WEBDAV_SERVERS)('%s', (name) => {
     expect([await fs.readText('f'), (await fs.readdir('/')).length]).toEqual(['old!', 1]);
   });
 
+  test('a 400 gives the server’s reason, unless the path only leads through a file', async () => {
+    let isRefused = false;
+    const body = '<d:error><s:message>Too many files here</s:message></d:error>';
+    const fs = await through(
+      ({ headers }, response) =>
+        isRefused && headers.depth === '1' && answer(response, 400, {}, body),
+    );
+    await fs.writeFile('d/f', 'x');
+    expect(await fs.exists('d/f/below/more')).toBe(false);
+    isRefused = true;
+    for (const path of ['/', '/d'])
+      await expect(fs.readdir(path)).rejects.toThrow(/answered 400.*“Too many files here”/);
+  });
+
+  test.each(['PROPFIND', 'PUT'])(
+    'a password that is revoked before a %s is tried once',
+    async (first) => {
+      let [isRevoked, refusals] = [false, 0];
+      const fs = await through(
+        ({ method }, response) =>
+          isRevoked && (refusals || method === first) && ++refusals && answer(response, 401),
+      );
+      await fs.writeFile('f', 'x');
+      isRevoked = true;
+      await expect(fs.writeFile('g', 'x')).rejects.toMatchObject({ code: 'PERMISSION_DENIED' });
+      expect(refusals).toBe(1);
+    },
+  );
+
   test('a wrong password, a sign-in page and a full share are each named', async () => {
     const wrong = webdavFs({
       ...dav.options(),
@@ -135,6 +165,46 @@ describe.each(WEBDAV_SERVERS)('%s', (name) => {
     await expect(full.writeFile('f', 'x')).rejects.toMatchObject({ code: 'QUOTA_EXCEEDED' });
   });
 });
+
+test('a listing in pages is whole or fails, and its pages are asked of no other host', async () => {
+  let alter;
+  const fs = pagedDav(2, (url) => alter?.(url))();
+  for (const name of 'abcde') await fs.writeFile(name, name);
+  expect((await fs.readdir('/')).map(({ name }) => name).join('')).toBe('abcde');
+  alter = (url) => (url.includes('after=c') ? new Response(null, { status: 404 }) : undefined);
+  await expect(fs.readdir('/')).rejects.toThrow('did not give them all');
+  const asked = [];
+  const headers = { link: '<https://inner.test/x?page=2>; rel="next"' };
+  alter = (url) => (asked.push(url), new Response('<multistatus/>', { status: 207, headers }));
+  await expect(fs.readdir('/')).rejects.toThrow('did not give them all');
+  expect(asked).toEqual(['https://dav.test/share/', 'https://dav.test/share/?page=2']);
+});
+
+test.each(['its headers', 'the rest of its body'])(
+  'a server that never sends %s is given up',
+  async (what) => {
+    let isAsked = false;
+    const { port, close } = await listen((_, response) => {
+      if (what !== 'its headers') response.writeHead(207).write('<multistatus>');
+      isAsked = true;
+    });
+    onTestFinished(close);
+    const { setTimeout } = globalThis;
+    const spy = vi
+      .spyOn(globalThis, 'setTimeout')
+      .mockImplementation((callback, delayMs, ...rest) => {
+        const onceAsked = () => (isAsked ? callback() : setTimeout(onceAsked, 50));
+        return delayMs >= 60_000
+          ? setTimeout(onceAsked, 200)
+          : setTimeout(callback, delayMs, ...rest);
+      });
+    onTestFinished(() => spy.mockRestore());
+    await expect(webdavFs({ url: `http://127.0.0.1:${port}` }).readdir('/')).rejects.toMatchObject({
+      code: 'NO_ACCESS',
+      cause: { message: 'It did not answer in time' },
+    });
+  },
+);
 
 test('a server that is down, and a URL that is none, say what to check', async () => {
   const { port, close } = await listen();

@@ -58,7 +58,7 @@ export async function davProxy(endpoint, alter) {
   const { port, close } = await listen((request, response) => {
     const { method, headers } = request;
     response.setHeader('access-control-allow-origin', '*');
-    response.setHeader('access-control-expose-headers', 'etag, lock-token, retry-after');
+    response.setHeader('access-control-expose-headers', 'etag, link, lock-token, retry-after');
     if (method === 'OPTIONS') {
       const allowed = {
         'access-control-allow-methods': '*',

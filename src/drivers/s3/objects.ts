@@ -159,7 +159,12 @@ export async function* listPages(
       })),
       prefixes: textsOf(xml, 'CommonPrefixes').map((item) => decode(valueOf(item, 'Prefix'))),
     };
-    token =
-      valueOf(xml, 'IsTruncated') === 'true' ? valueOf(xml, 'NextContinuationToken') : undefined;
+    const hasMore = valueOf(xml, 'IsTruncated') === 'true';
+    token = hasMore ? valueOf(xml, 'NextContinuationToken') : undefined;
+    if (hasMore && !token) {
+      const message =
+        'The server cut a listing short, and did not say how to get the rest. It needs ListObjectsV2.';
+      throw new FsError('UNSUPPORTED', { message });
+    }
   } while (token);
 }

@@ -4,6 +4,7 @@ import { FsError, type FsErrorCode } from '../../base/errors.js';
 import { encodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { retryAfterMs } from '../retryAfter.js';
+import { timedFetch } from './timedFetch.js';
 
 interface Login {
   username: string;
@@ -36,6 +37,7 @@ const BUSY = [408, 423, 429, 502, 503, 504];
 const READING_METHODS = ['GET', 'PROPFIND'];
 
 const REFUSALS: Record<number, [FsErrorCode, string] | undefined> = {
+  400: ['UNSUPPORTED', 'It did not accept the request.'],
   401: [
     'PERMISSION_DENIED',
     'Check the username and the password. Many services need an app password.',
@@ -58,12 +60,27 @@ const REFUSALS: Record<number, [FsErrorCode, string] | undefined> = {
   507: ['QUOTA_EXCEEDED', 'The share is full. Free some space, then retry.'],
 };
 
-export function refusal(status: number): FsError {
+/** The words in an error's body: the message of an XML answer, or else the text of a page. */
+function reasonIn(body: string): string {
+  const start = body.slice(0, 8000);
+  const text =
+    /<(?:\w+:)?message>([^<]*)/.exec(start)?.[1] ??
+    start.replace(/<head[^]*<\/head>|<[^>]*>?/gi, ' ');
+  return text.replace(/\s+/g, ' ').trim().slice(0, 200);
+}
+
+export function refusal(status: number, body = ''): FsError {
   const [code, advice] = REFUSALS[status] ?? [
     status >= 502 && status <= 504 ? 'NO_ACCESS' : 'UNKNOWN',
     '',
   ];
-  return new FsError(code, { message: `The WebDAV server answered ${status}. ${advice}`.trim() });
+  const reason = reasonIn(body);
+  const sentences = [
+    `The WebDAV server answered ${status}.`,
+    advice,
+    reason && `It said: “${reason}”`,
+  ];
+  return new FsError(code, { message: sentences.filter(Boolean).join(' ') });
 }
 
 function rootOf(url: string): URL {
@@ -98,7 +115,6 @@ export function createClient(options: WebdavFsOptions) {
   const root = rootOf(options.url);
   checkRecord('headers', extra);
   if (credentials !== undefined && typeof credentials !== 'function') authorization(credentials);
-  let wasAccepted = false;
   let pausedUntil = 0;
 
   async function sendOnce({ method, url, headers, body }: DavRequest): Promise<Response> {
@@ -116,14 +132,14 @@ export function createClient(options: WebdavFsOptions) {
       cache: 'no-store',
       credentials: credentials ? 'omit' : 'same-origin',
     } as const;
-    return fetch(url, init).catch((cause: unknown) => {
+    return timedFetch(url, init, (cause) => {
       const page = (globalThis as { location?: Location }).location?.origin;
       const cors =
         page && page !== root.origin
           ? `, and that it allows ${method} from ${page} through CORS`
           : '';
       const message = `Could not reach ${root.origin}. Check the connection, that the server is running${cors}.`;
-      throw new FsError('NO_ACCESS', { message, cause });
+      return new FsError('NO_ACCESS', { message, cause });
     });
   }
 
@@ -133,16 +149,16 @@ export function createClient(options: WebdavFsOptions) {
     for (let retries = 0; ; retries++) {
       const response = await sendOnce(request);
       const { ok, status, headers } = response;
-      if (ok || request.accepts?.includes(status)) return ((wasAccepted = true), response);
-      await response.body?.cancel();
+      if (ok || request.accepts?.includes(status)) return response;
+      const body = await response.text().catch(() => '');
       const waitMs = retryAfterMs(headers);
       if (waitMs > MAX_WAIT_MS) pausedUntil = Date.now() + waitMs;
-      // Some services answer 401 to a client that is too quick, with a login that they just accepted.
-      const isBusy = BUSY.includes(status) || (status === 401 && wasAccepted);
+      // A refused login is tried once, since repeating it can lock the account.
+      const isBusy = BUSY.includes(status) || (status === 401 && waitMs > 0);
       // rclone answers 500 if another client replaces a file while it is being read.
       const isFailedRead = status === 500 && READING_METHODS.includes(request.method);
       if (!(isBusy || isFailedRead) || retries === MAX_RETRIES || waitMs > MAX_WAIT_MS)
-        throw refusal(status);
+        throw refusal(status, body);
       await new Promise((resolve) =>
         setTimeout(resolve, Math.max(waitMs, FIRST_DELAY_MS * 2 ** retries)),
       );

@@ -2,8 +2,9 @@
 import { parseXml, XmlElement } from '@rgrove/parse-xml';
 import { FsError } from '../../base/errors.js';
 import { sleep } from '../../base/sleep.js';
+import { decodeText, toBytes } from '../../fs/bytes.js';
 import type { DriverEntry } from '../../fs/driver.js';
-import type { Client } from './client.js';
+import { refusal, type Client } from './client.js';
 
 export interface Resource extends DriverEntry {
   /** The last part of its path. */
@@ -68,15 +69,55 @@ function toResource(response: XmlElement): Resource[] {
   ];
 }
 
+/** The address of a listing's next page. A login is sent only to the server that the app has named. */
+function nextPageOf(url: string, headers: Headers): string | undefined {
+  const link = /<([^>]*)>[^,<]*;\s*rel="?next\b/i.exec(headers.get('link') ?? '')?.[1];
+  if (link === undefined) return undefined;
+  const next = new URL(link, url);
+  // Behind a proxy, the server names itself differently.
+  return next.origin === new URL(url).origin ? next.href : new URL(next.search, url).href;
+}
+
+/** Apache answers 400 for a path that leads through a file, which is no different from 404. */
+async function leadsThroughFile(client: Client, url: string): Promise<boolean> {
+  const above = url.replace(/\/[^/]*$/, '');
+  if (above.length < client.root.href.length) return false;
+  return (await propfind(client, above, 0))[0]?.kind !== 'directory';
+}
+
 /** What is at `url`, followed with `depth` 1 by its children. It is empty if nothing is there. */
-export async function propfind(
+export async function propfind(client: Client, url: string, depth: 0 | 1): Promise<Resource[]> {
+  const found = new Map<string, Resource>();
+  const asked = new Set<string>();
+  for (let next: string | undefined = url; next;) {
+    const page: Page | undefined = asked.has(next)
+      ? undefined
+      : await readPage(client, next, depth);
+    if (!page && !asked.size) return [];
+    if (!page) {
+      const message =
+        'The server lists this folder in pages, and did not give them all. Try again.';
+      throw new FsError('NO_ACCESS', { message });
+    }
+    asked.add(next);
+    for (const each of page.resources) found.set(`${each.depth}/${each.name}`, each);
+    next = depth ? page.next : undefined;
+  }
+  return [...found.values()].sort((a, b) => a.depth - b.depth);
+}
+
+interface Page {
+  resources: Resource[];
+  next: string | undefined;
+}
+
+async function readPage(
   client: Client,
   url: string,
   depth: 0 | 1,
   retries = 4,
-): Promise<Resource[]> {
+): Promise<Page | undefined> {
   const headers = { depth: String(depth), 'content-type': 'application/xml' };
-  // Apache answers 400 for a path that leads through a file.
   const response = await client.send({
     method: 'PROPFIND',
     url,
@@ -84,8 +125,10 @@ export async function propfind(
     body: BODY,
     accepts: [400, 404],
   });
-  const text = await response.text();
-  if (!response.ok) return [];
+  // Unlike `text`, this keeps the error of a connection that fails amid the body.
+  const text = response.body ? decodeText(await toBytes(response.body)) : '';
+  if (response.status === 400 && !(await leadsThroughFile(client, url))) throw refusal(400, text);
+  if (!response.ok) return undefined;
   let root: XmlElement | null | undefined;
   let cause: unknown;
   try {
@@ -93,7 +136,7 @@ export async function propfind(
   } catch (error) {
     // rclone breaks off a listing, after its status has gone out, if a file is moved meanwhile.
     await sleep(100);
-    if (retries) return propfind(client, url, depth, retries - 1);
+    if (retries) return readPage(client, url, depth, retries - 1);
     cause = error;
   }
   if (!root?.name.endsWith('multistatus')) {
@@ -101,7 +144,6 @@ export async function propfind(
       'The answer is not a WebDAV listing. It may be a sign-in page, or the URL may not be the WebDAV address.';
     throw new FsError('NO_ACCESS', { message, cause });
   }
-  return childrenNamed([root], 'response')
-    .flatMap(toResource)
-    .sort((a, b) => a.depth - b.depth);
+  const resources = childrenNamed([root], 'response').flatMap(toResource);
+  return { resources, next: nextPageOf(url, response.headers) };
 }

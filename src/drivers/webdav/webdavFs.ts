@@ -1,4 +1,4 @@
-import { FsError } from '../../base/errors.js';
+import { FsError, hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { createQueue } from '../../base/locks.js';
 import { resolveRange, toBlobParts } from '../../fs/bytes.js';
@@ -166,7 +166,8 @@ export function webdavFs(options: WebdavFsOptions): Fs {
       } catch (error) {
         // The root may have been removed, and an upload that stays is only wasted space.
         hasRoot = undefined;
-        await client.call({ method: 'DELETE', url: upload }).catch(() => {});
+        if (!hasCode(error, 'PERMISSION_DENIED'))
+          await client.call({ method: 'DELETE', url: upload }).catch(() => {});
         throw error;
       }
     },
