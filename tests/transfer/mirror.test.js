@@ -53,6 +53,45 @@ test('an entry that cannot be copied is listed, and the rest arrive', async () =
   });
 });
 
+const numbered = (count, folder = 'd') =>
+  Object.fromEntries(Array.from({ length: count }, (_, n) => [`${folder}/${n}`, 'x'.repeat(n)]));
+
+test.each([
+  ['its only file', { a: 'x' }, 0],
+  ['most files', numbered(12), 0],
+  ['its conversation', {}, 1],
+  ['its conversations', { kept: 'by the app', also: 'by the app' }, 2],
+])(
+  'deleteExtra stops when cleared storage has lost %s, unless it is forced',
+  async (_, files, chats) => {
+    const [from, to] = [await holding(files), memoryFs()];
+    const say = (convId) =>
+      createChat({ fs: from }).addMessage({ convId, message: { content: convId } });
+    for (let n = 0; n < chats; n++) await say(`old${n}`);
+    await mirror(from, to, { deleteExtra: true });
+    const before = await filesOf(to);
+    await from.rm('/', { recursive: true });
+    await holding({ kept: 'by the app', also: 'by the app' }, from);
+    await say('new');
+    await expect(mirror(from, to, { deleteExtra: true })).rejects.toThrow('force: true');
+    expect(await filesOf(to)).toEqual(before);
+    await mirror(from, to, { deleteExtra: true, force: true });
+    expect(await filesOf(to)).toEqual(await filesOf(from));
+  },
+);
+
+test('a live mirror of all storage follows a move, and stops when that is cleared', async () => {
+  const [from, to] = [await holding(numbered(12)), memoryFs()];
+  const mirroring = mirror(from, to, { live: true, deleteExtra: true });
+  await expect.poll(() => filesOf(to)).toEqual(await filesOf(from));
+  await from.rename('d', 'moved');
+  const moved = await filesOf(from);
+  await expect.poll(() => filesOf(to).catch(() => {})).toEqual(moved);
+  await from.rm('/', { recursive: true });
+  await expect(mirroring).rejects.toMatchObject({ code: 'NOT_FOUND' });
+  expect(await filesOf(to)).toEqual(moved);
+});
+
 test('a live mirror follows a chat, and keeps the copy if the source vanishes', async () => {
   const [from, to] = [memoryFs(), memoryFs()];
   const controller = new AbortController();

@@ -21,6 +21,7 @@ import { hasSameContent, readContent } from '../../fs/content.js';
 import { checkIncomingKey } from '../../wrappers/encrypted/incomingKey.js';
 import { HEADER_NAME, HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
 import type { PlainWork } from '../../wrappers/encrypted/plainWork.js';
+import { refuseMassDeletion } from './massDeletion.js';
 
 export interface MirrorResult {
   /** Files that were written. */
@@ -37,6 +38,7 @@ export interface CopierOptions extends PlainWork {
   path: string;
   toPath: string;
   deleteExtra: boolean;
+  force: boolean;
   onProgress: ((result: MirrorResult) => void) | undefined;
 }
 
@@ -78,12 +80,29 @@ export class Copier {
       const whole = conversationOf(path) ?? (space === undefined ? path : `${space}/list`);
       return isWithin(whole, this.options.path) ? whole : path;
     });
+    await this.checkDeletions(new Set(wholes));
     for (const path of new Set(wholes)) await this.updateOne(path);
     for (const space of this.lists) await this.guard(`${space}/list`, () => this.syncList(space));
     for (const space of this.changedSpaces) await markListStale(this.to, space);
     this.lists.clear();
     this.changedSpaces.clear();
     await this.options.check();
+  }
+
+  /** Compares the whole trees, unless all that has gone is one file or one conversation. */
+  private async checkDeletions(paths: Set<string>): Promise<void> {
+    const { from, to } = this;
+    const { path: root, toPath, deleteExtra, force } = this.options;
+    if (!deleteExtra || force || !(await from.exists(root))) return;
+    let count = 0;
+    for (const path of paths) {
+      const copy = await ifFound(to.stat(this.targetOf(path))).catch(() => undefined);
+      if (!copy || spaceOfList(path) !== undefined) continue;
+      const isFolder =
+        copy.kind === 'directory' && (path === root || conversationOf(path) !== path);
+      if (isFolder || (!(await from.exists(path)) && ++count > 1))
+        return refuseMassDeletion([from, root], [to, toPath]);
+    }
   }
 
   /** A vault that appears in the source would be copied in beside the plain files from before. */

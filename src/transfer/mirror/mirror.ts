@@ -18,6 +18,8 @@ export interface MirrorOptions {
   live?: boolean | undefined;
   /** Removes from the copy what the source lacks. Default `false`. */
   deleteExtra?: boolean | undefined;
+  /** Lets `deleteExtra` remove all or most of the copy, which otherwise fails with `NOT_FOUND`. */
+  force?: boolean | undefined;
   signal?: AbortSignal | undefined;
   /** Gets the counts so far, after each file. */
   onProgress?: ((result: MirrorResult) => void) | undefined;
@@ -36,8 +38,9 @@ const SETTLE_MS = 100;
 export async function mirror(from: Fs, to: Fs, options: MirrorOptions = {}): Promise<MirrorResult> {
   checkFs('from', from);
   checkFs('to', to);
-  const { live, deleteExtra = false, signal, onProgress } = checkOptions(options);
+  const { live, deleteExtra = false, force = false, signal, onProgress } = checkOptions(options);
   checkOptional('deleteExtra', deleteExtra, 'boolean');
+  checkOptional('force', force, 'boolean');
   const path = normalize(options.path ?? '/');
   const toPath = normalize(options.toPath ?? path);
   if (overlaps([from, path], [to, toPath])) {
@@ -55,6 +58,7 @@ export async function mirror(from: Fs, to: Fs, options: MirrorOptions = {}): Pro
         path,
         toPath,
         deleteExtra,
+        force,
         onProgress,
         ...plain,
       });
