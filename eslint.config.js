@@ -13,7 +13,7 @@ const LAYERS = [
   ['wrappers'],
   ['transfer', 'offline', 'adapters', 'search'],
   ['chat'],
-  ['sync'],
+  ['sync', 'backup'],
   ['react'],
   ['ui'],
   ['testing'],

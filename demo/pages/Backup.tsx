@@ -5,12 +5,16 @@ import {
   mirror,
   useFileSystemAccess,
   versionedFs,
+  zipNameEncodings,
   type Fs,
+  type ImportZipResult,
+  type NameEncodingChoice,
   type ZipOptions,
   type ZipProgress,
 } from 'cubbyfs';
 import { useState } from 'react';
 import { createJob, useJob } from '../jobs';
+import { ZipNames } from '../ZipNames';
 
 interface BackupProps {
   fs: Fs | null;
@@ -19,9 +23,23 @@ interface BackupProps {
 }
 
 const CLASHES = {
-  stop: { label: 'Import nothing', options: {} },
-  skip: { label: 'Keep mine', options: { skipExisting: true } },
-  replace: { label: 'Replace mine', options: { overwrite: true } },
+  merge: {
+    label: 'Keep both',
+    options: {},
+    effect:
+      'Brings back what is missing, and merges chats. Where a file differs, yours stays, and the zip’s is put beside it.',
+  },
+  skip: {
+    label: 'Keep mine',
+    options: { skipExisting: true },
+    effect: 'Brings back only the files and conversations that are missing.',
+  },
+  replace: {
+    label: 'Replace mine',
+    options: { overwrite: true },
+    effect:
+      'Files and conversations become what the zip holds. Unless this device syncs, their later messages are deleted for good.',
+  },
 };
 
 /** Reads the stream itself, since `Response.blob()` would hide why it failed. */
@@ -40,12 +58,11 @@ function explain(error: unknown): string {
   if (!(error instanceof FsError)) return String(error);
   if (error.code === 'LOCKED')
     return 'It stopped part-way, because the storage was locked or given a passphrase. Start it again.';
-  if (error.message.includes('encrypted backup'))
+  if (/encrypted backup|backup is encrypted/.test(error.message))
     return 'This backup is encrypted, so it needs storage that has no passphrase yet. Nothing was imported.';
-  const isClash = error.code === 'ALREADY_EXISTS' && error.message.includes('skipExisting');
-  return isClash
-    ? `${error.path} exists already, so nothing was imported. Choose to keep or replace your files.`
-    : error.message;
+  if (error.message.includes('force: true'))
+    return 'Most of the chats in the earlier copy are not here any more, so it was left as it is. To make a new copy, choose another folder.';
+  return error.message;
 }
 
 /** On a phone, the end of this page is below the screen. */
@@ -53,6 +70,13 @@ const bringIntoView = (element: HTMLElement | null) =>
   element?.scrollIntoView({ block: 'nearest' });
 
 const count = (files: number) => `${files} ${files === 1 ? 'file' : 'files'}`;
+
+function describe({ imported, skipped, copies = [] }: ImportZipResult): string {
+  const done = imported ? `Imported ${count(imported)}.` : 'Nothing was missing.';
+  const left = skipped.length ? ` Left ${count(skipped.length)} unchanged.` : '';
+  const [first] = copies;
+  return `${done}${left}${first ? ` Kept both versions of ${count(copies.length)}: see ${first}` : ''}`;
+}
 
 /** Today, on the user's own calendar. */
 function today(): string {
@@ -63,14 +87,16 @@ function today(): string {
 const job = createJob<{
   progress?: Partial<ZipProgress>;
   outcome?: { text: string; isError?: boolean };
+  /** A zip that waits for the user to choose the encoding of its names. */
+  unclear?: { zip: File; choices: NameEncodingChoice[] };
 }>({});
 
-function run(work: (options: ZipOptions) => Promise<string>, ifCancelled: string) {
+function run(work: (options: ZipOptions) => Promise<string | void>, ifCancelled: string) {
   return job.run(async (signal) => {
     job.set({ progress: {} });
     try {
       const text = await work({ signal, onProgress: (progress) => job.set({ progress }) });
-      job.set({ outcome: { text } });
+      if (text) job.set({ outcome: { text } });
     } catch (error) {
       job.set({
         outcome: signal.aborted ? { text: ifCancelled } : { text: explain(error), isError: true },
@@ -80,8 +106,8 @@ function run(work: (options: ZipOptions) => Promise<string>, ifCancelled: string
 }
 
 export function Backup({ fs, encrypted }: BackupProps) {
-  const [clash, setClash] = useState<keyof typeof CLASHES>('stop');
-  const { progress, outcome } = useJob(job).state;
+  const [clash, setClash] = useState<keyof typeof CLASHES>('merge');
+  const { progress, outcome, unclear } = useJob(job).state;
   const folder = useFileSystemAccess({ id: 'backup' });
 
   const save = (from: Fs, label: string) =>
@@ -94,14 +120,13 @@ export function Backup({ fs, encrypted }: BackupProps) {
       return `Exported ${name}.${leftOut}`;
     }, 'Cancelled.');
 
-  const load = (into: Fs, zip: File) =>
+  const load = (into: Fs, zip: File, nameEncoding?: string) =>
     run(async (options) => {
+      const choices = nameEncoding ? [] : await zipNameEncodings(zip);
+      if (choices.length) return job.set({ unclear: { zip, choices } });
+      const all = { ...options, ...CLASHES[clash].options, nameEncoding };
       // As on the Notes page, what a file held before it was replaced is kept as a version.
-      const { imported, skipped } = await importZip(versionedFs(into), zip, '/', {
-        ...options,
-        ...CLASHES[clash].options,
-      });
-      return `Imported ${count(imported)}${skipped.length ? `, and skipped ${skipped.length}` : ''}.`;
+      return describe(await importZip(versionedFs(into), zip, '/', all));
     }, 'Cancelled. The files imported so far were kept.');
 
   const copyChat = (from: Fs, to: Fs) =>
@@ -166,6 +191,7 @@ export function Backup({ fs, encrypted }: BackupProps) {
           </select>
         </label>
       </p>
+      <p>{CLASHES[clash].effect}</p>
       <p>
         <label>
           Zip to import{' '}
@@ -177,12 +203,23 @@ export function Backup({ fs, encrypted }: BackupProps) {
               const zip = target.files?.[0];
               // Otherwise picking the same file again would do nothing.
               target.value = '';
-              if (fs && zip) void load(fs, zip);
+              if (!fs || !zip) return;
+              if (clash !== 'replace' || confirm(`${CLASHES.replace.effect} Go on?`))
+                void load(fs, zip);
             }}
           />
         </label>
       </p>
 
+      {fs && unclear && (
+        <div ref={bringIntoView}>
+          <ZipNames
+            choices={unclear.choices}
+            onChoose={(encoding) => void load(fs, unclear.zip, encoding)}
+            onCancel={() => job.set({})}
+          />
+        </div>
+      )}
       {progress && (
         <p style={{ overflowWrap: 'anywhere' }}>
           <progress aria-label="Progress" value={progress.loaded} max={progress.total || 1} />{' '}

@@ -12,11 +12,10 @@ export {
   type VaultStatus,
 } from '../wrappers/encrypted/encryptedFs.js';
 export { exportZip, type ExportZipOptions } from '../transfer/zip/exportZip.js';
-export {
-  importZip,
-  type ImportZipOptions,
-  type ImportZipResult,
-} from '../transfer/zip/importZip.js';
+export { importZip } from '../backup/importZip.js';
+export type { ImportZipOptions, ImportZipResult } from '../transfer/zip/unpackZip.js';
+export type { NameEncodingChoice } from '../transfer/zip/nameEncoding.js';
+export { zipNameEncodings } from '../transfer/zip/readZip.js';
 export type { ZipOptions, ZipProgress } from '../transfer/zip/progress.js';
 export type { FileVersion } from '../wrappers/versioned/history.js';
 export {

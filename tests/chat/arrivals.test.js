@@ -103,6 +103,51 @@ describe.each(Object.entries(PLACES))('%s', (_, open) => {
     expect(await history(createChat({ fs }))).toEqual(['m8', 'm9']);
   });
 
+  test('with no option, a zip brings back what is missing, merges chats, and replaces nothing', async () => {
+    const { fs, chat } = await setUp({ chunkSize: 2 });
+    const $attachments = [new File(['attached'], 'a.txt')];
+    await chat.addMessages({ convId, messages: numbered(3) });
+    const {
+      $attachments: [lost],
+    } = await chat.addMessage({ convId, message: { content: 'm4', $attachments } });
+    for (const path of ['/d/gone', '/same', '/edited.md']) await fs.writeFile(path, 'old');
+    const [zip, elsewhere] = [await zipOf(fs), memoryFs()];
+    await importZip(elsewhere, zip);
+    await createChat({ fs: elsewhere }).addMessage({
+      convId,
+      message: { content: 'elsewhere', $attachments },
+    });
+    await fs.rm('/d', { recursive: true });
+    await fs.rm(lost.path);
+    await fs.writeFile('/edited.md', 'new');
+    await chat.updateMessage({ convId, id: 1, patch: { content: 'edited' } });
+    await letTimePass();
+    await say(chat, convId, 'mine');
+
+    const { copies } = await importZip(fs, zip);
+    const texts = [...copies, '/edited.md', '/d/gone', lost.path].map((path) => fs.readText(path));
+    expect(await Promise.all(texts)).toEqual(['old', 'new', 'old', 'attached']);
+    expect(await importZip(fs, await zipOf(elsewhere))).not.toHaveProperty('copies');
+    expect(await importZip(fs, zip)).not.toHaveProperty('copies');
+    expect(await history(chat)).toEqual(['edited', 'm2', 'm3', 'm4', 'mine']);
+    const branches = await chat.listBranches({ convId, id: 5 });
+    expect(contents(branches)).toEqual(['mine', 'elsewhere']);
+    expect(await fs.readText(branches[1].$attachments[0].path)).toBe('attached');
+    expect((await chat.verify()).problems).toEqual([]);
+  });
+
+  test('a damaged conversation is replaced only with overwrite, and is reported as skipped', async () => {
+    const { fs, chat } = await setUp();
+    await chat.addMessages({ convId, messages: numbered(2) });
+    const [zip, path] = [await zipOf(fs), '/chat/conv/c/chunks/0.ndjson'];
+    await say(chat, convId, 'newer');
+    await fs.update(path, (text) => text.replace(/^.*$/m, 'garbage'));
+    expect((await importZip(fs, zip)).skipped).toContain(path);
+    expect(await fs.readText(path)).toContain('newer');
+    await importZip(fs, zip, '/', { overwrite: true });
+    expect(await history(chat)).toEqual(['m1', 'm2']);
+  });
+
   test('a backup restores with no option after all was deleted, with a 5 MB attachment', async () => {
     const { fs, chat } = await setUp();
     const attachments = [new File([new Uint8Array(5e6).fill(7)], 'big.bin')];

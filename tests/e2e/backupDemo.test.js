@@ -139,3 +139,56 @@ test('imports go on while the user is on another page', async () => {
   expect(listed).toHaveLength(90);
   expect(app.browser.errors).toEqual([]);
 });
+
+const restore = async (tab, zip) => tab.getByLabel('Zip to import').setInputFiles(zip);
+
+test('a restore with the defaults brings back a folder, and keeps a newer message', async () => {
+  const tab = await app.open(`${app.url}#backup`);
+  const say = (content) =>
+    tab.evaluate(async (content) => {
+      const chat = window.cubbyfs.createChat({ fs: window.cubbyfs.indexedDbFs() });
+      await chat.addMessage({ convId: 'c', message: { content } });
+      return (await chat.loadHistory({ convId: 'c' })).map((message) => message.content);
+    }, content);
+  await say('old');
+  await tab.evaluate(() => window.cubbyfs.indexedDbFs().writeFile('/trip/plan.md', 'Lisbon'));
+  const [download] = await Promise.all([tab.waitForEvent('download'), click(tab, 'Export a zip')]);
+  await tab.evaluate(() => window.cubbyfs.indexedDbFs().rm('/trip', { recursive: true }));
+  await say('newer');
+  await restore(tab, await download.path());
+  await shows(tab, 'Imported 1 file.');
+  expect(await storedFiles(tab)).toContainEqual({ path: '/trip/plan.md', size: 6 });
+
+  // Replacing would drop that message, so it asks first.
+  await tab.getByLabel('If a file exists').selectOption('Replace mine');
+  const asked = new Promise((resolve) =>
+    tab.once('dialog', (dialog) => dialog.dismiss().then(() => resolve(dialog.message()))),
+  );
+  await restore(tab, await download.path());
+  expect(await asked).toContain('later messages are deleted');
+  expect(await say('last')).toEqual(['old', 'newer', 'last']);
+});
+
+test('a zip’s names that are not UTF-8 are chosen by their preview, and the choice is remembered', async () => {
+  const fs = memoryFs();
+  await fs.writeFile('Dzi_kuj_.txt', 'x');
+  const zip = await fileOf('polish.zip', exportZip(fs));
+  const text = zip.buffer.toString('latin1').replaceAll('Dzi_kuj_', 'Dzi\xEAkuj\xEA');
+  zip.buffer = Buffer.from(text, 'latin1');
+  // This bit of each header's flags marks its name as UTF-8.
+  zip.buffer[7] &= ~8;
+  zip.buffer[zip.buffer.indexOf('PK\x01\x02') + 9] &= ~8;
+
+  const tab = await app.open(`${app.url}#backup`);
+  await restore(tab, zip);
+  await shows(tab, 'are not UTF-8');
+  expect(await storedFiles(tab)).toEqual([]);
+  await click(tab, 'Dziękuję.txt windows-1250');
+  await shows(tab, 'Imported 1 file.');
+  expect(await storedFiles(tab)).toEqual([{ path: '/Dziękuję.txt', size: 1 }]);
+  await tab.reload();
+  await restore(tab, zip);
+  await shows(tab, 'Dziękuję.txt');
+  await click(tab, 'Import with these names');
+  await shows(tab, 'Nothing was missing.');
+});

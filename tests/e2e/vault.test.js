@@ -139,7 +139,7 @@ test.each(['Export a zip', 'Export it still encrypted'])(
     else {
       await shows(tab, /Imported \d+ files/);
       await tab.getByLabel('Zip to import').setInputFiles(zip);
-      await shows(tab, 'exists already');
+      await shows(tab, 'Nothing was missing');
     }
     await shows(tab, 'SECRET.txt');
     expect([await historyOf(tab), app.browser.errors]).toEqual([['SECRET'], []]);

@@ -1,4 +1,4 @@
-import { encryptedFs, exportZip, importZip, memoryFs } from 'cubbyfs/core';
+import { encryptedFs, exportZip, importZip, memoryFs, zipNameEncodings } from 'cubbyfs/core';
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import * as disk from 'node:fs';
@@ -159,26 +159,49 @@ test('the habits of Windows are undone: backslashes and code pages', async (cont
     context,
     `add('d\\\\café.txt'.encode('cp437'), 'x', 0); add(b'empty\\\\', '', 0)`,
   );
-  expect(await imported(zip)).toEqual({ '/d': null, '/d/café.txt': 'x', '/empty': null });
+  expect(await imported(zip, { nameEncoding: 'cp437' })).toEqual({
+    '/d': null,
+    '/d/café.txt': 'x',
+    '/empty': null,
+  });
   // The second byte of this character is a backslash.
   const japanese = pythonZip(context, `add('表.txt'.encode('shift_jis'), 'x', 0)`);
   expect(await imported(japanese, { nameEncoding: 'shift_jis' })).toEqual({ '/表.txt': 'x' });
 });
 
-test('names in another script are detected, or refused with the option to pass', async (context) => {
-  const zipOf = (encoding, names) =>
-    pythonZip(
-      context,
-      names.map((name) => `add('${name}'.encode('${encoding}'), 'x', 0)`).join(';'),
-    );
-  const names = ['会議の記録です.txt', '今日の予定について.txt', '新しいデータの表示.txt'];
-  const all = (list) => Object.fromEntries(list.map((name) => [`/${name}`, 'x']));
-  expect(await imported(zipOf('shift_jis', names))).toEqual(all(names));
-  for (const name of ['資料/表示.txt', '表.txt']) {
-    await expect(imported(zipOf('shift_jis', [name]))).rejects.toThrow(/nameEncoding/);
-  }
-  const western = ['pääsääntö.txt', 'Größenmaßstäbe.txt', 'hétérogénéité.txt'];
-  expect(await imported(zipOf('cp437', western))).toEqual(all(western));
+test.for([
+  ['cp437', 'cp437', 'Größe.txt'],
+  ['windows-1250', 'cp1250', 'Dziękuję.txt'],
+  ['ibm866', 'cp866', 'Отчёт.txt'],
+  ['shift_jis', 'shift_jis', '会議の記録を表示.txt'],
+  ['gb18030', 'gbk', '会议记录.txt'],
+  ['euc-kr', 'cp949', '똠방각하.txt'],
+])(
+  'unmarked names in %s are refused until it is chosen',
+  async ([encoding, codec, name], context) => {
+    const zip = new Blob([
+      pythonZip(context, `add(b'plain', 'x'); add('${name}'.encode('${codec}'), 'x', 0)`),
+    ]);
+    const fs = memoryFs();
+    await expect(importZip(fs, zip)).rejects.toMatchObject({
+      code: 'UNSUPPORTED',
+      message: expect.stringMatching(/not UTF-8.*nameEncoding/),
+    });
+    expect(await treeOf(fs)).toEqual({});
+    expect(await zipNameEncodings(zip)).toContainEqual({ encoding, preview: name });
+    expect(await imported(zip, { nameEncoding: encoding })).toEqual({
+      '/plain': 'x',
+      [`/${name}`]: 'x',
+    });
+  },
+);
+
+test('an encoding that does not fit is refused, and UTF-8 needs no choice', async (context) => {
+  const zip = pythonZip(context, `add('é.txt'.encode('cp1252'), 'x', 0)`);
+  await expect(imported(zip, { nameEncoding: 'gbk' })).rejects.toThrow('are not in gbk');
+  await expect(imported(zip, { nameEncoding: 'klingon' })).rejects.toThrow('nameEncoding must be');
+  const unmarked = pythonZip(context, `add('é.txt'.encode(), 'x')`);
+  expect(await zipNameEncodings(new Blob([unmarked]))).toEqual([]);
 });
 
 test.for(['../x', 'a/../../x', '/x', '..\\x', 'C:\\x', '\\\\host\\x'])(
@@ -238,11 +261,6 @@ test.each([100, 2e6])('a damaged file of %i bytes does not replace a good one', 
 test('an existing file is replaced or passed over only when asked', async () => {
   const zip = await bytesOf(exportZip(await filled({ '/a': 'new', '/b': 'new' }), '/'));
   const fs = await filled({ '/b': 'old' });
-  await expect(importZip(fs, zip, '/')).rejects.toMatchObject({
-    code: 'ALREADY_EXISTS',
-    path: '/b',
-  });
-  expect(await treeOf(fs)).toEqual({ '/b': 'old' });
   expect(await importZip(fs, zip, '/', { skipExisting: true })).toEqual({
     imported: 1,
     skipped: ['/b'],
@@ -304,6 +322,10 @@ test('a vault is backed up still encrypted, and never mixed with another', async
   const restored = encryptedFs(copy);
   await restored.unlock(PASSPHRASE);
   expect(await treeOf(restored)).toEqual(tree);
+
+  await restored.writeFile('/secret', 'newer');
+  await expect(importZip(copy, zip)).rejects.toThrow('cannot be merged');
+  expect(await restored.readText('/secret')).toBe('newer');
 
   const other = memoryFs();
   await vaultsOver(other);

@@ -86,12 +86,3 @@ export async function encode(text: string, encoding: TextEncoding): Promise<Byte
   const advice = `which ${encoding} cannot store. Save as UTF-8 instead.`;
   throw unencodable(text, text.indexOf(misfit), advice);
 }
-
-/** Only the names in a zip are still read with this. */
-export function decodeAs(encoding: TextEncoding, bytes: Uint8Array): string | undefined {
-  try {
-    return new TextDecoder(encoding, { fatal: true, ignoreBOM: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
-}

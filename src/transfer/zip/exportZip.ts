@@ -7,6 +7,7 @@ import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
 import { findWrapper } from '../../wrappers/stack.js';
+import { isSyncNote } from '../../wrappers/syncFiles.js';
 import { ARCHIVE_COMMENT, toExtraField } from './attributes.js';
 import { chooseEntries } from './leftOut.js';
 import { loadZipLibrary } from './library.js';
@@ -49,7 +50,7 @@ async function writeZip(fs: Fs, root: string, options: ExportZipOptions, sink: W
   if (top.kind === 'directory') {
     for await (const entry of fs.walk(root)) {
       throwIfAborted(signal, root);
-      found.push(entry);
+      if (!isSyncNote(entry.path)) found.push(entry);
     }
   }
   const entries = await chooseEntries(fs, root, found, options.onLeftOut);

@@ -1,12 +1,19 @@
 import type { Entry as LibraryEntry, FileEntry } from '@zip.js/zip.js';
-import { checkInteger, checkOptional, invalidArgument } from '../../base/arguments.js';
-import { decodeText, streamOf } from '../../fs/bytes.js';
+import { checkInteger, invalidArgument } from '../../base/arguments.js';
+import { decodeText, isBlob, streamOf } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
 import { FsError, throwIfAborted, toFsError } from '../../base/errors.js';
 import { normalize } from '../../fs/paths.js';
 import { ARCHIVE_COMMENT, fromExtraField, type Attributes } from './attributes.js';
 import { loadZipLibrary } from './library.js';
-import { encodingOfNames } from './nameEncoding.js';
+import {
+  checkNameEncoding,
+  choicesFor,
+  CP437,
+  nameOf,
+  unreadableNames,
+  type NameEncodingChoice,
+} from './nameEncoding.js';
 import { pipeFrom } from './pipe.js';
 
 export interface ReadZipOptions {
@@ -15,8 +22,8 @@ export interface ReadZipOptions {
   /** The most files and folders that it may hold. Default 100,000; `Infinity` lifts the limit. */
   maxEntries?: number | undefined;
   /**
-   * The encoding of names that the zip does not mark as UTF-8, such as `shift_jis` or `gbk`. By
-   * default they are UTF-8 if they can be, code page 437 if they are Western, and else detected.
+   * The encoding of names that the zip does not mark as UTF-8, such as `cp437` or `gbk`.
+   * Without it they must be valid UTF-8, or the import is `UNSUPPORTED`.
    */
   nameEncoding?: string | undefined;
   signal?: AbortSignal | undefined;
@@ -40,16 +47,7 @@ function checkLimit(name: string, value: number) {
   if (value !== Infinity) checkInteger(name, value, 0);
 }
 
-function checkEncoding(label: string | undefined) {
-  checkOptional('nameEncoding', label, 'string');
-  try {
-    if (label !== 'cp437') new TextDecoder(label);
-  } catch {
-    throw invalidArgument('nameEncoding', 'an encoding that TextDecoder knows', label);
-  }
-}
-
-function pathOf({ filename, versionMadeBy }: LibraryEntry): string {
+function pathOf({ versionMadeBy }: LibraryEntry, filename: string): string {
   if (/^([/\\]|[a-z]:[/\\])|(^|[/\\])\.\.([/\\]|$)/i.test(filename)) {
     const message = `The zip holds ${JSON.stringify(filename.slice(0, 200))}, which leads outside the folder that it is unpacked in. Nothing was imported.`;
     throw new FsError('INVALID_PATH', { message });
@@ -58,8 +56,8 @@ function pathOf({ filename, versionMadeBy }: LibraryEntry): string {
   return normalize(isWindows ? filename.replaceAll('\\', '/') : filename);
 }
 
-function kindOf(entry: LibraryEntry): ZipEntry['kind'] {
-  const endsInBackslash = entry.filename.endsWith('\\') && !entry.uncompressedSize;
+function kindOf(entry: LibraryEntry, filename: string): ZipEntry['kind'] {
+  const endsInBackslash = filename.endsWith('\\') && !entry.uncompressedSize;
   if (entry.directory || (endsInBackslash && WINDOWS_HOSTS.includes(entry.versionMadeBy >> 8))) {
     return 'directory';
   }
@@ -108,10 +106,32 @@ function composeNames(entries: ZipEntry[]): ZipEntry[] {
   return countPaths(composed) === countPaths(entries) ? composed : entries;
 }
 
+async function openZip(zip: Blob) {
+  const { BlobReader, ZipReader } = await loadZipLibrary();
+  return new ZipReader(new BlobReader(zip), {
+    useWebWorkers: false,
+    checkCrc32: true,
+    filenameValidation: 'tolerant',
+    filenameEncoding: CP437,
+  });
+}
+
+/**
+ * What to offer a user as `nameEncoding` for this zip, each with a preview of its names. It is
+ * empty if the zip needs none.
+ */
+export async function zipNameEncodings(zip: Blob): Promise<NameEncodingChoice[]> {
+  if (!isBlob(zip)) throw invalidArgument('zip', 'a Blob', zip);
+  const entries = await (await openZip(zip)).getEntries().catch((error: unknown) => {
+    throw damaged(error);
+  });
+  return choicesFor(entries);
+}
+
 /**
  * Lists a zip without unpacking it. A name that climbs out is `INVALID_PATH`, a zip past a limit
  * `TOO_LARGE`, one with a password `UNSUPPORTED`, and anything that is not a whole zip `CORRUPT`.
- * Names in an unclear encoding are `UNSUPPORTED` too, for a caller that `needsNames`.
+ * Names that are not valid in their encoding are `UNSUPPORTED` too, for a caller that `needsNames`.
  */
 export async function readZip(
   zip: Blob,
@@ -121,25 +141,18 @@ export async function readZip(
   const { maxBytes = 4 * 2 ** 30, maxEntries = 100_000, nameEncoding, signal } = options;
   checkLimit('maxBytes', maxBytes);
   checkLimit('maxEntries', maxEntries);
-  checkEncoding(nameEncoding);
+  await checkNameEncoding(nameEncoding);
   throwIfAborted(signal);
-  const { BlobReader, ZipReader } = await loadZipLibrary();
-  const reader = new ZipReader(new BlobReader(zip), {
-    useWebWorkers: false,
-    checkCrc32: true,
-    filenameValidation: 'tolerant',
-    filenameEncoding: nameEncoding,
-  });
-
+  const reader = await openZip(zip);
   const entries: ZipEntry[] = [];
-  const unmarkedNames: Uint8Array[] = [];
   let totalBytes = 0;
   try {
     for await (const entry of reader.getEntriesGenerator()) {
       throwIfAborted(signal);
-      if (!entry.filenameUTF8) unmarkedNames.push(entry.rawFilename);
-      const path = pathOf(entry);
-      const kind = kindOf(entry);
+      const name = await nameOf(entry, nameEncoding);
+      if (name === undefined && needsNames) throw unreadableNames(nameEncoding);
+      const path = pathOf(entry, name ?? entry.filename);
+      const kind = kindOf(entry, name ?? entry.filename);
       if (path === '/' && kind === 'directory') continue;
       if (kind === 'file') checkReadable(entry, path);
       const size = kind === 'file' ? entry.uncompressedSize : 0;
@@ -157,8 +170,6 @@ export async function readZip(
   } catch (error) {
     throw damaged(error);
   }
-  const detected = needsNames && !nameEncoding && (await encodingOfNames(unmarkedNames));
-  if (detected) return readZip(zip, { ...options, nameEncoding: detected });
   if (decodeText(reader.comment) === ARCHIVE_COMMENT) return entries;
   return composeNames(entries.filter(({ path }) => !FINDER_EXTRAS.test(path)));
 }

@@ -10,32 +10,37 @@ import {
 } from '../../fs/bytes.js';
 import { entriesIn } from '../../fs/directories.js';
 import { FsError, throwIfAborted, toFsError } from '../../base/errors.js';
+import { hasSameContent } from '../../fs/content.js';
 import { isWithin, nameOf, normalize, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { checkIncomingKey } from '../../wrappers/encrypted/incomingKey.js';
 import { HEADER_NAME } from '../../wrappers/encrypted/keyFile.js';
 import { whilePlain, type PlainWork } from '../../wrappers/encrypted/plainWork.js';
+import { isSyncNote, SYNC_ROOT } from '../../wrappers/syncFiles.js';
 import { HISTORY_ROOT } from '../../wrappers/versioned/history.js';
+import { cannotMergeEncrypted, isSame, placeForCopy } from './clashes.js';
 import { checkZipArguments, trackProgress, type ZipOptions } from './progress.js';
 import { readZip, type ReadZipOptions, type ZipEntry } from './readZip.js';
 import { inGroups, targetFor, Unpacker } from './Unpacker.js';
-import { ZippedChats } from './ZippedChats.js';
+import { ZippedChats, type MergeConversation } from './ZippedChats.js';
 
 export interface ImportZipOptions extends ReadZipOptions, ZipOptions {
-  /** Replace files that exist. By default one is `ALREADY_EXISTS`, and nothing is imported. */
+  /** Replace files and conversations that exist. By default none is replaced. */
   overwrite?: boolean | undefined;
-  /** Leave files that exist, and import the rest. This resumes an import that was cancelled. */
+  /** Leave files and conversations that exist as they are, with no copy and no merge. */
   skipExisting?: boolean | undefined;
 }
 
 export interface ImportZipResult {
-  /** How many files were written. */
+  /** How many files were written. A conversation that gained messages by a merge counts as one. */
   imported: number;
-  /** Paths that were not written: symbolic links, and files that `skipExisting` left. A chat's list is never among them. */
+  /** Paths that were not written: symbolic links, and files that were left as they are. A chat's list is never among them. */
   skipped: string[];
+  /** The conflict copies that were made, each beside a file that differs. Absent if there are none. */
+  copies?: string[];
 }
 
-type ZipSource = Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array>;
+export type ZipSource = Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array>;
 
 /** A zip's directory is at its end, so a stream is gathered first, in Blobs that may go to disk. */
 async function toBlob(zip: ZipSource, signal: AbortSignal | undefined): Promise<Blob> {
@@ -52,6 +57,8 @@ function place(entries: ZipEntry[], root: string) {
   const links: string[] = [];
   for (const entry of entries) {
     const path = normalize(`${root}/${entry.path}`);
+    // Sync's notes tell what one device had at one time. Anywhere else, they would mislead it.
+    if (isSyncNote(path)) continue;
     if (entry.kind === 'link') links.push(path);
     if (entry.kind === 'file') files.set(path, { ...entry, path });
     let directory = entry.kind === 'directory' ? path : parentOf(path);
@@ -80,6 +87,7 @@ async function unpack(
   entries: ZipEntry[],
   root: string,
   options: ImportZipOptions,
+  merge: MergeConversation,
   { signal, check, allowVault }: PlainWork,
 ): Promise<ImportZipResult> {
   const { overwrite = false, skipExisting = false } = options;
@@ -91,24 +99,42 @@ async function unpack(
     if (isKeyFile(file)) await checkIncomingKey(fs, path, decodeText(await toBytes(file.stream())));
   }
 
-  function takes(path: string): boolean {
-    if (overwrite || skipExisting) return overwrite;
-    const message =
-      'It already exists, so nothing was imported. Import to another folder, or pass overwrite or skipExisting.';
-    throw new FsError('ALREADY_EXISTS', { path, message });
-  }
-
-  const chats = new ZippedChats(fs);
+  const mode = overwrite ? 'overwrite' : skipExisting ? 'skip' : 'merge';
+  const chats = new ZippedChats(fs, mode, merge);
   await chats.find(files);
-  const others = files.filter(
-    ({ path }) => !chats.paths.has(path) && (!existing.has(path) || takes(path)),
-  );
-  const wanted = new Set(others.concat(await chats.plan(existing, takes)));
+  const isEncrypted = files.some(isKeyFile);
+  // The library's own files, such as old versions and drafts, mean nothing under another name.
+  const mayHaveCopy = (path: string) => !path.includes('/.cubby') && !chats.isInSpace(path);
+  const isSynced = overwrite && (await fs.exists(`${SYNC_ROOT}/files`));
+  const others: ZipEntry[] = [];
+  const copies: string[] = [];
+  /** By path, where a file goes before it is replaced. */
+  const asides = new Map<string, string>();
+  for (const file of files) {
+    throwIfAborted(signal);
+    const { path } = file;
+    const old = existing.get(path);
+    if (chats.paths.has(path)) continue;
+    if (!old || overwrite) others.push(file);
+    if (!old || skipExisting || (overwrite && !isSynced) || (await isSame(fs, file, old))) continue;
+    if (isEncrypted && !overwrite) throw cannotMergeEncrypted();
+    if (!mayHaveCopy(path)) continue;
+    // Sync would carry a replacement to every device, so there the newer text is kept beside it.
+    const name = await placeForCopy(fs, path, (copy) =>
+      overwrite ? hasSameContent([fs, old], [fs, copy], signal) : isSame(fs, file, copy),
+    );
+    if (!name) continue;
+    copies.push(name);
+    if (overwrite) asides.set(path, name);
+    else others.push({ ...file, path: name });
+  }
+  const wanted = new Set(others.concat(await chats.plan(existing)));
   const unpacker = new Unpacker(fs, { signal, advance: trackProgress([...wanted], options) });
   const write = (file: ZipEntry) =>
     existing.has(file.path) ? unpacker.replace(file) : unpacker.write(file, overwrite);
 
   await check();
+  for (const [path, aside] of asides) await fs.copy(path, aside);
   for (const directory of directories) {
     throwIfAborted(signal);
     if (!existing.has(directory) && !chats.holds(directory))
@@ -122,25 +148,27 @@ async function unpack(
     ordinary.filter((file) => !isVersion(file)),
     write,
   );
-  await chats.write(unpacker, directories, check);
+  const merged = await chats.write(unpacker, directories, check);
   await check();
   // A vault's key file is written last, because an app treats the storage as a complete, locked
   // vault as soon as that file exists.
   allowVault();
   for (const file of others.filter(isKeyFile)) await write(file);
-  const left = files.filter((file) => !wanted.has(file) && !chats.isOfList(file.path));
-  return { imported: wanted.size, skipped: links.concat(left.map(({ path }) => path)) };
+  const left = files.filter((file) => !wanted.has(file) && chats.isReported(file.path));
+  return {
+    imported: wanted.size + merged,
+    skipped: links.concat(left.map(({ path }) => path)),
+    ...(copies.length > 0 && { copies }),
+  };
 }
 
-/**
- * Unpacks a zip into the directory `path`. Names, limits and clashes are all checked before the
- * first write. Each file is then whole or absent, and so is each of a chat's conversations; a failure or a cancel keeps those already done.
- */
-export async function importZip(
+/** Does the work of `importZip`, which gives it the means to merge conversations. */
+export async function unpackZip(
   fs: Fs,
   zip: ZipSource,
-  path = '/',
-  options: ImportZipOptions = {},
+  path: string,
+  options: ImportZipOptions,
+  merge: MergeConversation,
 ): Promise<ImportZipResult> {
   const { overwrite = false, skipExisting = false, signal } = options;
   try {
@@ -152,7 +180,7 @@ export async function importZip(
     return await whilePlain(fs, signal, async (plain) => {
       const blob = await toBlob(zip, plain.signal);
       const entries = await readZip(blob, { ...options, signal: plain.signal });
-      return unpack(fs, entries, root, options, plain);
+      return unpack(fs, entries, root, options, merge, plain);
     });
   } catch (error) {
     throwIfAborted(signal);
