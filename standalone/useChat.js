@@ -487,6 +487,8 @@ function createChat(namespace, chunkSize, defaultSpace) {
         await nextSeq(tx, root, 0);
         await remove(tx, folder);
         await remove(tx, `${root}/drafts/${nameOf(folder)}.txt`);
+        // This tells the package's sync that the conversation was deleted, and not lost.
+        await remove(tx, `${root}/synced/${nameOf(folder)}`);
       }),
   };
   return { methods, rootOf, reading, editing };

@@ -557,6 +557,8 @@ function createChat(namespace: string, chunkSize: number, defaultSpace: string) 
         await nextSeq(tx, root, 0);
         await remove(tx, folder);
         await remove(tx, `${root}/drafts/${nameOf(folder)}.txt`);
+        // This tells the package's sync that the conversation was deleted, and not lost.
+        await remove(tx, `${root}/synced/${nameOf(folder)}`);
       }),
   };
   return { methods, rootOf, reading, editing };

@@ -60,7 +60,12 @@ export function OwnRemote({ fs }: { fs: Fs }) {
       });
       setError('');
     } catch (cause) {
-      if ((cause as Error).name !== 'AbortError') setError((cause as Error).message);
+      const { name, message } = cause as Error;
+      if (message.includes('unencrypted: true'))
+        setError(
+          'Your data is encrypted here. Give a passphrase, so that it is on the remote too.',
+        );
+      else if (name !== 'AbortError') setError(message);
     }
   }
 

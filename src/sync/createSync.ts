@@ -13,7 +13,7 @@ import { sameJson } from '../base/json.js';
 import { contextOf } from '../chat/context.js';
 import { notify } from '../fs/changes.js';
 import { normalize } from '../fs/paths.js';
-import { storageOf } from '../wrappers/stack.js';
+import { findWrapper, storageOf } from '../wrappers/stack.js';
 import { ChatSource } from './chat/ChatSource.js';
 import { Engine, type RoundOptions } from './engine/Engine.js';
 import { keepRunning } from './engine/keepRunning.js';
@@ -22,7 +22,13 @@ import type { Source } from './engine/source.js';
 import { FileSource } from './files/FileSource.js';
 import type { Sync, SyncOptions, SyncState } from './types.js';
 
-function sourcesOf({ remote, chat, files }: SyncOptions): [Source, ...Source[]] {
+function sourcesOf({
+  remote,
+  chat,
+  files,
+  passphrase,
+  unencrypted,
+}: SyncOptions): [Source, ...Source[]] {
   const context = chat === undefined ? undefined : contextOf(chat);
   const sources: Source[] = context ? [new ChatSource(context)] : [];
   if (files !== undefined) {
@@ -37,6 +43,13 @@ function sourcesOf({ remote, chat, files }: SyncOptions): [Source, ...Source[]] 
   if (!sources.length) throw refuse('There is nothing to sync. Pass chat, files or both.');
   if (sources.some(({ local }) => storageOf(local.fs) === storageOf(remote)))
     throw refuse('The remote must be other storage than the one that is synced.');
+  if (unencrypted && passphrase !== undefined)
+    throw refuse('Pass either passphrase or unencrypted, and not both.');
+  const isEncrypted = passphrase !== undefined || findWrapper(remote, 'vault');
+  if (!isEncrypted && !unencrypted && sources.some(({ local }) => findWrapper(local.fs, 'vault')))
+    throw refuse(
+      'This would put a vault on the remote as plain text. Pass a passphrase to encrypt the remote, or unencrypted: true to allow it.',
+    );
   return sources as [Source, ...Source[]];
 }
 
@@ -55,6 +68,7 @@ export function createSync(options: SyncOptions): Sync {
   checkFs('remote', remote);
   checkOptional('passphrase', passphrase, 'string');
   if (passphrase === '') throw invalidArgument('passphrase', 'text, or left out', passphrase);
+  checkOptional('unencrypted', options.unencrypted, 'boolean');
   checkInteger('intervalMs', intervalMs, 1);
   const sources = sourcesOf(options);
 
@@ -67,7 +81,7 @@ export function createSync(options: SyncOptions): Sync {
     errorCode: null,
   };
   const listeners = new Set<(state: SyncState) => void>();
-  let publish: ((state: SyncState) => void) | undefined;
+  const publishers = new Set<(state: SyncState) => void>();
   let running: AbortController | undefined;
 
   function adopt(next: SyncState) {
@@ -78,7 +92,7 @@ export function createSync(options: SyncOptions): Sync {
   function report(patch: Partial<SyncState>, isForced = false) {
     const next = { ...state, ...patch };
     if (!isForced && sameJson(next, state)) return;
-    publish?.(next);
+    for (const publish of publishers) publish(next);
     adopt(next);
   }
 
@@ -100,10 +114,10 @@ export function createSync(options: SyncOptions): Sync {
         {
           sources,
           intervalMs,
-          run: (signal) => run({ signal }),
+          run,
           getState: () => state,
           adopt,
-          publishTo: (to) => (publish = to),
+          publishTo: (publish) => (publishers.add(publish), () => publishers.delete(publish)),
         },
         running.signal,
       );
@@ -136,5 +150,6 @@ export function createSync(options: SyncOptions): Sync {
       checkChoice(choice, 'apply', 'restore');
       return run({ onLoss: choice });
     },
+    stopWaiting: () => run({ stopsWaiting: true }),
   };
 }

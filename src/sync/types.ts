@@ -5,12 +5,14 @@ import type { Fs } from '../fs/types.js';
 export interface SyncOptions {
   /** Storage that all devices can reach. Sync keeps `packs/` and `blobs/` in it. */
   remote: Fs;
-  /** From `createChat` or `useChat`. All spaces of its namespace are synced. */
+  /** From `createChat` or `useChat`. If it has a `space`, only that is synced. Otherwise all are. */
   chat?: Chat | undefined;
   /** A tree of files. `path` defaults to `/`. */
   files?: { fs: Fs; path?: string | undefined } | undefined;
   /** Encrypts all that goes to the remote. Every device needs the same one. */
   passphrase?: string | undefined;
+  /** Lets a vault be synced with no `passphrase`, which puts it on the remote as plain text. */
+  unencrypted?: boolean | undefined;
   /** The time between rounds after `start`. Default 30,000. */
   intervalMs?: number | undefined;
 }
@@ -30,14 +32,15 @@ export interface SyncResult {
 }
 
 export interface SyncState {
-  status: 'idle' | 'syncing' | 'offline' | 'paused' | 'error';
+  /** `waiting`: something that another device has made is known of, and has not arrived yet. */
+  status: 'idle' | 'syncing' | 'waiting' | 'offline' | 'paused' | 'error';
   /** How many conversations and files have changes that are not uploaded yet. */
   pending: number;
   /** When a round last ended well, in milliseconds since 1970. */
   lastSyncedAt: number | null;
   /** The steps of the running round. `total` may grow. */
   progress: { done: number; total: number } | null;
-  /** Why sync is offline, paused or failing, and what to do. */
+  /** Why sync is waiting, offline, paused or failing, and what to do. */
   error: string | null;
   errorCode: FsErrorCode | null;
 }
@@ -82,4 +85,6 @@ export interface Sync {
   resolve: (id: string, choice: 'restore' | 'discard') => Promise<void>;
   /** After a pause: `apply` deletes the missing data everywhere, and `restore` fetches it back. */
   resume: (choice: 'apply' | 'restore') => Promise<SyncResult>;
+  /** Goes on without what sync is `waiting` for, as when the device that has it is lost. */
+  stopWaiting: () => Promise<SyncResult>;
 }

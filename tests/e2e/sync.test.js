@@ -77,6 +77,12 @@ test('one tab works, both see the state, and the other takes over when it closes
   const first = await open(app.browser, ...how);
   const second = await open(app.browser, ...how);
   const syncedAt = () => second.evaluate(() => window.sync.getState().lastSyncedAt);
+  // The second tab has run one round of its own, to see that it can open the same remote.
+  const waitingTabs = async () =>
+    (await navigator.locks.query()).pending.filter(({ name }) => name.includes('sync-leader'))
+      .length;
+  await expect.poll(() => second.evaluate(waitingTabs)).toBe(1);
+  await second.evaluate(() => (window.listings = 0));
   const before = await syncedAt();
   await add(second, 'one');
   await expect.poll(syncedAt).toBeGreaterThan(before);
@@ -84,6 +90,32 @@ test('one tab works, both see the state, and the other takes over when it closes
   await first.close();
   await expect.poll(() => second.evaluate(() => window.listings)).toBeGreaterThan(0);
   expect(app.browser.errors).toEqual([]);
+});
+
+test('a second tab with a wrong passphrase is refused, and one with another remote syncs with that', async () => {
+  const options = { passphrase: 'right', intervalMs: 3_600_000 };
+  const first = await open(app.browser, 'indexedDb', { name: 'remote' }, options);
+  await add(first, 'one');
+  const wrong = await app.browser.open(app.url);
+  await wrong.evaluate(
+    (how) => window.connect(how),
+    ['indexedDb', { name: 'remote' }, { ...options, passphrase: 'wrong' }],
+  );
+  await shows(wrong, 'Wrong passphrase');
+  await first.evaluate(() => window.sync.run());
+  expect(await wrong.evaluate(() => window.sync.getState().status)).not.toBe('idle');
+
+  const other = await open(app.browser, 'indexedDb', { name: 'other' }, { intervalMs: 3_600_000 });
+  const packs = () =>
+    other.evaluate(
+      async () =>
+        (await window.remote.readdir('/packs').catch(() => [])).filter(({ name }) =>
+          name.endsWith('.pack'),
+        ).length,
+    );
+  await expect.poll(packs).toBe(1);
+  await add(first, 'two');
+  await expect.poll(packs).toBe(2);
 });
 
 test('a WebDAV server that sends no CORS headers is named, with what to check', async () => {

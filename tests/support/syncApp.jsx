@@ -27,11 +27,11 @@ function App({ fs, remote, options }) {
 
 window.connect = async ([kind, remoteOptions, { isVault, ...options } = {}]) => {
   const fs = (window.fs = isVault ? (await vaultsOver(indexedDbFs()))[0] : indexedDbFs());
-  const inner = REMOTES[kind](remoteOptions);
+  const inner = (window.remote = REMOTES[kind](remoteOptions));
   const remote = { ...inner, readdir: (path) => (window.listings++, inner.readdir(path)) };
   createRoot(document.getElementById('root')).render(
     <StrictMode>
-      <App fs={fs} remote={remote} options={options} />
+      <App fs={fs} remote={remote} options={{ unencrypted: isVault, ...options }} />
     </StrictMode>,
   );
 };

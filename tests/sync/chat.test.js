@@ -436,7 +436,7 @@ test('a damaged conversation is reported, and holds up no other', async () => {
 test('the local side may be a vault, which then holds all of sync’s notes', async () => {
   const { a, remote } = await sharing(['SECRET']);
   const inner = memoryFs();
-  const b = device(remote, { fs: (await vaultsOver(inner))[0] });
+  const b = device(remote, { fs: (await vaultsOver(inner))[0], unencrypted: true });
   await b.fs.writeFile('/SECRET.txt', 'SECRET');
   await settle(b, a);
   expect([await b.texts(), await a.fs.readText('/SECRET.txt')]).toEqual([['SECRET'], 'SECRET']);
@@ -495,7 +495,8 @@ test('what another program writes into the chat’s files is synced too', async 
   expect(await b.texts()).toEqual(['ONE', 'by hand']);
   await a.fs.rm('/chat/conv/c', { recursive: true });
   await settle(a, b);
-  expect(await convIds(b)).toEqual([]);
+  // Nothing shows that a user deleted it, so it is fetched back.
+  for (const each of [a, b]) expect(await each.texts()).toEqual(['ONE', 'by hand']);
 });
 
 test('a field that is added while its message is deleted elsewhere is a conflict', async () => {

@@ -1,45 +1,18 @@
-// Devices make random changes while apart, with wrong clocks, crashes, and a remote whose files
-// arrive late or half written. Every text is unique, so each can be accounted for at the end.
-import { createFs, memoryFs } from 'cubbyfs/core';
+// Devices make random changes while apart, with wrong clocks, crashes, a remote whose files arrive
+// late or half written, and the troubles below. Every text is unique, so each can be accounted for.
+import { exportZip, importZip, memoryFs } from 'cubbyfs/core';
+import { createHash } from 'node:crypto';
 import { expect, vi } from 'vitest';
-import { plainDriver } from '../support/plainDriver.js';
+import { pagedDav } from '../support/pagedDav.js';
 import { seededRandom } from '../support/random.js';
-import { device, intercepted, treeOf } from './devices.js';
+import { treeOf } from './devices.js';
+import { mortalDevice } from './mortalDevice.js';
+
+export const TROUBLES = ['writes in mid-round', 'failing writes', 'old zips', 'pages', 'silence'];
 
 const CONVERSATIONS = ['x', 'y', 'timeline'];
 const PATHS = ['/a.txt', '/b.txt', '/d/c.txt', '/d/e/f.txt'];
 const DAY_MS = 86_400_000;
-
-/** A device that can be made to crash: from the chosen storage call on, every call fails. */
-export function mortalDevice(remote, isAtomic, name) {
-  const life = { callsLeft: Infinity };
-  const tick = () => {
-    if (life.callsLeft-- <= 0) throw new Error('Crash');
-  };
-  const driver = plainDriver(name);
-  const dying = (step) => [step, async (...args) => (tick(), driver[step](...args))];
-  const steps = Object.fromEntries(['stat', 'list', 'read', 'write', 'mkdir', 'remove'].map(dying));
-  const fs = isAtomic ? intercepted(memoryFs(), tick) : createFs({ ...driver, ...steps });
-  const self = {
-    remote,
-    isAtomic,
-    restart: () => Object.assign(self, device(intercepted(remote, tick), { fs })),
-    /** Runs a round that crashes after `calls`, and gives whether it did. */
-    async run(options, calls = Infinity) {
-      life.callsLeft = calls;
-      const outcome = await self.sync.run(options).catch((error) => ({ error }));
-      const hasCrashed = life.callsLeft < 0;
-      // What the round had started must die with it.
-      if (hasCrashed) await new Promise((resolve) => setImmediate(resolve));
-      life.callsLeft = Infinity;
-      if (hasCrashed) self.restart();
-      else if (outcome.error) throw outcome.error;
-      else if (self.sync.getState().status === 'paused') return self.sync.resume('apply');
-      return { ...outcome, hasCrashed };
-    },
-  };
-  return self.restart();
-}
 
 export async function messagesOf({ chat }, convId) {
   const { lastId = 0 } = (await chat.getConversationPreview(convId)) ?? {};
@@ -64,7 +37,11 @@ export async function stateOf(each) {
       });
     }
     const { title, pinned, tags, metadata } = summary ?? {};
-    messages.sort((a, b) => a.name.localeCompare(b.name));
+    messages.sort((a, b) =>
+      JSON.stringify([a.name, a.content, a.parent]).localeCompare(
+        JSON.stringify([b.name, b.content, b.parent]),
+      ),
+    );
     state[convId] = summary && {
       title,
       pinned,
@@ -114,7 +91,7 @@ function carrier(remotes, random) {
   };
 }
 
-export async function simulate(seed, steps = 120) {
+export async function simulate(seed, troubles = TROUBLES, steps = 120) {
   const random = seededRandom(seed * 7919);
   const below = (count) => Math.floor(random() * count);
   const pick = (list) => list[below(list.length)];
@@ -124,8 +101,13 @@ export async function simulate(seed, steps = 120) {
     bytes.set(bytes.map(() => randomForIds() * 256));
     return bytes;
   });
+  // Hashing on other threads would end in any order, and a seed would then not repeat its run.
+  const digests = vi
+    .spyOn(crypto.subtle, 'digest')
+    .mockImplementation(async (_, bytes) => createHash('sha256').update(bytes).digest());
   const isCarried = seed % 2 === 1;
-  const shared = memoryFs();
+  const meets = (trouble) => troubles.includes(trouble);
+  const shared = meets('pages') && seed % 4 === 0 ? pagedDav(3)() : memoryFs();
   const devices = Array.from({ length: 3 + (seed % 3) }, (_, at) =>
     Object.assign(mortalDevice(isCarried ? memoryFs() : shared, at !== 1, `${seed}-${at}`), {
       skewMs: pick([0, 0, 365 * DAY_MS, -30 * DAY_MS]),
@@ -141,6 +123,10 @@ export async function simulate(seed, steps = 120) {
   const owed = new Set();
   const deletedNames = new Set();
   const deletedLines = new Set();
+  const deletedConversations = new Set();
+  const zips = [];
+  /** What a zip has brought into a conversation, or into the files, as a user's own wish. */
+  const restored = [];
   let count = 0;
   let time = 1.8e12;
   const fresh = () => `<${count++}>`;
@@ -152,13 +138,13 @@ export async function simulate(seed, steps = 120) {
     if (isSure) deletedNames.add(name);
   };
 
-  async function act(each) {
+  async function act(each, kind = below(20)) {
     const { chat, fs } = each;
     const convId = pick(CONVERSATIONS);
     const all = await messagesOf(each, convId);
     const target = pick(all);
-    const path = pick(PATHS);
-    const kind = below(20);
+    // One file is edited most, so that merges are common.
+    const path = random() < 0.5 ? PATHS[0] : pick(PATHS);
     // Deleting a message also deletes the conflicts that it shows.
     const forgetConflicts = async (messages) => {
       for (const { convId: where, messageId, lost } of await each.sync.conflicts())
@@ -185,6 +171,7 @@ export async function simulate(seed, steps = 120) {
       // Without atomic batches, a crash can leave sync unsure whether a message had been stored.
       for (const message of all) forget(message, each.isAtomic || !each.isUnsure);
       await forgetConflicts(all);
+      deletedConversations.add(convId);
       await chat.deleteConversation(convId);
     } else if (kind < 16 && target) {
       await pick([
@@ -207,16 +194,44 @@ export async function simulate(seed, steps = 120) {
     }
   }
 
-  vi.useFakeTimers({ toFake: ['Date'] });
+  async function zipOrRestore(each) {
+    if (!zips.length || random() < 0.4) {
+      const zip = await new Response(exportZip(each.fs)).blob();
+      return zips.push({ zip, state: await stateOf(each) });
+    }
+    const { zip, state } = pick(zips);
+    restored.push(state);
+    // Before its first round, a device that is told to overwrite has nowhere to fetch anything back from.
+    await importZip(each.fs, zip, '/', { overwrite: !!each.hasSynced && random() < 0.6 });
+  }
+
+  function faultsFor(each) {
+    const calls = (atomic, other) => below(each.isAtomic ? atomic : other);
+    const kind = below(20);
+    if (kind < 5) return { crashAt: calls(120, 500) };
+    if (kind < 8 && meets('failing writes')) {
+      if (random() < 0.3) each.restart();
+      return { [pick(['failAt', 'failAt', 'fullAt'])]: calls(10, 40) };
+    }
+    if (kind < 10 && meets('silence')) return { silentAt: below(8), aborts: random() < 0.5 };
+    if (kind > 16 || !meets('writes in mid-round')) return {};
+    const user = { ...each.otherTab(), isAtomic: each.isAtomic, isUnsure: true };
+    if (kind < 13) return { actAt: below(100), act: () => act(user) };
+    return { actAtContent: below(12), act: () => act(user, 16) };
+  }
+
+  vi.useFakeTimers({ toFake: ['Date', 'performance'] });
   try {
     const turnOf = (each) => (vi.setSystemTime((time += 60_000) + each.skewMs), each);
     for (let step = 0; step < steps; step++) {
       const each = turnOf(pick(devices));
       const kind = below(10);
-      if (kind < 6) await act(each);
+      if (meets('old zips') && random() < 0.06) await zipOrRestore(each);
+      else if (kind < 6) await act(each, kind ? undefined : 16);
       else if (kind < 9) {
-        const crashAt = random() < 0.4 ? below(each.isAtomic ? 120 : 500) : Infinity;
-        each.isUnsure = (await each.run({ compact: random() < 0.2 }, crashAt)).hasCrashed;
+        const { hasFailed } = await each.run({ compact: random() < 0.2 }, faultsFor(each));
+        each.isUnsure = hasFailed;
+        each.hasSynced ||= !hasFailed;
       } else await Promise.all(devices.slice(0, 3).map((one) => one.run({ compact: true })));
       await carry(0.4);
     }
@@ -235,6 +250,11 @@ export async function simulate(seed, steps = 120) {
     const state = await stateOf(devices[0]);
     for (const each of [...devices, newcomer]) {
       expect(await stateOf(each), 'all devices are equal').toEqual(state);
+      expect(each.sync.getState(), 'nothing is left to do').toMatchObject({
+        status: 'idle',
+        error: null,
+        pending: 0,
+      });
       expect((await each.chat.verify()).problems.filter(({ kind }) => kind === 'damaged')).toEqual(
         [],
       );
@@ -244,8 +264,12 @@ export async function simulate(seed, steps = 120) {
       [...owed].filter((text) => !everything.includes(text)),
       'nothing is lost',
     ).toEqual([]);
-    const names = CONVERSATIONS.flatMap(
-      (convId) => state[convId]?.messages.map(({ name }) => name) ?? [],
+    // A zip brings back a conversation that was deleted as a whole, beside what has lived on of it.
+    const mayBeBack = (convId, name) =>
+      deletedConversations.has(convId) &&
+      restored.some((each) => JSON.stringify(each[convId]).includes(name));
+    const names = CONVERSATIONS.flatMap((convId) =>
+      (state[convId]?.messages ?? []).flatMap(({ name }) => (mayBeBack(convId, name) ? [] : name)),
     );
     expect(
       names.filter((name) => deletedNames.has(name)),
@@ -253,7 +277,9 @@ export async function simulate(seed, steps = 120) {
     ).toEqual([]);
     expect(names, 'nothing is doubled').toEqual([...new Set(names)]);
     // A deleted file comes back only with an edit that its deleter had not seen.
-    const files = PATHS.flatMap((path) => state.files[path] ?? []);
+    const files = PATHS.flatMap((path) =>
+      restored.some((each) => path in each.files) ? [] : (state.files[path] ?? []),
+    );
     expect(
       files.filter((text) => text.split('\n').every((line) => deletedLines.has(line))),
       'no deleted file is back',
@@ -261,5 +287,6 @@ export async function simulate(seed, steps = 120) {
   } finally {
     vi.useRealTimers();
     ids.mockRestore();
+    digests.mockRestore();
   }
 }

@@ -2,7 +2,8 @@ import { memoryFs } from 'cubbyfs/core';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Ledger } from '../../src/sync/engine/Ledger.js';
 import { device, settle } from './devices.js';
-import { mortalDevice, simulate, stateOf } from './simulate.js';
+import { mortalDevice } from './mortalDevice.js';
+import { simulate, stateOf } from './simulate.js';
 
 const seeds = Array.from({ length: Number(process.env.SYNC_SEEDS ?? 18) }, (_, at) => at + 1);
 
@@ -32,7 +33,7 @@ test.each(Object.keys(BROKEN_RULES))('the simulation catches a broken rule: %s',
   });
   onTestFinished(() => spy.mockRestore());
   const all = (async () => {
-    for (let seed = 1; seed <= 24; seed++) await simulate(seed);
+    for (let seed = 1; seed <= 24; seed++) await simulate(seed, []);
   })();
   await expect(all).rejects.toThrow(
     /nothing is lost|all devices are equal|nothing deleted is back/,
@@ -59,7 +60,7 @@ test.each([true, false])(
       await b.edit('1', { content: 'by b' }, 'x');
       await b.fs.writeFile('/n', 'file by b');
 
-      ({ hasCrashed } = await b.run({ compact: true }, calls));
+      ({ hasCrashed } = await b.run({ compact: true }, { crashAt: calls }));
       await settle(b, a);
       const state = await stateOf(b);
       expect(await stateOf(a), `after ${calls} calls`).toEqual(state);

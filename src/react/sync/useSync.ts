@@ -4,7 +4,8 @@ import { invalidArgument } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
 import type { Sync, SyncState } from '../../sync/types.js';
 
-export type UseSyncResult = SyncState & Pick<Sync, 'run' | 'conflicts' | 'resolve' | 'resume'>;
+export type UseSyncResult = SyncState &
+  Pick<Sync, 'run' | 'conflicts' | 'resolve' | 'resume' | 'stopWaiting'>;
 
 const IDLE: SyncState = {
   status: 'idle',
@@ -25,6 +26,7 @@ const NO_ACTIONS = {
   conflicts: () => Promise.resolve([]),
   resolve: refuse,
   resume: refuse,
+  stopWaiting: refuse,
 };
 
 /** How many mounted components use each sync. The last to go stops it. */
@@ -50,7 +52,7 @@ export function useSync(sync: Sync | null): UseSyncResult {
     };
   }, [sync]);
   return useMemo(() => {
-    const { run, conflicts, resolve, resume } = sync ?? NO_ACTIONS;
-    return { ...state, run, conflicts, resolve, resume };
+    const { run, conflicts, resolve, resume, stopWaiting } = sync ?? NO_ACTIONS;
+    return { ...state, run, conflicts, resolve, resume, stopWaiting };
   }, [state, sync]);
 }

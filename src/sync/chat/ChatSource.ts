@@ -11,10 +11,10 @@ import type { SyncConflict } from '../types.js';
 import { Application } from './apply.js';
 import { collect, uploadAttachments, withMessages } from './collect.js';
 import { describe, lossesIn, settleLoss } from './conflicts.js';
-import { save, wasDeleted, type Notes, type Visit } from './notes.js';
+import { save, type Notes, type Visit } from './notes.js';
 import { detach, sweep, windBack } from './presence.js';
 import { scan } from './scan.js';
-import { placeOfDoc, Surveyor } from './Surveyor.js';
+import { placeOfDoc, scopeOf, Surveyor } from './Surveyor.js';
 
 /** A conversation that a user changes this often during one visit waits for the next round. */
 const MAX_ATTEMPTS = 8;
@@ -38,7 +38,7 @@ export class ChatSource implements Source {
 
   constructor(context: ChatContext) {
     this.context = context;
-    this.local = new LocalState(context.fs, `chat${context.root}`);
+    this.local = new LocalState(context.fs, `chat${context.root}`, scopeOf(context));
     this.surveyor = new Surveyor(context, this.local);
   }
 
@@ -68,8 +68,8 @@ export class ChatSource implements Source {
       // What cannot be applied now is kept in the ledger, with its values.
       if (!look) visit.ledger = await this.local.reload(doc);
       for (const uid of receive(visit.ledger, incoming)) pulled.add(uid);
-      visit.ledger.head.isWaiting = !look || undefined;
-      if (look) {
+      visit.ledger.head.isWaiting = !look || round.isUploadOnly;
+      if (look && !round.isUploadOnly) {
         const applying = new Application(visit, look.conversation, look.isStreaming).run();
         await applying.catch(async (error: unknown) => {
           if (!hasCode(error, 'CORRUPT', 'TOO_LARGE')) throw error;
@@ -146,6 +146,7 @@ export class ChatSource implements Source {
     for await (const stored of this.local.contested()) {
       if (!lossesIn(stored).some((loss) => loss.id === id)) continue;
       const { doc } = stored.head;
+      await this.surveyor.survey(false);
       // Sync may be paused, and then a missing conversation must not pass for a deleted one.
       this.surveyor.missing.delete(doc);
       await this.visit(doc, [], round);
@@ -171,7 +172,8 @@ export class ChatSource implements Source {
   private async visitOf(doc: string, round: Round, reloads = false): Promise<Visit> {
     const { local } = this;
     const ledger = await (reloads ? local.reload(doc) : local.ledger(doc));
-    return { ...placeOfDoc(this.context, doc), local, ledger, round };
+    const { witnesses } = this.surveyor;
+    return { ...placeOfDoc(this.context, doc), local, ledger, round, witnesses };
   }
 
   private async open({
@@ -207,7 +209,7 @@ export class ChatSource implements Source {
     if (notes.birth !== undefined) {
       const isKnown = found ?? notes.isErasing ?? this.surveyor.missing.has(doc);
       // A loss that began after the survey is left for the next one to judge.
-      if (!isKnown && !(await wasDeleted(space, convId))) return undefined;
+      if (!isKnown && !(await visit.witnesses.wasDeleted(space, convId, notes))) return undefined;
       sweep(ledger);
     }
     return { conversation: undefined, isStreaming: false };

@@ -1,18 +1,25 @@
 // Finds the conversations that may have changed, without reading any message.
 import { hasCode } from '../../base/errors.js';
 import type { ChatContext } from '../../chat/context.js';
+import { digestOf } from '../../chat/format/digest.js';
 import { versionOf } from '../../chat/format/files.js';
 import { chunkPath, decodeName, metaPath } from '../../chat/format/names.js';
 import type { Listed } from '../../chat/format/summary.js';
 import type { Space } from '../../chat/Space.js';
 import { entriesIn } from '../../fs/directories.js';
 import { inGroups } from '../engine/inGroups.js';
-import type { LocalState } from '../engine/LocalState.js';
+import type { LocalState, Scope } from '../engine/LocalState.js';
 import type { Survey } from '../engine/source.js';
-import { wasDeleted, type Notes } from './notes.js';
+import type { Notes } from './notes.js';
 import { changedChunks } from './scan.js';
+import { Witnesses } from './witnesses.js';
 
 const docOf = (space: Space, convId: string) => JSON.stringify([space.name, convId]);
+
+function isDocOf(space: string) {
+  const start = `[${JSON.stringify(space)},`;
+  return (doc: string) => doc.startsWith(start);
+}
 
 export function placeOfDoc(context: ChatContext, doc: string) {
   const [name, convId] = JSON.parse(doc) as [string, string];
@@ -20,11 +27,18 @@ export function placeOfDoc(context: ChatContext, doc: string) {
   return { space, convId, folder: space.folderOf(convId) };
 }
 
+/** A chat that has a `space` syncs only that. */
+export function scopeOf(context: ChatContext): Scope | undefined {
+  const { name } = context.spaceOf();
+  return name ? { name: digestOf(name), has: isDocOf(name) } : undefined;
+}
+
 export class Surveyor {
   /** Conversations that need a visit. `true` is a sure change, and `false` one of an earlier chunk. */
   readonly changed = new Map<string, boolean>();
   /** Conversations that are gone although `deleteConversation` did not run. */
   readonly missing = new Set<string>();
+  readonly witnesses: Witnesses<Notes>;
   /** The docs in each file of the lists at the last survey, by its path. */
   private listFiles = new Map<string, string[]>();
   private readonly seqs = new Map<string, number>();
@@ -34,6 +48,7 @@ export class Surveyor {
   constructor(context: ChatContext, local: LocalState<Notes>) {
     this.context = context;
     this.local = local;
+    this.witnesses = new Witnesses(local);
   }
 
   async survey(isThorough: boolean): Promise<Survey> {
@@ -43,8 +58,14 @@ export class Surveyor {
     const suspects = new Set(isThorough ? present().map(({ doc }) => doc) : missing);
     const listFiles = new Map<string, string[]>();
     missing.clear();
-    for (const space of await this.spaces())
+    for (const space of await this.spaces()) {
+      const isOwn = isDocOf(space.name);
+      await this.witnesses.check(
+        space,
+        present().filter(({ doc }) => isOwn(doc)),
+      );
       await this.readList(space, isThorough, listFiles, suspects);
+    }
     for (const [path, docs] of this.listFiles)
       if (listFiles.get(path) !== docs) for (const doc of docs) suspects.add(doc);
     await inGroups([...suspects], 64, (doc) => this.check(doc, isThorough));
@@ -58,11 +79,13 @@ export class Surveyor {
       docs: [...changed.keys()].sort((a, b) => (seqs.get(b) ?? 0) - (seqs.get(a) ?? 0)),
       pending: pending.size,
       loss: missing.size > total / 2 ? `${missing.size} of ${total} conversations` : undefined,
+      mustRestore: missing.size > 0,
     };
   }
 
   private async spaces(): Promise<Space[]> {
     const { fs, root } = this.context;
+    if (this.local.scope) return [this.context.spaceOf()];
     const names = [''];
     for (const { name, path, kind } of await entriesIn(fs, `${root}/spaces`)) {
       if (kind !== 'directory') continue;
@@ -111,12 +134,8 @@ export class Surveyor {
   private async check(doc: string, isThorough: boolean): Promise<void> {
     const { fs } = this.context;
     const { space, convId, folder } = placeOfDoc(this.context, doc);
-    const {
-      birth,
-      metaVersion,
-      chunkVersions = [],
-      isErasing,
-    } = this.local.heads.get(doc)?.local ?? {};
+    const notes = this.local.heads.get(doc)?.local ?? {};
+    const { birth, metaVersion, chunkVersions = [], isErasing } = notes;
     if (birth === undefined) {
       if (await fs.exists(folder)) this.changed.set(doc, true);
       return;
@@ -128,7 +147,8 @@ export class Surveyor {
           versionOf(fs, path),
         ),
       );
-      if (!meta && !head && !isErasing && !(await wasDeleted(space, convId))) this.missing.add(doc);
+      if (!meta && !head && !isErasing && !(await this.witnesses.wasDeleted(space, convId, notes)))
+        this.missing.add(doc);
       if (meta !== metaVersion || head !== (chunkVersions[last] ?? null) || next)
         this.changed.set(doc, true);
       else if (isThorough && last && (await changedChunks(fs, folder, chunkVersions)).length)

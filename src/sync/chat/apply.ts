@@ -49,6 +49,20 @@ export class Application {
   }
 
   async run(): Promise<void> {
+    await this.apply();
+    const { ledger, round } = this.visit;
+    const missing = [...ledger.unapplied].filter(
+      ({ uid, id, gone, fields }) => uid && !id && !gone && fields.size,
+    );
+    const title = this.conversation?.meta.title;
+    ledger.noteMissing(
+      missing,
+      () => (title ? `“${title}”` : 'a conversation'),
+      round.stopsWaiting,
+    );
+  }
+
+  private async apply(): Promise<void> {
     const { ledger, round } = this.visit;
     const details = ledger.item('');
     const isAlive = (item: Item) => !!item.uid && !item.gone;

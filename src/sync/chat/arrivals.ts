@@ -32,8 +32,10 @@ export function nearestKept({ ledger }: Visit, uid: string | undefined): Item | 
 /** `undefined` if a file has not reached the remote yet. */
 async function fetchAttachments({ space, folder, round }: Visit, { uid, fixed }: Item) {
   const stored: Attachment[] = [];
-  const wanted = fixed?.attachments ?? [];
-  for (const content of wanted) if (!(await round.blobs.has(content))) return undefined;
+  const wanted = [];
+  for (const content of fixed?.attachments ?? [])
+    if (await round.blobs.has(content)) wanted.push(content);
+    else if (!round.stopsWaiting) return undefined;
   try {
     for (const content of wanted) {
       const { name, type, size } = content;
@@ -44,8 +46,8 @@ async function fetchAttachments({ space, folder, round }: Visit, { uid, fixed }:
       stored.push({ name, type, size, path });
     }
   } catch (error) {
-    if (!hasCode(error, 'NOT_FOUND', 'CORRUPT')) throw error;
-    if (error.code === 'CORRUPT') round.problems.push(error);
+    if (!hasCode(error, 'NOT_FOUND', 'CORRUPT', 'QUOTA_EXCEEDED')) throw error;
+    if (error.code !== 'NOT_FOUND') round.problems.push(error);
     return undefined;
   }
   return stored;
@@ -58,7 +60,11 @@ async function lineFor(visit: Visit, item: Item): Promise<Arrival['line']> {
   if (!message) return undefined;
   const $attachments = attachments && (await fetchAttachments(visit, item));
   if (attachments && !$attachments) return void (visit.ledger.head.isWaiting = true);
-  return { ...message, ...(key !== undefined && { key }), ...($attachments && { $attachments }) };
+  return {
+    ...message,
+    ...(key !== undefined && { key }),
+    ...($attachments?.length && { $attachments }),
+  };
 }
 
 /** Gives the items that can be applied, parents first, in batches. Apply each before asking for the next. */

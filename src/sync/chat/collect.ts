@@ -6,6 +6,7 @@ import type { Segment } from '../engine/Remote.js';
 import { hashOf, type Version } from '../engine/versions.js';
 import { fieldsOf } from './messages.js';
 import type { Visit } from './notes.js';
+import { snapshotOf } from './snapshot.js';
 
 const MAX_LINES = 200;
 
@@ -25,12 +26,13 @@ export async function* withMessages(
     const byId = new Map(lines.map((line) => [line.id, line]));
     for (const item of group) {
       const line = byId.get(item.id ?? 0);
-      yield [
-        item,
-        conversation && line && !line.$deleted
-          ? await reader.message(conversation, line)
-          : undefined,
-      ];
+      if (!conversation || !line || line.$deleted) {
+        yield [item, undefined];
+        continue;
+      }
+      const message = await reader.message(conversation, line);
+      const isArriving = line.$reply && message.status === 'streaming';
+      yield [item, isArriving ? await snapshotOf(reader, conversation, line, message) : message];
     }
   }
 }
@@ -77,7 +79,9 @@ export async function collect(
     });
     if (versions.length < all.length && !item.gone) {
       isWhole = false;
-      continue;
+      // An approval goes out at once, and the rest of its reply follows when that has ended.
+      if (message?.status !== 'streaming' || !versions.some(([field]) => field === 'content'))
+        continue;
     }
     await uploadAttachments(visit, item, message);
     records.push(toRecord(item, versions));

@@ -1,19 +1,23 @@
-// What sync notes of a conversation besides its items, and the two small files that it keeps in the chat.
+// What sync notes of a conversation besides its items, and the mark that it keeps in the chat.
 import { hasCode } from '../../base/errors.js';
-import { witnessPath } from '../../chat/format/names.js';
+import { randomId } from '../../base/ids.js';
 import type { Space } from '../../chat/Space.js';
-import { parentOf } from '../../fs/paths.js';
 import type { Operation } from '../../fs/types.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { LocalState } from '../engine/LocalState.js';
 import type { About } from '../engine/Remote.js';
 import type { Round } from '../engine/source.js';
+import type { Witnesses } from './witnesses.js';
 
 export interface Notes {
   /** The `createdAt` of the local conversation that the ledger's ids belong to. Absent if there is none. */
   birth: number | undefined;
   /** The count in the conversation's mark. */
   markCount: number;
+  /** The same in the mark and here for as long as the ledger's ids are those of the conversation. */
+  pairing: string | undefined;
+  /** The space's generation when the witness was written. */
+  generation: number;
   lastId: number;
   /** The versions of `meta.json` and of the chunks, as they were last compared with the ledger. */
   metaVersion: string | null;
@@ -40,6 +44,7 @@ export interface Visit {
   local: LocalState<Notes>;
   ledger: Ledger<Notes>;
   round: Round;
+  witnesses: Witnesses<Notes>;
   /** The witness has been seen or written in this visit. */
   hasWitness?: boolean;
 }
@@ -49,6 +54,7 @@ interface Mark {
   birth: number;
   count: number;
   lastId: number;
+  pairing?: string;
 }
 
 const markPath = (folder: string) => `${folder}/sync/mark.json`;
@@ -59,13 +65,7 @@ export const readMark = ({ space, folder }: Visit): Promise<Mark | undefined> =>
     throw error;
   });
 
-/** Whether `deleteConversation` has run since the conversation was last synced. */
-export async function wasDeleted({ fs, root }: Space, convId: string): Promise<boolean> {
-  const path = witnessPath(root, convId);
-  return !(await fs.exists(path)) && fs.exists(parentOf(path));
-}
-
-/** The operations that store the ledger. The mark goes first, so that it is never behind by accident. */
+/** The operations that store the ledger. The mark is written first, since one that is older than the ledger is taken for a restore. */
 export function saving(visit: Visit): Operation[] {
   const { space, convId, folder, local, ledger } = visit;
   const notes = ledger.head.local;
@@ -73,11 +73,11 @@ export function saving(visit: Visit): Operation[] {
   if (birth === undefined || (!ledger.isTouched && visit.hasWitness))
     return local.operations(ledger);
   const count = (notes.markCount = (notes.markCount ?? 0) + 1);
-  const witness: Operation = { op: 'write', path: witnessPath(space.root, convId), data: '' };
-  const first = visit.hasWitness ? [] : [witness];
+  const first = visit.hasWitness ? [] : visit.witnesses.writes(space, convId, notes);
   visit.hasWitness = true;
-  const data = JSON.stringify({ birth, count, lastId } satisfies Mark);
+  const pairing = (notes.pairing ??= randomId(6));
+  const data = JSON.stringify({ birth, count, lastId, pairing } satisfies Mark);
   return [...first, { op: 'write', path: markPath(folder), data }, ...local.operations(ledger)];
 }
 
-export const save = (visit: Visit): Promise<unknown> => visit.space.fs.batch(saving(visit));
+export const save = (visit: Visit): Promise<void> => visit.local.store(saving(visit));

@@ -4,7 +4,7 @@ import { allVersions, bury, shownOf, winnerOf, type Item } from '../engine/items
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, editsOf, joinClocks } from '../engine/versions.js';
 import { EXISTS } from './details.js';
-import { readMark, wasDeleted, type Notes, type Visit } from './notes.js';
+import { readMark, type Notes, type Visit } from './notes.js';
 
 /** Makes a tombstone of a message that was deleted here. Edits that were never shown here stay. */
 export function noteDeletion(ledger: Ledger, item: Item): void {
@@ -37,7 +37,7 @@ function unmap(ledger: Ledger<Notes>, lastId: number): void {
     ledger.touch(item);
   }
   const blank = { metaVersion: null, chunkVersions: [], openIds: [], intent: undefined };
-  Object.assign(ledger.head.local, blank, { lastId, isErasing: undefined });
+  Object.assign(ledger.head.local, blank, { lastId, isErasing: undefined, pairing: undefined });
 }
 
 /** Notes that the local conversation is no more. */
@@ -76,17 +76,20 @@ export async function attach(visit: Visit, { meta }: Conversation): Promise<bool
   const { birth, markCount = 0, lastId = 0 } = notes;
   const found = await readMark(visit);
   const mark = found?.birth === meta.createdAt ? found : undefined;
-  const isSame = birth === meta.createdAt;
+  // Another device numbers the same messages differently, and so does a conversation made again.
+  const isOther = !!mark && !!notes.pairing && mark.pairing !== notes.pairing;
+  const isSame = birth === meta.createdAt && !isOther;
   notes.isErasing = notes.isErasing && !(isSame && mark) ? true : undefined;
   notes.markCount = Math.max(markCount, mark?.count ?? 0);
-  const isDeleted = birth !== undefined && (await wasDeleted(space, convId));
+  const isDeleted = birth !== undefined && (await visit.witnesses.wasDeleted(space, convId, notes));
   if (isSame && mark && mark.count >= markCount && meta.lastId >= lastId) {
     visit.hasWitness = !isDeleted;
     return false;
   }
-  const isRestored = mark ? mark.count <= markCount : isSame && !isDeleted;
-  if (birth !== undefined && (isRestored || mark))
-    await windBack(visit, isSame ? Math.min(mark?.lastId ?? 0, meta.lastId) : 0);
+  // What the ledger knows is deleted everywhere only if a user is known to have deleted it.
+  const isLost = birth !== undefined && (!!mark || !isDeleted);
+  const isRestored = mark ? isOther || mark.count <= markCount : isLost;
+  if (isLost) await windBack(visit, isSame ? Math.min(mark?.lastId ?? 0, meta.lastId) : 0);
   else if (birth !== undefined) sweep(ledger);
   Object.assign(notes, { birth: meta.createdAt, isErased: undefined });
   const details = ledger.item('');

@@ -5,6 +5,7 @@ import type { Conversation } from '../../chat/format/conversation.js';
 import { readFingerprints } from '../../chat/format/fingerprints.js';
 import type { Line } from '../../chat/format/line.js';
 import { chunkIndexOf, type Meta } from '../../chat/format/meta.js';
+import { isCall } from '../../chat/format/parts.js';
 import { isLive, parentOf } from '../../chat/format/tree.js';
 import type { Message } from '../../chat/types.js';
 import { entriesIn } from '../../fs/directories.js';
@@ -16,6 +17,7 @@ import { EXISTS, observeDetails } from './details.js';
 import { dropValues, fieldsOf, printOf, uidFor } from './messages.js';
 import type { Visit } from './notes.js';
 import { attach, forgetFields, noteDeletion } from './presence.js';
+import { snapshotOf } from './snapshot.js';
 
 /** The indexes of the chunks whose versions are not the known ones. */
 export async function changedChunks(fs: Fs, folder: string, known: (string | null)[] = []) {
@@ -53,6 +55,7 @@ class Scan {
     const message = await space.reader.message(this.conversation, line);
     const isArriving = !!line.$reply && message.status === 'streaming';
     this.isStreaming ||= isArriving;
+    if (isArriving && known && !known.gone) await this.lookAtCalls(line, message, known);
     const waits =
       isArriving || (line.$reply && !known && !hasChild(this.conversation.meta, line.id));
     const item = waits ? undefined : (known ?? (await this.identify(line, message)));
@@ -71,6 +74,13 @@ class Scan {
     if (!item.shown || item.gone || staleFields(item).length) return;
     dropValues(item);
     ledger.settle(item);
+  }
+
+  private async lookAtCalls(line: Line, message: Message, item: Item): Promise<void> {
+    if (!message.parts?.some(isCall)) return;
+    const { ledger, space } = this.visit;
+    const snapshot = await snapshotOf(space.reader, this.conversation, line, message);
+    ledger.observe(item, 'content', { hash: hashOf('content', fieldsOf(snapshot).get('content')) });
   }
 
   private async firstFingerprint(id: number): Promise<string | undefined> {

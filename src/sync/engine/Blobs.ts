@@ -2,7 +2,6 @@
 // memory holds one piece, an upload goes on where it stopped, and equal pieces are sent once.
 import { FsError, hasCode, ifFound, throwIfAborted } from '../../base/errors.js';
 import { streamOf } from '../../fs/bytes.js';
-import { entriesIn } from '../../fs/directories.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import type { Fs } from '../../fs/types.js';
 import type { Content } from './items.js';
@@ -33,14 +32,16 @@ export class Blobs {
 
   /** The size of each blob, by name. One listing costs less than a request for each. */
   sizes(): Promise<Map<string, number>> {
-    return (this.listing ??= entriesIn(this.remote.fs, this.folder).then(
-      (entries) =>
-        new Map(
-          entries
-            .filter(({ name }) => /^[\da-f]{32}$/.test(name))
-            .map(({ name, size }) => [name, size]),
-        ),
-    ));
+    return (this.listing ??= this.remote.files
+      .list(this.folder)
+      .then(
+        (entries) =>
+          new Map(
+            entries
+              .filter(({ name }) => /^[\da-f]{32}$/.test(name))
+              .map(({ name, size }) => [name, size]),
+          ),
+      ));
   }
 
   /** The names that a piece may have: one for each key. */
@@ -78,7 +79,7 @@ export class Blobs {
       });
       if (!bytes || (await hashBytes(bytes)) !== hash) return false;
       const [name, sealed] = [await key.blobName(hash), await key.seal(bytes, hash)];
-      await this.remote.fs.writeFile(`${this.folder}/${name}`, sealed, { signal: this.signal });
+      await this.remote.files.write(`${this.folder}/${name}`, sealed);
       (await this.sizes()).set(name, sealed.length);
     }
     return true;
@@ -96,10 +97,10 @@ export class Blobs {
   }
 
   /** The bytes of a piece whose size is not known, if the remote still has it. */
-  async readIfKept(hash: string): Promise<Bytes | undefined> {
+  async readIfKept(hash: string, maxBytes: number): Promise<Bytes | undefined> {
     for (const key of this.remote.keyring.keys) {
       const stored = await ifFound(
-        this.remote.fs.readFile(`${this.folder}/${await key.blobName(hash)}`),
+        this.remote.files.read(`${this.folder}/${await key.blobName(hash)}`, maxBytes),
       );
       const bytes = stored && (await this.check(key, stored, hash));
       if (bytes) return bytes;
@@ -108,8 +109,7 @@ export class Blobs {
   }
 
   async remove(name: string): Promise<void> {
-    if ((await this.sizes()).delete(name))
-      await this.remote.fs.rm(`${this.folder}/${name}`, { force: true });
+    if ((await this.sizes()).delete(name)) await this.remote.files.remove(`${this.folder}/${name}`);
   }
 
   private async find(content: Content, index: number) {
@@ -131,7 +131,7 @@ export class Blobs {
     throwIfAborted(this.signal);
     const found = await this.find(content, index);
     if (!found) throw new FsError('NOT_FOUND');
-    const stored = await this.remote.fs.readFile(found.path);
+    const stored = await this.remote.files.read(found.path, sizeOfPiece(content, index));
     const bytes = await this.check(found.key, stored, content.blobs[index] as string);
     if (bytes) return bytes;
     const message =

@@ -5,6 +5,7 @@ import { createPacer } from '../../base/pacer.js';
 import type { SyncResult, SyncRunOptions, SyncState } from '../types.js';
 import { Blobs } from './Blobs.js';
 import { audit, pull, push } from './exchange.js';
+import { describeMissing } from './missing.js';
 import { planCompaction } from './planCompaction.js';
 import type { Remote } from './Remote.js';
 import type { Round, Source } from './source.js';
@@ -15,15 +16,31 @@ const THOROUGH_EVERY_MS = 600_000;
 export interface RoundOptions extends SyncRunOptions {
   /** What to do about data that is missing. Without it, a large loss pauses sync. */
   onLoss?: 'apply' | 'restore' | undefined;
+  stopsWaiting?: boolean | undefined;
+  /** Gets the remote's name, if the round has opened it with no failure. */
+  onIdentified?: ((id: string) => void) | undefined;
 }
 
+const IDLE = { status: 'idle', error: null, errorCode: null } as const;
 const inTurn = /* @__PURE__ */ createQueue();
+
+/** As `withLock`, among the syncs of this thread. */
+function waitForTurn(id: string, work: () => Promise<void>, signal: AbortSignal | undefined) {
+  return new Promise<void>((resolve, reject) => {
+    const onAbort = () => reject(new FsError('ABORTED'));
+    signal?.addEventListener('abort', onAbort);
+    inTurn(id, () => (signal?.removeEventListener('abort', onAbort), work())).then(resolve, reject);
+  });
+}
 
 export class Engine {
   private readonly remote: Remote;
   private readonly sources: [Source, ...Source[]];
   private readonly report: (state: Partial<SyncState>) => void;
   private thoroughAt = 0;
+  /** How the last round ended, which an aborted round goes back to. */
+  private outcome: Partial<SyncState> = IDLE;
+  private readonly uploadedWhileFull = new Set<string>();
 
   constructor(remote: Remote, sources: [Source, ...Source[]], report: Engine['report']) {
     this.remote = remote;
@@ -32,61 +49,31 @@ export class Engine {
   }
 
   async run(options: RoundOptions): Promise<SyncResult> {
+    const { signal } = options;
     const result = { pushed: 0, pulled: 0, conflicts: 0 };
-    let isReached = true;
+    let isWorking = false;
     try {
-      await this.locked(
-        options.signal,
-        async (isKnown) => {
-          const problems: FsError[] = [];
-          const isThorough = !isKnown || Math.abs(Date.now() - this.thoroughAt) > THOROUGH_EVERY_MS;
-          const surveys = await this.survey(isThorough, options.onLoss);
-          if (!surveys) return;
-          this.report({ status: 'syncing' });
-          const { state } = this.sources[0].local;
-          const keys = { ...state.keys };
-          await this.remote.open(keys).catch((error: unknown) => {
-            isReached = false;
+      await this.locked(signal, () => {
+        isWorking = true;
+        return this.opened((isKnown) => this.round(isKnown, options, result)).catch(
+          async (error: unknown) => {
+            if (hasCode(error, 'QUOTA_EXCEEDED')) await this.uploadOnly(options);
             throw error;
-          });
-          state.keys = keys;
-          const roundOf = this.rounds(options.signal, result, problems);
-          for (const [source, docs] of surveys)
-            await this.exchange(source, roundOf(source), docs, isThorough, options);
-          if (isThorough) this.thoroughAt = Date.now();
-          const lastSyncedAt = problems.length
-            ? state.lastSyncedAt
-            : (state.lastSyncedAt = Date.now());
-          for (const { local } of this.sources) await local.renewWriter();
-          const unsent = this.sources.flatMap(({ local }) =>
-            [...local.unfinished].filter((doc) => local.heads.get(doc)?.hasUnsent),
-          );
-          this.report({ pending: unsent.length, lastSyncedAt: lastSyncedAt ?? null });
-          if (problems[0]) throw problems[0];
-          this.report({ status: 'idle', progress: null, error: null, errorCode: null });
-        },
-        () => isReached,
-      );
+          },
+        );
+      });
       return result;
     } catch (cause) {
-      const error = options.signal?.aborted ? new FsError('ABORTED', { cause }) : toFsError(cause);
-      const isOffline =
-        (globalThis as { navigator?: Navigator }).navigator?.onLine === false
-          ? hasCode(error, 'NO_ACCESS', 'UNKNOWN')
-          : !isReached && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
-      // Which of its files an unreachable remote was asked for is of no use to the user.
-      const hasNoAccess = !isReached && hasCode(error, 'NO_ACCESS', 'UNKNOWN', 'PERMISSION_DENIED');
-      const sentence = hasNoAccess ? withoutPath(error) : error.message;
-      const failure = { error: sentence, errorCode: error.code };
-      if (error.code === 'ABORTED') this.report({ status: 'idle', progress: null });
-      else this.report({ status: isOffline ? 'offline' : 'error', progress: null, ...failure });
+      const error = signal?.aborted ? new FsError('ABORTED', { cause }) : toFsError(cause);
+      if (error.code !== 'ABORTED') this.fail(error, isWorking && this.remote.files.hasFailed);
+      else if (isWorking) this.end(this.waiting() ?? this.outcome);
       throw error;
     }
   }
 
   async resolve(id: string, choice: 'restore' | 'discard'): Promise<void> {
-    await this.locked(undefined, async () => {
-      const roundOf = this.rounds(undefined, { pushed: 0, pulled: 0, conflicts: 0 }, []);
+    const settle = async () => {
+      const roundOf = this.rounds({}, { pushed: 0, pulled: 0, conflicts: 0 }, []);
       for (const source of this.sources) {
         if (!(await source.resolve(id, choice, roundOf(source)))) continue;
         await source.local.renewWriter();
@@ -94,38 +81,130 @@ export class Engine {
       }
       const message = 'There is no such conflict. It may have been settled on another device.';
       throw new FsError('NOT_FOUND', { message });
-    }).catch((error: unknown) => Promise.reject(toFsError(error)));
+    };
+    await this.locked(undefined, () => this.opened(settle)).catch((error: unknown) =>
+      Promise.reject(toFsError(error)),
+    );
   }
 
-  /** `work` is told whether memory still agrees with storage. A failure that `mayHaveWritten` ends that. */
-  private async locked(
-    signal: AbortSignal | undefined,
-    work: (isKnown: boolean) => Promise<void>,
-    mayHaveWritten = () => true,
-  ): Promise<void> {
-    const { sources } = this;
+  private async round(isKnown: boolean, options: RoundOptions, result: SyncResult) {
+    const { remote, sources } = this;
+    const problems: FsError[] = [];
+    const isThorough = !isKnown || Math.abs(Date.now() - this.thoroughAt) > THOROUGH_EVERY_MS;
+    const surveys = await this.survey(isThorough, options.onLoss);
+    if (!surveys) return;
+    const { state } = sources[0].local;
+    const keys = { ...state.keys };
+    // Nothing in memory is ahead of storage yet, so being offline does not cost a full survey.
+    const failure = await remote.open(keys).catch(toFsError);
+    if (failure) return failure;
+    state.keys = keys;
+    const roundOf = this.rounds(options, result, problems);
+    const jobs = [...surveys].map(([source, docs]) => ({ source, docs, round: roundOf(source) }));
+    // All is fetched before anything is sent, so that a full remote holds up no arrival.
+    const hasLostPacks = new Set<Source>();
+    for (const { source, round } of jobs) {
+      if (await pull(source, round)) hasLostPacks.add(source);
+      if (source.local.state.needsAudit) await audit(source, round);
+    }
+    for (const { source, docs, round } of jobs)
+      await this.send(source, round, docs, isThorough || hasLostPacks.has(source), options);
+    if (isThorough) this.thoroughAt = Date.now();
+    const waiting = this.waiting();
+    if (!problems.length && !waiting) state.lastSyncedAt = Date.now();
+    for (const { local } of sources) await local.renewWriter();
+    const unsent = sources.flatMap(({ local }) =>
+      [...local.unfinished].filter((doc) => local.heads.get(doc)?.hasUnsent),
+    );
+    const counts = { pending: unsent.length, lastSyncedAt: state.lastSyncedAt ?? null };
+    this.uploadedWhileFull.clear();
+    if (problems[0]) throw (this.report(counts), problems[0]);
+    options.onIdentified?.(await remote.identify());
+    this.end(waiting ?? IDLE, counts);
+    return undefined;
+  }
+
+  /** Sends this device's changes after a round that ran out of space. */
+  private async uploadOnly(options: RoundOptions): Promise<void> {
+    const { sources, remote } = this;
+    for (const { local } of sources) local.whenFull = 'go on';
+    try {
+      const { uploadOnly } = await import('./uploadOnly.js');
+      await this.opened(async () => {
+        const surveys = await this.survey(true, options.onLoss);
+        await remote.open({ ...sources[0].local.state.keys });
+        const roundOf = this.rounds(options, { pushed: 0, pulled: 0, conflicts: 0 }, []);
+        for (const [source, docs] of surveys ?? [])
+          await uploadOnly(source, roundOf(source), docs, this.uploadedWhileFull);
+      });
+    } catch {
+      // The caller reports the lack of space, which is what the user must see to.
+    }
+    for (const { local } of sources) {
+      local.whenFull = 'fail';
+      local.forget();
+    }
+  }
+
+  private waiting(): Partial<SyncState> | undefined {
+    const error = describeMissing(this.sources, this.remote);
+    return error ? { status: 'waiting', error, errorCode: 'NOT_FOUND' } : undefined;
+  }
+
+  private end(outcome: Partial<SyncState>, counts?: Partial<SyncState>): void {
+    this.outcome = outcome;
+    this.report({ ...outcome, ...counts, progress: null });
+  }
+
+  private fail(error: FsError, isOfRemote: boolean): void {
+    const isOnline = (globalThis as { navigator?: Navigator }).navigator?.onLine !== false;
+    const isOffline = (isOfRemote || !isOnline) && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
+    this.end({
+      status: isOffline ? 'offline' : 'error',
+      // Which of its files an unreachable remote was asked for is of no use to the user.
+      error: isOfRemote ? withoutPath(error) : error.message,
+      errorCode: error.code,
+    });
+  }
+
+  /** Runs `work` alone among all tabs. */
+  private locked(signal: AbortSignal | undefined, work: () => Promise<void>): Promise<void> {
     const take = async ([source, ...rest]: Source[]): Promise<void> => {
       throwIfAborted(signal);
-      if (source) {
-        const { id } = await source.local.peek();
-        const next = () => take(rest);
-        return webLocks()
-          ? withLock(`sync:${id}`, next, 'exclusive', {
-              isKept: true,
-              signal: signal ?? new AbortController().signal,
-            })
-          : inTurn(id, next);
+      if (!source) {
+        Object.assign(this.remote.files, { signal, hasFailed: false });
+        return work();
       }
-      try {
-        const known = await Promise.all(sources.map(({ local }) => local.open()));
-        if (known.includes(false)) this.thoroughAt = 0;
-        await work(!known.includes(false));
-      } catch (error) {
-        if (mayHaveWritten()) for (const { local } of sources) local.forget();
-        throw error;
-      }
+      const { id } = await source.local.peek();
+      const next = () => take(rest);
+      return webLocks()
+        ? withLock(`sync:${id}`, next, 'exclusive', {
+            isKept: true,
+            signal: signal ?? new AbortController().signal,
+          })
+        : waitForTurn(id, next, signal);
     };
-    return take(sources);
+    return take(this.sources);
+  }
+
+  /**
+   * `work` is told whether memory still agrees with storage. If it throws, memory is dropped. An
+   * error that it returns is thrown with memory kept.
+   */
+  private async opened(work: (isKnown: boolean) => Promise<FsError | void>): Promise<void> {
+    const { sources } = this;
+    let failure;
+    try {
+      let isKnown = true;
+      // One at a time, since a source that was still opening would undo the `forget` below.
+      for (const { local } of sources) isKnown = (await local.open()) && isKnown;
+      if (!isKnown) this.thoroughAt = 0;
+      failure = await work(isKnown);
+    } catch (error) {
+      for (const { local } of sources) local.forget();
+      throw error;
+    }
+    if (failure) throw failure;
   }
 
   /** The docs of each source that need a visit, or `undefined` if sync must pause. */
@@ -135,7 +214,7 @@ export class Engine {
     let pending = 0;
     for (const source of this.sources) {
       let survey = await source.survey(isThorough);
-      if (survey.loss && onLoss === 'restore') {
+      while (survey.loss ? onLoss === 'restore' : survey.mustRestore) {
         await source.restoreMissing();
         survey = await source.survey(true);
       }
@@ -143,14 +222,14 @@ export class Engine {
       surveys.set(source, survey.docs);
       pending += survey.pending;
     }
-    this.report({ pending, lastSyncedAt: this.sources[0].local.state.lastSyncedAt ?? null });
-    if (!losses.length) return surveys;
+    const counts = { pending, lastSyncedAt: this.sources[0].local.state.lastSyncedAt ?? null };
+    if (!losses.length) return (this.report({ ...counts, status: 'syncing' }), surveys);
     const error = `${losses.join(' and ')} are missing from this device. Restore them from the remote, or delete them on every device.`;
-    this.report({ status: 'paused', progress: null, error, errorCode: 'NOT_FOUND' });
+    this.end({ status: 'paused', error, errorCode: 'NOT_FOUND' }, counts);
     return undefined;
   }
 
-  private rounds(signal: AbortSignal | undefined, result: SyncResult, problems: FsError[]) {
+  private rounds({ signal, stopsWaiting }: RoundOptions, result: SyncResult, problems: FsError[]) {
     const { remote } = this;
     const pace = createPacer(signal);
     const progress = { done: 0, total: 0 };
@@ -168,20 +247,19 @@ export class Engine {
       pace,
       result,
       problems,
+      stopsWaiting,
       advance,
     });
   }
 
-  private async exchange(
+  private async send(
     source: Source,
     round: Round,
     docs: string[],
-    isThorough: boolean,
+    checksBlobs: boolean,
     options: RoundOptions,
   ) {
     const { local } = source;
-    const hasLostPacks = await pull(source, round);
-    if (local.state.needsAudit) await audit(source, round);
     await push(source, round, docs);
     // The visits have found a conversation that was repaired or restored, and must be fetched again.
     if (local.state.needsAudit) {
@@ -190,7 +268,7 @@ export class Engine {
     }
     const plan = !round.problems.length && planCompaction(source, round, !!options.compact);
     if (plan) await (await import('./compact.js')).compact(source, round, plan);
-    if (hasLostPacks || isThorough)
+    if (checksBlobs)
       for (const { doc, hasBlobs } of [...local.heads.values()])
         if (hasBlobs) await source.replenish(doc, round);
   }

@@ -2,8 +2,10 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
 import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
+import { decodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
-import type { Entry, Fs } from '../../fs/types.js';
+import type { Entry } from '../../fs/types.js';
+import type { RemoteFiles } from './RemoteFiles.js';
 import type { Key } from './sealing.js';
 
 export const REMOTE_FORMAT = 1;
@@ -37,11 +39,11 @@ export class Keyring {
   keys: Key[] = [];
   /** By id. `null` is a key that the passphrase does not open. */
   readonly opened = new Map<string, Key | null>();
-  private readonly fs: Fs;
+  private readonly files: RemoteFiles;
   private readonly passphrase: string | undefined;
 
-  constructor(fs: Fs, passphrase: string | undefined) {
-    this.fs = fs;
+  constructor(files: RemoteFiles, passphrase: string | undefined) {
+    this.files = files;
     this.passphrase = passphrase;
   }
 
@@ -50,7 +52,7 @@ export class Keyring {
    * device's copies of the key files, and gains those that are new.
    */
   async open(listing: Entry[], used: string[], copies: Record<string, string>): Promise<void> {
-    const { fs, passphrase } = this;
+    const { files, passphrase } = this;
     const pathOf = (id: string) => `/packs/format-${REMOTE_FORMAT}-${id}.json`;
     const sizes = new Map<string, number>();
     for (const { name, path, size } of listing) {
@@ -63,7 +65,7 @@ export class Keyring {
       if (ids.some((id) => id !== PLAIN))
         throw locked('The remote is encrypted. Give its passphrase.');
       if (!sizes.size)
-        await fs.writeJson(pathOf(PLAIN), { format: REMOTE_FORMAT }).catch(explainMissing);
+        await files.write(pathOf(PLAIN), `{"format":${REMOTE_FORMAT}}`).catch(explainMissing);
       this.keys = [NO_KEY];
       return;
     }
@@ -76,9 +78,9 @@ export class Keyring {
     for (const id of ids) {
       const copy = copies[id];
       if (copy && (sizes.get(id) ?? 0) < copy.length)
-        await fs.writeFile(pathOf(id), copy).catch(explainMissing);
+        await files.write(pathOf(id), copy).catch(explainMissing);
       if (copy && this.opened.has(id)) continue;
-      const text = copy ?? (await ifFound(fs.readText(pathOf(id))));
+      const text = copy ?? (await ifFound(files.read(pathOf(id), 0).then(decodeText)));
       const key = this.opened.has(id)
         ? this.opened.get(id)
         : text
@@ -97,7 +99,7 @@ export class Keyring {
       throw new FsError('NOT_FOUND', { path: pathOf(used[0] as string), message });
     }
     const { key, text } = await makeKey(passphrase);
-    await fs.writeFile(pathOf(key.id), text).catch(explainMissing);
+    await files.write(pathOf(key.id), text).catch(explainMissing);
     copies[key.id] = text;
     this.keys = [key];
     this.opened.set(key.id, key);

@@ -22,6 +22,8 @@ export interface Head<Local> {
   hasUnsent?: boolean | undefined;
   /** Something that has arrived could not be applied yet, so the next round tries again. */
   isWaiting?: boolean | undefined;
+  /** Names, for the user, something that is known to exist and has not reached this device. */
+  missing?: string | undefined;
   hasBlobs?: boolean | undefined;
   /** Something was replaced or deleted, and the remote may still hold its text. */
   hasErased?: boolean | undefined;
@@ -154,6 +156,14 @@ export class Ledger<Local = unknown> {
   settle(item: Item): void {
     item.shown = undefined;
     this.touch(item);
+  }
+
+  /** Notes the items that are known and could not be stored here. `nameOf` tells the user of one. */
+  noteMissing(items: Item[], nameOf: (item: Item) => string, stopsWaiting = false): void {
+    for (const item of stopsWaiting ? items : [])
+      this.touch(Object.assign(item, { isGivenUp: true }));
+    const first = items.find(({ isGivenUp }) => !isGivenUp);
+    this.head.missing = first && nameOf(first);
   }
 
   /** Notes that all changes up to `count` are on the remote. */

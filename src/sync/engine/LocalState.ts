@@ -12,12 +12,8 @@ import { Chains } from './versions.js';
 
 const FORMAT = 1;
 
+/** How far a sync has got with its remote. */
 export interface State {
-  format: number;
-  /** Names the locks and the channel that the tabs of this storage share. */
-  id: string;
-  /** Changes whenever another program begins to write, which makes what is in memory stale. */
-  writer?: string;
   /** The packs that have been read or written here, each with short digests of its docs. */
   packs: Record<string, string>;
   /** The remote's format files, so that they can be put back. */
@@ -30,6 +26,27 @@ export interface State {
   /** The size of all packs when they were last free of repeats. */
   compactBytes?: number;
   lastSyncedAt?: number;
+  /** The blobs that the remote holds for spaces which are not synced here, and so must keep. */
+  foreignBlobs?: string[];
+}
+
+/** `state.json`. Its own `State` is that of a sync of all docs. */
+interface StateFile extends State {
+  format: number;
+  /** Names the locks and the channel that the tabs of this storage share. */
+  id: string;
+  /** Changes whenever another program begins to write, which makes what is in memory stale. */
+  writer?: string;
+  /** The state of each sync that has a scope, by the scope's name. */
+  scopes?: Record<string, State>;
+  /** Whether the last sync had a scope. It is absent in what release 0.2.0 stored. */
+  wasScoped?: boolean;
+}
+
+/** The docs that a sync is limited to. */
+export interface Scope {
+  name: string;
+  has(doc: string): boolean;
 }
 
 const write = (path: string, value: unknown): Operation => ({
@@ -41,7 +58,13 @@ const write = (path: string, value: unknown): Operation => ({
 export class LocalState<Local = unknown> {
   readonly fs: Fs;
   readonly root: string;
-  state: State = { format: FORMAT, id: '', packs: {} };
+  readonly scope: Scope | undefined;
+  state: State = { packs: {} };
+  /**
+   * Lets a round go on when the device is full. From the first write that does not fit, all are
+   * left out, so that storage holds what a crash at that moment would have left.
+   */
+  whenFull: 'fail' | 'go on' | 'gone on' = 'fail';
   /** By doc. */
   readonly heads = new Map<string, Head<Local>>();
   /** The docs that have something to upload or to apply. */
@@ -50,42 +73,71 @@ export class LocalState<Local = unknown> {
   /** By doc, the writes of heads that `saveState` will make. */
   private readonly laterWrites = new Map<string, Operation>();
   private readonly chains = new Chains();
+  private file: StateFile = { format: FORMAT, id: '', packs: {} };
   private writer: string | undefined;
   private savedState = '';
 
-  constructor(fs: Fs, name: string) {
+  constructor(fs: Fs, name: string, scope?: Scope) {
     this.fs = fs;
+    this.scope = scope;
     this.root = `${SYNC_ROOT}/${name}`;
   }
 
   /** The stored state, which is made if there is none. It needs no lock. */
-  async peek(): Promise<State> {
+  async peek(): Promise<StateFile> {
     const path = `${this.root}/state.json`;
-    const state = await ifFound(this.read<State>(path));
+    const state = await ifFound(this.read<StateFile>(path));
     if (state && state.format > FORMAT) throw newerFormat(path);
     if (state) return state;
+    const first = { format: FORMAT, id: randomId(), packs: {}, wasScoped: !!this.scope };
     await this.fs
-      .writeJson(path, { format: FORMAT, id: randomId(), packs: {} }, { ifVersion: null })
+      .writeJson(path, first, { ifVersion: null })
       .catch((error: unknown) => hasCode(error, 'CONFLICT') || Promise.reject(error as Error));
     return this.peek();
   }
 
   /** Begins a turn under the lock, and gives whether what was in memory still holds. */
   async open(): Promise<boolean> {
-    this.state = await this.peek();
-    this.savedState = JSON.stringify(this.state);
-    if (this.writer && this.state.writer === this.writer) return true;
+    const { scope } = this;
+    const file = (this.file = await this.peek());
+    this.savedState = JSON.stringify(file);
+    this.state = scope ? ((file.scopes ??= {})[scope.name] ??= { packs: {} }) : file;
+    // Release 0.2.0 could forget what it had read. And a sync with a scope shares its ledgers with
+    // one that has none, which may have sent their changes to another remote.
+    if (file.wasScoped !== !!scope)
+      for (const state of [file, ...Object.values(file.scopes ?? {})]) state.needsAudit = true;
+    file.wasScoped = !!scope;
+    if (this.writer && file.writer === this.writer) return true;
     this.forget();
     await inGroups(await entriesIn(this.fs, `${this.root}/heads`), 64, async ({ path }) => {
-      if (/\/[\da-f]{24}\.json$/.test(path)) this.note(await this.read<Head<Local>>(path));
+      const head = /\/[\da-f]{24}\.json$/.test(path) && (await this.read<Head<Local>>(path));
+      if (head && this.syncs(head.doc)) this.note(head);
     });
     await this.renewWriter();
     return false;
   }
 
+  /** Known once the state is open. */
+  get id(): string {
+    return this.file.id;
+  }
+
+  syncs(doc: string): boolean {
+    return this.scope?.has(doc) ?? true;
+  }
+
+  /** Every write of sync's notes goes through here. */
+  async store(operations: Operation[]): Promise<void> {
+    if (!operations.length || this.whenFull === 'gone on') return;
+    await this.fs.batch(operations).catch((error: unknown) => {
+      if (this.whenFull === 'fail' || !hasCode(error, 'QUOTA_EXCEEDED')) throw error;
+      this.whenFull = 'gone on';
+    });
+  }
+
   /** Call it after changes, so that a backup from before them is not taken for the present state. */
   async renewWriter(): Promise<void> {
-    const writer = (this.state.writer = randomId());
+    const writer = (this.file.writer = randomId());
     await this.saveState();
     this.writer = writer;
   }
@@ -102,9 +154,9 @@ export class LocalState<Local = unknown> {
   async saveState(): Promise<void> {
     const heads = [...this.laterWrites.values()];
     this.laterWrites.clear();
-    if (heads.length) await this.fs.batch(heads);
-    const text = JSON.stringify(this.state);
-    if (text !== this.savedState) await this.fs.writeFile(`${this.root}/state.json`, text);
+    await this.store(heads);
+    const text = JSON.stringify(this.file);
+    if (text !== this.savedState) await this.store([write(`${this.root}/state.json`, this.file)]);
     this.savedState = text;
   }
 
@@ -137,7 +189,7 @@ export class LocalState<Local = unknown> {
   async *contested(): AsyncGenerator<Ledger<Local>> {
     for (const { name } of await entriesIn(this.fs, `${this.root}/conflicts`)) {
       const head = await ifFound(this.read<Head<Local>>(`${this.root}/heads/${name}.json`));
-      if (head) yield await this.load(head);
+      if (head && this.syncs(head.doc)) yield await this.load(head);
     }
   }
 
@@ -162,7 +214,7 @@ export class LocalState<Local = unknown> {
   }
 
   async save(ledger: Ledger<Local>): Promise<void> {
-    await this.fs.batch(this.operations(ledger));
+    await this.store(this.operations(ledger));
   }
 
   /**
@@ -180,12 +232,12 @@ export class LocalState<Local = unknown> {
       this.ledgers.get(doc)?.acknowledge(count);
       return this.headWrite(Object.assign(head, { sentCount: count, hasUnsent: false }));
     });
-    if (writes.length) await this.fs.batch(writes);
+    await this.store(writes);
   }
 
   private note(head: Head<Local>): void {
     this.heads.set(head.doc, head);
-    if (head.hasUnsent || head.isWaiting) this.unfinished.add(head.doc);
+    if (head.hasUnsent || head.isWaiting || head.missing) this.unfinished.add(head.doc);
     else this.unfinished.delete(head.doc);
   }
 

@@ -1,11 +1,12 @@
 // Reads and writes the remote's packs. docs/reference/formats.md describes them.
 import { FsError, ifFound, newerFormat } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
 import { decodeText, encodeText, toBytes, toStream } from '../../fs/bytes.js';
-import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
-import type { Fs } from '../../fs/types.js';
+import type { Entry, Fs } from '../../fs/types.js';
 import type { ItemRecord } from './items.js';
 import { hashBytes, Keyring, REMOTE_FORMAT, wrongPassphrase } from './Keyring.js';
+import { RemoteFiles } from './RemoteFiles.js';
 import type { Key } from './sealing.js';
 
 /** `c` for the chat and `f` for files. */
@@ -42,16 +43,18 @@ export interface PackFile {
   hash: string;
   /** The file is shorter than its name says, so it may still be arriving. */
   isPartial: boolean;
+  modifiedAt: number;
 }
 
 const PACK_NAME = /^([a-z])(\d+)-(\d+)-(plain|[\da-f]{8})-(\d+)-([\da-f]{32})\.pack$/;
+const ID_NAME = /^id-[\da-f]+$/;
 
 export const shortName = (name: string): string => name.slice(-17, -5);
 const packPath = (name: string): string => `/packs/${name}`;
 
-function toPackFile(name: string, storedSize: number): PackFile | undefined {
+function toPackFile({ name, size: storedSize, modifiedAt }: Entry): PackFile | undefined {
   const [, series, rank, part, keyId = '', size, hash = ''] = PACK_NAME.exec(name) ?? [];
-  const numbers = { rank: Number(rank), part: Number(part), size: Number(size) };
+  const numbers = { rank: Number(rank), part: Number(part), size: Number(size), modifiedAt };
   if (!series) return undefined;
   return { name, series, keyId, hash, ...numbers, isPartial: storedSize < numbers.size };
 }
@@ -60,22 +63,33 @@ const through = (bytes: Bytes, transform: GenericTransformStream) =>
   toBytes(toStream(bytes).pipeThrough<Bytes>(transform));
 
 export class Remote {
-  readonly fs: Fs;
+  readonly files: RemoteFiles;
   readonly keyring: Keyring;
   /** As of the last listing, with this device's changes since. */
   private packs: PackFile[] = [];
+  private id: string | undefined;
 
   constructor(fs: Fs, passphrase: string | undefined) {
-    this.fs = fs;
-    this.keyring = new Keyring(fs, passphrase);
+    this.files = new RemoteFiles(fs);
+    this.keyring = new Keyring(this.files, passphrase);
   }
 
   /** Lists the packs, which is the only request of a round with nothing to do. */
   async open(keyCopies: Record<string, string>): Promise<void> {
-    const listing = await entriesIn(this.fs, '/packs');
-    this.packs = listing.flatMap(({ name, size }) => toPackFile(name, size) ?? []);
+    const listing = await this.files.list('/packs');
+    this.packs = listing.flatMap((entry) => toPackFile(entry) ?? []);
+    this.id = listing.find(({ name }) => ID_NAME.test(name))?.name;
     const used = this.packs.map(({ keyId }) => keyId);
     await this.keyring.open(listing, used, keyCopies);
+  }
+
+  /** A name by which tabs know that they sync with the same remote. Call it after `open`. */
+  async identify(): Promise<string> {
+    if (this.id) return this.id;
+    const id = `id-${randomId()}`;
+    // If it cannot be stored, this tab only shares its rounds with no other.
+    await this.files.write(packPath(id), '').catch(() => {});
+    return id;
   }
 
   /** In the order of reading: the latest upload first, and each upload from its start. */
@@ -90,7 +104,7 @@ export class Remote {
     const path = packPath(file.name);
     const key = this.keyring.keys.find(({ id }) => id === file.keyId);
     if (this.keyring.opened.get(file.keyId) === null) throw wrongPassphrase();
-    const bytes = key && (await ifFound(this.fs.readFile(path)));
+    const bytes = key && (await ifFound(this.files.read(path, file.size)));
     if (!key || !bytes || bytes.length < file.size) return undefined;
     let text: string;
     let pack: Pack & { format: number };
@@ -120,14 +134,14 @@ export class Remote {
     const packed = await through(text, new CompressionStream('gzip'));
     const bytes = await key.seal(packed, `pack ${series}`);
     const name = `${series}${rank}-${part}-${key.id}-${bytes.length}-${await hashBytes(bytes)}.pack`;
-    await this.fs.writeFile(packPath(name), bytes);
+    const entry = await this.files.write(packPath(name), bytes);
     this.packs = this.packs.filter((pack) => pack.name !== name);
-    this.packs.push(toPackFile(name, bytes.length) as PackFile);
+    this.packs.push(toPackFile(entry) as PackFile);
     return name;
   }
 
   async remove(name: string): Promise<void> {
-    await this.fs.rm(packPath(name), { force: true });
+    await this.files.remove(packPath(name));
     this.packs = this.packs.filter((pack) => pack.name !== name);
   }
 }

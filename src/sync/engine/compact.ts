@@ -90,6 +90,8 @@ async function sweep(source: Source, round: Round, dropped: Set<string>): Promis
   const { local, series } = source;
   const { blobs, remote } = round;
   const used = new Set<string>();
+  for (const hash of local.state.foreignBlobs ?? [])
+    for (const name of await blobs.namesOf(hash)) used.add(name);
   for (const { doc, hasBlobs } of [...local.heads.values()])
     for (const item of hasBlobs ? (await local.ledger(doc)).items.values() : [])
       for (const hash of blobsOf(item.fixed, allVersions(item), series === 'f'))
@@ -124,7 +126,7 @@ export async function compact(source: Source, round: Round, plan: CompactionPlan
   state.compactedAt = Date.now();
   if (hasDoubled) state.compactBytes = sizeOf(knownPacks(source, round));
   await local.saveState();
-  await local.fs.batch(
+  await local.store(
     erased.map((head) => local.headWrite(Object.assign(head, { hasErased: false }))),
   );
 }

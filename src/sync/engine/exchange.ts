@@ -1,7 +1,8 @@
 // The two halves of a round: reading the packs that are new, and uploading local changes.
 import { hasCode } from '../../base/errors.js';
 import { inGroups } from './inGroups.js';
-import { allVersions, factsOf, versionsIn } from './items.js';
+import { allVersions, blobsOf, factsOf, versionsIn } from './items.js';
+import type { State } from './LocalState.js';
 import { docTags, MAX_PACK_LENGTH, PackWriter } from './PackWriter.js';
 import { shortName, type Pack, type PackFile, type Segment } from './Remote.js';
 import type { Round, Source } from './source.js';
@@ -16,6 +17,11 @@ export const readPack = (round: Round, file: PackFile) =>
     round.problems.push(error);
     return undefined;
   });
+
+function noteForeignBlobs(state: State, { records }: Segment): void {
+  const blobs = records.flatMap(({ fixed }) => blobsOf(fixed, [], false));
+  if (blobs.length) state.foreignBlobs = [...new Set([...(state.foreignBlobs ?? []), ...blobs])];
+}
 
 /** Applies packs, a few megabytes at a time. `onRead` sees each one first. */
 async function readPacks(
@@ -38,7 +44,9 @@ async function readPacks(
       onRead(pack);
       length += pack.length;
       read[file.name] = docTags(pack.segments.map(({ doc }) => doc));
-      for (const each of pack.segments) byDoc.set(each.doc, [...(byDoc.get(each.doc) ?? []), each]);
+      for (const each of pack.segments)
+        if (local.syncs(each.doc)) byDoc.set(each.doc, [...(byDoc.get(each.doc) ?? []), each]);
+        else noteForeignBlobs(local.state, each);
     }
     const seqOf = (segments: Segment[]) =>
       segments.reduce((seq, { about }) => Math.max(seq, about?.seq ?? 0), 0);
@@ -86,7 +94,7 @@ export async function pull(source: Source, round: Round): Promise<boolean> {
 export async function audit(source: Source, round: Round): Promise<void> {
   const { local } = source;
   const found = new Map<string, Set<string>>();
-  local.state.packs = {};
+  Object.assign(local.state, { packs: {}, foreignBlobs: undefined });
   await readPacks(source, round, wholePacks(source, round), ({ segments }) => {
     for (const { doc, records } of segments) {
       const facts = found.get(doc) ?? new Set();
@@ -107,8 +115,13 @@ export async function audit(source: Source, round: Round): Promise<void> {
   await local.saveState();
 }
 
-/** Visits `changed`, and uploads all that is unsent. */
-export async function push(source: Source, round: Round, changed: string[]): Promise<void> {
+/** Visits `changed`, and uploads all that is unsent, but for segments that `isKnown` picks out. */
+export async function push(
+  source: Source,
+  round: Round,
+  changed: string[],
+  isKnown?: (segment: Segment) => boolean,
+): Promise<void> {
   const { local, series } = source;
   const docs = [...new Set([...changed, ...local.unfinished])];
   const sent: [doc: string, count: number][] = [];
@@ -129,6 +142,7 @@ export async function push(source: Source, round: Round, changed: string[]): Pro
       if (!head?.hasUnsent) continue;
       const isWhole = await source.collect(doc, round, async (segment) => {
         await round.pace();
+        if (isKnown?.(segment)) return;
         await writer.add(segment);
         round.result.pushed += segment.records.length;
       });

@@ -48,6 +48,8 @@ export interface Item extends Omit<ItemRecord, 'first' | 'fields'> {
   version?: string | undefined;
   /** The ledger's count at the last change that must be uploaded. */
   changedAt?: number | undefined;
+  /** A part of it never reached the remote, and the user has chosen not to wait for that. */
+  isGivenUp?: true | undefined;
   /** Its place in the ledger. */
   index: number;
 }
@@ -150,7 +152,7 @@ export function mergeRecord(item: Item, record: ItemRecord): boolean {
       isChanged = true;
     }
   }
-  if (isChanged) item.shown = shown;
+  if (isChanged) Object.assign(item, { shown, isGivenUp: undefined });
   return isChanged;
 }
 

@@ -1,6 +1,8 @@
-// What `start` does: one tab runs rounds whenever there is a reason, and tells the others its state.
+// What `start` does: it runs rounds whenever there is a reason. Of the tabs that have each reached
+// the same remote, one does that for all, and tells the others its state.
 import { webLocks, withLock } from '../../base/locks.js';
 import type { SyncState } from '../types.js';
+import type { RoundOptions } from './Engine.js';
 import type { Source } from './source.js';
 
 /** Changes that come this close together share a round. */
@@ -10,12 +12,12 @@ const MAX_BACKOFF_MS = 300_000;
 interface Job {
   sources: Source[];
   intervalMs: number;
-  run(signal: AbortSignal): Promise<unknown>;
+  run(options: RoundOptions): Promise<unknown>;
   getState(): SyncState;
   /** Takes the state of another tab. */
   adopt(state: SyncState): void;
-  /** Sets who is told of the states of this tab's own rounds. */
-  publishTo(publish: ((state: SyncState) => void) | undefined): void;
+  /** Has `publish` told of the states of this tab's own rounds. Gives a function that ends that. */
+  publishTo(publish: (state: SyncState) => void): () => void;
 }
 
 export async function keepRunning(job: Job, signal: AbortSignal): Promise<void> {
@@ -33,27 +35,20 @@ export async function keepRunning(job: Job, signal: AbortSignal): Promise<void> 
     });
   signal.addEventListener('abort', () => wake());
 
-  async function lead() {
-    // A failing remote is not asked again for every keystroke.
-    const onChange = () => runWithin(Math.min(SETTLE_MS * 4 ** failures, job.intervalMs));
-    const stops = job.sources.map((source) => source.watch(onChange));
-    while (!signal.aborted) {
-      const waitMs = dueAt - performance.now();
-      if (waitMs > 0) {
-        await sleep(waitMs);
-        continue;
-      }
-      dueAt = Infinity;
-      // A failure is in the state, where the app sees it.
-      failures = await job.run(signal).then(
-        () => 0,
-        () => failures + 1,
-      );
-      runWithin(
-        Math.max(job.intervalMs, failures && Math.min(1000 * 2 ** failures, MAX_BACKOFF_MS)),
-      );
-    }
-    for (const stop of stops) stop();
+  /** Runs the next round when it is due, and gives the remote's name if all went well. */
+  async function runWhenDue(): Promise<string | undefined> {
+    while (!signal.aborted && dueAt > performance.now()) await sleep(dueAt - performance.now());
+    if (signal.aborted) return undefined;
+    dueAt = Infinity;
+    let remoteId: string | undefined;
+    const onIdentified = webLocks() && ((id: string) => (remoteId = id));
+    // A failure is in the state, where the app sees it.
+    failures = await job.run({ signal, onIdentified }).then(
+      () => 0,
+      () => failures + 1,
+    );
+    runWithin(Math.max(job.intervalMs, failures && Math.min(1000 * 2 ** failures, MAX_BACKOFF_MS)));
+    return remoteId;
   }
 
   let channel: BroadcastChannel | undefined;
@@ -65,35 +60,33 @@ export async function keepRunning(job: Job, signal: AbortSignal): Promise<void> 
   for (const name of ['online', 'focus'])
     (globalThis as Partial<EventTarget>).addEventListener?.(name, hurry, { signal });
   document?.addEventListener('visibilitychange', () => document.hidden || hurry(), { signal });
-  if (!webLocks()) return lead();
 
-  // The id is in storage, which may be a locked vault. A round then says so, and is tried again.
-  let id: string | undefined;
-  while (!signal.aborted && !id) {
-    id = await Promise.all(job.sources.map(({ local }) => local.peek())).then(
-      (states) => states.map((state) => state.id).join(),
-      () =>
-        job.run(signal).then(
-          () => undefined,
-          () => undefined,
-        ),
-    );
-    if (!id && !signal.aborted) await sleep(Math.min(job.intervalMs, 2000));
+  /** Follows the leading tab until this one leads. A leader that fails lets another try. */
+  async function share(remoteId: string) {
+    const ids = job.sources.map(async ({ local }) => [(await local.peek()).id, local.scope?.name]);
+    const name = [remoteId, ...(await Promise.all(ids))].join();
+    const shared = (channel = new BroadcastChannel(`cubbyfs:sync:${name}`));
+    shared.onmessage = ({ data }: MessageEvent<SyncState | 'run'>) =>
+      data === 'run' ? runWithin(0) : job.adopt(data);
+    const stopPublishing = job.publishTo((state) => shared.postMessage(state));
+    shared.postMessage(job.getState());
+    async function lead() {
+      while ((await runWhenDue()) === remoteId);
+    }
+    await withLock(`sync-leader:${name}`, lead, 'exclusive', { signal }).finally(() => {
+      stopPublishing();
+      shared.close();
+      channel = undefined;
+    });
   }
-  if (signal.aborted) return;
-  const shared = (channel = new BroadcastChannel(`cubbyfs:sync:${id}`));
-  let isLeader = false;
-  shared.onmessage = ({ data }: MessageEvent<SyncState | 'run' | 'hello'>) => {
-    if (typeof data === 'object') job.adopt(data);
-    else if (data === 'run') runWithin(0);
-    else if (isLeader) shared.postMessage(job.getState());
-  };
-  shared.postMessage('hello');
-  job.publishTo((state) => shared.postMessage(state));
-  signal.addEventListener('abort', () => (job.publishTo(undefined), shared.close()));
-  const leading = withLock(`sync-leader:${id}`, () => ((isLeader = true), lead()), 'exclusive', {
-    signal,
-  });
-  // The wait for the lock ends only when sync is stopped.
-  await leading.catch(() => {});
+
+  // A failing remote is not asked again for every keystroke.
+  const onChange = () => runWithin(Math.min(SETTLE_MS * 4 ** failures, job.intervalMs));
+  const stops = job.sources.map((source) => source.watch(onChange));
+  while (!signal.aborted) {
+    const remoteId = await runWhenDue();
+    // This fails if sync is stopped, or if storage does, which the next round then reports.
+    if (remoteId) await share(remoteId).catch(() => {});
+  }
+  for (const stop of stops) stop();
 }

@@ -26,6 +26,9 @@ export function planCompaction(source: Source, round: Round, isForced: boolean) 
     return undefined;
   // What replaces a record must be on the remote before that record may go.
   if ([...local.unfinished].some((doc) => local.heads.get(doc)?.hasUnsent)) return undefined;
+  // The earlier texts of a file are kept until what replaces them has arrived.
+  if (source.series === 'f' && local.heads.get([...local.unfinished][0] ?? '')?.missing)
+    return undefined;
   const erased = [...local.heads.values()].filter(({ hasErased }) => hasErased);
   if (!isDue && !erased.length) return undefined;
 

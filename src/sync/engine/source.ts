@@ -13,6 +13,10 @@ export interface Round {
   result: SyncResult;
   /** Failures of one conversation, file or pack. The round does the rest, and then reports the first. */
   problems: FsError[];
+  /** The user has chosen not to wait any longer for what has not reached the remote. */
+  stopsWaiting?: boolean | undefined;
+  /** The device is full, so local changes are noted and nothing that has arrived is applied. */
+  isUploadOnly?: boolean | undefined;
   /** Reports steps that were done, and steps that were found to be needed. */
   advance(done: number, added?: number): void;
 }
@@ -24,6 +28,8 @@ export interface Survey {
   pending: number;
   /** Says what is missing, if that is too much to be taken for a deletion. */
   loss?: string | undefined;
+  /** Something is gone that no user is known to have deleted. */
+  mustRestore?: boolean | undefined;
 }
 
 export interface Source {

@@ -85,12 +85,22 @@ export class FileSource implements Source {
     });
     for (const { records } of incoming)
       for (const record of records) if (ledger.receive(record)) round.result.pulled++;
-    const { count, isWaiting } = ledger.head;
+    const { count, isWaiting, missing } = ledger.head;
+    // A save that has failed has left the ledger unsure of which pages are stored.
+    let saving = Promise.resolve();
+    const save = () => (saving = saving.then(() => local.save(ledger)));
+    if (round.isUploadOnly) return ((ledger.head.hasBlobs = true), save());
     // An app that syncs only a chat never loads this.
     const { Application } = await import('./apply.js');
-    await new Application(tree, ledger, round, () => local.save(ledger)).run();
-    if (!ledger.isTouched && count === ledger.head.count && !isWaiting === !ledger.head.isWaiting)
-      return;
+    await new Application(tree, ledger, round, save).run().catch(async (error: unknown) => {
+      // The files that were written are noted if possible, so that an edit of one is known as that.
+      await save().catch(() => {});
+      throw error;
+    });
+    const { head } = ledger;
+    const isSame =
+      count === head.count && !isWaiting === !head.isWaiting && missing === head.missing;
+    if (isSame && !ledger.isTouched) return;
     ledger.head.hasBlobs = true;
     await local.save(ledger);
     await tree.dropOldBases(ledger);
@@ -156,11 +166,15 @@ export class FileSource implements Source {
     );
   }
 
-  /** Uploads the local file's content. Gives `false` if the file has changed since it was scanned. */
-  private async upload(item: Item, { blobs }: Round): Promise<boolean> {
-    const shown = shownOf(item, FIELD);
-    const file = fileIn(shown);
-    if (!file || !item.fields.get(FIELD)?.some(({ hash }) => hash === shown?.hash)) return true;
-    return blobs.upload(file, this.tree.fs, this.tree.pathOf(item.uid));
+  /**
+   * Uploads the content of each version that this device has, which for a merge may be only among
+   * the bases. Gives `false` if the local file has changed since it was scanned.
+   */
+  private async upload(item: Item, round: Round): Promise<boolean> {
+    let isReady = true;
+    for (const version of item.fields.get(FIELD) ?? [])
+      if (!(await this.tree.upload(item, version, round)))
+        isReady &&= version.hash !== shownOf(item, FIELD)?.hash;
+    return isReady;
   }
 }

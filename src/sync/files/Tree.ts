@@ -1,5 +1,5 @@
 // The synced tree on this device: listing it, and comparing it with the ledger.
-import { hasCode } from '../../base/errors.js';
+import { hasCode, ifFound } from '../../base/errors.js';
 import { entriesIn, removal } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import { guessType, matchesVersion } from '../../fs/entry.js';
@@ -11,8 +11,10 @@ import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
 import { HISTORY_ROOT } from '../../wrappers/versioned/history.js';
 import { shownOf, type Item } from '../engine/items.js';
+import { hashBytes } from '../engine/Keyring.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { Round } from '../engine/source.js';
+import type { Version } from '../engine/versions.js';
 import {
   FIELD,
   fileIn,
@@ -82,7 +84,7 @@ export class Tree {
     ledger: Ledger,
     uid: string,
     listed: Entry | undefined,
-    { blobs }: Round,
+    { blobs, isUploadOnly }: Round,
   ): Promise<void> {
     const item = ledger.item(uid);
     if (listed?.kind !== 'file') return ledger.observe(item, FIELD, listed ? FOLDER : NOTHING);
@@ -99,8 +101,9 @@ export class Tree {
         : old;
       ledger.observe(item, FIELD, fileVersion({ ...kept, ...content }, old));
       ledger.touch(Object.assign(item, { version }));
-      if (content.size && content.size <= MAX_TEXT_BYTES)
-        await this.keepBase(content.blobs[0] as string, await fs.readFile(path));
+      if (isUploadOnly || !content.size || content.size > MAX_TEXT_BYTES) return;
+      const bytes = await fs.readFile(path);
+      await this.keepBase(await hashBytes(bytes), bytes);
     } catch (error) {
       if (!hasCode(error, 'NOT_FOUND', 'NOT_A_FILE', 'NOT_A_DIRECTORY')) throw error;
     }
@@ -111,8 +114,20 @@ export class Tree {
     if (!bytes.includes(0)) await this.fs.writeFile(`${this.basesFolder}/${hash}`, bytes);
   }
 
-  readBase(hash: string): Promise<Bytes> {
-    return this.fs.readFile(`${this.basesFolder}/${hash}`);
+  async readBase(hash: string): Promise<Bytes | undefined> {
+    const kept = await ifFound(this.fs.readFile(`${this.basesFolder}/${hash}`));
+    return kept && (await hashBytes(kept)) === hash ? kept : undefined;
+  }
+
+  /** Makes sure that the remote has the content of a version. Gives `false` if it is not here either. */
+  async upload(item: Item, version: Version, { blobs }: Round): Promise<boolean> {
+    const file = fileIn(version);
+    if (!file) return true;
+    const isShown = version.hash === shownOf(item, FIELD)?.hash;
+    return (
+      (isShown && (await blobs.upload(file, this.fs, this.pathOf(item.uid)))) ||
+      blobs.upload(file, this.fs, `${this.basesFolder}/${file.blobs[0]}`)
+    );
   }
 
   /** Keeps the bases of each file's present content, and of the two before it. */

@@ -18,10 +18,19 @@ import {
   originalOf,
   type FileValue,
 } from './entries.js';
-import { putCopy, readText, settleRivals } from './rivals.js';
+import { putCopy, settleRivals } from './rivals.js';
 import type { Tree } from './Tree.js';
 
 const WRITES_AT_ONCE = 4;
+/** The path has changed meanwhile, or a blob has gone. The next round looks again. */
+const CHANGED_MEANWHILE = [
+  'CONFLICT',
+  'NOT_FOUND',
+  'NOT_A_FILE',
+  'NOT_A_DIRECTORY',
+  'ALREADY_EXISTS',
+  'NOT_EMPTY',
+] as const;
 
 export class Application {
   private readonly tree: Tree;
@@ -38,18 +47,7 @@ export class Application {
 
   async run(): Promise<void> {
     const { tree, ledger, round } = this;
-    for (const item of [...ledger.contested]) {
-      const versions = item.fields.get(FIELD) ?? [];
-      // Rivals are settled once their content is here, so that none becomes a copy only for being late.
-      const isLate = async (version: Version) => {
-        const file = fileIn(version);
-        return (
-          !!file && version.hash !== shownOf(item, FIELD)?.hash && !(await round.blobs.has(file))
-        );
-      };
-      if (!(await Promise.all(versions.map(isLate))).includes(true))
-        await settleRivals(tree, ledger, item, round);
-    }
+    for (const item of [...ledger.contested]) await settleRivals(tree, ledger, item, round);
     const tried = new Set<Item>();
     for (;;) {
       const items = [...ledger.unapplied].filter(
@@ -59,7 +57,49 @@ export class Application {
       for (const item of items) tried.add(item);
       await this.pass(items.sort((a, b) => (a.uid < b.uid ? -1 : 1)));
     }
+    for (const item of ledger.contested) await this.showMeanwhile(item);
     ledger.head.isWaiting = ledger.unapplied.size + ledger.contested.size > 0;
+    const missing = [...ledger.unapplied, ...ledger.contested].filter(
+      (item) => fileIn(winnerOf(item, FIELD)) && !tree.isLeftOut(tree.pathOf(item.uid)),
+    );
+    ledger.noteMissing(missing, ({ uid }) => `“${tree.pathOf(uid)}”`, round.stopsWaiting);
+  }
+
+  /** Gives a device that has never had the file a version that has arrived, while a rival has not. */
+  private async showMeanwhile(item: Item): Promise<void> {
+    for (const version of item.shown?.size === 0 ? (item.fields.get(FIELD) ?? []) : []) {
+      const file = fileIn(version);
+      if (!file || !(await this.round.blobs.has(file))) continue;
+      return this.attempt(item, async (path) => {
+        const data = await this.round.blobs.download(file);
+        const entry = await this.tree.fs.writeFile(path, data, {
+          ...this.detailsOf(file),
+          ifVersion: null,
+        });
+        const shown = new Map([[FIELD, version]]);
+        this.ledger.touch(Object.assign(item, { shown, version: entry.version }));
+      });
+    }
+  }
+
+  /** Runs `work` on the item's path. What goes wrong with one file holds up no other. */
+  private async attempt(item: Item, work: (path: string) => Promise<unknown>): Promise<void> {
+    const { tree, round } = this;
+    await round.pace();
+    try {
+      const path = tree.pathOf(item.uid);
+      if (!item.uid.startsWith('/') || normalize(item.uid) !== item.uid)
+        throw new FsError('INVALID_PATH', { path });
+      if (!tree.isLeftOut(path)) await work(path);
+    } catch (error) {
+      if (hasCode(error, 'INVALID_PATH', 'CORRUPT', 'TOO_LARGE', 'QUOTA_EXCEEDED'))
+        round.problems.push(error);
+      else if (!hasCode(error, ...CHANGED_MEANWHILE)) throw error;
+    }
+  }
+
+  private detailsOf({ type, metadata }: FileValue) {
+    return this.tree.fs.capabilities.metadata ? { type, metadata } : {};
   }
 
   private async pass(items: Item[]): Promise<void> {
@@ -75,28 +115,7 @@ export class Application {
       stale.filter((item) => test(winnerOf(item, FIELD) ?? NOTHING));
     const attempt =
       (work: (item: Item, path: string) => Promise<unknown>) => async (item: Item) => {
-        await round.pace();
-        try {
-          const path = this.tree.pathOf(item.uid);
-          if (!item.uid.startsWith('/') || normalize(item.uid) !== item.uid)
-            throw new FsError('INVALID_PATH', { path });
-          if (!this.tree.isLeftOut(path)) await work(item, path);
-        } catch (error) {
-          if (hasCode(error, 'INVALID_PATH', 'CORRUPT', 'TOO_LARGE')) round.problems.push(error);
-          // The path has changed meanwhile, or a blob has gone. The next round looks again.
-          else if (
-            !hasCode(
-              error,
-              'CONFLICT',
-              'NOT_FOUND',
-              'NOT_A_FILE',
-              'NOT_A_DIRECTORY',
-              'ALREADY_EXISTS',
-              'NOT_EMPTY',
-            )
-          )
-            throw error;
-        }
+        await this.attempt(item, (path) => work(item, path));
         round.advance(1);
       };
     // A conflict copy is written before the content that it preserves is replaced.
@@ -197,13 +216,14 @@ export class Application {
     this.done(item);
   }
 
+  /** Never the stream of a local file, which a user may save at any moment. */
   private async contentOf(item: Item, file: FileValue) {
     const { tree, round } = this;
     const holder = this.holderOf(item);
-    if (holder && (await tree.fs.stat(tree.pathOf(holder.uid))).version === holder.version)
-      return tree.fs.readStream(tree.pathOf(holder.uid));
-    if (await round.blobs.has(file)) return round.blobs.download(file);
-    return file.size <= MAX_TEXT_BYTES ? readText(tree, round, file.blobs[0] ?? '') : undefined;
+    const kept = file.blobs.length === 1 && (await tree.readBase(file.blobs[0] as string));
+    if (kept) return kept;
+    if (holder) await tree.upload(holder, shownOf(holder, FIELD) as Version, round);
+    return (await round.blobs.has(file)) ? round.blobs.download(file) : undefined;
   }
 
   private async write(item: Item, path: string): Promise<void> {
@@ -221,10 +241,9 @@ export class Application {
     if (isNew) await this.clearWay(parentOf(item.uid));
     const data = await this.contentOf(item, file);
     if (!data) return;
-    const details = fs.capabilities.metadata ? { type: file.type, metadata: file.metadata } : {};
     try {
       const entry = await fs.writeFile(path, data, {
-        ...details,
+        ...this.detailsOf(file),
         ifVersion: isNew ? null : item.version,
       });
       this.done(item, entry);

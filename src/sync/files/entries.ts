@@ -34,9 +34,23 @@ export function fileVersion(
   { blobs, size, type, metadata }: FileValue,
   ...earlier: (FileValue | undefined)[]
 ): Version {
-  const from = [...new Set(earlier.flatMap(lineageOf))].slice(0, MAX_EARLIER_TEXTS);
+  // The lineages of a merge's two sides take turns, so that the latest texts of both are kept.
+  const from = [
+    ...new Set(
+      earlier
+        .flatMap((file) => [...lineageOf(file).entries()])
+        .sort(([a], [b]) => a - b)
+        .map(([, hash]) => hash),
+    ),
+  ].slice(0, MAX_EARLIER_TEXTS);
   const value: FileValue = { blobs, size, type, metadata, from: from.length ? from : undefined };
   return { hash: hashOf(FIELD, [blobs, type, metadata]), weight: 1, value };
+}
+
+/** The latest text that both files come from. */
+export function baseOf({ from: one = [] }: FileValue, { from: other = [] }: FileValue) {
+  const ageOf = (hash: string) => Math.min(one.indexOf(hash), other.indexOf(hash));
+  return one.filter((hash) => other.includes(hash)).sort((a, b) => ageOf(a) - ageOf(b))[0];
 }
 
 /** Every device gives the copy of one version the same name, so they make one copy between them. */

@@ -1,19 +1,26 @@
 // Settles a file that has several versions: by a merge of their lines, or with a conflict copy.
-import { ifFound } from '../../base/errors.js';
 import { sameJson } from '../../base/json.js';
-import type { Item } from '../engine/items.js';
+import { shownOf, type Item } from '../engine/items.js';
 import { hashBytes } from '../engine/Keyring.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { Round } from '../engine/source.js';
-import { clockAfter, replaces, type Version } from '../engine/versions.js';
-import { copyNameOf, FIELD, fileIn, fileVersion, lineageOf, type FileValue } from './entries.js';
+import { clockAfter, includes, replaces, type Version } from '../engine/versions.js';
+import {
+  baseOf,
+  copyNameOf,
+  FIELD,
+  fileIn,
+  fileVersion,
+  lineageOf,
+  MAX_TEXT_BYTES,
+  type FileValue,
+} from './entries.js';
 import { mergeText } from './mergeText.js';
 import type { Tree } from './Tree.js';
 
-export async function readText(tree: Tree, { blobs }: Round, hash: string) {
+async function readText(tree: Tree, { blobs }: Round, hash: string) {
   if (!hash) return new Uint8Array();
-  const kept = await ifFound(tree.readBase(hash));
-  return kept && (await hashBytes(kept)) === hash ? kept : blobs.readIfKept(hash);
+  return (await tree.readBase(hash)) ?? blobs.readIfKept(hash, MAX_TEXT_BYTES);
 }
 
 async function merge(
@@ -27,7 +34,7 @@ async function merge(
   const details = { type: a.type ?? b.type, metadata: a.metadata ?? b.metadata };
   if (sameJson(a.blobs, b.blobs)) return fileVersion({ ...a, ...details }, a, b);
   const [[ownHash], [otherHash]] = [lineageOf(a), lineageOf(b)];
-  const baseHash = a.from?.find((hash) => b.from?.includes(hash));
+  const baseHash = baseOf(a, b);
   if (ownHash === undefined || otherHash === undefined || baseHash === undefined) return undefined;
   const [own, base, other] = await Promise.all(
     [ownHash, baseHash, otherHash].map((hash) => readText(tree, round, hash)),
@@ -51,19 +58,55 @@ export function putCopy(ledger: Ledger, uid: string, version: Version, round: Ro
   round.result.conflicts++;
 }
 
-/** Leaves the item with one version. Devices that do this at once come to the same one. */
+/** Whether the version's content is kept where a user's next save cannot replace it. */
+async function isAtHand(tree: Tree, item: Item, version: Version, round: Round): Promise<boolean> {
+  const file = fileIn(version);
+  const isBase = file?.blobs.length === 1 && (await tree.readBase(file.blobs[0] as string));
+  return !!isBase || tree.upload(item, version, round);
+}
+
+/**
+ * The versions to settle among, or `undefined` if the content of one must be waited for, so that
+ * none becomes a copy only for being late.
+ */
+async function rivalsOf(tree: Tree, item: Item, round: Round): Promise<Version[] | undefined> {
+  const versions = item.fields.get(FIELD) ?? [];
+  const shown = shownOf(item, FIELD);
+  const [here, late]: [Version[], Version[]] = [[], []];
+  for (const version of versions)
+    ((await isAtHand(tree, item, version, round)) ? here : late).push(version);
+  if (!late.length) return here;
+  if (late.some(({ hash }) => hash === shown?.hash)) return undefined;
+  // Release 0.2.0 announced some merges and never uploaded them. A merge holds no edit of its own,
+  // so a device that has all the edits in it can make it again.
+  const isNeeded = shown && !here.some((each) => each.hash === shown.hash || replaces(each, shown));
+  const parts = isNeeded && (await isAtHand(tree, item, shown, round)) ? [...here, shown] : here;
+  const isMerge = (version: Version) =>
+    !!version.clock && !fileIn(version)?.was && includes(clockAfter(parts), version.clock);
+  if (parts.length > 1 && late.every(isMerge)) return parts;
+  return round.stopsWaiting ? [...here, ...late] : undefined;
+}
+
+/** Leaves the item with one version, if it can. Devices that do this at once come to the same one. */
 export async function settleRivals(
   tree: Tree,
   ledger: Ledger,
   item: Item,
   round: Round,
 ): Promise<void> {
-  const versions = item.fields.get(FIELD) as [Version, ...Version[]];
-  // Winning over a rival is no edit, so it does not outlive a deletion of the content that won.
-  const standing = versions.filter((version) => {
-    const was = fileIn(version)?.was;
-    return !was || !versions.some((other) => !other.hash && replaces(other, was));
-  });
+  const versions = item.fields.get(FIELD) as Version[];
+  const rivals = await rivalsOf(tree, item, round);
+  if (!rivals) return;
+  const isNeedless = (version: Version) => {
+    const { was, blobs = [] } = fileIn(version) ?? {};
+    // Winning over a rival is no edit, so it does not outlive a deletion of the content that won.
+    if (was) return rivals.some((other) => !other.hash && replaces(other, was));
+    // A device that begins with an old backup brings a text which the others have edited since.
+    const isEarlier = (other: Version) =>
+      other.hash !== version.hash && fileIn(other)?.from?.includes(blobs[0] as string);
+    return !version.clock && rivals.some(isEarlier);
+  };
+  const standing = rivals.filter((version) => !isNeedless(version));
   const first = standing[0] as Version;
   let winner = first;
   const seen = new Set([winner.hash]);

@@ -14,8 +14,8 @@ export interface SyncStatusProps extends CommonProps {
 /** What sync is doing, what went wrong, and the conflicts, each of which can be restored or discarded. */
 export function SyncStatus({ sync, className, style, labels: overrides }: SyncStatusProps) {
   const labels = useLabels(overrides);
-  const { status, pending, lastSyncedAt, progress, error, run, conflicts, resolve, resume } =
-    useSync(sync);
+  const { status, pending, lastSyncedAt, progress, error, ...actions } = useSync(sync);
+  const { run, conflicts, resolve, resume, stopWaiting } = actions;
   const [found, setFound] = useState<{ of: unknown; list: SyncConflict[] }>();
   const [failure, setFailure] = useState<string | null>(null);
   const [settledCount, setSettledCount] = useState(0);
@@ -46,6 +46,7 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
   const text = {
     idle: lastSyncedAt === null ? labels.syncNever : labels.syncIdle,
     syncing: labels.syncing,
+    waiting: labels.syncWaiting,
     offline: labels.syncOffline,
     paused: labels.syncPaused,
     error: labels.syncFailed,
@@ -76,7 +77,14 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
           {labels.syncNow}
         </button>
       </div>
-      {status === 'offline' && <p dir="auto">{error}</p>}
+      {(status === 'offline' || status === 'waiting') && <p dir="auto">{error}</p>}
+      {status === 'waiting' && (
+        <div className="cubby-sync-actions">
+          <button type="button" className="cubby-button" onClick={() => start(stopWaiting())}>
+            {labels.syncStopWaiting}
+          </button>
+        </div>
+      )}
       {problem && (
         <div role="alert" className="cubby-error">
           <span dir="auto">{problem}</span>

@@ -3,6 +3,8 @@ export const SYNC = {
   syncNever: 'Not synced yet',
   syncIdle: 'Synced',
   syncing: 'Syncing…',
+  syncWaiting: 'Not everything has arrived',
+  syncStopWaiting: 'Go on without it',
   syncOffline: 'Offline',
   syncPaused: 'Sync is paused',
   syncFailed: 'Sync failed',
