@@ -187,11 +187,10 @@ export function createChat(chatOptions: ChatOptions): Chat {
         return true as const;
       }),
 
-    updateConversation: (convId, patch, options) =>
-      run({ space: options?.space ?? (patch as InSpace | undefined)?.space }, (space) => {
-        const bump = options?.bump ?? (patch as { bump?: boolean } | undefined)?.bump;
-        return setDetails(space, checkConvId(convId), patch, { expects: 'existing', bump });
-      }),
+    updateConversation: (convId, patch, options = {}) =>
+      run(options, (space) =>
+        setDetails(space, checkConvId(convId), patch, { expects: 'existing', bump: options.bump }),
+      ),
 
     deleteConversation: (convId, options = {}) =>
       run(options, (space) => deleteConversation(space, checkConvId(convId))),

@@ -13,6 +13,25 @@ export interface Attachment {
   path: string;
 }
 
+/** Why a model was not given an attached file. */
+export type FileProblem =
+  | 'no-pictures'
+  | 'unknown-format'
+  | 'unknown-encoding'
+  | 'scanned'
+  | 'encrypted'
+  | 'damaged'
+  | 'too-large'
+  | 'unavailable';
+
+/** The text of an attached document, or the reason why it has none. */
+export interface Extract {
+  name: string;
+  size: number;
+  text?: string;
+  problem?: FileProblem;
+}
+
 /** A person in a chat between people. */
 export interface Author {
   id: string;
@@ -38,7 +57,7 @@ export interface Message {
   /** cubbyfs sets `streaming`, `interrupted`, `stopped` or `failed`. A finished message has none. */
   status?: string;
   $attachments?: Attachment[];
-  /** Why a `failed` message failed. */
+  /** Why a message is `failed` or `interrupted`, where that is known. */
   $error?: string;
   $author?: Author;
   $delivery?: Delivery;
@@ -48,6 +67,14 @@ export interface Message {
   $usage?: { inputTokens: number; outputTokens: number };
   /** Why the model stopped. A reply that was cut by `length` can be continued. */
   $finishReason?: 'stop' | 'length' | 'tool-calls' | 'content-filter';
+  /** Stands in, in requests, for this message and all before it. It is `''` if they are only left out. */
+  $summary?: string;
+  /** What was read from the attached documents. */
+  $extracts?: Extract[];
+  /** The attached files that the model could not be given. */
+  $unseen?: { name: string; problem: FileProblem }[];
+  /** What a reply is waiting for before its model is asked. */
+  $waiting?: 'connection' | 'summary';
   [custom: string]: unknown;
 }
 
@@ -166,7 +193,7 @@ export interface HistoryOptions extends InConversation {
   limit?: number | undefined;
 }
 
-export interface ConversationPatch extends InSpace, Bump {
+export interface ConversationPatch {
   /** Replaces any earlier tags. */
   tags?: readonly string[] | undefined;
   pinned?: boolean | undefined;
@@ -184,9 +211,9 @@ export interface StreamOptions extends InConversation {
 }
 
 export interface SearchOptions extends InSpace {
-  /** A phrase, taken as plain text. Case and accents do not count. A blank one finds nothing. */
+  /** Every word must occur, in any order, and "quotes" keep a phrase. Case and accents do not count. */
   query: string;
-  /** With `words`, every word must occur, in any order, and "quotes" keep a phrase. Default `phrase`. */
+  /** With `phrase`, the whole query is one phrase, and its quotes are plain text. Default `words`. */
   match?: 'phrase' | 'words' | undefined;
   /** Searches only this conversation. */
   convId?: string | undefined;
@@ -203,7 +230,9 @@ export interface SearchHit {
   title: string;
   /** `null` if the match is in the title. */
   message: Message | null;
-  /** The part of the content, or of the title, around the first match. */
+  /** The name of the attached document, if the match is in its text. */
+  attachment?: string;
+  /** The part of the content, the title or the document around the first match. */
   snippet: string;
   /** Where `snippet` starts in that text. */
   snippetStart: number;

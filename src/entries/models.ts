@@ -5,6 +5,11 @@ export {
 } from '../chat/models/history/toAnthropicMessages.js';
 export { toOllamaMessages, type OllamaMessage } from '../chat/models/history/toOllamaMessages.js';
 export { toOpenAiInput, type OpenAiInputItem } from '../chat/models/history/toOpenAiInput.js';
-export { toOpenAiMessages, type OpenAiMessage } from '../chat/models/history/toOpenAiMessages.js';
+export {
+  toOpenAiMessages,
+  type OpenAiMessage,
+  type OpenAiMessagesOptions,
+} from '../chat/models/history/toOpenAiMessages.js';
 export { toUIMessages, type ConvertedUIMessage } from '../chat/models/history/toUIMessages.js';
 export { openAiCompatible, type OpenAiCompatibleOptions } from '../chat/models/openAiCompatible.js';
+export { listModels, type ListedModel } from '../chat/models/listModels.js';

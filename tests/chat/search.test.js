@@ -20,7 +20,7 @@ test.each([
 ])('the query %s marks the right text', async (query, content, expected) => {
   const chat = createChat({ fs: memoryFs() });
   await chat.addMessage({ convId: 'c', message: { content } });
-  expect((await chat.search({ query })).flatMap(marked)).toEqual(expected);
+  expect((await chat.search({ query, match: 'phrase' })).flatMap(marked)).toEqual(expected);
 });
 
 test('in a vault, pages run newest first over titles and branches, without deleted text', async () => {

@@ -29,10 +29,11 @@ test.each([
   expect((await chat.search({ query, match: 'words' })).flatMap(marked)).toEqual(expected);
 });
 
-test('a chat takes its query as a phrase unless it is told otherwise', async () => {
+test('a chat takes its query as words unless it is told otherwise', async () => {
   const chat = createChat({ fs: memoryFs() });
   await chat.addMessage({ convId: 'c', message: { content: 'cake and tea' } });
-  expect(await chat.search({ query: 'tea cake' })).toEqual([]);
+  expect(await chat.search({ query: 'tea cake' })).toHaveLength(1);
+  expect(await chat.search({ query: 'tea cake', match: 'phrase' })).toEqual([]);
   await expect(chat.search({ query: 'tea', match: 'all' })).rejects.toThrow(/^match must/);
 });
 

@@ -44,7 +44,12 @@ export const indexedKeyOf = ({ key, $keyDigest }: Line): string | undefined =>
 export function replay(meta: Meta, line: Line): void {
   grow(meta, line.parentId === undefined ? line.id - 1 : (line.parentId ?? 0));
   if (line.key !== undefined) meta.firstKeyId ??= line.id;
+  noteSummary(meta, line);
   countUnread(meta, line, 1);
+}
+
+export function noteSummary(meta: Meta, { id, $summary }: Line): void {
+  if ($summary !== undefined) meta.lastSummaryId = Math.max(meta.lastSummaryId ?? 0, id);
 }
 
 /** Moves `meta` on to the change that stored this line. Only a timeline's place can move back. */

@@ -5,6 +5,7 @@ import { ifFound } from '../../base/errors.js';
 import type { Fs, Operation } from '../../fs/types.js';
 import { digestOf } from './digest.js';
 import type { Line } from './line.js';
+import { MODEL_NOTES } from './modelNotes.js';
 import { FORMAT } from './files.js';
 
 /** Where a message is stored, and whether it has ended, say nothing of which message it is. */
@@ -25,7 +26,9 @@ export function fingerprintOf(
   message: object,
   files: readonly { name: string; size?: number | undefined }[] = [],
 ): string {
-  const fields = Object.entries(message).filter(([field]) => !IGNORED.test(field));
+  const fields = Object.entries(message).filter(
+    ([field]) => !IGNORED.test(field) && !MODEL_NOTES.includes(field),
+  );
   const attached = files.map(({ name, size }) => [name, size]);
   return digestOf([sorted(Object.fromEntries(fields)), attached]).slice(0, 6);
 }

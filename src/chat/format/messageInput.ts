@@ -9,6 +9,7 @@ import {
 import { encodeText } from '../../fs/bytes.js';
 import { FsError } from '../../base/errors.js';
 import { toJsonRecord } from '../../base/json.js';
+import { MODEL_NOTES } from './modelNotes.js';
 import { textOf } from './parts.js';
 import type { Attachment, MessageInput, MessagePart } from '../types.js';
 
@@ -64,13 +65,13 @@ export function checkFields(name: string, input: MessageInput): Partial<CheckedM
     isPlain ? input : { ...input, id: undefined, $attachments: undefined },
   );
   for (const field of Object.keys(fields)) {
-    if (field[0] === '$' && !GIVEN_FIELDS.includes(field)) {
+    if (field[0] === '$' && !GIVEN_FIELDS.includes(field) && !MODEL_NOTES.includes(field)) {
       const message = `${name}.${field} is not allowed: names that start with $ are reserved. Rename it.`;
       throw new FsError('INVALID_ARGUMENT', { message });
     }
   }
   const { ts, parentId, parts, key, role } = fields;
-  for (const field of ['role', 'content', 'key', 'status']) {
+  for (const field of ['role', 'content', 'key', 'status', '$summary']) {
     if (typeof fields[field] !== 'string')
       checkOptional(`${name}.${field}`, fields[field], 'string');
   }

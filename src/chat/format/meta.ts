@@ -37,6 +37,8 @@ export interface Meta extends Tree {
   seq: number;
   /** The first message with a `key`. Without one, there is no key index to consult. */
   firstKeyId?: number | undefined;
+  /** No later message has a `$summary`, so an edit need not look beyond it for one. */
+  lastSummaryId?: number | undefined;
 }
 
 /** Stands in for `meta.json` while a deletion that takes several steps is under way. */

@@ -1,7 +1,7 @@
 // Reads bytes, which may be server-sent events, lines of JSON, one JSON answer, or plain text.
 import { createParser } from 'eventsource-parser';
 import { isRecord } from '../../base/arguments.js';
-import { ACCEPTED, reasonOf } from './outcome.js';
+import { reasonOf } from './outcome.js';
 import { string, tryJson, type Fields } from './json.js';
 import { isEvent } from './protocols/index.js';
 
@@ -21,7 +21,7 @@ const MAX_ERROR_LENGTH = 64 << 10;
 const MAX_HELD_LENGTH = 32 << 20;
 
 /** The reason in the body of an answer whose status is an error. */
-function reasonIn(body: string): string {
+export function reasonIn(body: string): string {
   const json = tryJson(body);
   if (json !== undefined) return reasonOf(json);
   const title = /<title[^>]*>([^<]+)/i.exec(body)?.[1];
@@ -70,10 +70,11 @@ export class BodyReader {
     const rest = this.decoder.decode();
     this.isEnding = true;
     if (this.response?.ok === false) {
-      const { status, statusText } = this.response;
+      const { status, statusText, headers } = this.response;
       const reason = reasonIn(this.held + rest) || statusText;
       this.held = '';
-      throw new Error(`The server answered ${status}${reason ? `: ${reason}` : '.'}`);
+      const error = new Error(`The server answered ${status}${reason ? `: ${reason}` : '.'}`);
+      throw Object.assign(error, { status, headers });
     }
     if (this.form === 'unknown') {
       const whole = tryJson(this.held + rest);
@@ -136,12 +137,10 @@ export class BodyReader {
     const { held, type } = this;
     this.held = '';
     const isPage = type.includes('html') && /^\s*<(!doctype|html)/i.test(held);
-    if (form === 'text' && (isPage || /json|event-stream/.test(type))) {
-      const what = isPage ? 'a web page, so check the URL' : 'in no protocol that is known';
-      throw new Error(
-        `The answer is ${what}. Accepted are ${ACCEPTED}. It starts: ${held.slice(0, 80)}`,
-      );
-    }
+    if (form === 'text' && isPage)
+      throw new Error('The address gave a web page, and not a model’s answer. Check the address.');
+    if (form === 'text' && /json|event-stream/.test(type))
+      throw new Error(`The answer is in no format that is known. It starts: ${held.slice(0, 80)}`);
     this.form = form;
     this.pass(held);
   }

@@ -2,7 +2,7 @@
 import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isBytes } from '../../fs/bytes.js';
 import { toJsonRecord } from '../../base/json.js';
-import { isResponse, reasonOf, type Ending } from './outcome.js';
+import { CONNECTION_WAS_LOST, isResponse, reasonOf, type Ending } from './outcome.js';
 import type { MessagePart } from '../types.js';
 import { AnswerWriter, type Translator } from './AnswerWriter.js';
 import { BodyReader } from './BodyReader.js';
@@ -22,6 +22,8 @@ const EVENT_TYPE = /[-_.](start|delta|chunk|stop|end)$/;
 const CONNECTION_LOST =
   /^terminated|network ?error|network connection|load failed|input stream|body stream|premature close|did not receive done|stream ended without|request ended without|missing finish_reason/i;
 
+const INTERRUPTED: Ending = { status: 'interrupted', $error: CONNECTION_WAS_LOST };
+
 /** An error that the server sent, as opposed to one of the connection. */
 class ReportedError extends Error {}
 
@@ -37,6 +39,8 @@ function isConnectionLost(error: unknown): boolean {
 }
 
 export class SourceReader {
+  /** Ollama drops old messages from a request that is too long, and does not say so. */
+  isOllama = false;
   private readonly sink: ReplySink;
   private readonly chunks: ChunkReducer;
   private readonly answer: AnswerWriter;
@@ -72,6 +76,7 @@ export class SourceReader {
       const isLost = isConnectionLost(error);
       if (isLost && (this.progress !== 'none' || this.body?.hasEvents)) return this.close();
       this.answer.end();
+      if (isLost) return INTERRUPTED;
     } catch {
       // The reply has reached its limit in size, so what was held back has no room.
     }
@@ -84,7 +89,7 @@ export class SourceReader {
     this.answer.end();
     if (progress === 'aborted') return { status: 'stopped' };
     const isOpen = progress === 'open' || this.body?.hasEvents || this.chunks.hasOpenText;
-    return isOpen && progress !== 'finished' ? { status: 'interrupted' } : {};
+    return isOpen && progress !== 'finished' ? INTERRUPTED : {};
   }
 
   private newBody(response?: Response): BodyReader {
@@ -100,7 +105,9 @@ export class SourceReader {
 
   private readEvent(event: Fields): void {
     const failed = isError(event) ? event : records(event.choices).find(({ error }) => error);
-    if (failed) throw new ReportedError(reasonOf(failed.error ?? failed));
+    if (failed) throw new ReportedError(reasonOf(failed.error ?? failed), { cause: failed.error });
+    if (event.system_fingerprint === 'fp_ollama' || 'prompt_eval_count' in event)
+      this.isOllama = true;
     const provider = providerOf(event);
     if (provider && (!this.translator || (this.progress === 'finished' && startsAnswer(event)))) {
       // An app's own loop may pass on several answers, one after another, as one source.

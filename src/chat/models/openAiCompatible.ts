@@ -1,10 +1,27 @@
-import { checkOptional, checkRecord, checkString, invalidArgument } from '../../base/arguments.js';
+import { checkOptional, checkRecord, invalidArgument } from '../../base/arguments.js';
+import { RecentMap } from '../../base/RecentMap.js';
 import type { Respond, RespondContext, Tool } from '../reply/respond.js';
 import { secrets } from '../reply/source.js';
-import type { HistoryLimits } from './history/readHistory.js';
-import { toOpenAiMessages, type OpenAiMessage } from './history/toOpenAiMessages.js';
+import { sizeOf } from './cutText.js';
+import { EXCHANGE, exchangeOf } from './exchange.js';
+import {
+  convert,
+  learnedProvider,
+  type OpenAiMessage,
+  type OpenAiMessagesOptions,
+} from './history/toOpenAiMessages.js';
+import { inspect, type Inspection } from './inspect.js';
+import { Learned } from './Learned.js';
+import {
+  checkProvider,
+  providerAt,
+  providerOfModel,
+  PROVIDERS,
+  type Provider,
+} from './providers.js';
+import { Server } from './Server.js';
 
-export interface OpenAiCompatibleOptions extends HistoryLimits {
+export interface OpenAiCompatibleOptions extends OpenAiMessagesOptions {
   /** Where `/chat/completions` is, such as `http://localhost:11434/v1` for Ollama. */
   baseUrl: string;
   model: string;
@@ -19,26 +36,6 @@ export interface OpenAiCompatibleOptions extends HistoryLimits {
     | undefined;
   /** More fields for the request, such as `temperature`. They replace those of the same name. */
   body?: Record<string, unknown> | undefined;
-}
-
-function urlOf(baseUrl: string): URL {
-  checkString('baseUrl', baseUrl);
-  const page = (globalThis as { location?: Location }).location?.href;
-  const isUrl = /^https?:\/\/[^/]/i.test(baseUrl) || (baseUrl.startsWith('/') && page);
-  // The value is not repeated, since people paste their key into the wrong field.
-  if (!isUrl)
-    throw new Error(
-      'baseUrl must start with http:// or https://, or with / for a route of this site.',
-    );
-  let url: URL;
-  try {
-    url = new URL(baseUrl, page);
-  } catch {
-    throw new Error('baseUrl is not a valid URL.');
-  }
-  if (url.username || url.password) throw new Error('baseUrl cannot hold a password. Use apiKey.');
-  url.pathname = `${url.pathname.replace(/(\/chat\/completions)?\/*$/, '')}/chat/completions`;
-  return url;
 }
 
 function toDefinitions(tools: OpenAiCompatibleOptions['tools'] = []): readonly object[] {
@@ -72,15 +69,41 @@ function takeTurns(messages: OpenAiMessage[]): OpenAiMessage[] {
   return joined;
 }
 
-/** A browser gives one and the same error for a server that is down and for one that CORS hides. */
-function unreachable(url: URL): Error {
-  const origin = (globalThis as { location?: Location }).location?.origin;
-  const checks = ['that the server is running', 'that baseUrl is right'];
-  if (origin && origin !== url.origin)
-    checks.push(`that the server allows ${origin} through CORS (for Ollama, set OLLAMA_ORIGINS)`);
-  if (origin?.startsWith('https:') && url.protocol === 'http:')
-    checks.push('that the browser lets this https page call an http address');
-  return new Error(`Could not reach ${url.origin}. Check ${checks.join(', and ')}.`);
+/** A server may be started again with another window, so it is asked again after this long. */
+const INSPECTION_MS = 5 * 60_000;
+
+interface Known {
+  learned: Learned;
+  inspection?: (Inspection & { at: number }) | undefined;
+}
+
+/** By address and model. It is not in the function, since a component may make that anew in each render. */
+const known = /* @__PURE__ */ new RecentMap<string, Known>(32);
+
+/** Tells the converter which model it works for. */
+function aim(
+  context: RespondContext,
+  server: Server,
+  model: string,
+  provider: Provider | undefined,
+) {
+  const key = `${server.url.href} ${model}`;
+  const own = known.get(key) ?? { learned: new Learned() };
+  known.set(key, own);
+  const exchange = exchangeOf(context);
+  let inspection =
+    Date.now() - (own.inspection?.at ?? 0) < INSPECTION_MS ? own.inspection : undefined;
+  exchange.learned = own.learned;
+  exchange.inspect = async () => {
+    if (inspection) return inspection.accepts;
+    inspection = { ...(await inspect(server, model, provider, context.signal)), at: Date.now() };
+    if (inspection.contextTokens && inspection.contextTokens !== own.inspection?.contextTokens)
+      Object.assign(own.learned, { contextTokens: inspection.contextTokens, maxBytes: Infinity });
+    // A server that was down has said nothing, so the result is kept only once it has answered.
+    if (inspection.contextTokens) own.inspection = inspection;
+    return inspection.accepts;
+  };
+  return { exchange, onAnswer: () => void (own.inspection = inspection ?? own.inspection) };
 }
 
 /**
@@ -96,41 +119,38 @@ export function openAiCompatible(
   return async (context) => {
     const chosen = typeof options === 'function' ? await options(context) : options;
     checkRecord('The options', chosen);
-    const { model, system, body, limit, maxCharacters } = chosen;
-    const url = urlOf(chosen.baseUrl);
+    const { model, system, body, limit, maxCharacters, accepts } = chosen;
+    const server = new Server(chosen);
     if (typeof model !== 'string' || !model)
       throw invalidArgument('model', "a model's name", model);
     checkOptional('system', system, 'string');
-    const apiKey = typeof chosen.apiKey === 'string' ? chosen.apiKey.trim() : (chosen.apiKey ?? '');
-    if (typeof apiKey !== 'string' || /[^ -~]/.test(apiKey))
-      throw new Error('apiKey must be text of plain ASCII characters. Copy it again.');
-    const history = await toOpenAiMessages(context, { limit, maxCharacters });
+    checkProvider(chosen.provider);
+    const certain = chosen.provider ?? providerAt(server.url);
+    const likely = certain ?? providerOfModel(model);
+    const { exchange, onAnswer } = aim(context, server, model, likely && PROVIDERS[likely]);
+    const aimed = { ...context, [EXCHANGE]: exchange };
+    // A model that is offered tools may call one in the place of writing the summary.
+    const tools = exchange.purpose === 'summary' ? [] : toDefinitions(chosen.tools);
+    exchange.extraBytes = sizeOf((system ?? '') + (tools.length ? JSON.stringify(tools) : ''));
+    const history = await convert(
+      aimed,
+      { limit, maxCharacters, accepts, provider: certain },
+      model,
+    );
     const messages = takeTurns(
       system ? [{ role: 'system', content: system }, ...history] : history,
     );
-    const tools = toDefinitions(chosen.tools);
+    const name = certain ?? learnedProvider(aimed) ?? likely;
     const stream = body?.stream !== false && {
       stream: true,
-      stream_options: { include_usage: true },
-    };
-    const response = await fetch(url, {
-      method: 'POST',
-      headers: {
-        'content-type': 'application/json',
-        ...(apiKey && { authorization: `Bearer ${apiKey}` }),
-      },
-      body: JSON.stringify({
-        model,
-        messages,
-        ...stream,
-        ...(tools.length > 0 && { tools }),
-        ...body,
+      ...(!(name && PROVIDERS[name].refusesStreamOptions) && {
+        stream_options: { include_usage: true },
       }),
-      signal: context.signal,
-    }).catch(() => {
-      throw unreachable(url);
-    });
-    if (apiKey) secrets.set(response, apiKey);
+    };
+    const request = { model, messages, ...stream, ...(tools.length > 0 && { tools }), ...body };
+    const response = await server.fetch('chat/completions', request, context.signal);
+    if (response.ok) onAnswer();
+    if (server.apiKey) secrets.set(response, server.apiKey);
     return response;
   };
 }

@@ -8,8 +8,12 @@ export const ACCEPTED =
 /** How a reply ended. One that finished has no `status`. */
 export interface Ending {
   status?: 'stopped' | 'interrupted' | 'failed' | undefined;
-  $error?: string;
+  $error?: string | undefined;
+  /** `false` once the server has said that it cannot go on with the reply. */
+  $resumeFrom?: false;
 }
+
+export const CONNECTION_WAS_LOST = 'The connection was lost before the answer had ended.';
 
 export const isResponse = (value: unknown): value is Response =>
   isRecord(value) && typeof value.ok === 'boolean' && 'body' in value && 'headers' in value;

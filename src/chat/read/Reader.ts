@@ -1,6 +1,7 @@
 import { isRecord } from '../../base/arguments.js';
 import { hasCode, ifFound } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
+import { RecentMap } from '../../base/RecentMap.js';
 import type { Fs } from '../../fs/types.js';
 import { parseLine, readChunk, type Chunk } from '../format/chunks.js';
 import { loadConversation, versionsOf, type Conversation } from '../format/conversation.js';
@@ -57,6 +58,8 @@ export class Reader {
   readonly chunks: Cache<Chunk>;
   readonly replies: ReplyReader;
   readonly order: OrderReader;
+  /** Attached pictures as they were scaled for a model, by path. */
+  readonly pictures = new RecentMap<string, unknown>(32);
 
   constructor(fs: Fs) {
     this.fs = fs;
@@ -70,6 +73,7 @@ export class Reader {
   forget(): void {
     this.conversations.clear();
     this.chunks.clear();
+    this.pictures.clear();
     this.replies.forget();
     this.order.files.clear();
   }

@@ -4,20 +4,16 @@ import { change } from '../write/change.js';
 import { EditBuilder } from '../write/EditBuilder.js';
 import { awaitsModelTitle, titleOf } from '../format/titles.js';
 import type { Message } from '../types.js';
-import { ask, type AnswerJob } from './ask.js';
-import { ReplyBuilder } from './ReplyBuilder.js';
+import type { AnswerJob } from './job.js';
+import { askForText } from './requests.js';
 import { contextAt } from './respond.js';
-import { readSource } from './source.js';
 
 const INSTRUCTION =
   'Give this conversation a title of a few words, in its own language. Answer with the title alone.';
 
-/** Models wrap a title in quotes or Markdown, and some write their thoughts before it. */
-const bare = (text: string) =>
-  titleOf({ content: text.replace(/^\s*<think>[^]*?<\/think>/, '') })?.replace(
-    /^(#+ |\*\*|["“«])+|(\*\*|["”»])+$/g,
-    '',
-  );
+/** Models wrap a title in quotes or Markdown. */
+const bare = (content: string) =>
+  titleOf({ content })?.replace(/^(#+ |\*\*|["“«])+|(\*\*|["”»])+$/g, '');
 
 /** Sets the title, unless a user has set one meanwhile, or the reply that it came from is gone. */
 function setModelTitle(space: Space, convId: string, reply: Message, title: string) {
@@ -38,16 +34,15 @@ function setModelTitle(space: Space, convId: string, reply: Message, title: stri
 }
 
 /** Asks `makeTitle` for a title, if the conversation still needs one. */
-export async function makeTitle({ space, convId, options, signal }: AnswerJob, reply: Message) {
+export async function makeTitle(job: AnswerJob, reply: Message) {
+  const { space, convId, options, signal } = job;
   const meta = await space.reader.read(space.folderOf(convId), async (now) => now.meta);
   if (!meta || !awaitsModelTitle(meta)) return;
   const context = await contextAt(space, convId, reply.id, signal);
-  const source = await ask(options.makeTitle, { ...context, instruction: INSTRUCTION });
-  if (!source) return;
-  const builder = new ReplyBuilder();
-  const ending = await readSource(source, { builder, add: (delta) => builder.add(delta) }, signal);
+  const asking = { ...context, instruction: INSTRUCTION };
+  const { text, error } = await askForText(job, options.makeTitle, asking, 'title');
   // The title that the first message gave is good enough, so this is no error for the user.
-  if (ending.$error) console.warn(`cubbyfs: makeTitle failed. ${ending.$error}`);
-  const title = !ending.status && bare(builder.build().content ?? '');
+  if (error) console.warn(`cubbyfs: makeTitle failed. ${error}`);
+  const title = bare(text);
   if (title) await setModelTitle(space, convId, reply, title);
 }

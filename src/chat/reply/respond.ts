@@ -27,8 +27,8 @@ export interface RespondContext {
   /** Reads the bytes of one of a message's `$attachments`. */
   readAttachment: (attachment: Attachment) => Promise<Uint8Array<ArrayBuffer>>;
   /**
-   * Set when the model is to go on with a reply that was cut, or to make a title. The converters
-   * add it to the history as the user's last message.
+   * Set when the model is to go on with a reply that was cut, or to make a title or a summary. The
+   * converters add it to the history as the user's last message.
    */
   instruction?: string | undefined;
   /** Aborted by `stop`. */
@@ -67,6 +67,21 @@ export interface ReplyOptions {
   maxSteps?: number | undefined;
   /** Names a conversation after its first reply, unless the user has set a title. */
   makeTitle?: Respond | undefined;
+  /** Summarises the turns that no longer fit. By default `respond` does. With `false` they are only left out. */
+  summarize?: Respond | false | undefined;
+  /** The model's window, in tokens. By default it is learned from the server. */
+  contextTokens?: number | ((conversation: ConversationSummary) => number | undefined) | undefined;
+  /**
+   * Gets a reply that was interrupted here but went on at the server, from the start of its last
+   * request. Nothing, or a 204, means that the server has no such reply.
+   */
+  resume?:
+    | ((request: {
+        convId: string;
+        message: Message;
+        signal: AbortSignal;
+      }) => Reply | Promise<Reply>)
+    | undefined;
 }
 
 /** The context for the branch that ends at `leaf`. A deleted conversation is `NOT_FOUND`. */

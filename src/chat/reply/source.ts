@@ -10,6 +10,9 @@ export interface Source {
   cancel(): void;
   /** Text that must not be stored in an error. */
   secret?: string | undefined;
+  /** `readSource` sets these: what ended the reading, and whether the answer came from Ollama. */
+  error?: unknown;
+  isOllama?: boolean | undefined;
 }
 
 /** The key that was sent for a response. Servers repeat a wrong key in their error. */
@@ -97,8 +100,10 @@ export async function readSource(
   try {
     return (await untilAborted(signal, run())) ?? (reader?.cutOff(), { status: 'stopped' });
   } catch (error) {
+    source.error = error;
     return reader?.cutOff(error) ?? failure(error, source.secret);
   } finally {
+    source.isOllama = reader?.isOllama;
     source.cancel();
   }
 }

@@ -1,12 +1,15 @@
 // The later steps of a reply: its tools run, and the model goes on with their results.
+import { hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
-import { copyOf } from '../models/json.js';
+import { cutEnd } from '../models/cutText.js';
+import { copyOf, string } from '../models/json.js';
 import { endCalls, hasResult, isCall, isReady, toolNameOf, type Call } from '../format/parts.js';
 import type { MessagePart } from '../types.js';
-import { ask, type AnswerJob } from './ask.js';
+import type { AnswerJob } from './job.js';
+import { replyRequest } from './requests.js';
 import { contextAt, type ReplyOptions, type Tool } from './respond.js';
 import { reasonOf, type Ending } from '../models/outcome.js';
-import { readSource, untilAborted } from './source.js';
+import { untilAborted } from './source.js';
 import type { OpenReply } from './writeReply.js';
 
 const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';
@@ -37,6 +40,22 @@ const isAnswered = (call: Call) =>
   call.state === 'approval-responded' ||
   (!!call.providerExecuted && isReady(call));
 
+/** A longer result is stored cut, and shorter still if the reply is nearly full. */
+const RESULT_LENGTHS = [500_000, 2000];
+
+function addResult(reply: OpenReply, index: number, call: Call, result: unknown): void {
+  const whole = copyOf(result);
+  const text = typeof whole === 'string' ? whole : JSON.stringify(whole);
+  for (const length of RESULT_LENGTHS) {
+    const output = text.length > length ? cutEnd(text, length) : whole;
+    try {
+      return reply.add(['put', index, { ...call, state: 'output-available', output }]);
+    } catch (error) {
+      if (!hasCode(error, 'TOO_LARGE') || length === RESULT_LENGTHS.at(-1)) throw error;
+    }
+  }
+}
+
 async function runTools({ options }: AnswerJob, reply: OpenReply): Promise<void> {
   const { signal } = reply;
   const runs = lastCalls(reply.builder.parts).flatMap(([index, call]) => {
@@ -55,9 +74,8 @@ async function runTools({ options }: AnswerJob, reply: OpenReply): Promise<void>
   const running = runs.map(async ({ index, call, tool }) => {
     if (signal.aborted) return;
     try {
-      const output = copyOf(await tool.run(copyOf(call.input), { signal }));
-      if (!signal.aborted)
-        reply.add(['put', index, { ...call, state: 'output-available', output }]);
+      const result = await tool.run(copyOf(call.input), { signal });
+      if (!signal.aborted) addResult(reply, index, call, result);
     } catch (error) {
       const errorText = reasonOf(error).slice(0, 10_000);
       if (!signal.aborted) reply.add(['put', index, { ...call, state: 'output-error', errorText }]);
@@ -75,19 +93,23 @@ async function askAgain(job: AnswerJob, reply: OpenReply): Promise<Ending | unde
   for (const [index] of approved) reply.add(['merge', index, { $running: true }]);
   if (approved.length) await reply.flush();
   const last = builder.parts.findLast(({ type }) => type === 'text' || type.includes('tool'));
-  const context = await contextAt(job.space, job.convId, reply.id, signal);
+  const { length } = builder.parts;
+  // A reply that has not begun is asked for as at first, with its question last.
+  const leaf = length ? reply.id : (reply.parentId ?? reply.id);
+  const context = await contextAt(job.space, job.convId, leaf, signal);
   const isCut = last?.type === 'text' && calls.every(([, call]) => call.providerExecuted);
-  const source = await ask(job.options.respond, {
-    ...context,
-    ...(isCut && { instruction: CONTINUE }),
+  if (job.options.resume)
+    await reply.note({ $resumeFrom: [length, string(builder.parts.at(-1)?.text).length] });
+  const { readInto } = replyRequest(job, { ...context, ...(isCut && { instruction: CONTINUE }) });
+  const ending = await readInto(reply, {
+    mayRepeat: !approved.length,
+    begin() {
+      // Text that was cut goes on in the same step, so that no paragraph starts in mid-sentence.
+      if (!isCut && length) reply.add(['put', length, { type: 'step-start' }]);
+      if (length) reply.add(['fields', { $finishReason: null }]);
+    },
   });
-  if (!source) return signal.aborted ? { status: 'stopped' } : undefined;
-
-  // Text that was cut goes on in the same step, so that no paragraph starts in mid-sentence.
-  if (!isCut && builder.parts.length)
-    reply.add(['put', builder.parts.length, { type: 'step-start' }]);
-  reply.add(['fields', { $finishReason: null }]);
-  const ending = await readSource(source, reply, signal, true);
+  if (!ending) return undefined;
   if (builder.parts.at(-1)?.type === 'step-start') reply.add(['cut', builder.parts.length - 1]);
   for (const [index] of approved)
     reply.add(['put', index, ...(endCalls(builder.parts.slice(index, index + 1)) as [Call])]);
@@ -104,10 +126,8 @@ export async function takeSteps(
   cause: 'answered' | 'decided' | 'continued',
 ): Promise<Ending> {
   const { builder, signal } = reply;
-  const { tools, maxSteps } = job.options;
-  // An app that has not asked for steps may stream calls with their results, and then be done.
-  if (cause === 'answered' && !tools && maxSteps === undefined) return {};
-  let stepsLeft = (maxSteps ?? 8) - (cause === 'continued' ? 0 : stepsIn(builder.parts));
+  const { maxSteps = 8 } = job.options;
+  let stepsLeft = maxSteps - (cause === 'continued' ? 0 : stepsIn(builder.parts));
   for (let last = cause; ; last = 'answered') {
     const hadWork = lastCalls(builder.parts).some(
       ([, call]) => !hasResult(call) && !call.providerExecuted,

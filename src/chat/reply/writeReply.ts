@@ -3,7 +3,9 @@ import { encodeText } from '../../fs/bytes.js';
 import { FsError, hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
 import type { ReplyOwner } from '../write/EditBuilder.js';
+import type { Patch } from '../write/lineEdits.js';
 import { changeMessage } from '../write/message.js';
+import type { Line } from '../format/line.js';
 import { MAX_MESSAGE_BYTES } from '../format/messageInput.js';
 import type { ReplySink } from '../models/sink.js';
 import { endCalls } from '../format/parts.js';
@@ -24,10 +26,13 @@ export const unstoredReplies = /* @__PURE__ */ new WeakMap<object, Message>();
 
 export interface OpenReply extends ReplySink {
   id: number;
+  parentId: number | null;
   /** Aborted when the reply is stopped, or when someone else ends or deletes it. */
   signal: AbortSignal;
   /** Resolves once all that was added is stored. */
   flush(): Promise<void>;
+  /** Stores fields that say what the reply is doing. A failure is ignored, since the reply can do without them. */
+  note(fields: Patch): Promise<void>;
 }
 
 export interface ReplyJob {
@@ -38,6 +43,8 @@ export interface ReplyJob {
   fill(reply: OpenReply): Promise<Ending>;
   /** Called after each delta. */
   onProgress(): void;
+  /** With `false`, the reply's end leaves the conversation in its place in the list. */
+  bump?: boolean;
 }
 
 /** Writes to the reply's file for as long as it exists, and calls `onGone` when it does not. */
@@ -91,7 +98,7 @@ async function fillAndFold(
   message: Message,
   stop: AbortController,
 ) {
-  const { id, ts } = message;
+  const { id, ts, parentId } = message;
   const name = `${id}-${token}.ndjson`;
   const builder = new ReplyBuilder(message);
   const checkSize = limitSize(builder);
@@ -101,9 +108,14 @@ async function fillAndFold(
   const { writer, close } = await openFile(space.fs, path, token, () => stop.abort());
   const reply: OpenReply = {
     id,
+    parentId,
     builder,
     signal: stop.signal,
     flush: () => writer.flush(),
+    async note(patch) {
+      const decide = (_: Message, { $reply }: Line) => ($reply === name ? { patch } : undefined);
+      await changeMessage(space, job.convId, id, decide, { bump: false }).catch(() => {});
+    },
     add(delta) {
       checkSize(delta);
       const release = shown.add(delta);
@@ -120,14 +132,22 @@ async function fillAndFold(
     ...fields,
     ...(parts && { parts: endCalls(parts) }),
     status: undefined,
+    $waiting: undefined,
+    ...(ending.status !== 'interrupted' && { $resumeFrom: undefined }),
     ...ending,
   };
   try {
     // Someone else may have ended the reply, or deleted it and given its id to a new message.
-    const ended = await changeMessage(space, job.convId, id, (current, line) => {
-      if (current.ts !== ts && line.$reply !== name) throw new FsError('NOT_FOUND');
-      return line.$reply === name ? { patch, isOwner: true } : undefined;
-    });
+    const ended = await changeMessage(
+      space,
+      job.convId,
+      id,
+      (current, line) => {
+        if (current.ts !== ts && line.$reply !== name) throw new FsError('NOT_FOUND');
+        return line.$reply === name ? { patch, isOwner: true } : undefined;
+      },
+      { bump: job.bump },
+    );
     return ended.message;
   } catch (error) {
     if (hasCode(error, 'NOT_FOUND'))

@@ -8,6 +8,7 @@ import { timeOf } from '../format/meta.js';
 import { chunkPath, conversationFolder } from '../format/names.js';
 import type { Listed } from '../format/summary.js';
 import type { Query } from '../../search/Query.js';
+import { textsOf } from './texts.js';
 
 const MAX_READ_AHEAD = 16;
 /** Sorts a title, whose id is 0, before the messages of the same time. */
@@ -48,6 +49,9 @@ async function readText({ fs }: Space, path: string): Promise<() => string | und
   return () => bytes && decodeStrictly(bytes, path);
 }
 
+const isHit = (query: Query, message: object) =>
+  textsOf(message).some(({ text }) => query.isIn(text));
+
 const namesFile = (text: string) => text.includes('$body"') || text.includes('$reply"');
 
 /** The slow, sure way, for a chunk that the quick way cannot make sense of. */
@@ -58,7 +62,7 @@ async function readMatches({ space, query }: Scan, folder: string, index: number
     const ids = Array.from({ length }, (_, offset) => index * chunkSize + offset + 1);
     return space.reader.messages(conversation, ids);
   });
-  return (messages ?? []).filter(({ content }) => query.isIn(content));
+  return (messages ?? []).filter((message) => isHit(query, message));
 }
 
 /** The chunk's matching messages, oldest first, or `undefined` if it takes the reader to tell. */
@@ -79,7 +83,7 @@ async function skimMatches({ space, query, pace }: Scan, folder: string, text: s
       if (body !== undefined && !query.mayBeIn(body)) continue;
       if (!(line = parse(body ?? ''))) return undefined;
     }
-    if (query.isIn(line.content)) found.push({ id, ts: line.ts });
+    if (isHit(query, line)) found.push({ id, ts: line.ts });
   }
   return found;
 }

@@ -9,6 +9,7 @@ import { toListed, type Listed } from '../format/summary.js';
 import type { SearchHit, SearchOptions } from '../types.js';
 import { Query } from '../../search/Query.js';
 import { scanConversation, type Position, type Scan } from './scan.js';
+import { textsOf } from './texts.js';
 
 /** Reads that are issued together share a transaction, so conversations are opened in groups. */
 const MAX_GROUP = 64;
@@ -63,9 +64,15 @@ async function confirm({ space, query, pace }: Scan, positions: Position[]): Pro
       for (const position of own) {
         await pace();
         const message = byId.get(position.id) ?? null;
-        const excerpt = query.excerpt(position.id ? (message?.content ?? '') : title);
         const cursor = toCursor(position);
-        if (excerpt) found.push([position, { convId, title, message, ...excerpt, cursor }]);
+        for (const { text, ...where } of textsOf(
+          position.id ? (message ?? {}) : { content: title },
+        )) {
+          const excerpt = typeof text === 'string' && query.excerpt(text);
+          if (!excerpt) continue;
+          found.push([position, { convId, title, message, ...where, ...excerpt, cursor }]);
+          break;
+        }
       }
       return found;
     });
@@ -90,7 +97,7 @@ export async function search(space: Space, options: SearchOptions): Promise<Sear
   checkInteger('limit', limit, 1);
   throwIfAborted(signal);
   const after = options.after === undefined ? undefined : fromCursor(options.after);
-  const query = new Query(options.query, options.match);
+  const query = new Query(options.query, options.match ?? 'words');
   const scan = { space, query, pace: createPacer(signal), after };
   if (query.isBlank) return [];
 

@@ -12,6 +12,7 @@ import {
 import { hasCode, toFsError } from '../../base/errors.js';
 import { sameJson } from '../../base/json.js';
 import { checkAuthor } from '../format/messageInput.js';
+import { hasResult, isCall } from '../format/parts.js';
 import { contextOf } from '../context.js';
 import type { Space } from '../Space.js';
 import type { Chat, ChatChange } from '../types.js';
@@ -22,7 +23,7 @@ import { askBeforeLeaving } from './leaving.js';
 import { createListing } from './listing.js';
 import { emptyPage, isArriving, isOwnReply } from './page.js';
 import { createPaging } from './paging.js';
-import { createReplying } from './replying.js';
+import { createReplying, loadAnswering } from './replying.js';
 import type { Scope } from './scope.js';
 import { createSending } from './sending.js';
 import type { ChatStore, ChatStoreOptions, Facts, ViewState, ViewStore } from './state.js';
@@ -38,15 +39,26 @@ function checkStoreOptions({
   tools = {},
   respond,
   makeTitle,
+  summarize,
+  contextTokens = 1,
+  resume,
   fetchOlder,
   deliver,
 }: ChatStoreOptions) {
   checkInteger('pageSize', pageSize, 1);
   checkInteger('maxSteps', maxSteps, 1);
+  if (typeof contextTokens !== 'function') checkInteger('contextTokens', contextTokens, 1);
   checkRecord('tools', tools);
   for (const [name, tool] of Object.entries(tools))
     checkFunction(`tools.${name}`, isRecord(tool) ? tool.run : tool);
-  for (const [name, value] of Object.entries({ respond, makeTitle, fetchOlder, deliver }))
+  for (const [name, value] of Object.entries({
+    respond,
+    makeTitle,
+    summarize,
+    resume,
+    fetchOlder,
+    deliver,
+  }))
     if (value) checkFunction(name, value);
 }
 
@@ -179,8 +191,10 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
   let connection: AbortController | undefined;
   let delivering: AbortController | undefined;
 
-  /** The outbox is worked on for as long as the store is connected and has a `deliver`. */
-  function startDelivering() {
+  /** Starts what the options call for. The outbox is worked on for as long as the store is connected. */
+  function startWork() {
+    // A failure here is reported when a question needs the code.
+    if (options.respond && connection) loadAnswering().catch(() => {});
     if (!options.deliver || !connection || delivering === connection) return;
     const { signal } = (delivering = connection);
     void scope.track(
@@ -202,7 +216,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     }, OWNER_CHECK_MS);
     (ownerCheck as { unref?: () => void }).unref?.();
     connection = new AbortController();
-    startDelivering();
+    startWork();
     const stops = [
       () => connection?.abort(),
       filling.stop,
@@ -210,6 +224,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
       listing.connect(),
       drafting.watch(),
       replying.watch(),
+      store.subscribe(replying.recover),
       askBeforeLeaving(store),
       () => context.replyListeners.delete(onReply),
       () => clearInterval(ownerCheck),
@@ -238,15 +253,19 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     discard: (id) => sending.discard(id),
     stop: replying.stop,
     regenerate: (id) => replying.regenerate(id),
-    continueReply: (continues) => replying.resume({ continues }),
-    approveTool: (approval) => replying.resume({ approval }),
-    addToolOutput: (result) => replying.resume({ result }),
+    continueReply: (continues) => replying.takeUp({ continues }),
+    approveTool: (approval) => replying.takeUp({ approval }),
+    addToolOutput: (result) => replying.takeUp({ result }),
     async retry(id) {
       const unsent = sending.find(id);
       const { activeId, messages } = get();
-      const undelivered = messages.find((each) => each.id === id && each.$delivery === 'failed');
-      if (undelivered && activeId !== null)
-        return scope.track('action', sending.resend(activeId, undelivered));
+      const message = messages.find((each) => each.id === id);
+      if (message?.$delivery === 'failed' && activeId !== null)
+        return scope.track('action', sending.resend(activeId, message));
+      // To start such a reply again would run its tools a second time.
+      const hasActed =
+        message?.status && message.parts?.some((part) => isCall(part) && hasResult(part));
+      if (!unsent && hasActed) return replying.takeUp({ retries: id });
       if (!unsent) return id > 0 ? replying.regenerate(id) : undefined;
       if (unsent.shown.status === 'failed') await sending.storeUnsent(unsent);
     },
@@ -282,7 +301,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
         canFetchOlder: !!latest.fetchOlder,
         me: space.settings.me,
       });
-      startDelivering();
+      startWork();
     },
   };
 }

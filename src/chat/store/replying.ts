@@ -6,9 +6,8 @@ import type { Fs } from '../../fs/types.js';
 import { readInOrder } from '../write/callOrder.js';
 import type { Question } from '../write/add.js';
 import { changeMessage, switchBranch } from '../write/message.js';
-import { answer } from '../reply/answer.js';
-import type { AnswerJob } from '../reply/ask.js';
-import type { Resumption } from '../reply/resume.js';
+import { REPLACED, type AnswerJob } from '../reply/job.js';
+import type { Occasion } from '../reply/takeUp.js';
 import { unstoredReplies } from '../reply/writeReply.js';
 import type { Message } from '../types.js';
 import { isArriving, isOwnReply, withOwnReplies } from './page.js';
@@ -25,6 +24,8 @@ interface Running {
 /** This tab's replies. A reply outlives its store, and the store that is mounted next must see it. */
 const running = /* @__PURE__ */ createStore<Running[]>(() => []);
 
+export const loadAnswering = () => import('../reply/answering.js');
+
 const nextFrame = (work: () => void) =>
   typeof requestAnimationFrame === 'function' ? requestAnimationFrame(work) : setTimeout(work, 16);
 
@@ -40,11 +41,13 @@ export function createReplying(
   const here = () => running.getState().filter((each) => each.fs === fs && each.root === root);
   const showRunning = () => set({ replyingIn: here().map(({ convId }) => convId) });
   let hasFrame = false;
+  /** The interrupted reply that was last tried, as far as it had come. */
+  let tried = '';
 
   /** Stops this tab's replies in one conversation, or in all. */
-  function abort(convId?: string) {
+  function abort(convId?: string, reason?: string) {
     for (const each of here())
-      if (convId === undefined || each.convId === convId) each.controller.abort();
+      if (convId === undefined || each.convId === convId) each.controller.abort(reason);
   }
 
   const jobFor = (convId: string, signal: AbortSignal): AnswerJob => ({
@@ -86,7 +89,7 @@ export function createReplying(
   /** A conversation that is deleted meanwhile needs no title, and one that fails keeps its own. */
   async function nameAfter(convId: string, reply: Message) {
     const job = jobFor(convId, new AbortController().signal);
-    await import('../reply/makeTitle.js')
+    await loadAnswering()
       .then(({ makeTitle }) => makeTitle(job, reply))
       .catch(() => {});
   }
@@ -95,7 +98,9 @@ export function createReplying(
     if (!options.respond) return;
     const controller = new AbortController();
     const job = jobFor(convId, controller.signal);
-    const answering = run(job, controller, () => answer(job, question)).catch((error: unknown) => {
+    const answering = run(job, controller, async () =>
+      (await loadAnswering()).answer(job, question),
+    ).catch((error: unknown) => {
       // The user has deleted the question, the reply or their conversation.
       if (!hasCode(error, 'NOT_FOUND')) throw error;
     });
@@ -103,11 +108,11 @@ export function createReplying(
   }
 
   /** Stops the open conversation's replies, whichever tab is writing them. */
-  async function stop(): Promise<void> {
+  async function stop(reason?: string): Promise<void> {
     const { page } = get();
     if (!page) return;
     const isRunningHere = here().some(({ convId }) => convId === page.convId);
-    abort(page.convId);
+    abort(page.convId, reason);
     const others = page.rows.filter(
       (row) => isArriving(row) && !(isRunningHere && isOwnReply(space, row)),
     );
@@ -122,6 +127,23 @@ export function createReplying(
     abort,
     answer: answerQuestion,
     stop: () => void track('action', stop()),
+
+    /** Goes on with an interrupted last reply, where that can be done without the user. */
+    recover(this: void) {
+      const { messages, activeId: convId, hasNewer, isReplying } = get();
+      const last = messages.at(-1);
+      if (last?.status !== 'interrupted' || convId === null || hasNewer || isReplying) return;
+      const state = [convId, last.id, last.ts, last.content.length, last.parts?.length].join();
+      const isWanted = last.$waiting === 'connection' ? options.respond : options.resume;
+      if (!isWanted || last.role !== 'assistant' || state === tried) return;
+      tried = state;
+      const controller = new AbortController();
+      const job = jobFor(convId, controller.signal);
+      void track(
+        'action',
+        run(job, controller, async () => (await loadAnswering()).recover(job, last.id)),
+      );
+    },
 
     watch() {
       showRunning();
@@ -145,7 +167,7 @@ export function createReplying(
       if (convId === null) return;
       report(undefined);
       const asking = async () => {
-        await Promise.all([stop(), switchBranch(space, convId, id)]);
+        await Promise.all([stop(REPLACED), switchBranch(space, convId, id)]);
         const last = await readInOrder(space, () =>
           space.reader.read(space.folderOf(convId), (now) =>
             space.reader.page(now, { leaf: id, limit: 2 }),
@@ -153,7 +175,7 @@ export function createReplying(
         );
         if (last?.at(-1)?.id !== id) return;
         // Another call may have begun its reply meanwhile.
-        abort(convId);
+        abort(convId, REPLACED);
         const message = last.at(last.at(-1)?.role === 'user' ? -1 : -2) ?? null;
         await answerQuestion(convId, { message, atEnd: false });
       };
@@ -161,16 +183,14 @@ export function createReplying(
     },
 
     /** An argument that is not valid rejects. Any other failure shows in `error`. */
-    async resume(how: Resumption): Promise<void> {
+    async takeUp(how: Occasion): Promise<void> {
       const convId = get().activeId;
       if (convId === null) return;
       report(undefined);
       const controller = new AbortController();
       const job = jobFor(convId, controller.signal);
-      const resuming = run(job, controller, async () =>
-        (await import('../reply/resume.js')).resume(job, how),
-      );
-      await resuming.catch((error: unknown) => {
+      const going = run(job, controller, async () => (await loadAnswering()).takeUp(job, how));
+      await going.catch((error: unknown) => {
         if (hasCode(error, 'INVALID_ARGUMENT')) throw error;
         report(error);
       });

@@ -96,7 +96,10 @@ export interface ChatActions {
   stop: () => void;
   /** Answers again, on a new branch: a user's message, or the one before any other. */
   regenerate: (id: number) => Promise<void>;
-  /** Stores a message that could not be stored, delivers one that was not sent, or regenerates a reply. */
+  /**
+   * Stores a message that could not be stored, delivers one that was not sent, or asks for a reply again. A
+   * broken reply that has run a tool goes on from there.
+   */
   retry: (id: number) => Promise<void>;
   /** Asks the model to go on with a reply that was cut, stopped or interrupted, in the same message. */
   continueReply: (id: number) => Promise<void>;
@@ -181,7 +184,7 @@ export interface Facts {
   draft: string;
   /** The open conversation's edits in progress, by message id. They are stored like drafts. */
   edits: ReadonlyMap<number, string>;
-  /** Files that are attached and not sent, by conversation. They exist only in memory. */
+  /** Files that are attached and not sent, by conversation. They are stored like drafts. */
   draftFiles: ReadonlyMap<string | null, File[]>;
   /** Says which conversations have a draft. Another function takes its place when that changes. */
   hasDraft: (convId: string) => boolean;

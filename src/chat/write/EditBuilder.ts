@@ -2,7 +2,7 @@ import { randomId } from '../../base/ids.js';
 import { removal } from '../../fs/directories.js';
 import type { Operation } from '../../fs/types.js';
 import { emptyChunk, extendChunk, rewriteChunk } from '../format/chunks.js';
-import { isHeadFull, replay, type Conversation } from '../format/conversation.js';
+import { isHeadFull, noteSummary, replay, type Conversation } from '../format/conversation.js';
 import { FORMAT, TIMELINE_FORMAT } from '../format/files.js';
 import type { Line } from '../format/line.js';
 import { checkSize, MAX_MESSAGE_BYTES } from '../format/messageInput.js';
@@ -17,6 +17,7 @@ import { toMessage } from '../read/Reader.js';
 import type { Space } from '../Space.js';
 import type { Message } from '../types.js';
 import type { Edit } from './commit.js';
+import { eraseStaleSummaries } from './staleSummaries.js';
 import { fileOrder, reorder, strayOrderRemovals } from './order.js';
 
 /** A longer line moves to a file of its own, so that a page never costs more than its messages. */
@@ -82,6 +83,7 @@ export class EditBuilder {
   readonly appended: Line[] = [];
   /** By id. `message` is absent for a tombstone. */
   readonly replaced = new Map<number, { old: Line; line: Line; message: Message | undefined }>();
+  hasErasedSummary = false;
   private hasNewDetails = false;
   /** The chunk that this edit has begun to change. */
   private chunkIndex: number | undefined;
@@ -124,6 +126,7 @@ export class EditBuilder {
     if (meta.order) line.parentId = undefined;
     countUnread(meta, old, -1);
     countUnread(meta, line, 1);
+    noteSummary(meta, line);
     if (line.$deleted) meta.deleted = withDeleted(meta, line.id);
     if (line.$deleted && old.key !== undefined) headKeys.delete(old.key);
     this.chunkIndex ??= chunkIndexOf(meta, line.id);
@@ -148,10 +151,11 @@ export class EditBuilder {
   async finish(extra: Pick<Edit, 'erases' | 'mustFollow'> = {}): Promise<Edit | undefined> {
     const { before, next, appended, replaced, prepare, commit, follow, space } = this;
     const isNew = before.metaVersion === null;
-    const count = appended.length + replaced.size;
-    if (!count && !isNew && !this.hasNewDetails) return undefined;
+    if (!appended.length && !replaced.size && !isNew && !this.hasNewDetails) return undefined;
     next.keyHints = before.keyHints;
     if (next.meta.order) await reorder(this);
+    else if (next.meta.lastSummaryId) await eraseStaleSummaries(this);
+    const count = appended.length + replaced.size;
     const latest = await this.findLatest();
     next.latest = latest && this.canKeep(latest) ? latest : undefined;
     if (next.meta.order && latest) {
@@ -162,7 +166,10 @@ export class EditBuilder {
     // `meta.json` may lag behind the lines, and must never be ahead of them. Before a line in a file
     // of the order moves, it has to say so, in case this edit is cut short.
     const announcesMove = !!next.meta.sorted?.moved && !space.fs.capabilities.atomicBatch;
-    if (count && (isNew || before.isMetaAhead || announcesMove)) {
+    // It also says where a summary is before that is stored, or an erasure could miss it.
+    const announcesSummary =
+      replaced.size > 0 && next.meta.lastSummaryId !== before.meta.lastSummaryId;
+    if (count && (isNew || before.isMetaAhead || announcesMove || announcesSummary)) {
       const { lastId, leaf, forks, deleted, firstKeyId, unread } = before.meta;
       this.writeMeta(commit, { ...next.meta, lastId, leaf, forks, deleted, firstKeyId, unread });
     }
@@ -194,6 +201,7 @@ export class EditBuilder {
       id,
       erases: replaced.size > 0,
       mustFollow,
+      hasErasedSummary: this.hasErasedSummary,
       ...extra,
     };
   }
@@ -241,7 +249,9 @@ export class EditBuilder {
   private async writeLines(): Promise<void> {
     const { before, next, appended } = this;
     const { folder, meta } = next;
-    for (const index of new Set(Array.from(this.replaced.keys(), (id) => chunkIndexOf(meta, id)))) {
+    // Later chunks go first, so that an edit which is cut short has already erased their summaries.
+    const ids = [...this.replaced.keys()].sort((a, b) => b - a);
+    for (const index of new Set(ids.map((id) => chunkIndexOf(meta, id)))) {
       const chunk = await this.space.reader.chunk(before, index);
       const lines = Array.from(chunk.lines, (text, at) => {
         const line = this.replaced.get(index * meta.chunkSize + at + 1)?.line;
@@ -286,7 +296,7 @@ export class EditBuilder {
   private encodeLine(line: Line): string {
     const text = JSON.stringify(line);
     if (text.length <= MAX_LINE_LENGTH) return text;
-    const { id, parentId, key, $seq, $at, $reply, $attachments, ...body } = line;
+    const { id, parentId, key, $seq, $at, $reply, $attachments, $summary, $covers, ...body } = line;
     const data = JSON.stringify(body);
     checkSize('The message', data, MAX_MESSAGE_BYTES);
     const $body = `${id}-${randomId(4)}.json`;
@@ -305,6 +315,8 @@ export class EditBuilder {
       $at,
       $reply,
       $attachments,
+      $summary,
+      $covers,
     });
   }
 }

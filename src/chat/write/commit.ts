@@ -23,6 +23,8 @@ export interface Edit {
   erases?: boolean;
   /** `follow` holds a part of the result, so its failure is reported. The change is safe to repeat. */
   mustFollow?: boolean;
+  /** The edit has erased a `$summary` beyond what it was asked to do. */
+  hasErasedSummary?: boolean;
   /** The one message that changed. */
   id?: number | undefined;
 }

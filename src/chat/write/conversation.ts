@@ -32,6 +32,13 @@ export function checkOrder(order: unknown): Meta['order'] {
 /** A copy of the details that were given. The limits keep each record of the list small. */
 export function checkDetails(details: Details): Partial<Meta> {
   checkRecord('patch', details);
+  // To ignore a space here would change a conversation of another one.
+  if ('space' in details || 'bump' in details)
+    throw invalidArgument(
+      'patch',
+      'free of space and bump, which go in the third argument',
+      details,
+    );
   const { title, pinned, archived, metadata, tags } = details;
   checkOptional('title', title, 'string');
   checkOptional('pinned', pinned, 'boolean');

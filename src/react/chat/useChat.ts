@@ -13,7 +13,7 @@ import { indexedDbBackend } from '../files/useIndexedDbFs.js';
 import { useEffectBeforePaint } from '../useEffectBeforePaint.js';
 
 export interface UseChatOptions extends Omit<ChatOptions, 'fs'>, ChatStoreOptions {
-  /** By default, the default IndexedDB. With `null` the hook waits, and its methods reject. */
+  /** Left out, it is the default IndexedDB. While it is `null` or `undefined` the hook waits, and its methods reject. */
   fs?: Fs | null | undefined;
 }
 
@@ -55,7 +55,7 @@ const FIELDS = [
 ] as const satisfies (keyof ChatState)[];
 
 function absentFs(): Fs {
-  const message = 'The chat has no storage yet. Wait until fs is not null.';
+  const message = 'The chat has no storage yet. Wait until there is an fs.';
   const transact = (): Promise<never> => Promise.reject(new FsError('NO_ACCESS', { message }));
   return transactionalFs({ transact });
 }
@@ -97,15 +97,13 @@ function bind(fs: Fs | null, options: Omit<UseChatOptions, 'fs'>) {
  * when a field that it reads changes, so a streaming reply does not render the whole app.
  */
 export function useChat(options: UseChatOptions = {}): UseChatResult {
-  const {
-    fs = indexedDbBackend().getInitial().fs,
-    namespace,
-    chunkSize,
-    space,
-    pageSize,
-  } = checkOptions(options);
-  const { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, order, me } = options;
-  const latest = { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, me };
+  const { namespace, chunkSize, space, pageSize, order } = checkOptions(options);
+  // An `fs` that is still on its way, such as a vault's, must not be replaced by the default.
+  const fs = 'fs' in options ? (options.fs ?? null) : indexedDbBackend().getInitial().fs;
+  const { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, me } = options;
+  const { summarize, contextTokens, resume } = options;
+  const forModel = { respond, tools, maxSteps, makeTitle, summarize, contextTokens, resume };
+  const latest = { ...forModel, convId, fetchOlder, deliver, me };
   const binding = useMemo(
     () => bind(fs, { namespace, chunkSize, space, pageSize, order, ...latest }),
     // eslint-disable-next-line react-hooks/exhaustive-deps -- `configure` follows the others

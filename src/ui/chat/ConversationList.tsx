@@ -20,7 +20,7 @@ export interface ConversationListProps extends ChatProps, MarkdownOption, SlotPr
 export function ConversationList({
   chat,
   onSelect,
-  markdown = false,
+  markdown = true,
   components,
   className,
   style,

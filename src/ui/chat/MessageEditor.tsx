@@ -16,7 +16,7 @@ interface MessageEditorProps {
 
 /** The same question with other text. It keeps its files, its other parts and the app's fields. */
 function reworded(message: Message, content: string): MessageInput {
-  const { id, ts, key, status, $error, parts, ...kept } = message;
+  const { id, ts, key, status, $error, parts, $summary, $covers, $unseen, ...kept } = message;
   const others = parts?.filter(({ type }) => type !== 'text');
   return {
     ...kept,

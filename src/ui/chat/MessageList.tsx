@@ -9,6 +9,7 @@ import { ErrorNote } from '../common/prompts.js';
 import { useToday } from '../common/useToday.js';
 import { Announcer } from './Announcer.js';
 import { MessageRow } from './MessageRow.js';
+import { SummaryLine } from './ModelNotes.js';
 import { OlderStatus } from './OlderStatus.js';
 import { isOwn, isSameRun, nameOf } from './people.js';
 import {
@@ -95,7 +96,7 @@ function ChatError({ view }: { view: View }) {
 export function MessageList(props: MessageListProps) {
   const { renderMessage, renderPart, components, suggestions = [], className, style } = props;
   const { Empty = Default } = components ?? {};
-  const parser = useMarkdown(!!props.markdown);
+  const parser = useMarkdown(props.markdown ?? true);
   const drawing = useStableDrawing({ ...components, parser, renderMessage, renderPart });
   const today = useToday();
   const labels = useLabels(props.labels);
@@ -171,6 +172,8 @@ export function MessageList(props: MessageListProps) {
         isContinued={goesOn(message, next)}
       />,
     );
+    if (typeof message.$summary === 'string')
+      rows.push(<SummaryLine key={`summary ${id} ${convId}`} summary={message.$summary} />);
   }
   const isWaiting = isReplying && !hasNewer && messages.at(-1)?.role === 'user';
   const isEmpty = status === 'ready' && !isLoading && !messages.length && !hasOlder;

@@ -7,10 +7,23 @@ import type { View } from './view.js';
 function noteOf({ id, status, $error, $finishReason, $delivery }: Message, labels: Labels) {
   if ($delivery === 'failed') return `${labels.notSent} ${$error ?? ''}`;
   if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
-  if (status === 'stopped' || status === 'interrupted') return labels[status];
+  if (status === 'stopped') return labels.stopped;
+  if (status === 'interrupted') return $error ?? labels.interrupted;
   if (status) return undefined;
   if ($finishReason === 'length') return labels.cutShort;
   return $finishReason === 'content-filter' ? labels.filtered : undefined;
+}
+
+/** Whether a reply is stored, and its model has not said anything yet. */
+export const isAwaited = ({ status, content, parts = [] }: Message): boolean =>
+  status === 'streaming' && !content && parts.every(({ type }) => type === 'step-start');
+
+/** What a reply is doing while nothing arrives. */
+function waitOf(message: Message, labels: Labels) {
+  const { status, $waiting } = message;
+  if (status === 'streaming' && $waiting)
+    return $waiting === 'summary' ? labels.summarizing : labels.waitingForConnection;
+  return isAwaited(message) ? labels.replying : undefined;
 }
 
 function isUnfinished({ id, role, content, parts = [], status, $finishReason }: Message): boolean {
@@ -36,7 +49,10 @@ export function MessageNote({ view, message, canRespond, isLatest }: MessageNote
   const { id, status } = message;
   const note = noteOf(message, labels);
   const canContinue = canRespond && isLatest && isUnfinished(message);
-  const isBroken = status === 'failed' || status === 'interrupted';
+  const isBroken =
+    status === 'failed' || status === 'interrupted' || (status === 'stopped' && !message.content);
+  const wait = waitOf(message, labels);
+  if (wait) return <div className="cubby-note">{wait}</div>;
   const canRetry = message.$delivery === 'failed' || (isBroken && (id < 0 || canRespond));
   if (!note && !canContinue) return null;
   const { retry, continueReply } = view.store.getState();

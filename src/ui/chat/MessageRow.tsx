@@ -9,7 +9,8 @@ import { BranchStepper } from './BranchStepper.js';
 import { MessageButtons } from './MessageButtons.js';
 import { MessageContent } from './MessageContent.js';
 import { MessageEditor } from './MessageEditor.js';
-import { MessageNote } from './MessageNote.js';
+import { isAwaited, MessageNote } from './MessageNote.js';
+import { UnseenFiles } from './ModelNotes.js';
 import { authorOf, DeliveryMark, isOwn, Portrait } from './people.js';
 import { Default, useDrawing } from './slots.js';
 import { useIsAtRest } from './useIsAtRest.js';
@@ -112,10 +113,11 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
         {edit !== undefined ? (
           <MessageEditor {...{ view, convId, message }} content={edit} onDone={closePrompt} />
         ) : (
-          <MessageContent view={view} message={message} />
+          !isAwaited(message) && <MessageContent view={view} message={message} />
         )}
       </FoundContext.Provider>
       {isMine && <DeliveryMark message={message} />}
+      <UnseenFiles message={message} />
       <MessageNote {...{ view, message, canRespond, isLatest }} />
       {isDeleting && (
         <Confirm

@@ -11,13 +11,13 @@ import { Snippet } from '../common/Snippet.js';
 import { useField, type View } from './view.js';
 
 const messagesIn = (chat: View['chat']): Searched<SearchHit> => ({
-  find: (query, limit, signal) => chat.search({ query, match: 'words', limit, signal }),
+  find: (query, limit, signal) => chat.search({ query, limit, signal }),
   watch: (onChange) => contextOf(chat).events.subscribe(onChange),
 });
 
 const renderHit = (hit: SearchHit) => (
   <>
-    {hit.message && <bdi>{hit.title}</bdi>}
+    {hit.message && <bdi>{[hit.title, hit.attachment].filter(Boolean).join(' · ')}</bdi>}
     <Snippet hit={hit} />
   </>
 );

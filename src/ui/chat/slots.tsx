@@ -36,7 +36,7 @@ export interface SlotProps {
 }
 
 export interface MarkdownOption {
-  /** Takes the assistant's text and reasoning as Markdown. The parser is loaded when this is on. */
+  /** Takes the assistant's text and reasoning as Markdown, which is the default. With `false`, no parser is loaded. */
   markdown?: boolean | undefined;
 }
 

@@ -127,7 +127,7 @@ test.each([
 test('pictures and text files are sent, and any other file is named', async () => {
   const $attachments = [
     new File([Uint8Array.of(1, 2, 3)], 'a.png', { type: 'image/png' }),
-    new File([Uint8Array.of(0x63, 0x61, 0x66, 0xe9)], 'b.csv'),
+    new File(['café'], 'b.csv'),
     new File([Uint8Array.of(0, 1, 2)], 'c.zip'),
   ];
   const context = await contextAfter([], { content: 'Look', $attachments });

@@ -136,11 +136,15 @@ test.each([
   ['a bare JSON error', () => bodyOf('{"error":"No such model"}'), 'No such model'],
   ['a page in place of an answer', () => respond('<!doctype html><html>', 'text/html'), /web page/],
   ['an empty answer', () => respond('', 'text/plain'), /empty/],
-  ['JSON of no protocol', () => respond('{"answer":"Hi"}', 'application/json'), /Accepted are/],
+  [
+    'JSON of no protocol',
+    () => respond('{"answer":"Hi"}', 'application/json'),
+    /no format that is known/,
+  ],
   [
     'events of no protocol',
     () => respond(sse({ token: 'Hi' }), 'text/event-stream'),
-    /Accepted are/,
+    /no format that is known/,
   ],
   ['objects of no protocol', () => yielding([{ candidates: [] }]), /must be text, bytes, a part/],
   ['typed events of no protocol', () => yielding([{ type: 'content-delta' }]), /content-delta/],

@@ -59,13 +59,15 @@ test('a model that never stops calling waits after maxSteps, until it is continu
   expect(new Set(ids).size).toBe(5);
 });
 
-test('without tools or maxSteps, a reply that ends with a result is not asked for again', async () => {
-  const once = vi.fn(() =>
-    yielding([{ type: 'tool-sum', toolCallId: 't', state: 'output-available' }]),
-  );
-  await (await openStore({ respond: once })).ask();
-  expect(once).toHaveBeenCalledTimes(1);
-});
+test.each([{}, { maxSteps: 8 }, { tools: {} }])(
+  'with %j, a reply that ends with a result goes on',
+  async (options) => {
+    const result = { type: 'tool-sum', toolCallId: 't', state: 'output-available' };
+    const twice = vi.fn(() => 'The sum is 2.').mockImplementationOnce(() => yielding([result]));
+    const reply = await (await openStore({ respond: twice, ...options })).ask();
+    expect([reply.content, twice.mock.calls.length]).toEqual(['The sum is 2.', 2]);
+  },
+);
 
 test('an approval waits through a reload, and two tabs that approve run the tool once', async () => {
   script(call('pay'));

@@ -1,80 +1,117 @@
-// Reads as much of a conversation as a request may hold.
+// Gives the history in the one shape that every converter starts from.
 import { checkInteger, checkOptions, invalidArgument } from '../../../base/arguments.js';
 import type { RespondContext } from '../../reply/respond.js';
-import type { Message } from '../../types.js';
-import { isSentAsBytes } from './attachments.js';
+import { exchangeOf, workaroundsOf } from '../exchange.js';
+import { string } from '../json.js';
+import type { Sent, Workaround } from '../Learned.js';
+import type { FileKind } from '../providers.js';
+import { Branch } from './Branch.js';
+import { Entries, type Entry } from './Entries.js';
+import { Selection } from './Selection.js';
+import { introduce } from './summarize.js';
+import { isProviderOwn, saysSomething, toPlain, type TidyMessage } from './tidy.js';
 
 /** The last question, all that follows it, and the opening system messages are always kept. */
 export interface HistoryLimits {
   /** At most this many stored messages. A reply counts as one, with all of its calls and results. */
   limit?: number | undefined;
-  /** At most this much text, with calls, results and text attachments. Pictures do not count. */
+  /** At most this much text, with calls, results and documents. Pictures do not count. */
   maxCharacters?: number | undefined;
+  /** The files that the model takes as they are. By default both. */
+  accepts?: readonly FileKind[] | undefined;
 }
 
-const FIRST_READ = 16;
-
-export const isSystem = ({ role }: { role: string }): boolean =>
-  role === 'system' || role === 'developer';
-
-function lengthOf({ content, parts = [], $attachments = [] }: Message): number {
-  const extras = parts.map(({ type, text, input, output, errorText }) =>
-    type === 'text'
-      ? 0
-      : [text, input, output, errorText].reduce<number>(
-          (sum, value) => sum + (JSON.stringify(value)?.length ?? 0),
-          0,
-        ),
-  );
-  const files = $attachments.map((file) => (isSentAsBytes(file.type) ? 0 : file.size));
-  return [...extras, ...files].reduce((sum, length) => sum + length, content.length);
-}
-
-/** The system messages that the branch starts with. */
-async function openingOf(context: RespondContext): Promise<Message[]> {
-  for (let count = 2; ; count *= 2) {
-    const first = await context.firstMessages(count);
-    const end = first.findIndex((message) => !isSystem(message));
-    if (end >= 0 || first.length < count) return end < 0 ? first : first.slice(0, end);
-  }
-}
-
-/** The index of the first message to keep: a question, so that no reply or result stands alone. */
-function startOf(messages: Message[], limit: number, room: number): number {
-  let start = messages.length;
-  for (const message of messages.toReversed().slice(0, limit)) {
-    if ((room -= lengthOf(message)) < 0) break;
-    start--;
-  }
-  const question = messages.findIndex(({ role }, index) => index >= start && role === 'user');
-  return start === 0
-    ? 0
-    : question < 0
-      ? messages.findLastIndex(({ role }) => role === 'user')
-      : question;
-}
-
-export async function readHistory(
-  context: RespondContext,
-  limits: HistoryLimits = {},
-): Promise<Message[]> {
-  if (typeof (context as Partial<RespondContext> | undefined)?.history !== 'function')
-    throw invalidArgument('context', 'the whole argument of respond', context);
-  const { limit = Number.MAX_SAFE_INTEGER, maxCharacters = Number.MAX_SAFE_INTEGER } =
-    checkOptions(limits);
+function checkLimits(limits: HistoryLimits) {
+  const {
+    limit = Number.MAX_SAFE_INTEGER,
+    maxCharacters = Number.MAX_SAFE_INTEGER,
+    accepts,
+  } = checkOptions(limits);
   checkInteger('limit', limit, 1);
   checkInteger('maxCharacters', maxCharacters, 1);
-  if (limits.limit === undefined && limits.maxCharacters === undefined) return context.history();
+  const isKind = (kind: unknown) => kind === 'image' || kind === 'pdf';
+  if (accepts !== undefined && !(Array.isArray(accepts) && accepts.every(isKind)))
+    throw invalidArgument('accepts', "an array of 'image' and 'pdf'", accepts);
+  return { limit, maxCharacters, accepts };
+}
 
-  const opening = await openingOf(context);
-  const room = opening.reduce((left, message) => left - lengthOf(message), maxCharacters);
-  // One more than fits is read, which shows that the history was cut.
-  const enough = Math.min(limit + 1, Number.MAX_SAFE_INTEGER);
-  for (let count = limits.maxCharacters ? Math.min(FIRST_READ, enough) : enough; ; count *= 2) {
-    const read = await context.history(count);
-    const messages = read.filter(({ id }) => !opening.some((each) => each.id === id));
-    const isWhole = read.length < count || messages.length < read.length;
-    const start = startOf(messages, limit, room);
-    if (isWhole || start > 0) return [...opening, ...messages.slice(Math.max(start, 0))];
+/** The summary is a model's text, so it goes as a part of the user's turn, and never as a system message. */
+function addOpeningText(messages: TidyMessage[], text: string): void {
+  const index = messages.findIndex(({ role }) => role !== 'system');
+  const first = messages[index];
+  const part = { type: 'text', text };
+  if (first?.role === 'user') first.parts = [part, ...first.parts];
+  else
+    messages.splice(index < 0 ? messages.length : index, 0, {
+      id: 'cubbyfs-opening',
+      role: 'user',
+      parts: [part],
+    });
+}
+
+function describe(
+  context: RespondContext,
+  chosen: Entry[],
+  messages: TidyMessage[],
+  size: number,
+): Sent {
+  const parts = messages.flatMap((message) => message.parts);
+  const files = parts
+    .filter(({ type }) => type === 'file')
+    .map(({ mediaType }) => string(mediaType));
+  const could: [Workaround, boolean][] = [
+    ['plain', parts.some(isProviderOwn)],
+    ['no-pdf', files.includes('application/pdf')],
+    ['no-image', files.some((type) => type.startsWith('image'))],
+    ['no-system', messages.some(({ role }) => role === 'system')],
+  ];
+  return {
+    size,
+    messageCount: messages.length,
+    start: `${chosen.find(({ role }) => role !== 'system')?.message.id} ${context.convId}`,
+    couldTry: could.flatMap(([workaround, applies]) => (applies ? workaround : [])),
+    hasFiles: files.length > 0,
+  };
+}
+
+/** The history as it fits the model, with its files read, a result for every call, and no empty message. */
+export async function readHistory(
+  context: RespondContext,
+  given: HistoryLimits = {},
+): Promise<TidyMessage[]> {
+  if (typeof (context as Partial<RespondContext> | undefined)?.history !== 'function')
+    throw invalidArgument('context', 'the whole argument of respond', context);
+  const limits = checkLimits(given);
+  const exchange = exchangeOf(context);
+  const { instruction } = context;
+  await exchange.storeReply?.();
+  const entries = new Entries(context, exchange, await Branch.of(context), limits.accepts);
+  const selected = await new Selection(entries, exchange, limits, instruction).choose();
+  if (!selected) {
+    // A second change in the middle of a summary does not start a third.
+    if (exchange.hasStartedAgain) exchange.summarize = undefined;
+    exchange.hasStartedAgain = true;
+    return readHistory(context, given);
   }
+  const { chosen, summary, size } = selected;
+  const workarounds = workaroundsOf(exchange);
+  let messages: TidyMessage[] = [];
+  for (const { message, role, files, parts: planned } of chosen) {
+    const read = (await files?.finish(planned)) ?? planned;
+    const parts = workarounds.includes('plain') ? toPlain(read) : read;
+    const { key = `cubbyfs-message-${message.id}`, metadata, $model: model } = message;
+    if (parts.some(saysSomething))
+      messages.push({ id: key, role, ...(metadata !== undefined && { metadata }), parts, model });
+  }
+  if (summary !== undefined) addOpeningText(messages, introduce(summary));
+  if (workarounds.includes('no-system'))
+    messages = messages.map((each) => (each.role === 'system' ? { ...each, role: 'user' } : each));
+  if (instruction)
+    messages.push({
+      id: 'cubbyfs-instruction',
+      role: 'user',
+      parts: [{ type: 'text', text: instruction }],
+    });
+  exchange.sent = describe(context, chosen, messages, size);
+  return messages;
 }

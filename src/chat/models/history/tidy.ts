@@ -1,16 +1,15 @@
 // Brings stored messages, whoever wrote them, into one shape that every converter starts from.
 import { hasResult, isCall, textOf, type Call } from '../../format/parts.js';
-import type { RespondContext } from '../../reply/respond.js';
 import type { Message, MessagePart } from '../../types.js';
 import { record, records, string, tryJson } from '../json.js';
-import { toPart } from './attachments.js';
-import { isSystem, readHistory, type HistoryLimits } from './readHistory.js';
 
 export interface TidyMessage {
   id: string;
   role: 'system' | 'user' | 'assistant';
   metadata?: unknown;
   parts: MessagePart[];
+  /** The model that wrote it. */
+  model?: string | undefined;
 }
 
 /** The parts that the AI SDK knows. An app's own are left out. */
@@ -22,6 +21,8 @@ const NO_RESULT = 'The call was not completed, and has no result.';
 /** Every provider refuses a call with no result. Only the last message may hold a fresh approval. */
 function withResult({ $running, rawInput, ...call }: Call, isLast: boolean): Call[] {
   if (call.state === 'input-streaming') return [];
+  // A call that the provider runs itself may be waiting for the next request, and has no result till then.
+  if (call.providerExecuted && call.state === 'input-available' && isLast) return [call];
   const type = /^(tool-|dynamic-tool$)/.test(call.type)
     ? call.type
     : `tool-${string(call.toolName) || 'unknown'}`;
@@ -49,16 +50,17 @@ function importedCalls(message: Message, later: Message[]): Call[] {
   }));
 }
 
-function partsOf(message: Message, index: number, all: Message[]): MessagePart[] {
+/** `later` gives the messages that follow this one. */
+export function partsOf(message: Message, isLast: boolean, later: () => Message[]): MessagePart[] {
   const { content, parts = [], role } = message;
   const text: MessagePart[] = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
   const hasImported = Array.isArray(message.tool_calls) && !parts.some(isCall);
-  const imported = hasImported ? importedCalls(message, all.slice(index + 1)) : [];
+  const imported = hasImported ? importedCalls(message, later()) : [];
   return [...parts, ...text, ...imported].flatMap((part): MessagePart[] => {
     const url = string(record(part.image_url).url);
     if (url)
       return [{ type: 'file', mediaType: /^data:([^;,]+)/.exec(url)?.[1] ?? 'image/jpeg', url }];
-    if (isCall(part)) return role === 'user' ? [] : withResult(part, index === all.length - 1);
+    if (isCall(part)) return role === 'user' ? [] : withResult(part, isLast);
     if (part.type === 'text') return string(part.text) ? [part] : [];
     if (part.type === 'reasoning') return [{ ...part, text: string(part.text) }];
     if (part.type === 'file' && !(part.url && part.mediaType)) return [];
@@ -66,33 +68,19 @@ function partsOf(message: Message, index: number, all: Message[]): MessagePart[]
   });
 }
 
-const saysSomething = (part: MessagePart) =>
+export const saysSomething = (part: MessagePart): boolean =>
   isCall(part) ||
   part.type === 'file' ||
   part.type.startsWith('data-') ||
   (part.type === 'text' && !!string(part.text).trim());
 
-/** The history with its attachments read, a result for every call, and no message that is empty. */
-export async function tidyHistory(
-  context: RespondContext,
-  limits?: HistoryLimits,
-): Promise<TidyMessage[]> {
-  const stored = await readHistory(context, limits);
-  const messages: TidyMessage[] = [];
-  for (const [index, message] of stored.entries()) {
-    if (message.role === 'tool') continue;
-    const role = isSystem(message) ? 'system' : message.role === 'user' ? 'user' : 'assistant';
-    const files = role === 'user' ? (message.$attachments ?? []) : [];
-    const parts = [
-      ...(await Promise.all(files.map((file) => toPart(context, file)))),
-      ...partsOf(message, index, stored),
-    ];
-    const { key = `cubbyfs-message-${message.id}`, metadata } = message;
-    if (parts.some(saysSomething))
-      messages.push({ id: key, role, ...(metadata !== undefined && { metadata }), parts });
-  }
-  const { instruction: text } = context;
-  if (text)
-    messages.push({ id: 'cubbyfs-instruction', role: 'user', parts: [{ type: 'text', text }] });
-  return messages;
-}
+/** Whether a part is, or carries, something that only the provider which wrote it understands. */
+export const isProviderOwn = (part: MessagePart): boolean =>
+  !!(part.providerMetadata ?? part.callProviderMetadata ?? part.providerExecuted) ||
+  /^data-(anthropic|openai)$/.test(part.type);
+
+/** The parts as any provider takes them. */
+export const toPlain = (parts: MessagePart[]): MessagePart[] =>
+  parts.flatMap(({ providerMetadata, callProviderMetadata, resultProviderMetadata, ...part }) =>
+    part.type === 'reasoning' || isProviderOwn(part) ? [] : part,
+  );

@@ -1,8 +1,11 @@
+import { checkOptions } from '../../../base/arguments.js';
+import type { FileKind } from '../providers.js';
 import type { RespondContext } from '../../reply/respond.js';
 import { string } from '../json.js';
-import { noteOfFile } from './attachments.js';
+import { base64Of } from '../attachments/dataUrls.js';
+import { noteOfFile } from './files.js';
 import type { HistoryLimits } from './readHistory.js';
-import { base64Of, readTurns, type Turn } from './turns.js';
+import { isSpoken, readTurns, type Turn } from './turns.js';
 
 /** A message of a request to Ollama's own chat. */
 export interface OllamaMessage {
@@ -22,7 +25,7 @@ function fromTurn({ role, parts, text, calls }: Turn): OllamaMessage[] {
     if (type !== 'file' || role !== 'user') continue;
     const image = string(mediaType).startsWith('image') && base64Of(url);
     if (image) (message.images ??= []).push(image);
-    else message.content += `\n\n${noteOfFile(string(filename), string(mediaType))}`;
+    else message.content += `\n\n${noteOfFile(string(filename), 'unavailable')}`;
   }
   if (calls.length)
     message.tool_calls = calls.map(({ name, input }) => ({ function: { name, arguments: input } }));
@@ -37,5 +40,11 @@ export async function toOllamaMessages(
   context: RespondContext,
   limits?: HistoryLimits,
 ): Promise<OllamaMessage[]> {
-  return (await readTurns(context, limits)).flatMap(fromTurn);
+  // Ollama takes no PDF, so one goes as its text.
+  const { accepts = ['image'] } = checkOptions(limits ?? {});
+  const pictures = Array.isArray(accepts)
+    ? (accepts as FileKind[]).filter((kind) => kind !== 'pdf')
+    : accepts;
+  const turns = await readTurns(context, { ...limits, accepts: pictures });
+  return turns.filter(isSpoken).flatMap(fromTurn);
 }

@@ -1,6 +1,5 @@
 import type { RespondContext } from '../../reply/respond.js';
-import type { HistoryLimits } from './readHistory.js';
-import { tidyHistory } from './tidy.js';
+import { readHistory, type HistoryLimits } from './readHistory.js';
 
 type CallState =
   | { state: 'output-available'; output: unknown }
@@ -30,5 +29,6 @@ export async function toUIMessages(
   context: RespondContext,
   limits?: HistoryLimits,
 ): Promise<ConvertedUIMessage[]> {
-  return (await tidyHistory(context, limits)) as ConvertedUIMessage[];
+  const messages = await readHistory(context, limits);
+  return messages.map(({ model, ...message }) => message) as ConvertedUIMessage[];
 }

@@ -4,8 +4,8 @@ import { isCall, textOf, toolNameOf, type Call } from '../../format/parts.js';
 import type { RespondContext } from '../../reply/respond.js';
 import type { MessagePart } from '../../types.js';
 import { record, string, type Fields } from '../json.js';
-import type { HistoryLimits } from './readHistory.js';
-import { tidyHistory } from './tidy.js';
+import { readHistory, type HistoryLimits } from './readHistory.js';
+import { isProviderOwn } from './tidy.js';
 
 export interface TurnCall {
   part: Call;
@@ -23,7 +23,13 @@ export interface Turn {
   text: string;
   /** The calls that the app has run. Those that the provider ran are only among the parts. */
   calls: TurnCall[];
+  /** The model that wrote it. */
+  model?: string | undefined;
 }
+
+/** Whether a turn has anything for a provider that did not write it. */
+export const isSpoken = ({ role, text, calls }: Turn): boolean =>
+  role !== 'assistant' || !!text.trim() || calls.length > 0;
 
 /** What one provider has stored with a part, such as a signature. */
 export const metadataOf = (part: MessagePart, provider: string): Fields =>
@@ -32,9 +38,6 @@ export const metadataOf = (part: MessagePart, provider: string): Fields =>
 /** The text parts of a question, with a blank line between each and the next. */
 const paragraphsOf = (parts: MessagePart[]): string =>
   parts.flatMap(({ type, text }) => (type === 'text' ? string(text) : [])).join('\n\n');
-
-export const base64Of = (url: unknown): string | undefined =>
-  /^data:[^,]*;base64,(.*)$/s.exec(string(url))?.[1];
 
 const isOwnCall = (part: MessagePart): part is Call => isCall(part) && !part.providerExecuted;
 
@@ -60,7 +63,9 @@ function stepsOf(parts: MessagePart[]): MessagePart[][] {
     if (part.type !== 'step-start') steps.at(-1)?.push(part);
     hasCall ||= isOwnCall(part);
   }
-  return steps.filter((step) => step.some(isOwnCall) || textOf(step).trim());
+  const saysSomething = (part: MessagePart) =>
+    isCall(part) || (part.type.startsWith('data-') && isProviderOwn(part));
+  return steps.filter((step) => step.some(saysSomething) || textOf(step).trim());
 }
 
 export async function readTurns(context: RespondContext, limits?: HistoryLimits): Promise<Turn[]> {
@@ -75,10 +80,11 @@ export async function readTurns(context: RespondContext, limits?: HistoryLimits)
     const isError = part.state !== 'output-available';
     return { part, id, name: safe(toolNameOf(part), 64), input, result: resultOf(part), isError };
   }
-  return (await tidyHistory(context, limits)).flatMap(({ role, parts }): Turn[] => {
+  return (await readHistory(context, limits)).flatMap(({ role, parts, model }): Turn[] => {
     if (role === 'assistant')
       return stepsOf(parts).map((step) => ({
         role,
+        model,
         parts: step,
         text: textOf(step),
         calls: step.filter(isOwnCall).map(toCall),

@@ -16,10 +16,16 @@ const FINISH_REASONS: Fields = {
 export function readAnthropic(out: AnswerWriter): Translator {
   const calls = new Map<unknown, { call: CallDetails; input: unknown; text: string }>();
   const tokens: Record<string, number> = {};
+  /** Blocks that have no part of their own kind, such as `compaction`, by index. */
+  const others = new Map<unknown, Fields>();
   let citations: Fields[] = [];
+  let lastId: unknown;
 
   function startBlock(index: unknown, block: Fields) {
     const type = string(block.type);
+    const { caller } = block;
+    const followsItsCall = block.tool_use_id === lastId;
+    lastId = block.id;
     out.endPart();
     citations = records(block.citations);
     if (type === 'text') out.text(block.text);
@@ -32,8 +38,8 @@ export function readAnthropic(out: AnswerWriter): Translator {
       const call: CallDetails = { toolCallId: callIdOf(block.id), toolName: string(block.name) };
       if (type !== 'tool_use') {
         call.providerExecuted = true;
-        call.providerMetadata = { anthropic: { type } };
-      }
+        call.providerMetadata = { anthropic: { type, serverName: block.server_name, caller } };
+      } else if (caller) call.providerMetadata = { anthropic: { caller } };
       calls.set(index, { call, input: block.input, text: '' });
       out.startCall(call);
     } else if (block.tool_use_id) {
@@ -41,15 +47,18 @@ export function readAnthropic(out: AnswerWriter): Translator {
       out.add({
         type: 'tool-output-available',
         ...result,
-        providerMetadata: { anthropic: { type } },
+        providerMetadata: { anthropic: { type, caller, isError: block.is_error } },
       });
-    } else out.add({ type: 'data-anthropic', data: block });
+      // A result is stored in its call's part, so one that came later leaves a mark of its place.
+      if (!followsItsCall)
+        out.add({ type: 'data-anthropic', data: { resultOf: block.tool_use_id } });
+    } else others.set(index, { ...block });
   }
 
-  function readDelta(
-    index: unknown,
-    { text, thinking, signature, citation, partial_json }: Fields,
-  ) {
+  function readDelta(index: unknown, { type, ...delta }: Fields) {
+    const other = others.get(index);
+    if (other) return void Object.assign(other, delta);
+    const { text, thinking, signature, citation, partial_json } = delta;
     const open = calls.get(index);
     out.text(text);
     out.write('reasoning', thinking, signature ? { anthropic: { signature } } : undefined);
@@ -61,6 +70,7 @@ export function readAnthropic(out: AnswerWriter): Translator {
 
   function stopBlock(index: unknown) {
     const open = calls.get(index);
+    if (others.has(index)) out.add({ type: 'data-anthropic', data: others.get(index) });
     if (open) out.endCall(open.call, open.text || open.input);
     if (citations.length) out.write('text', '', { anthropic: { citations } });
     for (const { url, title } of citations) out.addSource(url, title);

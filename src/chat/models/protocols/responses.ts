@@ -33,6 +33,9 @@ export function readResponses(out: AnswerWriter): Translator {
         if (!wasStreamed) out.text(text ?? refusal);
         for (const { url, title } of records(annotations)) out.addSource(url, title);
       }
+      const hasText = records(item.content).some(({ text, refusal }) => text ?? refusal);
+      if (itemId && hasText)
+        out.write('text', '', { openai: { itemId, phase: item.phase ?? undefined } });
     } else if (type === 'reasoning') {
       const texts = wasStreamed ? [] : [...records(item.summary), ...records(item.content)];
       texts.forEach(({ text }, at) => writeReasoning(index, String(at), text));
@@ -52,7 +55,11 @@ export function readResponses(out: AnswerWriter): Translator {
     } else if (string(type).endsWith('_call') && !item.call_id) {
       const toolCallId = callIdOf(itemId);
       const toolName = string(type).slice(0, -'_call'.length);
-      out.endCall({ toolCallId, toolName, providerExecuted: true }, record(item.action));
+      const providerMetadata = { openai: { itemId } };
+      out.endCall(
+        { toolCallId, toolName, providerExecuted: true, providerMetadata },
+        record(item.action),
+      );
       out.add({ type: 'tool-output-available', toolCallId, output: { status, ...rest } });
     } else out.add({ type: 'data-openai', data: item });
     out.endPart();

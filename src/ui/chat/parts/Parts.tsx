@@ -49,7 +49,8 @@ function Part({ view, message, part, isStreaming }: PartProps) {
     <Text text={text} isProse={message.role === 'assistant'} isStreaming={isStreaming} />
   );
   if (type === 'text') return prose;
-  if (type === 'step-start') return null;
+  // Anthropic's own blocks are kept only so that they can be sent back to it.
+  if (type === 'step-start' || type === 'data-anthropic') return null;
   if (type === 'file') return <FilePart part={part} />;
   if (type === 'reasoning') {
     // Some providers send only a signature.

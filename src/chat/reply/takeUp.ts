@@ -1,4 +1,4 @@
-// Takes up a stored reply again: after an approval, a tool's result, or a request to continue.
+// Takes up a stored reply again: after an approval, a tool's result, or a request to go on.
 import {
   checkInteger,
   checkOptional,
@@ -12,7 +12,7 @@ import { sleep } from '../../base/sleep.js';
 import { changeMessage } from '../write/message.js';
 import { hasResult, isCall, type Call } from '../format/parts.js';
 import type { Message, MessagePart } from '../types.js';
-import type { AnswerJob } from './ask.js';
+import type { AnswerJob } from './job.js';
 import { untilAborted } from './source.js';
 import { takeSteps, toolFor } from './steps.js';
 import { writeReply } from './writeReply.js';
@@ -23,10 +23,11 @@ const LOOK_AGAIN_MS = 200;
 /** Gives the reply's new parts, or `undefined` if there is nothing to do any more. */
 type Revise = (parts: MessagePart[]) => MessagePart[] | undefined;
 
-export type Resumption =
+export type Occasion =
   | { approval: { id: number; toolCallId: string; approved: boolean; reason?: string | undefined } }
   | { result: { id: number; toolCallId: string; output?: unknown; errorText?: string | undefined } }
-  | { continues: number };
+  | { continues: number }
+  | { retries: number };
 
 function reviseCall(toolCallId: unknown, revise: (call: Call) => Call | undefined): Revise {
   checkString('toolCallId', toolCallId);
@@ -47,8 +48,18 @@ const withoutHalfCalls: Revise = (parts) => {
   return kept.at(-1)?.type === 'step-start' ? kept.slice(0, -1) : kept;
 };
 
-function check(job: AnswerJob, how: Resumption): { id: number; revise: Revise } {
+/** What follows the last whole call was cut short, and is asked for again. */
+const throughLastCall: Revise = (parts) =>
+  withoutHalfCalls(
+    parts.slice(
+      0,
+      parts.findLastIndex((part) => isCall(part) && part.state !== 'input-streaming') + 1,
+    ),
+  );
+
+function check(job: AnswerJob, how: Occasion): { id: number; revise: Revise } {
   if ('continues' in how) return { id: how.continues, revise: withoutHalfCalls };
+  if ('retries' in how) return { id: how.retries, revise: throughLastCall };
   checkRecord('The options', 'approval' in how ? how.approval : how.result);
   if ('approval' in how) {
     const { id, toolCallId, approved, reason } = how.approval;
@@ -80,11 +91,11 @@ function check(job: AnswerJob, how: Resumption): { id: number; revise: Revise } 
  * The change to the call and the taking of the reply are one step, so when two tabs do this
  * together, only one of them runs anything.
  */
-export async function resume(job: AnswerJob, how: Resumption): Promise<Message> {
+export async function takeUp(job: AnswerJob, how: Occasion): Promise<Message> {
   const { space, convId, signal } = job;
   const { id, revise } = check(job, how);
   checkInteger('id', id, 1);
-  const continues = 'continues' in how;
+  const continues = 'continues' in how || 'retries' in how;
   return writeReply(space, {
     ...job,
     async open(reopensFor) {
@@ -93,7 +104,9 @@ export async function resume(job: AnswerJob, how: Resumption): Promise<Message> 
           if (current.role !== 'assistant')
             throw invalidArgument('id', "the id of an assistant's reply", id);
           const isArriving = line.$reply && current.status === 'streaming';
-          const parts = isArriving ? undefined : revise(current.parts ?? []);
+          // Another tab's Retry may have finished the reply already.
+          const isTaken = isArriving || ('retries' in how && !current.status);
+          const parts = isTaken ? undefined : revise(current.parts ?? []);
           const patch = { status: 'streaming', $error: undefined, ...(current.parts && { parts }) };
           return parts && { patch, reopensFor };
         });
