@@ -16,4 +16,5 @@ if (process.argv.includes('--servers')) {
   const { installWeed } = await import('./seaweedfs.js');
   installWeed();
   (await import('./webdavServers.js')).installWebdavServers();
+  (await import('./modelServers.js')).installModelServers();
 }

@@ -39,7 +39,6 @@ export function Chat({ fs, menu }: { fs: Fs | null; menu: HTMLElement | null }) 
     <Transfer chat={chat} disabled={!fs} menu={menu} controls={controls}>
       <ChatView
         chat={chat}
-        markdown
         suggestions={SUGGESTIONS}
         labels={{ assistant: model?.model ?? 'Local responder' }}
       />

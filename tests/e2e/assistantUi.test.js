@@ -86,3 +86,46 @@ test('a call waits for approval, and Cancel stops a reply', async () => {
   await page.locator('[data-state="incomplete"]').waitFor();
   expect(app.browser.errors).toEqual([]);
 });
+
+test('a file part, an attachment with no File and a quote are stored', async () => {
+  const page = await app.open();
+  await send(page, 'one');
+  await shows(page, ['one', 'one 1']);
+  const quote = { text: 'one', messageId: '2' };
+  await page.evaluate(async (quote) => {
+    const { composer } = window.runtime.thread;
+    await composer.addAttachment({ name: 'a.txt', content: [{ type: 'text', text: 'Held' }] });
+    await composer.addAttachment({
+      name: 'b.bin',
+      content: [{ type: 'file', data: 'AQID', mimeType: 'x/y' }],
+    });
+    composer.setQuote(quote);
+  }, quote);
+  await page.locator('[data-state="running"]').waitFor({ state: 'detached' });
+  await send(page, 'two');
+  await shows(page, ['one', 'one 1', 'two', 'two 2']);
+  await page.evaluate(() =>
+    window.runtime.thread.append({
+      role: 'user',
+      content: [{ type: 'file', data: 'AQID', mimeType: 'x/y', filename: 'c.bin' }],
+    }),
+  );
+  const stored = () =>
+    page.evaluate(() => window.chat.messages.filter(({ role, id }) => role === 'user' && id > 0));
+  await expect.poll(stored).toHaveLength(3);
+  await page.reload();
+  await expect.poll(stored).toMatchObject([
+    {},
+    {
+      $attachments: [
+        { name: 'a.txt', size: 4 },
+        { name: 'b.bin', size: 3 },
+      ],
+    },
+    { parts: [{ type: 'file', url: 'data:x/y;base64,AQID', filename: 'c.bin' }, {}] },
+  ]);
+  expect(
+    await page.evaluate(() => window.runtime.thread.getState().messages[2].metadata.custom.quote),
+  ).toEqual(quote);
+  expect(app.browser.errors).toEqual([]);
+});

@@ -24,7 +24,7 @@ async function* respond({ history }) {
   if (content === 'slow') await new Promise(() => {});
 }
 const tools = { add: { needsApproval: true, run: () => 3 } };
-const expose = (chat) => (window.chat = chat);
+const expose = (chat, runtime) => Object.assign(window, { chat, runtime });
 
 const PARTS = {
   Text: ({ text }) => <p data-text>{text}</p>,
@@ -80,7 +80,7 @@ function Earlier({ runtime }) {
 function App() {
   const chat = useChat({ respond, tools });
   const runtime = useCubbyRuntime(chat);
-  expose(chat);
+  expose(chat, runtime);
   return (
     <AssistantRuntimeProvider runtime={runtime}>
       <Threads.New>New thread</Threads.New>

@@ -18,7 +18,11 @@ function chatCompletions({ blocks, finish, usage: [prompt_tokens, completion_tok
   });
   const calls = blocks.filter(({ name }) => name);
   const finish_reason = finish === 'tool-calls' ? 'tool_calls' : finish;
-  const usage = { prompt_tokens, completion_tokens };
+  const usage = {
+    prompt_tokens,
+    completion_tokens,
+    total_tokens: prompt_tokens + completion_tokens,
+  };
   // The calls' arguments take turns, as they do when a model writes them in parallel.
   const pieces = calls
     .flatMap((call, index) => tokens(inputOf(call)).map((text, at) => ({ index, text, at })))
@@ -152,6 +156,7 @@ function responses({ blocks, finish, usage: [input_tokens, output_tokens] }) {
   const whole = {
     id: 'r',
     object: 'response',
+    created_at: 1,
     model: MODEL,
     status: isCut ? 'incomplete' : 'completed',
     error: null,
@@ -289,3 +294,17 @@ export async function startModel(files, { allowsCors = false } = {}) {
   const routes = Object.fromEntries(Object.keys(PROTOCOLS).map((path) => [path, handle(path)]));
   return Object.assign(model, await serve({ ...routes, ...files }));
 }
+
+/** An answer that refuses the request. */
+export const refusal =
+  (status, message, headers = {}) =>
+  (response) =>
+    response
+      .writeHead(status, { 'content-type': 'application/json', ...headers })
+      .end(JSON.stringify({ error: { message } }));
+
+/** A route that gives this JSON. */
+export const giving = (value) => (_, response) =>
+  response.writeHead(200, { 'content-type': 'application/json' }).end(JSON.stringify(value));
+
+export const saying = (text) => ({ blocks: [{ text }] });

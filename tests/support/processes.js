@@ -30,10 +30,15 @@ async function freePort() {
 }
 
 /** Starts a server that takes `--port`, until the test ends. Gives its URL once it answers. */
-export async function startServer(cwd, program, ...args) {
+export const startServer = (cwd, program, ...args) =>
+  startOnFreePort(cwd, program, (port) => ({ args: [...args, '--port', `${port}`] }));
+
+/** As `startServer`. `settingsFor` gets the port, and gives the `args` and any more `variables`. */
+export async function startOnFreePort(cwd, program, settingsFor) {
   const port = await freePort();
+  const { args, variables } = settingsFor(port);
   // In a group of its own, so that the workers that it starts end with it.
-  const child = spawn(program, [...args, '--port', `${port}`], { cwd, env, detached: true });
+  const child = spawn(program, args, { cwd, env: { ...env, ...variables }, detached: true });
   const closed = once(child, 'close');
   onTestFinished(async () => {
     if (child.exitCode === null) process.kill(-child.pid, 'SIGKILL');

@@ -43,3 +43,13 @@ export async function openStore({ fs = memoryFs(), ...options } = {}) {
   }
   return { fs, chat, store, state, ask };
 }
+
+/** What a reload would find, once the tab that was writing has been silent for a while. */
+export async function afterReload(fs) {
+  const copy = memoryFs();
+  for await (const { kind, path } of fs.walk('/')) {
+    const dead = (text) => text.replace(/(\d+)-h(\w+\.ndjson)/g, '$1-l$2');
+    if (kind === 'file') await copy.writeFile(dead(path), dead(await fs.readText(path)));
+  }
+  return copy;
+}

@@ -84,7 +84,10 @@ export class Learned {
     const before = last?.tokens ?? 0;
     const couldBeFull = window < Infinity ? before + added >= window : before + added >= 1000;
     const hasStalled = added >= 100 && couldBeFull && tokens - before < added / 12;
-    const isCut = tokens >= window || hasStalled || (sent.size > 4000 && sent.size > tokens * 12);
+    // One long message is cut to fill the window exactly, and windows are powers of two.
+    const isFull =
+      window < Infinity ? tokens >= window : tokens >= 1024 && !(tokens & (tokens - 1));
+    const isCut = isFull || hasStalled || (sent.size > 4000 && sent.size > tokens * 12);
     if (!isCut || sent.hasFiles) return false;
     const highest = Math.max(tokens, hasStalled ? before : 0);
     this.overflowed(sent, given, this.contextTokens ?? (highest >= 500 ? highest : undefined));

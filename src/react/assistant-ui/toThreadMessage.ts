@@ -6,6 +6,7 @@ import {
   type ThreadMessageLike,
 } from '@assistant-ui/react';
 import { hasResult, isCall, toolNameOf, type Call } from '../../chat/format/parts.js';
+import { record } from '../../chat/models/json.js';
 import type { Message, MessagePart } from '../../chat/types.js';
 
 type Part = Exclude<ThreadMessageLike['content'], string>[number];
@@ -97,7 +98,7 @@ export function toThreadMessage(
     role,
     createdAt: new Date(ts),
     content: role === 'system' ? content : contentOf(message, role === 'assistant'),
-    metadata: { custom: { message } },
+    metadata: { custom: { ...record(record(message.metadata).custom), message } },
     ...(role === 'assistant' && { status: statusOf(message) }),
     ...(role === 'user' && { attachments }),
   };

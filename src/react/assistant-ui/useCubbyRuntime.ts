@@ -1,7 +1,6 @@
 'use client';
 import {
   useExternalStoreRuntime,
-  type AppendMessage,
   type AssistantRuntime,
   type AttachmentAdapter,
   type ThreadMessage,
@@ -13,8 +12,9 @@ import { randomId } from '../../base/ids.js';
 import { CONTEXT, contextOf } from '../../chat/context.js';
 import { isCall } from '../../chat/format/parts.js';
 import type { ViewStore } from '../../chat/store/state.js';
-import type { Message, MessageInput } from '../../chat/types.js';
+import type { Message } from '../../chat/types.js';
 import type { UseChatResult } from '../chat/useChat.js';
+import { toInput } from './toInput.js';
 import { toThreadMessage } from './toThreadMessage.js';
 import { usePictures } from './usePictures.js';
 import { useThread } from './useThread.js';
@@ -65,32 +65,6 @@ function toRepository(
       }));
   });
   return { messages: items, headId: messages.at(-1)?.id.toString() ?? null };
-}
-
-function toInput(
-  { role, content, attachments = [] }: AppendMessage,
-  shown: Message[],
-): MessageInput {
-  // An edited message names the files that it keeps by their paths.
-  const stored = shown.flatMap(({ $attachments = [] }) => $attachments);
-  const text = content.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n\n');
-  const pictures = content.flatMap((part) =>
-    part.type === 'image'
-      ? {
-          type: 'file',
-          url: part.image,
-          mediaType: /^data:([^;,]+)/.exec(part.image)?.[1] ?? 'image/*',
-        }
-      : [],
-  );
-  return {
-    role,
-    content: text,
-    ...(pictures.length > 0 && { parts: [...pictures, { type: 'text', text }] }),
-    $attachments: attachments.flatMap(
-      ({ id, file }) => file ?? stored.find(({ path }) => path === id) ?? [],
-    ),
-  };
 }
 
 /**

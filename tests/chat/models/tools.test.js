@@ -4,7 +4,7 @@ import { openAiCompatible } from 'cubbyfs/models';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
 import { filesHolding } from '../../support/chats.js';
 import { MODEL, startModel } from '../../support/modelServer.js';
-import { openStore, yielding } from '../../support/replies.js';
+import { afterReload, openStore, yielding } from '../../support/replies.js';
 
 let model, respond;
 beforeAll(async () => {
@@ -23,16 +23,6 @@ function script(...calls) {
   };
 }
 beforeEach(() => void (model.requests.length = 0));
-
-/** What a reload would find, once the tab that was writing has been silent for a while. */
-async function afterReload(fs) {
-  const copy = memoryFs();
-  for await (const { kind, path } of fs.walk('/')) {
-    const dead = (text) => text.replace(/(\d+)-h(\w+\.ndjson)/g, '$1-l$2');
-    if (kind === 'file') await copy.writeFile(dead(path), dead(await fs.readText(path)));
-  }
-  return copy;
-}
 
 test('tools run, and respond continues the same message with their results', async () => {
   script(call('sum'), call('broken'), { id: 'bad', name: 'sum', input: '{' });

@@ -20,6 +20,8 @@ const TYPES: [RegExp, DocumentKind][] = [
 
 /** A computer without Office gives its files no type, so the name counts too. */
 export function documentKindOf(file: { name: string; type: string }): DocumentKind | undefined {
+  // An app may attach a document's text under the document's name.
+  if (file.type === 'text/plain') return undefined;
   const extension = /\.(pdf|docx|xlsx|pptx)$/i.exec(file.name)?.[1]?.toLowerCase();
   return TYPES.find(([pattern]) => pattern.test(file.type))?.[1] ?? (extension as DocumentKind);
 }

@@ -56,7 +56,10 @@ export function partsOf(message: Message, isLast: boolean, later: () => Message[
   const text: MessagePart[] = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
   const hasImported = Array.isArray(message.tool_calls) && !parts.some(isCall);
   const imported = hasImported ? importedCalls(message, later()) : [];
-  return [...parts, ...text, ...imported].flatMap((part): MessagePart[] => {
+  // assistant-ui keeps here the passage that a question is about.
+  const quote = string(record(record(record(message.metadata).custom).quote).text);
+  const quoted: MessagePart[] = quote ? [{ type: 'text', text: quote.replace(/^/gm, '> ') }] : [];
+  return [...quoted, ...parts, ...text, ...imported].flatMap((part): MessagePart[] => {
     const url = string(record(part.image_url).url);
     if (url)
       return [{ type: 'file', mediaType: /^data:([^;,]+)/.exec(url)?.[1] ?? 'image/jpeg', url }];
