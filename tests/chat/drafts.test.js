@@ -151,3 +151,48 @@ test('a title that release 0.1.0 made from a message goes with it too', async ()
   await (await openStore({ fs })).chat.deleteMessage({ convId: 'c', id: 1 });
   expect((await chat.getConversationPreview('c')).title).toBe('New Chat');
 });
+
+const attachedIn = (state) => state().draftFiles.get(state().activeId) ?? [];
+
+test.each([['c'], [null]])(
+  'files that are attached in %s outlast a message that fails, and go with one that is stored',
+  async (convId) => {
+    const { fs, state, store } = await openStore({ convId });
+    const files = ['b\n.txt', 'a.txt'].map((name) => new File(['BYTES'], name, { type: 'a/b' }));
+    state().setDraftFiles(files);
+    await saved(fs, 'BYTES', 2);
+    const { batch } = fs;
+    const spy = vi
+      .spyOn(fs, 'batch')
+      .mockImplementation((all) =>
+        all[0]?.path.includes('/files/') ? Promise.reject(new FsError('UNKNOWN')) : batch(all),
+      );
+    state().setDraftFiles([]);
+    expect(await submit(state, files)).toBeNull();
+    store.dispose();
+    spy.mockRestore();
+
+    const reloaded = await openStore({ fs, convId });
+    const back = attachedIn(reloaded.state);
+    expect(back).toMatchObject(files.map(({ name }) => ({ name, type: 'a/b', size: 5 })));
+    reloaded.state().setDraftFiles([]);
+    await submit(reloaded.state, back);
+    await expect.poll(() => fs.readdir('/chat/drafts')).toEqual([]);
+    await saved(fs, 'BYTES', 2);
+  },
+);
+
+test('an attached file is erased when it is removed, and with its conversation', async () => {
+  const { fs, state, ask, chat } = await openStore();
+  await ask();
+  const files = ['ONE', 'TWO'].map((text) => new File([text], 'a.txt'));
+  state().setDraftFiles(files);
+  await saved(fs, 'TWO');
+  await expect.poll(() => [state().hasDraft('c'), state().hasUnsavedDraft]).toEqual([true, false]);
+  state().setDraftFiles(files.slice(1));
+  await saved(fs, 'ONE', 0);
+  await state().select('other');
+  await chat.deleteConversation('c');
+  await saved(fs, 'TWO', 0);
+  expect(state().draftFiles.size).toBe(0);
+});

@@ -7,8 +7,8 @@ import type { Operation } from '../../fs/types.js';
 import type { Space } from '../Space.js';
 import { draftPrefix, draftsFolder } from '../format/names.js';
 
-/** The composer's text, a message on its way into storage, or an edit in progress. */
-export type Slot = 'text' | `sent-${number}` | `edit-${number}`;
+/** The composer's text, a message on its way into storage, an edit in progress, or an attached file. */
+export type Slot = 'text' | `${'sent' | 'edit' | 'file'}-${number}`;
 
 export interface DraftFile {
   path: string;
@@ -33,7 +33,8 @@ export class DraftFiles {
   /** This store's own texts, by path. */
   readonly own = new Map<string, string>();
   /** What is still to be written, by path. An empty text is a removal. */
-  private readonly unsaved = new Map<string, string>();
+  readonly unsaved = new Map<string, string>();
+  onUnsavedChange: (() => void) | undefined;
   private saving: Promise<void> | undefined;
   private name: string | undefined;
   private readonly space: Space;
@@ -46,8 +47,12 @@ export class DraftFiles {
     return draftsFolder(this.space.root);
   }
 
-  pathOf(convId: string | null, slot: Slot): string {
-    return `${this.folder}/${draftPrefix(convId)}${slot}.${this.writer}.txt`;
+  get tab(): string | undefined {
+    return this.writer.split('-')[0];
+  }
+
+  pathOf(convId: string | null, slot: Slot, extension = 'txt'): string {
+    return `${this.folder}/${draftPrefix(convId)}${slot}.${this.writer}.${extension}`;
   }
 
   /** Saves as soon as the last save has ended. A text that cannot be saved goes with the next one. */
@@ -55,7 +60,12 @@ export class DraftFiles {
     if (text) this.own.set(path, text);
     else this.own.delete(path);
     this.unsaved.set(path, text);
-    return (this.saving ??= this.flush());
+    this.onUnsavedChange?.();
+    return this.flush();
+  }
+
+  flush(): Promise<void> {
+    return (this.saving ??= this.writeAll());
   }
 
   /** A conversation's drafts: this store's first, then this tab's, and then the newest. */
@@ -63,19 +73,23 @@ export class DraftFiles {
     const { fs } = this.space;
     const prefix = `${this.folder}/${draftPrefix(convId)}`;
     const entries = (await entriesIn(fs, this.folder)).sort((a, b) => b.modifiedAt - a.modifiedAt);
-    const paths = new Set([...this.own.keys(), ...entries.map(({ path }) => path)]);
+    const paths = new Set([
+      ...this.own.keys(),
+      ...this.unsaved.keys(),
+      ...entries.map(({ path }) => path),
+    ]);
     const reading = [...paths]
-      .filter((path) => path.startsWith(prefix) && path.endsWith('.txt'))
+      .filter((path) => path.startsWith(prefix) && /\.(txt|bin)$/.test(path))
       .map(async (path) => {
         // Release 0.1.0 kept one file, with no slot and no writer in its name.
         const [slot, writer = ''] = path.slice(prefix.length, -'.txt'.length).split('.');
-        const stored = await ifFound(fs.readText(path));
+        // An attached file is only named here.
+        const stored = path.endsWith('.bin') ? path : await ifFound(fs.readText(path));
         const text = this.unsaved.get(path) ?? stored ?? '';
         return { path, slot: slot || 'text', writer, text };
       });
-    const tab = this.writer.split('-')[0];
     const rank = ({ writer }: DraftFile) =>
-      writer === this.writer ? 0 : writer.split('-')[0] === tab ? 1 : 2;
+      writer === this.writer ? 0 : writer.split('-')[0] === this.tab ? 1 : 2;
     return (await Promise.all(reading))
       .filter(({ text }) => text)
       .sort((a, b) => rank(a) - rank(b));
@@ -90,7 +104,7 @@ export class DraftFiles {
     return (this.name ??= `${tabName()}-${randomId(3)}`);
   }
 
-  private async flush(): Promise<void> {
+  private async writeAll(): Promise<void> {
     try {
       // Sending clears the composer and keeps its text in the same task, and both go in one batch.
       await Promise.resolve();
@@ -104,6 +118,7 @@ export class DraftFiles {
         );
         for (const [path, text] of texts)
           if (this.unsaved.get(path) === text) this.unsaved.delete(path);
+        this.onUnsavedChange?.();
       }
     } finally {
       this.saving = undefined;

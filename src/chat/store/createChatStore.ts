@@ -271,11 +271,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     },
     setDraft: drafting.setDraft,
     setEdit: drafting.setEdit,
-    setDraftFiles(files) {
-      const draftFiles = new Map(get().draftFiles).set(get().activeId, files);
-      if (!files.length) draftFiles.delete(get().activeId);
-      set({ draftFiles });
-    },
+    setDraftFiles: drafting.setDraftFiles,
   }));
   store.subscribe(({ page }, { page: old }) => {
     if (page?.visit !== old?.visit) filling.stop();

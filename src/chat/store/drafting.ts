@@ -1,4 +1,4 @@
-// Keeps what a person has typed, through a reload, a switch of conversation and other tabs.
+// Keeps what a person has typed or attached, through a reload, a switch of conversation and other tabs.
 import { checkString } from '../../base/arguments.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Change } from '../../fs/types.js';
@@ -6,6 +6,7 @@ import { checkSize } from '../format/messageInput.js';
 import { draftPrefix } from '../format/names.js';
 import { isLive } from '../format/tree.js';
 import { DraftFiles, type DraftFile, type Slot } from './DraftFiles.js';
+import type { DraftKeeping } from './DraftKeeping.js';
 import type { Scope } from './scope.js';
 
 /** A text box takes seconds to lay out more than this. A longer text belongs in an attachment. */
@@ -14,7 +15,19 @@ const MAX_DRAFT_BYTES = 4 << 20;
 /** The number in a slot's name: a message's time for `sent`, and its id for `edit`. */
 const numberIn = (slot: string) => Number(slot.split('-')[1]);
 
-export function createDrafting({ space, get, set, report }: Scope) {
+let Keeping: typeof DraftKeeping | undefined;
+
+/** Whether a page may have left a draft in `localStorage`. */
+function mayHaveLeftovers(): boolean {
+  try {
+    return Object.keys(window.localStorage).some((key) => key.includes(':draft-'));
+  } catch {
+    return false;
+  }
+}
+
+export function createDrafting(scope: Scope) {
+  const { space, get, set, report } = scope;
   const files = new DraftFiles(space);
   /** Other writers' files that are on show, by the path of our own that will take their place. */
   const borrowed = new Map<string, string[]>();
@@ -22,6 +35,30 @@ export function createDrafting({ space, get, set, report }: Scope) {
   let names = new Set<string>();
   let marked = '';
   let keystrokes = 0;
+  let keeping: DraftKeeping | undefined;
+  let hasTextFailed = false;
+  const storedFiles = new WeakSet<File>();
+
+  function showUnsaved() {
+    const isStored = [...get().draftFiles.values()].flat().every((file) => storedFiles.has(file));
+    set({ hasUnsavedDraft: hasTextFailed || !isStored });
+  }
+
+  /** Offline, the code may be missing. Texts are then still saved, and the next call tries again. */
+  async function startKeeping() {
+    Keeping ??= (await import('./DraftKeeping.js').catch(() => undefined))?.DraftKeeping;
+    return (keeping ??=
+      Keeping && new Keeping(scope, files, (file) => (storedFiles.add(file), showUnsaved())));
+  }
+
+  function setDraftFiles(attached: File[], convId = get().activeId) {
+    const draftFiles = new Map(get().draftFiles).set(convId, attached);
+    if (!attached.length) draftFiles.delete(convId);
+    set({ draftFiles, opensLatest: false });
+    showUnsaved();
+    // This waits a moment, in which sending takes over the files that it has cleared from the composer.
+    void startKeeping().then(() => keeping?.attachments.update());
+  }
 
   async function save(convId: string | null, slot: Slot, text: string): Promise<void> {
     const path = files.pathOf(convId, slot);
@@ -29,10 +66,12 @@ export function createDrafting({ space, get, set, report }: Scope) {
     borrowed.delete(path);
     try {
       await files.save(path, text);
-      set({ hasUnsavedDraft: false });
+      hasTextFailed = false;
     } catch (error) {
-      set({ hasUnsavedDraft: files.own.size > 0 });
+      hasTextFailed = files.own.size > 0;
       throw error;
+    } finally {
+      showUnsaved();
     }
   }
 
@@ -79,7 +118,10 @@ export function createDrafting({ space, get, set, report }: Scope) {
     const { activeId: convId, page } = get();
     const before = keystrokes;
     // Whatever keeps the drafts from loading is reported by the list or the page.
+    if (Keeping || mayHaveLeftovers()) await (await startKeeping())?.recover().catch(() => {});
     let found = await files.load(convId).catch(() => []);
+    if (found.some(({ slot }) => slot.startsWith('file-')))
+      await (await startKeeping())?.attachments.load(convId).catch(() => {});
     if (found.some(({ slot }) => slot.startsWith('sent-'))) await paging;
     if (page?.visit !== get().page?.visit) return;
     // A tab that closed just after storing a message has left its text behind.
@@ -88,7 +130,7 @@ export function createDrafting({ space, get, set, report }: Scope) {
         ({ message }) => slot === `sent-${message.ts}` && message.content === text,
       );
       if (isStored) files.save(path, '').catch(() => {});
-      return !isStored;
+      return !isStored && !slot.startsWith('file-');
     });
     const borrow = (slot: Slot, shown: DraftFile[]) => {
       const own = files.pathOf(convId, slot);
@@ -140,6 +182,7 @@ export function createDrafting({ space, get, set, report }: Scope) {
   }
 
   function onFileChange({ type: change, path }: Change) {
+    if (path.endsWith('.bin')) keeping?.attachments.hear({ type: change, path });
     const name = path.slice(files.folder.length + 1);
     if (!name) return void readMarks();
     if (change === 'write') names.add(name);
@@ -153,15 +196,27 @@ export function createDrafting({ space, get, set, report }: Scope) {
     setEdit,
     load,
     readMarks,
-    watch: () => space.fs.watch(files.folder, onFileChange),
+    setDraftFiles: (attached: File[]) => setDraftFiles(attached),
+    watch() {
+      keeping?.resume();
+      void startKeeping();
+      const stop = space.fs.watch(files.folder, onFileChange);
+      return () => (stop(), keeping?.release());
+    },
 
-    /** Keeps a copy of a message's text until the function that this gives is called. */
-    keep(convId: string | null, ts: number, text: string): () => Promise<void> {
+    /** Keeps a copy of a message's text and files until the function that this gives is called. */
+    keep(
+      convId: string | null,
+      ts: number,
+      text: string,
+      attachments: unknown[],
+    ): () => Promise<void> {
+      const release = keeping?.attachments.hold(attachments);
       // If the copy cannot be stored, the message is the one to report why.
       const write = async (given: string) =>
         text ? save(convId, `sent-${ts}`, given).catch(() => {}) : undefined;
       void write(text);
-      return () => write('');
+      return () => (release?.(), write(''));
     },
 
     /** Moves the draft of a new conversation to the one that its first message has made. */
@@ -178,9 +233,12 @@ export function createDrafting({ space, get, set, report }: Scope) {
         if (path.startsWith(prefix) && !path.includes('.sent-'))
           files.save(path, '').catch(() => {});
       if (convId === get().activeId) set({ draft: '', edits: new Map() });
+      if (get().draftFiles.has(convId)) setDraftFiles([], convId);
     },
 
     forget() {
+      keeping?.forget();
+      hasTextFailed = false;
       files.forget();
       borrowed.clear();
       set({ draft: '', edits: new Map(), draftFiles: new Map(), hasUnsavedDraft: false });

@@ -1,10 +1,8 @@
 import type { ViewState, ViewStore } from './state.js';
 
 /** Whether leaving the page would lose something that exists only in memory. */
-const hasUnsaved = ({ hasUnsavedDraft, draftFiles, unsent }: ViewState) =>
-  hasUnsavedDraft ||
-  draftFiles.size > 0 ||
-  unsent.some(({ shown }) => shown.status === 'failed' || shown.$attachments);
+const hasUnsaved = ({ hasUnsavedDraft, unsent }: ViewState) =>
+  hasUnsavedDraft || unsent.some(({ shown }) => shown.status === 'failed' || shown.$attachments);
 
 /** Has the browser ask before the page is left, for as long as that would lose something. */
 export function askBeforeLeaving(store: ViewStore): () => void {

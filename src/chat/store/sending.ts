@@ -113,7 +113,7 @@ export function createSending(
       });
       return messages[0] as Message;
     }
-    const release = drafting.keep(get().activeId, Math.trunc(checked.ts), checked.content);
+    const release = drafting.keep(get().activeId, Math.trunc(checked.ts), checked.content, files);
     return { convId, shown, store, release, parentId: checked.parentId };
   }
 

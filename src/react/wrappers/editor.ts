@@ -3,6 +3,7 @@ import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import { invalidArgument } from '../../base/arguments.js';
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
+import { hashOf } from '../../base/hash.js';
 import { randomId } from '../../base/ids.js';
 import { createQueue, retryConflicts } from '../../base/locks.js';
 import { sleep } from '../../base/sleep.js';
@@ -19,12 +20,15 @@ import {
 } from '../../fs/text/textFile.js';
 import type { Change, Entry } from '../../fs/types.js';
 import { isChosen, readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
+import { createKeeper } from '../../wrappers/keeper.js';
 import { conflictCopyOf } from '../../wrappers/syncFiles.js';
 import { unsavedEdits } from '../../wrappers/unsaved.js';
 import type { FileVersion } from '../../wrappers/versioned/history.js';
+import type { KeptEdit } from '../../wrappers/versioned/keptEdits.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
 import { pathAfter } from '../files/moves.js';
 import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from '../status.js';
+import { applyKept, partToKeep } from './recovery.js';
 import { nextKeystroke, type Keystroke } from './typing.js';
 
 export interface EditorState extends ErrorState {
@@ -80,13 +84,16 @@ export function createEditor(
   const read = (bytes: Uint8Array) => readChosenText(fs, bytes, { encoding: given });
   const listeners = new Set<() => void>();
   const queue = createQueue();
+  const keeper = createKeeper<KeptEdit>(fs, 'edit');
   let state: EditorState = { ...LOADING, path };
   /** Oldest first. A stored version is read only when undo reaches it. */
   let past: (string | FileVersion)[] = [];
   let future: string[] = [];
   /** The last edit, while the next may still join its step of undo. */
   let keystroke: Keystroke | undefined;
-  let stored: { version: string | undefined; content: string | null } | undefined;
+  let stored: { version: string | undefined; content: string | null; hash?: number } | undefined;
+  let sentHash: number | undefined;
+  let lastDelayMs = Infinity;
   /** The file as it was last read, whose encoding and line ends a save keeps. */
   let original: TextFile | undefined;
   /** Why that file has no text. */
@@ -100,6 +107,7 @@ export function createEditor(
   let dirtySince: number | undefined;
   let stopWatching: (() => void) | undefined;
   let isRefreshWaiting = false;
+  let isRecoveryDue = true;
 
   const saveIfHidden = () => void (document.visibilityState === 'hidden' && save());
   function warnBeforeLeaving(event: Event) {
@@ -119,6 +127,18 @@ export function createEditor(
     window[method]('beforeunload', warnBeforeLeaving);
   }
 
+  async function keep() {
+    const base = stored?.content ?? '';
+    await keeper.keep({
+      path,
+      ...partToKeep(state.content ?? '', base),
+      version: stored?.version,
+      baseHash: stored ? (stored.hash ??= hashOf(base)) : hashOf(base),
+      sentHash,
+      delayMs: lastDelayMs,
+    });
+  }
+
   /** Unsaved text must hear of a rename, even when no component shows it. */
   function noteUse() {
     const isUsed = state.isDirty || listeners.size > 0;
@@ -132,25 +152,37 @@ export function createEditor(
     const wasDirty = state.isDirty;
     state = { ...state, ...fields, path, canUndo: past.length > 0, canRedo: future.length > 0 };
     if (state.isDirty !== wasDirty) guard(state.isDirty);
+    if (state.isDirty) void keep();
+    else if (wasDirty) keeper.drop();
     noteUse();
     for (const listener of listeners) listener();
   }
 
-  function fail(error: unknown) {
-    if (!hasCode(error, 'LOCKED')) return show({ status: 'error', ...errorState(error) });
+  /** Drops all text from memory. Unsaved edits stay in the keeper's record. */
+  function forget(fields?: Partial<EditorState>) {
+    keeper.abandon();
     [past, future, stored, original] = [[], [], undefined, undefined];
     keystroke = undefined;
-    show({ ...LOADING, status: 'error', ...errorState(error) });
+    isRecoveryDue = true;
+    show({ ...LOADING, ...fields });
+  }
+
+  function fail(error: unknown) {
+    const failure = { status: 'error' as const, ...errorState(error) };
+    // A locked vault's text must not stay in memory. Its record is encrypted.
+    if (hasCode(error, 'LOCKED')) forget(failure);
+    else show(failure);
   }
 
   /** Queues a read or write behind the earlier ones, and returns whether `work` succeeded. */
   const enqueue = (work: () => Promise<void>) =>
-    queue(fs, () =>
-      work().then(
+    queue(fs, () => {
+      if (keeper.wasTaken()) forget();
+      return work().then(
         () => true,
         (error: unknown) => (fail(error), false),
-      ),
-    );
+      );
+    });
 
   function remember(content: string | null) {
     if (content !== null) past = [...past.slice(1 - MAX_UNDO_STEPS), content];
@@ -207,6 +239,31 @@ export function createEditor(
     }
   }
 
+  async function readVersion(version: string | undefined): Promise<string | undefined> {
+    const file = version === undefined ? undefined : await ifFound(fs.getVersion(path, version));
+    return file && (await read(await toBytes(file)))?.content;
+  }
+
+  /** Takes over the edits that a closed page, a lock or a failed save has left behind. */
+  async function recover(storedContent: string | null) {
+    isRecoveryDue = false;
+    const take = async (edit: KeptEdit) => {
+      const current = state.isDirty ? state.content : storedContent;
+      const result = await applyKept(edit, current, () => readVersion(edit.version));
+      const wasTypedOver = state.isDirty && state.content !== current;
+      if ('aside' in result || wasTypedOver) {
+        const text = 'aside' in result ? result.aside : result.text;
+        await fs.writeFile(conflictCopyOf(path, randomId(4)), text);
+      } else if (result.text !== current) {
+        remember(current);
+        change(result.text, edit.delayMs ?? Infinity);
+        await keep();
+      }
+    };
+    // A record that cannot be taken over now stays for the next editor, and the file still opens.
+    await keeper.recover((edit) => edit.path === path, take).catch(() => {});
+  }
+
   async function load(): Promise<void> {
     const entry = await locate();
     if (!entry && stored?.version) return showRemoved();
@@ -228,7 +285,8 @@ export function createEditor(
     if (readPath !== path) return load();
     if (state.isDirty && stored && bytes && content !== stored.content)
       await takeIn(stored.content ?? '', content, bytes);
-    if (!stored)
+    const isFirst = !stored;
+    if (isFirst)
       past = [
         ...versions.toReversed(),
         ...(state.isDirty && content !== null ? [content] : []),
@@ -236,10 +294,10 @@ export function createEditor(
       ];
     stored = { version, content };
     original = text;
+    if (isRecoveryDue && !refusal && listeners.size) await recover(content);
     const encoding = targetEncoding ?? (content === null ? null : (text?.encoding ?? 'utf-8'));
     const facts = { versions, encoding, encodingChoices: choices };
-    if (state.isDirty)
-      return show({ ...facts, ...(state.status === 'loading' && { status: 'ready' }) });
+    if (state.isDirty) return show({ ...facts, ...(isFirst && { status: 'ready', ...NO_ERROR }) });
     if (content !== state.content) remember(state.content);
     show({
       ...facts,
@@ -271,12 +329,14 @@ export function createEditor(
     if (content !== stored?.content || encoding) {
       const bytes = await encodeTextFile(content, original, encoding);
       await rememberEncoding(fs, bytes, encoding ?? original?.encoding);
+      sentHash = hashOf(content);
+      await keep();
       const { version } = await fs.writeFile(path, bytes, {
         ...(old && fs.capabilities.metadata && { type: explicitType(old), metadata: old.metadata }),
         // Without this, a write that raced a rename or a removal would bring the old name back.
         ifVersion: old?.version ?? null,
       });
-      stored = { content, version };
+      stored = { content, version, hash: sentHash };
       refusal = undefined;
       if (encoding) original = await readTextFile(bytes, { encoding });
       if (encoding) show({ encodingChoices: LOADING.encodingChoices });
@@ -295,6 +355,7 @@ export function createEditor(
 
   function change(content: string, delayMs: number) {
     wasEdited = true;
+    lastDelayMs = delayMs;
     show({ content, isDirty: true });
     clearTimeout(timer);
     if (delayMs === Infinity) return;
@@ -312,8 +373,7 @@ export function createEditor(
   async function undoToVersion(delayMs: number) {
     for (let step = past.at(-1); step !== undefined; step = past.at(-1)) {
       if (typeof step === 'string') return stepBack(step, delayMs);
-      const file = await ifFound(fs.getVersion(path, step.version));
-      const text = file && (await read(await toBytes(file)))?.content;
+      const text = await readVersion(step.version);
       // The user has typed since, and that comes first.
       if (past.at(-1) !== step) return;
       if (text !== undefined && text !== state.content) return stepBack(text, delayMs);
@@ -325,6 +385,8 @@ export function createEditor(
   return {
     get: () => state,
     subscribe: (listener: () => void) => {
+      if (keeper.wasTaken()) forget();
+      keeper.resume();
       listeners.add(listener);
       onUse(true);
       try {
@@ -336,7 +398,8 @@ export function createEditor(
       return () => {
         listeners.delete(listener);
         if (listeners.size) return;
-        if (state.isDirty) void save();
+        // If the save fails, an editor on another wrapper or in another tab may take over.
+        if (state.isDirty) void save().then(() => listeners.size || keeper.release());
         else noteUse();
       };
     },

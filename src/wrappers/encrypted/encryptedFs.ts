@@ -140,18 +140,25 @@ export function encryptedFs(inner: Fs): EncryptedFs {
     unseal: async (sealed) => unsealText(keyState.files().key, sealed),
   };
 
+  async function moveRecordsIn() {
+    const [plain, sealed] = [localRecords(inner), localRecords(vault)];
+    for (const name of plain.names()) {
+      const record = await plain.get(name);
+      // This throws if the vault was locked meanwhile, and so would take no record.
+      keyState.files();
+      if (record !== undefined) await sealed.set(name, record);
+      plain.delete(name);
+    }
+  }
+
   const moveIn = (options?: EncryptExistingOptions): Promise<void> =>
     manage(async () => {
       keyState.files();
       stopFollowing ??= followLateWrites(inner, moveIn);
+      // Records go first too, since an editor drops its own when its plain file is removed.
+      await moveRecordsIn();
       await encryptExisting(inner, fs, volume.apply, options);
-      const [plain, sealed] = [localRecords(inner), localRecords(vault)];
-      for (const name of plain.names()) {
-        const record = await plain.get(name);
-        keyState.files();
-        if (record !== undefined) await sealed.set(name, record);
-        plain.delete(name);
-      }
+      await moveRecordsIn();
     });
 
   const vault: EncryptedFs = {

@@ -1,9 +1,11 @@
 import { checkFs, checkInteger, checkOptions } from '../../base/arguments.js';
+import { normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { WRAPPER, type Wrapper } from '../stack.js';
 import { buildVersionedFs, type VersionedFs } from './buildVersionedFs.js';
 import { createExclusion, type Exclude } from './exclude.js';
 import { withHistoryIn } from './historyStore.js';
+import { moveKeptEdits } from './keptEdits.js';
 
 export type { VersionedFs };
 
@@ -22,10 +24,19 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
   checkFs('inner', inner);
   if (keep !== Infinity) checkInteger('keep', keep, 0);
   const isExcluded = createExclusion(exclude);
-  if (store === undefined || store === inner) return buildVersionedFs(inner, keep, isExcluded);
-  checkFs('store', store);
+  const isApart = store !== undefined && store !== inner;
+  if (isApart) checkFs('store', store);
+  const fs = buildVersionedFs(isApart ? withHistoryIn(store, inner) : inner, keep, isExcluded);
   return {
-    ...buildVersionedFs(withHistoryIn(store, inner), keep, isExcluded),
+    ...fs,
     ...{ [WRAPPER]: { kind: 'versions', inner } satisfies Wrapper },
+    async rename(from, to, options) {
+      await fs.rename(from, to, options);
+      await moveKeptEdits(inner, normalize(from), normalize(to));
+    },
+    async rm(path, options) {
+      await fs.rm(path, options);
+      await moveKeptEdits(inner, normalize(path), null);
+    },
   };
 }

@@ -1,0 +1,65 @@
+// What keeps drafts safe beyond their text files: a copy of the text until its file is written, and
+// the files that are attached. This is loaded once a store has connected, and nothing waits for it
+// unless there is something to bring back.
+import { createKeeper, type Keeper } from '../../wrappers/keeper.js';
+import type { DraftFiles } from './DraftFiles.js';
+import { DraftAttachments } from './DraftAttachments.js';
+import type { Scope } from './scope.js';
+
+interface KeptTexts {
+  folder: string;
+  /** Each text by its path. An empty one is a removal. */
+  texts: [string, string][];
+}
+
+export class DraftKeeping {
+  readonly attachments: DraftAttachments;
+  private readonly keeper: Keeper<KeptTexts>;
+  private readonly files: DraftFiles;
+
+  /** `onStored` is called for each attached file that no longer exists only in memory. */
+  constructor(scope: Scope, files: DraftFiles, onStored: (file: File) => void) {
+    this.files = files;
+    this.keeper = createKeeper(scope.space.fs, 'draft-texts');
+    this.attachments = new DraftAttachments(scope, files, onStored);
+    files.onUnsavedChange = () => void this.keepTexts();
+    void this.keepTexts();
+  }
+
+  /** Stores what a closed page, a lock or a failed write has left behind. */
+  async recover(): Promise<void> {
+    const { files } = this;
+    await this.keeper.recover(
+      ({ folder }) => folder === files.folder,
+      async ({ texts }) => {
+        for (const [path, text] of texts)
+          if (!files.unsaved.has(path)) files.unsaved.set(path, text);
+        await this.keepTexts();
+        // If storage still refuses them, they are shown from memory.
+        await files.flush().catch(() => {});
+      },
+    );
+    await this.attachments.recover();
+  }
+
+  /** Lets the next store take over what this one could not save. */
+  release(): void {
+    this.keeper.release();
+    this.attachments.release();
+  }
+
+  resume(): void {
+    this.keeper.resume();
+  }
+
+  forget(): void {
+    this.keeper.abandon();
+    this.attachments.forget();
+  }
+
+  private async keepTexts(): Promise<void> {
+    const { folder, unsaved } = this.files;
+    if (unsaved.size) await this.keeper.keep({ folder, texts: [...unsaved] });
+    else this.keeper.drop();
+  }
+}
