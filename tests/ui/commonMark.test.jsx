@@ -90,3 +90,20 @@ test.each([
   expect(lex.mock.calls.join('').length).toBeLessThan(20_000);
   lex.mockRestore();
 });
+
+test.each([
+  ['lines of code', 'self._v1 = _private\n'.repeat(200)],
+  ['one line of JSON', '{"_id":1,"_rev":2},'.repeat(2000)],
+  ['pointers', 'int *a, **b; '.repeat(3000)],
+  ['brackets', 'a [b '.repeat(1000)],
+])('a frame of %s, whose marks never close, lexes little more than the text', (_, text) => {
+  const reader = new BlockReader();
+  reader.read(text, true);
+  const lexInline = vi.spyOn(Lexer.prototype, 'inlineTokens');
+  const blocks = reader.read(`${text}more`, true);
+  const lengths = lexInline.mock.calls.map(([source]) => source.length);
+  lexInline.mockRestore();
+  expect(JSON.stringify(blocks.at(-1))).toContain('more');
+  expect(lengths.length).toBeLessThan(10);
+  expect(lengths.reduce((a, b) => a + b)).toBeLessThan(text.length + 3100);
+});
