@@ -1,5 +1,5 @@
 import { createFs, encryptedFs, memoryFs, versionedFs } from 'cubbyfs/core';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { memoryDriver } from '../../src/drivers/memory.js';
 import { freshName, fsSuite } from '../support/fsSuite.js';
 import { plainDriver } from '../support/plainDriver.js';
@@ -29,7 +29,9 @@ describe.each(Object.keys(PLACES))('on %s', (place) => {
   const create = async (options) => (await PLACES[place]()).map((fs) => versionedFs(fs, options));
   fsSuite(create);
 
-  test('the last 15 versions are kept, newest first', async () => {
+  test('of writes that come at once, the last 15 are kept, newest first', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => vi.useRealTimers());
     const [fs, other] = await create();
     const entries = [];
     for (let n = 0; n < 18; n++) entries.unshift(await fs.writeFile('d/a.txt', 'x'.repeat(n)));
@@ -124,10 +126,54 @@ test.each([
   expect(without).toEqual(expected);
 });
 
-test('a file of the user’s keeps versions in a folder named like a chat’s', async () => {
+test.each([
+  '/shopping/list/monday',
+  '/drafts/essay.md',
+  '/work/drafts/essay.txt',
+  '/work/spaces/a/b',
+  '/work/conv/2024/files/talk.md',
+  '/work/conv/2024/meta.json',
+])('the user’s own %s keeps versions, though its folder is named like a chat’s', async (path) => {
   const fs = versionedFs(memoryFs());
-  await writeAll(fs, 'shopping/list/monday', '1', '2');
-  expect(await earlier(fs, 'shopping/list/monday')).toEqual(['1']);
+  await writeAll(fs, path, '1', '2');
+  await fs.batch([{ op: 'write', path, data: '3' }]);
+  expect(await earlier(fs, path)).toEqual(['2', '1']);
+});
+
+describe('versions thin out with age', () => {
+  function openWithClock() {
+    vi.useFakeTimers({ toFake: ['Date'] });
+    onTestFinished(() => vi.useRealTimers());
+    const fs = versionedFs(memoryFs());
+    async function sitting(name, saveCount) {
+      for (let n = 1; n <= saveCount; n++) {
+        vi.setSystemTime(Date.now() + 1500);
+        await fs.writeFile('a', `${name} ${n}`);
+      }
+    }
+    return { fs, sitting };
+  }
+
+  test('the first text of a new file outlasts its first sitting', async () => {
+    const { fs, sitting } = openWithClock();
+    await sitting('before', 1);
+    await sitting('word', 17);
+    const texts = await earlier(fs, 'a');
+    expect([texts.length, texts[0], texts.at(-1)]).toEqual([15, 'word 16', 'before 1']);
+  });
+
+  test('a long sitting keeps its newest saves, and the last text of each day before', async () => {
+    const { fs, sitting } = openWithClock();
+    for (let day = 1; day <= 20; day++) {
+      await sitting(`day ${day}:`, 6);
+      vi.setSystemTime(Date.now() + 86_400_000);
+    }
+    await sitting('today', 100);
+    expect(await earlier(fs, 'a')).toEqual([
+      ...[99, 98, 97, 96, 95].map((n) => `today ${n}`),
+      ...[20, 19, 18, 17, 16, 15, 14, 13, 12, 11].map((day) => `day ${day}: 6`),
+    ]);
+  });
 });
 
 test('an old passphrase does not live on in versions under a vault', async () => {

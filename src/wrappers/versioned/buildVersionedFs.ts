@@ -6,12 +6,12 @@ import { guessType } from '../../fs/entry.js';
 import { FsError, ifFound } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import { isWithin, nameOf, normalize } from '../../fs/paths.js';
-import type { Entry, Fs, Operation } from '../../fs/types.js';
+import type { Entry, Fs } from '../../fs/types.js';
 import type { Step } from '../../fs/volume.js';
 import { pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
 import { WRAPPER, wrapperOf, type Wrapper } from '../stack.js';
-import { isNeverVersioned, mayBeChatPath } from './exclude.js';
+import { isNeverVersioned } from './exclude.js';
 import { HISTORY_ROOT, historyOf, listKept, type FileVersion } from './history.js';
 import { createVersionWriter, readExact, type VersionedStep } from './versionWriter.js';
 import { dropAbandoned, withUploads } from './uploads.js';
@@ -43,14 +43,11 @@ function checkVisible(paths: string[], code: 'NOT_FOUND' | 'INVALID_PATH') {
 export function buildVersionedFs(
   inner: Fs,
   keep: number,
-  isExcluded: (path: string) => boolean | Promise<boolean> = isNeverVersioned,
+  isExcluded: (path: string) => Promise<boolean> = (path) => isNeverVersioned(inner, path),
 ): VersionedFs {
   const versionWriter = createVersionWriter(inner, keep);
   const inOrder = createOrder();
   const ownChanges = changesAt(undefined);
-  /** For each batch in progress, the paths in it that look like a chat's files. */
-  const chatBatches = new Set<Set<string>>();
-
   let isSwept = false;
 
   async function list(path: string) {
@@ -67,7 +64,7 @@ export function buildVersionedFs(
   async function mark(step: Step): Promise<VersionedStep> {
     const { path, ifVersion } = step;
     const canReplace = step.op === 'write' && step.overwrite !== false && ifVersion !== null;
-    if (!canReplace || [...chatBatches].some((paths) => paths.has(path))) return step;
+    if (!canReplace) return step;
     return { ...step, isVersioned: !(await isExcluded(path)) };
   }
 
@@ -142,15 +139,6 @@ export function buildVersionedFs(
   return {
     ...fs,
     ...{ [WRAPPER]: { kind: 'versions', inner } satisfies Wrapper },
-    // A chat writes only through `batch`. Its files keep no versions, so that deleted messages are
-    // really gone.
-    async batch(operations) {
-      const named = Array.isArray(operations) ? (operations as (Operation | null)[]) : [];
-      const writes = named.flatMap((each) => (each?.op === 'write' ? normalize(each.path) : []));
-      const paths = new Set(writes.filter(mayBeChatPath));
-      chatBatches.add(paths);
-      return fs.batch(operations).finally(() => chatBatches.delete(paths));
-    },
     async versions(input) {
       const path = normalize(input);
       const kept = await inOrder([path], () => earlierVersions(path));

@@ -1,5 +1,7 @@
 import { invalidArgument } from '../../base/arguments.js';
 import { isWithin, nameOf } from '../../fs/paths.js';
+import type { Fs } from '../../fs/types.js';
+import { isDetails, listLogPath, spaceOf, textAt } from '../chatFiles.js';
 import { HEADER_NAME } from '../encrypted/keyFile.js';
 import { SYNC_ROOT } from '../syncFiles.js';
 
@@ -8,28 +10,32 @@ type Rule = string | RegExp | ((path: string) => boolean);
 /** A glob or a path, which covers all below it too; a pattern; a test; or a list of these. */
 export type Exclude = Rule | readonly Rule[];
 
-/** Where a chat may keep files, whatever its namespace. A user's own folders have such names too. */
-export const mayBeChatPath = (path: string): boolean => /\/(conv|list|drafts|spaces)\//.test(path);
+/** The names of these are too particular to be a user's own. */
+export const DRAFT_FILE =
+  /\/drafts\/[^/.]+\.(text|(sent|edit|file)--?\d+)\.\w+-[0-9a-f]{6}\.(txt|bin)$/;
+const LIST_FILE = /\/list\/(top\.ndjson|[0-9a-f]{10,18}\.json)$/;
 
-/**
- * Paths that certainly belong to a chat. They never keep versions, even when a backup is imported
- * over them.
- */
-const CHAT_FILE =
-  /\/conv\/[^/]+\/(meta\.json$|fingerprints\.txt$|(chunks|bodies|damaged|files|keys|replies|sync|torn)\/)|\/list\/(top\.ndjson|[0-9a-f]{10,18}\.json)$/;
+/** A user's own folder may be named `conv` too, so a chat's is known by its list or its details. */
+async function isChatFile(fs: Fs, path: string): Promise<boolean> {
+  if (DRAFT_FILE.test(path) || LIST_FILE.test(path)) return true;
+  const folder = /^(.+\/conv\/[^/]+)\/./.exec(path)?.[1];
+  if (folder === undefined) return false;
+  if (await fs.exists(listLogPath(spaceOf(folder)))) return true;
+  return isDetails(await textAt(fs, `${folder}/meta.json`));
+}
 
 /**
  * Whether a path keeps no versions whatever the options say. An earlier key file would still open
- * its vault with the old passphrase.
+ * its vault with the old passphrase, and a chat's deleted messages must really be gone.
  */
-export const isNeverVersioned = (path: string): boolean =>
-  nameOf(path) === HEADER_NAME || isWithin(path, SYNC_ROOT) || CHAT_FILE.test(path);
+export const isNeverVersioned = async (fs: Fs, path: string): Promise<boolean> =>
+  nameOf(path) === HEADER_NAME || isWithin(path, SYNC_ROOT) || isChatFile(fs, path);
 
 const loadGlobs = async (globs: string[]) =>
   (await import('../../fs/globs.js')).compileGlobs(globs);
 
 /** Returns a test of whether a path keeps no versions. */
-export function createExclusion(exclude: Exclude = []): (path: string) => Promise<boolean> {
+export function createExclusion(fs: Fs, exclude: Exclude = []): (path: string) => Promise<boolean> {
   const rules = [exclude].flat();
   for (const rule of rules as unknown[]) {
     if ((typeof rule === 'string' && rule) || typeof rule === 'function') continue;
@@ -40,7 +46,7 @@ export function createExclusion(exclude: Exclude = []): (path: string) => Promis
   let coveredByGlob: ((path: string) => boolean) | undefined;
 
   return async (path) => {
-    if (isNeverVersioned(path)) return true;
+    if (await isNeverVersioned(fs, path)) return true;
     const matches = (rule: Rule) =>
       typeof rule === 'function' ? rule(path) : rule instanceof RegExp && path.search(rule) >= 0;
     if (rules.some(matches)) return true;

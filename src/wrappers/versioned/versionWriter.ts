@@ -10,6 +10,7 @@ import type { Step } from '../../fs/volume.js';
 import { readContent } from '../../fs/content.js';
 import { oneByOne } from '../innerCalls.js';
 import { HISTORY_ROOT, historyOf, keptPath, listKept } from './history.js';
+import { versionsToDrop } from './thinning.js';
 
 /** Content in a file of its own, which can be read again after a lost race. */
 type Staged = () => Promise<ByteStream>;
@@ -25,11 +26,13 @@ export async function readExact(inner: Fs, path: string, range = {}, known?: Ent
 }
 
 export function createVersionWriter(inner: Fs, keep: number) {
-  /** Steps that keep `current` as a version, and steps that then drop the oldest. */
+  /** Steps that keep `current` as a version, and steps that then drop those over `keep`. */
   async function setAside(current: Entry): Promise<{ before: Step[]; after: Step[] }> {
     const kept = await listKept(inner, current.path);
     const others = kept.filter(({ version }) => version !== current.version);
-    const after = others.slice(Math.max(keep - 1, 0)).map(({ stored }) => removal(stored.path));
+    const after = versionsToDrop(others, Math.max(keep - 1, 0)).map(({ stored }) =>
+      removal(stored.path),
+    );
     const path = keptPath(current, (kept[0]?.serial ?? 0) + 1);
     // A write that failed may have set it aside already.
     if (!path || !keep || others.length < kept.length) return { before: [], after };

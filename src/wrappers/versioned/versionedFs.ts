@@ -10,7 +10,7 @@ import { moveKeptEdits } from './keptEdits.js';
 export type { VersionedFs };
 
 export interface VersionedFsOptions {
-  /** How many earlier versions each file keeps. Default 15. */
+  /** How many earlier versions each file keeps. Older ones thin out. Default 15. */
   keep?: number | undefined;
   /** Paths that keep none. A chat's files never do, whatever is given here. */
   exclude?: Exclude | undefined;
@@ -23,7 +23,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
   const { keep = 15, exclude, store } = checkOptions(options);
   checkFs('inner', inner);
   if (keep !== Infinity) checkInteger('keep', keep, 0);
-  const isExcluded = createExclusion(exclude);
+  const isExcluded = createExclusion(inner, exclude);
   const isApart = store !== undefined && store !== inner;
   if (isApart) checkFs('store', store);
   const fs = buildVersionedFs(isApart ? withHistoryIn(store, inner) : inner, keep, isExcluded);
