@@ -18,8 +18,15 @@ beforeAll(async () => {
   app = await bundle({ file: 'tests/support/offlineApp.jsx' });
 });
 beforeEach(async () => {
-  hosts = Object.fromEntries(NAMES.map((name) => [name, fileHost(randomBytes(100_000))]));
-  hosts['film.webm'] = fileHost(VIDEO, { headers: { 'content-type': 'video/webm' } });
+  hosts = Object.fromEntries(
+    NAMES.map((name) => [
+      name,
+      fileHost(randomBytes(100_000), { headers: { 'cache-control': null } }),
+    ]),
+  );
+  hosts['film.webm'] = fileHost(VIDEO, {
+    headers: { 'content-type': 'video/webm', 'cache-control': null },
+  });
   server = await serve({
     ...app,
     ...Object.fromEntries(NAMES.map((name) => [`/media/${name}`, hosts[name].handle])),

@@ -9,17 +9,17 @@ import { digest, fileHost } from '../support/fileHost.js';
 let fs, host, server, url;
 beforeEach(async () => {
   fs = faultyFs(memoryFs());
-  host = fileHost(randomBytes(1000));
+  host = fileHost(randomBytes(1000), { headers: { 'cache-control': 'no-cache' } });
   server = await serve({ '/a': host.handle });
   url = `${server.url}/a`;
 });
 afterEach(() => server.close());
 
 /** The digest of the answer, once all that the request set off has ended. */
-async function ask(cache) {
+async function ask(cache, headers) {
   const work = [];
   const response = await cache.handle({
-    request: new Request(url),
+    request: new Request(url, { headers }),
     waitUntil: (each) => work.push(each),
   });
   const bytes = Buffer.from(await response.arrayBuffer());
@@ -51,6 +51,29 @@ test('add replaces a file that changed, and a failure keeps the old one', async 
   await expect(cache.add(url)).rejects.toMatchObject({ code: 'NOT_FOUND' });
   expect([await ask(cache), host.requests.length]).toEqual([digest(host.body), 3]);
   expect(await fs.readdir('/.file-cache/default/bodies')).toHaveLength(1);
+});
+
+test.each([
+  [{ 'cache-control': 'no-store' }, {}, false],
+  [{ 'cache-control': 'max-age=60, Private' }, { range: 'bytes=0-9' }, false],
+  [{ vary: 'Accept-Encoding, Cookie' }, {}, false],
+  [{ vary: '*' }, {}, false],
+  [{}, { authorization: 'Bearer ann' }, false],
+  [{ 'cache-control': 'public' }, { authorization: 'Bearer ann' }, true],
+  [{ vary: 'Accept-Encoding, Origin' }, {}, true],
+])('the answer %j to %j is kept unasked: %s; and by name always', async (headers, sent, isKept) => {
+  host.always = { headers: { 'cache-control': null, ...headers } };
+  const cache = createFileCache({ fs, include: '**' });
+  await ask(cache, sent);
+  expect([await cache.has(url), host.requests.length]).toEqual([isKept, 1]);
+  expect([await cache.add(url), await cache.has(url)]).toEqual([true, true]);
+});
+
+test('a file is not kept if only its second, whole answer is private', async () => {
+  host.plan.push({}, { headers: { 'cache-control': 'private' } });
+  const cache = createFileCache({ fs });
+  await ask(cache, { range: 'bytes=0-9' });
+  expect([await cache.has(url), host.requests.length]).toEqual([false, 2]);
 });
 
 test('a file whose bytes were lost is fetched and kept again', async () => {

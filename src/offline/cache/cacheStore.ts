@@ -82,7 +82,7 @@ export type CacheStore = ReturnType<typeof openCacheStore>;
 
 export function openCacheStore({
   name = 'default',
-  fs = (defaultFs ??= indexedDbFs({ name: 'cubbyfs-file-cache' })),
+  fs = (defaultFs ??= indexedDbFs({ name: 'cubbyfs-file-cache', persist: false })),
 }: FileCachePlace) {
   if (typeof name !== 'string' || !/^[\w-]{1,100}$/.test(name)) {
     throw invalidArgument('name', 'letters, digits, "-" and "_"', name);

@@ -12,6 +12,7 @@ import { RELAY_PREFIX } from '../serve/relay.js';
 import { fileResponse } from '../serve/respondWithFile.js';
 import { workerScope, type BackgroundFetch, type LastingEvent } from '../serve/workerScope.js';
 import { compileGlobs, decodedPath, type Globs } from './globs.js';
+import { isPrivate } from './privacy.js';
 import { createCacheWriter } from './cacheWriter.js';
 import { openCacheStore, toCacheUrl, type CachedFile, type FileCachePlace } from './cacheStore.js';
 
@@ -41,7 +42,7 @@ export interface FileCache {
   /** Adds the `install`, `fetch` and `backgroundfetchsuccess` listeners. Call it at start-up. */
   listen: () => void;
   match: (context: { request: Request }) => boolean;
-  /** Answers from storage, or else from the network, and then keeps the whole file. */
+  /** Answers from storage, or else from the network, and then keeps the whole file unless it is private. */
   handle: (
     context: { request: Request; event?: LastingEvent } & Partial<LastingEvent>,
   ) => Promise<Response>;
@@ -151,13 +152,20 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
     const size = wholeSize(response);
     const copy = response.status === 200 && (size ?? Infinity) <= MAX_CLONED_BYTES;
     const clone = copy ? response.clone() : undefined;
+    let isRefused = false as boolean;
     busy.add(url);
     try {
       await keep(url, async () => {
         if (await cacheStore.find(url)) return true;
-        return (await cacheWriter.admits(url, size)) && (clone ?? fetchWhole(request));
+        if (!(await cacheWriter.admits(url, size))) return false;
+        const whole = clone ?? (await fetchWhole(request));
+        // The headers of an opaque response are seen only now.
+        isRefused = whole.ok && isPrivate(wholeRequest(request), whole);
+        if (isRefused) discardBody(whole);
+        return !isRefused && whole;
       });
-      busy.delete(url);
+      if (isRefused) setTimeout(() => busy.delete(url), QUIET_MS);
+      else busy.delete(url);
     } catch {
       // The error is ignored here, since the page already has its response and the tabs were told
       // of the failure.
@@ -217,7 +225,8 @@ export function createFileCache(options: FileCacheOptions = {}): FileCache {
       const response = await fetch(request);
       const isMedia = request.headers.has('range') || /^(video|audio)$/.test(request.destination);
       const isWanted = request.method === 'GET' && (include !== undefined || isMedia);
-      if (isWanted && (response.ok || response.type === 'opaque') && !busy.has(url)) {
+      const mayKeep = response.type === 'opaque' || (response.ok && !isPrivate(request, response));
+      if (isWanted && mayKeep && !busy.has(url)) {
         const keeping = keepAfterMiss(url, request, response);
         event.waitUntil?.(keeping);
       }

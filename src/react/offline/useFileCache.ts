@@ -1,7 +1,7 @@
 'use client';
 import { useEffect, useMemo, useRef } from 'react';
 import { checkOptions } from '../../base/arguments.js';
-import { toFsError } from '../../base/errors.js';
+import { FsError, toFsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { sameJson } from '../../base/json.js';
 import { parentOf } from '../../fs/paths.js';
@@ -22,8 +22,8 @@ import type { ErrorState, LoadStatus } from '../status.js';
 export interface UseFileCacheOptions {
   /** Tells caches apart. Default `default`. */
   name?: string | undefined;
-  /** Default: the IndexedDB database `cubbyfs-file-cache`. */
-  fs?: Fs | undefined;
+  /** Left out, it is the IndexedDB database `cubbyfs-file-cache`. Given as `null` or `undefined`, the hook waits. */
+  fs?: Fs | null | undefined;
   /** Told when the worker stores, evicts or skips a file, or fails to store one. */
   onEvent?: ((event: FileCacheEvent) => void) | undefined;
 }
@@ -60,6 +60,12 @@ interface BackgroundFetchManager {
 }
 
 const NONE: readonly CachedFile[] = [];
+
+const refuse = () =>
+  Promise.reject(
+    new FsError('NO_ACCESS', { message: 'The cache has no storage yet. Wait for an fs.' }),
+  );
+const NO_STORAGE = { list: refuse, has: refuse, delete: refuse, clear: refuse };
 
 const backgroundFetch: UseFileCacheResult['backgroundFetch'] = async (urls, options) => {
   try {
@@ -106,9 +112,10 @@ const cachedFiles = (
 /** What `createFileCache` holds. It reads the storage itself, so the worker need not be running. */
 export function useFileCache(options: UseFileCacheOptions = {}): UseFileCacheResult {
   const { name, fs, onEvent } = checkOptions(options);
-  const cacheStore = useMemo(() => openCacheStore({ name, fs }), [name, fs]);
+  const cacheStore = useMemo(() => openCacheStore({ name, fs: fs ?? undefined }), [name, fs]);
+  const isWaiting = 'fs' in options && !fs;
   const query = useMemo(() => cachedFiles(cacheStore), [cacheStore]);
-  const [state] = useLiveQuery(query, cacheStore.fs, cacheStore.recordsPath);
+  const [state] = useLiveQuery(query, isWaiting ? null : cacheStore.fs, cacheStore.recordsPath);
 
   const listener = useRef(onEvent);
   useEffect(() => void (listener.current = onEvent));
@@ -120,7 +127,7 @@ export function useFileCache(options: UseFileCacheOptions = {}): UseFileCacheRes
 
   return useMemo(() => {
     const { value: { files = NONE } = {}, ...rest } = state;
-    const { list, has, clear } = cacheStore;
-    return { files, ...rest, list, has, delete: cacheStore.delete, clear, backgroundFetch };
-  }, [state, cacheStore]);
+    const { list, has, clear, delete: remove } = isWaiting ? NO_STORAGE : cacheStore;
+    return { files, ...rest, list, has, delete: remove, clear, backgroundFetch };
+  }, [state, cacheStore, isWaiting]);
 }
