@@ -411,7 +411,14 @@ async function saveTitle(conversation, title) {
 
 // ---- The methods ----
 
-function createChat(namespace, chunkSize, defaultSpace) {
+let hasAskedToPersist = false;
+
+function createChat(namespace, chunkSize, defaultSpace, persist) {
+  function askToPersist(result) {
+    if (persist && !hasAskedToPersist) globalThis.navigator?.storage?.persist?.().catch(() => {});
+    hasAskedToPersist ||= persist;
+    return result;
+  }
   const rootOf = async ({ space = defaultSpace } = {}) =>
     `/${await encodeName(namespace)}${space === '' ? '' : `/spaces/${await encodeName(space)}`}`;
   const locator = (convId, options) => async () =>
@@ -429,7 +436,7 @@ function createChat(namespace, chunkSize, defaultSpace) {
     transact('write', locator(convId, options), async (tx, folder) => {
       const blank = blankMeta(convId, options.space ?? defaultSpace, chunkSize);
       return work(await load(tx, folder, blank));
-    });
+    }).then(askToPersist);
 
   const methods = {
     /** Optional. Opens the storage. */
@@ -707,10 +714,11 @@ export function useChat(options = {}) {
   const { namespace = 'chat', chunkSize = 200, space = '', convId, pageSize = 50 } = options;
   check(isCount(chunkSize, 1) && isCount(pageSize, 1), 'chunkSize and pageSize must be 1 or more');
   // Ignoring an `fs` would put text that was meant for, say, a vault in plain storage.
-  if (options.fs !== undefined) throw needsPackage('The option fs');
+  const { persist = true } = options;
+  if ('fs' in options) throw needsPackage('The option fs');
   const { store, actions, refresh, latest } = useMemo(
-    () => createView(createChat(namespace, chunkSize, space), pageSize),
-    [namespace, chunkSize, space, pageSize],
+    () => createView(createChat(namespace, chunkSize, space, persist), pageSize),
+    [namespace, chunkSize, space, persist, pageSize],
   );
   useEffect(() => void Object.assign(latest, { convId, respond: options.respond }));
   useEffect(() => void (convId !== undefined && actions.select(convId)), [actions, convId]);

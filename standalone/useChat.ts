@@ -46,6 +46,8 @@ export interface UseChatOptions {
   convId?: string | null;
   /** The number of messages shown at first, and added by each `loadOlder()`. */
   pageSize?: number;
+  /** Asks the browser not to evict the data, after the first write. Default `true`. */
+  persist?: boolean;
   respond?: Respond | undefined;
 }
 
@@ -481,7 +483,14 @@ async function saveTitle(conversation: Conversation, title: string) {
 
 // ---- The methods ----
 
-function createChat(namespace: string, chunkSize: number, defaultSpace: string) {
+let hasAskedToPersist = false;
+
+function createChat(namespace: string, chunkSize: number, defaultSpace: string, persist: boolean) {
+  function askToPersist<T>(result: T) {
+    if (persist && !hasAskedToPersist) globalThis.navigator?.storage?.persist?.().catch(() => {});
+    hasAskedToPersist ||= persist;
+    return result;
+  }
   const rootOf = async ({ space = defaultSpace }: InSpace = {}) =>
     `/${await encodeName(namespace)}${space === '' ? '' : `/spaces/${await encodeName(space)}`}`;
   const locator = (convId: string, options: InSpace) => async () =>
@@ -499,7 +508,7 @@ function createChat(namespace: string, chunkSize: number, defaultSpace: string) 
     transact('write', locator(convId, options), async (tx, folder) => {
       const blank = blankMeta(convId, options.space ?? defaultSpace, chunkSize);
       return work((await load(tx, folder, blank))!);
-    });
+    }).then(askToPersist);
 
   const methods = {
     /** Optional. Opens the storage. */
@@ -777,10 +786,11 @@ export function useChat(options: UseChatOptions = {}) {
   const { namespace = 'chat', chunkSize = 200, space = '', convId, pageSize = 50 } = options;
   check(isCount(chunkSize, 1) && isCount(pageSize, 1), 'chunkSize and pageSize must be 1 or more');
   // Ignoring an `fs` would put text that was meant for, say, a vault in plain storage.
-  if ((options as { fs?: unknown }).fs !== undefined) throw needsPackage('The option fs');
+  const { persist = true } = options;
+  if ('fs' in options) throw needsPackage('The option fs');
   const { store, actions, refresh, latest } = useMemo(
-    () => createView(createChat(namespace, chunkSize, space), pageSize),
-    [namespace, chunkSize, space, pageSize],
+    () => createView(createChat(namespace, chunkSize, space, persist), pageSize),
+    [namespace, chunkSize, space, persist, pageSize],
   );
   useEffect(() => void Object.assign(latest, { convId, respond: options.respond }));
   useEffect(() => void (convId !== undefined && actions.select(convId)), [actions, convId]);

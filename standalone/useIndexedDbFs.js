@@ -225,7 +225,9 @@ function checked(options) {
   return options;
 }
 
-function createFs(name) {
+let hasAskedToPersist = false;
+
+function createFs(name, persist) {
   const channelName = `cubbyfs:indexeddb:${name}`;
   let db;
   let queue = Promise.resolve();
@@ -299,6 +301,11 @@ function createFs(name) {
     let changes = [];
     const result = await transact('readwrite', (tx) => work(tx, (changes = [])));
     announce(changes);
+    if (persist && !hasAskedToPersist) {
+      hasAskedToPersist = true;
+      // Unless the browser grants this, it may evict the data when space runs low.
+      globalThis.navigator?.storage?.persist?.().catch(() => {});
+    }
     return result;
   }
 
@@ -425,9 +432,10 @@ function createFs(name) {
 // Every hook that names one database shares one `fs`, and so one connection.
 const shared = new Map();
 
-function fsNamed(name) {
-  if (!shared.has(name)) shared.set(name, createFs(name));
-  return shared.get(name);
+function fsNamed(name, persist) {
+  const key = `${persist}:${name}`;
+  if (!shared.has(key)) shared.set(key, createFs(name, persist));
+  return shared.get(key);
 }
 
 /**
@@ -435,8 +443,8 @@ function fsNamed(name) {
  * `loading`, `ready`, `unsupported` or `error`.
  */
 export function useIndexedDbFs(options = {}) {
-  const { name = 'cubbyfs' } = checked(options);
-  const fs = fsNamed(name);
+  const { name = 'cubbyfs', persist = true } = checked(options);
+  const fs = fsNamed(name, persist);
   const [opened, setOpened] = useState();
   useEffect(() => {
     let isCurrent = true;

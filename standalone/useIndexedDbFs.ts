@@ -265,7 +265,9 @@ function checked<T>(options: T) {
   return options;
 }
 
-function createFs(name: string) {
+let hasAskedToPersist = false;
+
+function createFs(name: string, persist: boolean) {
   const channelName = `cubbyfs:indexeddb:${name}`;
   let db: IDBPDatabase | undefined;
   let queue: Promise<unknown> = Promise.resolve();
@@ -339,6 +341,11 @@ function createFs(name: string) {
     let changes: Change[] = [];
     const result = await transact('readwrite', (tx) => work(tx, (changes = [])));
     announce(changes);
+    if (persist && !hasAskedToPersist) {
+      hasAskedToPersist = true;
+      // Unless the browser grants this, it may evict the data when space runs low.
+      globalThis.navigator?.storage?.persist?.().catch(() => {});
+    }
     return result;
   }
 
@@ -469,18 +476,19 @@ function createFs(name: string) {
 // Every hook that names one database shares one `fs`, and so one connection.
 const shared = new Map<string, Fs>();
 
-function fsNamed(name: string) {
-  if (!shared.has(name)) shared.set(name, createFs(name));
-  return shared.get(name)!;
+function fsNamed(name: string, persist: boolean) {
+  const key = `${persist}:${name}`;
+  if (!shared.has(key)) shared.set(key, createFs(name, persist));
+  return shared.get(key)!;
 }
 
 /**
  * A file system in IndexedDB. `fs` can be used at once. `status` says whether it opened: it is
  * `loading`, `ready`, `unsupported` or `error`.
  */
-export function useIndexedDbFs(options: { name?: string } = {}) {
-  const { name = 'cubbyfs' } = checked(options);
-  const fs = fsNamed(name);
+export function useIndexedDbFs(options: { name?: string; persist?: boolean } = {}) {
+  const { name = 'cubbyfs', persist = true } = checked(options);
+  const fs = fsNamed(name, persist);
   const [opened, setOpened] = useState<{ fs: Fs; failure?: FsError }>();
   useEffect(() => {
     let isCurrent = true;

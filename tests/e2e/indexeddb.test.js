@@ -88,3 +88,28 @@ test('a full disk is QUOTA_EXCEEDED, keeps the old content, and fails no other w
     text: 'old',
   });
 });
+
+test.each(['indexedDbFs', 'opfsFs'])(
+  '%s asks for persistence once, after the first write, unless persist is false',
+  async (factory) => {
+    const tab = await app.open();
+    const counts = await tab.evaluate(async (factory) => {
+      let count = 0;
+      navigator.storage.persist = async () => !!++count;
+      const fs = window.cubbyfs[factory]();
+      const seen = [];
+      for (const step of [
+        () => fs.readdir('/'),
+        () => fs.writeFile('a', '', { ifVersion: 'other' }).catch(() => {}),
+        () => window.cubbyfs[factory]({ persist: false }).writeFile('a', ''),
+        () => fs.writeFile('a', ''),
+        () => fs.writeFile('b', ''),
+      ]) {
+        await step();
+        seen.push(count);
+      }
+      return seen;
+    }, factory);
+    expect(counts).toEqual([0, 0, 0, 1, 1]);
+  },
+);

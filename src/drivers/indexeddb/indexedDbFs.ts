@@ -1,8 +1,9 @@
-import { checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
+import { checkOptional, checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
 import type { Bytes, TransactionalDriver } from '../../fs/driver.js';
 import { transactionalFs } from '../../fs/transactionalFs.js';
 import type { Change, Fs } from '../../fs/types.js';
 import { withUploadLock } from '../../fs/uploadLocks.js';
+import { persistAfter } from '../persistence.js';
 import { discardUpload, freeOrphanedUploads, stageUpload, type Upload } from './blocks.js';
 import { createConnection } from './connection.js';
 import { createScheduler } from './scheduler.js';
@@ -16,14 +17,17 @@ export interface IndexedDbFsOptions {
    * `relaxed`, it survives its tab and the browser.
    */
   durability?: 'default' | 'relaxed' | 'strict' | undefined;
+  /** Asks the browser not to evict the origin's data, once, after the first write. Default `true`. */
+  persist?: boolean | undefined;
 }
 
 export function indexedDbDriver(
   options: IndexedDbFsOptions = {},
   onCreated = () => {},
 ): TransactionalDriver<Upload | Bytes> {
-  const { name = 'cubbyfs', durability = 'relaxed' } = checkOptions(options);
+  const { name = 'cubbyfs', durability = 'relaxed', persist = true } = checkOptions(options);
   checkString('name', name);
+  checkOptional('persist', persist, 'boolean');
   if (!['default', 'relaxed', 'strict'].includes(durability)) {
     throw invalidArgument('durability', 'relaxed, strict or default', durability);
   }
@@ -46,7 +50,10 @@ export function indexedDbDriver(
   return {
     place: `indexeddb:${name}`,
     capabilities: { atomicBatch: true, atomicRename: true, cheapAppend: true, metadata: true },
-    transact: (scope, work) => schedule(scope, (tx) => work(storeIn(tx, schedule))),
+    transact(scope, work) {
+      const result = schedule(scope, (tx) => work(storeIn(tx, schedule)));
+      return persist && scope.write ? persistAfter(result) : result;
+    },
     stage: (stream) => withUploadLock((id) => stageUpload(schedule, stream, id)),
     async discard(staged) {
       if ('body' in staged) await discardUpload(schedule, staged);

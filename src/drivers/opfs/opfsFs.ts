@@ -1,4 +1,4 @@
-import { checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
+import { checkOptional, checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
 import { encodeText } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { Driver } from '../../fs/driver.js';
@@ -12,12 +12,15 @@ import { pour, writableSink } from '../handles/sink.js';
 import type { HandleBackend } from '../handles/backend.js';
 import { freeOrphanedUploads, type Staged } from '../handles/staging.js';
 import { writeAt } from '../handles/operations.js';
+import { persistAfter } from '../persistence.js';
 import { fromStoredName, toStoredName } from './names.js';
 import { probeWorker, targetOf, writeInWorker } from './worker.js';
 
 export interface OpfsFsOptions {
   /** The directory, in the root of the origin's private file system. Default `cubbyfs`. */
   name?: string | undefined;
+  /** Asks the browser not to evict the origin's data, once, after the first write. Default `true`. */
+  persist?: boolean | undefined;
 }
 
 const RECENT_FILES = 32;
@@ -35,8 +38,9 @@ async function originRoot(): Promise<Directory> {
 }
 
 export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): Driver<Staged> {
-  const { name = 'cubbyfs' } = checkOptions(options);
+  const { name = 'cubbyfs', persist = true } = checkOptions(options);
   checkString('name', name);
+  checkOptional('persist', persist, 'boolean');
   if (/^\.{0,2}$|[/\0]/.test(name))
     throw invalidArgument('name', 'the name of one directory', name);
   const place = `opfs:${name}`;
@@ -91,8 +95,13 @@ export function opfsDriver(options: OpfsFsOptions = {}, onCreated = () => {}): D
     },
   };
 
+  const driver = handleDriver(backend);
   return {
-    ...handleDriver(backend),
+    ...driver,
+    transact(scope, work) {
+      const result = driver.transact(scope, work);
+      return persist && scope.write ? persistAfter(result) : result;
+    },
     place,
     capabilities: { cheapAppend: typeof Worker !== 'undefined' },
     close: async () => void (origin = undefined),

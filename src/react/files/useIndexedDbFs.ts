@@ -10,11 +10,13 @@ const backends = /* @__PURE__ */ new Map<string, Backend>();
 
 /** Every hook that names one database shares one `Fs`, and so one connection. */
 export function indexedDbBackend(options: IndexedDbFsOptions = {}) {
-  const { name = 'cubbyfs', durability } = checkOptions(options);
-  const key = `${durability}:${name}`;
+  const { name = 'cubbyfs', durability, persist = true } = checkOptions(options);
+  const key = `${durability}:${persist}:${name}`;
   const backend =
     backends.get(key) ??
-    createBackend((onCreated) => transactionalFs(indexedDbDriver({ name, durability }, onCreated)));
+    createBackend((onCreated) =>
+      transactionalFs(indexedDbDriver({ name, durability, persist }, onCreated)),
+    );
   backends.set(key, backend);
   return backend;
 }

@@ -9,10 +9,12 @@ export type UseOpfsResult = OwnBackendState;
 const backends = /* @__PURE__ */ new Map<string, Backend>();
 
 function opfsBackend(options: OpfsFsOptions = {}) {
-  const { name = 'cubbyfs' } = checkOptions(options);
+  const { name = 'cubbyfs', persist = true } = checkOptions(options);
+  const key = `${persist}:${name}`;
   const backend =
-    backends.get(name) ?? createBackend((onCreated) => createFs(opfsDriver({ name }, onCreated)));
-  backends.set(name, backend);
+    backends.get(key) ??
+    createBackend((onCreated) => createFs(opfsDriver({ name, persist }, onCreated)));
+  backends.set(key, backend);
   return backend;
 }
 
