@@ -45,6 +45,15 @@ function overwrites(options: { overwrite?: boolean | undefined } = {}): boolean 
   return overwrite;
 }
 
+/** Text that is written back must not have had its other bytes replaced. */
+function decodeExactly(bytes: Bytes): string {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch (cause) {
+    throw new FsError('UNSUPPORTED', { message: 'This file is not UTF-8.', cause });
+  }
+}
+
 /** Runs `work` on the normalized path. Whatever goes wrong becomes an `FsError`. */
 async function at<T>(input: string, work: (path: string) => Promise<T>): Promise<T> {
   const path = normalize(input);
@@ -159,8 +168,9 @@ export function buildFs(volume: Volume): Fs {
         let isOurs = true;
         const attempt = async () => {
           const old = await ifFound(readWhole(path));
+          const text = old && decodeExactly(old.bytes);
           isOurs = false;
-          const data = await fn(old && decodeText(old.bytes));
+          const data = await fn(text);
           isOurs = true;
           checkString('The result of fn', data);
           const kept = old && { type: explicitType(old.entry), metadata: old.entry.metadata };

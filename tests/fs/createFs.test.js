@@ -55,3 +55,11 @@ test('path helpers', () => {
   expect(['a.tar.gz', '.env', 'a.b/c'].map(paths.extname)).toEqual(['.gz', '', '']);
   expect(() => paths.join('a', '../..')).toThrow('climb above the root');
 });
+
+test('update refuses a file that is not UTF-8, instead of replacing its letters', async () => {
+  const fs = memoryFs();
+  const bytes = Uint8Array.of(0x63, 0x61, 0x66, 0xe9);
+  await fs.writeFile('a', bytes);
+  await expect(fs.update('a', (text) => `${text}s`)).rejects.toThrow('/a: This file is not UTF-8');
+  expect(await fs.readFile('a')).toEqual(bytes);
+});
