@@ -4,9 +4,6 @@ import { NoteEditor } from '../notes/NoteEditor';
 import { PickedFile } from '../notes/PickedFile';
 import { hashFor, usePathInUrl } from '../usePathInUrl';
 
-/** What the demo's other pages and the library keep beside the user's files. */
-const OURS = ['/chat', '/.downloads', '/.file-versions-1', '/.file-cache', '/.cubby-sync'];
-
 const VIEWS = { notes: 'Write', files: 'Browse', editor: 'Open from this device' };
 
 /** Unsaved text belongs to an `Fs`, so each storage keeps its wrapper while another page is shown. */
@@ -32,12 +29,10 @@ export function Notes({ fs: storage }: { fs: Fs | null }) {
         ))}
       </nav>
       {page === 'editor' && <PickedFile />}
-      {page === 'files' && (
-        <FileBrowser fs={fs} hide={OURS} folder={path ?? '/'} onFolderChange={go} />
-      )}
+      {page === 'files' && <FileBrowser fs={fs} folder={path ?? '/'} onFolderChange={go} />}
       {page === 'notes' && (
         <div className="notes-panes" data-has-note={path !== null || undefined}>
-          <FileTree fs={fs} hide={OURS} selected={path} onSelect={go} />
+          <FileTree fs={fs} selected={path} onSelect={go} />
           {fs && path !== null ? (
             <NoteEditor key={path} fs={fs} path={path} />
           ) : (

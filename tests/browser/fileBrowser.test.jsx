@@ -1,5 +1,5 @@
 import { configure, fireEvent, within } from '@testing-library/dom';
-import { memoryFs, versionedFs } from 'cubbyfs';
+import { createChat, memoryFs, versionedFs } from 'cubbyfs';
 import { FileBrowser } from 'cubbyfs/ui';
 import { afterEach, expect, test, vi } from 'vitest';
 import { range } from '../support/chats.js';
@@ -92,14 +92,43 @@ test('an upload shows progress, also after leaving and coming back, and asks bef
   expect(await fs.readText('a')).toBe('new');
 });
 
-test('on a versioned Fs an upload keeps the earlier version, which can be restored', async () => {
+test('on a versioned Fs an upload asks too, and keeps the earlier version, which can be restored', async () => {
   const { fs, screen, press, upload } = await open({ 'a.txt': 'old' }, versionedFs(memoryFs()));
   await press(/^a\.txt/);
   upload(new File(['new'], 'a.txt'));
+  await press('Replace');
   await screen.findByText('new');
   await press('Restore');
   await screen.findByText('old');
   expect(await fs.readText('a.txt')).toBe('old');
+});
+
+test('uploads under taken names can be kept beside the old files, one or all at once', async () => {
+  const { fs, names, press, upload } = await open({ 'a.txt': 'old', 'a (2).txt': 'old', b: 'old' });
+  upload(new File(['new'], 'a.txt'));
+  await press('Keep both');
+  await expect.poll(names).toContain('a (3).txt');
+  upload(new File(['newer'], 'a.txt'), new File(['newer'], 'b'));
+  await press('Keep all');
+  await expect.poll(names).toHaveLength(6);
+  const paths = ['a.txt', 'a (2).txt', 'a (3).txt', 'a (4).txt', 'b', 'b (2)'];
+  const texts = await Promise.all(paths.map((path) => fs.readText(path)));
+  expect(texts).toEqual(['old', 'old', 'new', 'newer', 'old', 'newer']);
+});
+
+test("chats' folders are hidden in any namespace, and a user's folders of the same names are not", async () => {
+  const fs = memoryFs();
+  const add = (options) =>
+    createChat({ fs, ...options }).addMessage({ convId: 'c', message: { content: 'hi' } });
+  await add({ namespace: 'support', space: 'ann' });
+  const { names, press } = await open({ 'chat/drafts/essay.md': '', 'z.md': '' }, fs);
+  await expect.poll(names).toEqual(['chat', 'z.md']);
+  await add({ namespace: 'later' });
+  await fs.writeFile('zz.md', '');
+  await expect.poll(names).toEqual(['chat', 'z.md', 'zz.md']);
+  await fs.writeFile('support/mine.md', '');
+  await press(/^support/);
+  await expect.poll(names).toEqual(['mine.md']);
 });
 
 test('10,000 entries render only those in sight, and the keyboard reaches the last', async () => {

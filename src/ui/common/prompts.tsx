@@ -1,6 +1,6 @@
 'use client';
 // Small questions that are asked in place, where a dialog would take the user away.
-import { useState } from 'react';
+import { useState, type ReactNode } from 'react';
 import { IconButton } from './Icon.js';
 import { isComposing, onEscape } from './keys.js';
 import { useLabels } from './labels.js';
@@ -10,9 +10,11 @@ interface ConfirmProps {
   action: string;
   onConfirm: () => void;
   onCancel: () => void;
+  /** Further buttons. */
+  children?: ReactNode;
 }
 
-export function Confirm({ question, action, onConfirm, onCancel }: ConfirmProps) {
+export function Confirm({ question, action, onConfirm, onCancel, children }: ConfirmProps) {
   const labels = useLabels();
   return (
     <div className="cubby-prompt" role="group" aria-label={question} onKeyDown={onEscape(onCancel)}>
@@ -20,6 +22,7 @@ export function Confirm({ question, action, onConfirm, onCancel }: ConfirmProps)
       <button type="button" className="cubby-button" onClick={onCancel} autoFocus>
         {labels.cancel}
       </button>
+      {children}
       <button type="button" className="cubby-button cubby-danger" onClick={onConfirm}>
         {action}
       </button>

@@ -22,7 +22,7 @@ import { useOrganizer } from './useOrganizer.js';
 export interface FileBrowserProps extends CommonProps {
   /** Any `Fs`. With `null` it says that no storage is open. */
   fs: Fs | null;
-  /** Paths or globs that are not shown or searched, such as `['/chat', '*.tmp']`. */
+  /** Paths or globs that are not shown or searched, such as `['/cache', '*.tmp']`. */
   hide?: Hide | undefined;
   /** The folder to show, as from the page's address. Without it, the browser keeps its own. */
   folder?: string | undefined;
@@ -63,7 +63,7 @@ function Breadcrumbs({ folder, dragging, onOpen }: BreadcrumbsProps) {
 export function FileBrowser(props: FileBrowserProps) {
   const { fs, className, style, onFolderChange } = props;
   const labels = useLabels(props.labels);
-  const hiding = useHiding(props.hide);
+  const hiding = useHiding(fs, props.hide);
   const body = useRef<HTMLDivElement>(null);
   const [place, setPlace] = useState<{
     fs: Fs | null;

@@ -59,7 +59,7 @@ function useSelected({ fs, selected: given, onSelect }: FileTreeProps) {
 export function FileTree(props: FileTreeProps) {
   const { fs, className, style } = props;
   const labels = useLabels(props.labels);
-  const hiding = useHiding(props.hide);
+  const hiding = useHiding(fs, props.hide);
   const [open, setOpen] = useState<ReadonlySet<string>>(new Set());
   const { rows, entries, folders, listingOf, listers } = useTreeRows(fs, open, hiding);
   const [selected, select] = useSelected(props);

@@ -4,6 +4,7 @@ import { childOf, isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { fill, type Labels } from '../common/labels.js';
+import { chatFoldersIn } from './chatFolders.js';
 import { explain } from './problems.js';
 import type { Hiding } from './useHiding.js';
 
@@ -29,7 +30,8 @@ export function createChanges(fs: Fs, { isHidden, fixedPaths }: Hiding, labels: 
   }
 
   async function checkHoldsNothingHidden(path: string) {
-    for (const fixed of fixedPaths) {
+    // A chat may have begun since `fixedPaths` was worked out.
+    for (const fixed of [...fixedPaths, ...(await chatFoldersIn(fs, path))]) {
       if (isWithin(fixed, path) && (await fs.exists(fixed)))
         throw refusal(labels.holdsHidden, nameOf(path));
     }

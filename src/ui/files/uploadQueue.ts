@@ -1,6 +1,7 @@
 // The uploads into one storage. They outlive the component that began them, so that a user who
 // leaves and comes back, or sets a passphrase meanwhile, still learns how each one ended.
 import { hasCode, toFsError, type FsError } from '../../base/errors.js';
+import { extensionOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
 import { whilePlain } from '../../wrappers/encrypted/plainWork.js';
@@ -19,6 +20,9 @@ export interface Upload {
   /** `reserved` if the name is hidden, or is that of a vault's key file. */
   error?: FsError | 'reserved' | undefined;
 }
+
+/** What to do if an upload's name is taken. */
+export type IfTaken = 'ask' | 'replace' | 'keep-both';
 
 /** Set while this tab has uploads under way. It names no file, since a vault hides names. */
 const UNDER_WAY = 'cubbyfs-uploading';
@@ -57,6 +61,15 @@ async function guardingPage(work: () => Promise<void>): Promise<void> {
   }
 }
 
+/** The first of `a.txt`, `a (2).txt` and so on that is not taken. */
+async function freePath(fs: Fs, path: string): Promise<string> {
+  const extension = extensionOf(path);
+  const stem = path.slice(0, path.length - extension.length);
+  let free = path;
+  for (let count = 2; await fs.exists(free); count++) free = `${stem} (${count})${extension}`;
+  return free;
+}
+
 function createUploadQueue() {
   let uploads: Upload[] = [];
   const listeners = new Set<() => void>();
@@ -74,14 +87,14 @@ function createUploadQueue() {
     set(uploads.filter(({ id }) => id !== upload.id));
   }
 
-  async function store(fs: Fs, upload: Upload, overwrite: boolean, signal: AbortSignal) {
+  async function store(fs: Fs, upload: Upload, ifTaken: IfTaken, signal: AbortSignal) {
     const { file, path } = upload;
     if (path === HEADER_PATH || upload.isHidden) return change(upload, { error: 'reserved' });
     if (!file) return fs.mkdir(path).then(() => drop(upload));
     // Asked first, so that a large file is not read only to be refused.
-    if (!overwrite && (await fs.exists(path))) return change(upload, { isAsking: true });
-    await fs.writeFile(path, file, {
-      overwrite,
+    if (ifTaken === 'ask' && (await fs.exists(path))) return change(upload, { isAsking: true });
+    await fs.writeFile(ifTaken === 'keep-both' ? await freePath(fs, path) : path, file, {
+      overwrite: ifTaken === 'replace',
       signal,
       onProgress: ({ loaded }) => change(upload, { loaded }),
     });
@@ -94,7 +107,7 @@ function createUploadQueue() {
   }
 
   /** Writes files one after another. If the storage gets a vault meanwhile, the rest all fail. */
-  function write(fs: Fs, batch: Upload[], overwrite: boolean): Promise<void> {
+  function write(fs: Fs, batch: Upload[], ifTaken: IfTaken): Promise<void> {
     const waiting = new Set(batch);
     const fresh = { isAsking: false, error: undefined, loaded: 0 };
     const ids = new Set(batch.map(({ id }) => id));
@@ -104,7 +117,7 @@ function createUploadQueue() {
         for (const upload of batch) {
           await check();
           await whilePlain(fs, upload.controller.signal, ({ signal }) =>
-            store(fs, upload, overwrite, signal),
+            store(fs, upload, ifTaken, signal),
           ).catch((error: unknown) => fail(upload, error));
           waiting.delete(upload);
         }
@@ -120,11 +133,7 @@ function createUploadQueue() {
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },
-    start(
-      fs: Fs,
-      files: Pick<Upload, 'file' | 'path' | 'isHidden'>[],
-      overwrite: boolean,
-    ): Promise<void> {
+    start(fs: Fs, files: Pick<Upload, 'file' | 'path' | 'isHidden'>[]): Promise<void> {
       const added = files.map((file) => ({
         id: nextId++,
         ...file,
@@ -132,7 +141,7 @@ function createUploadQueue() {
         loaded: 0,
       }));
       set([...uploads, ...added]);
-      return write(fs, added, overwrite);
+      return write(fs, added, 'ask');
     },
   };
 }

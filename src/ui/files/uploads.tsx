@@ -9,9 +9,14 @@ import { IconButton } from '../common/Icon.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, ErrorNote } from '../common/prompts.js';
 import { explain } from './problems.js';
-import { forgetCutShort, uploadQueueOf, wasCutShort, type Upload } from './uploadQueue.js';
+import {
+  forgetCutShort,
+  uploadQueueOf,
+  wasCutShort,
+  type IfTaken,
+  type Upload,
+} from './uploadQueue.js';
 import type { Hiding } from './useHiding.js';
-import { hasVersions } from './Versions.js';
 
 /** A dropped folder can hold thousands of files. The rest appear as these finish. */
 const MAX_SHOWN = 50;
@@ -36,8 +41,7 @@ export function useUploads(fs: Fs | null, folder: string, { isHidden }: Hiding) 
       // A hidden folder is refused once, and not again for each file in it.
       .filter(({ path }) => !isHidden(parentOf(path)))
       .map((each) => ({ ...each, isHidden: isHidden(each.path) }));
-    // Where earlier versions are kept, replacing a file loses nothing.
-    if (writable) void queue?.start(writable, files, hasVersions(writable));
+    if (writable) void queue?.start(writable, files);
   }
 
   const take = (into: string, transfer: DataTransfer) =>
@@ -60,7 +64,7 @@ export function useUploads(fs: Fs | null, folder: string, { isHidden }: Hiding) 
         folder,
         files.map((file) => [`/${file.name}`, file]),
       ),
-    write: (upload: Upload, overwrite: boolean) => fs && queue?.write(fs, [upload], overwrite),
+    write: (batch: Upload[], ifTaken: IfTaken) => fs && queue?.write(fs, batch, ifTaken),
     drop: (upload: Upload) => queue?.drop(upload),
   };
 }
@@ -77,6 +81,21 @@ export function UploadList({
   const isCutShort =
     useSyncExternalStore(subscribeToNothing, wasCutShort, () => false) && !isDismissed;
 
+  const asking = uploads.filter(({ isAsking }) => isAsking);
+
+  const ask = (batch: Upload[], question: string, replace: string, keep: string) => (
+    <Confirm
+      question={question}
+      action={replace}
+      onConfirm={() => void write(batch, 'replace')}
+      onCancel={() => batch.forEach(drop)}
+    >
+      <button type="button" className="cubby-button" onClick={() => void write(batch, 'keep-both')}>
+        {keep}
+      </button>
+    </Confirm>
+  );
+
   function describe(upload: Upload) {
     const { file, path, loaded, isAsking, error } = upload;
     const name = nameOf(path);
@@ -92,20 +111,12 @@ export function UploadList({
               ? fill(labels.uploadLocked, { name })
               : explain(error, path, labels)
           }
-          onRetry={() => void write(upload, false)}
+          onRetry={() => void write([upload], 'ask')}
           onDismiss={() => drop(upload)}
         />
       );
-    if (isAsking) {
-      return (
-        <Confirm
-          question={fill(labels.confirmReplace, { name })}
-          action={labels.replace}
-          onConfirm={() => void write(upload, true)}
-          onCancel={() => drop(upload)}
-        />
-      );
-    }
+    if (isAsking)
+      return ask([upload], fill(labels.confirmReplace, { name }), labels.replace, labels.keepBoth);
     return (
       <>
         <bdi>{name}</bdi>
@@ -135,6 +146,16 @@ export function UploadList({
       {!!dropError && (
         <li>
           <ErrorNote error={explain(dropError, '/', labels)} onDismiss={dismissDropError} />
+        </li>
+      )}
+      {asking.length > 1 && (
+        <li>
+          {ask(
+            asking,
+            fill(labels.namesTaken, { count: `${asking.length}` }),
+            labels.replaceAll,
+            labels.keepAll,
+          )}
         </li>
       )}
       {uploads.slice(0, MAX_SHOWN).map((upload) => (
