@@ -28,7 +28,7 @@ export async function* readingsOf(
   fs: Fs,
   bytes: Uint8Array,
   query: string,
-): AsyncGenerator<Reading, void> {
+): AsyncGenerator<Reading, void, undefined> {
   const known = await readChosenText(fs, bytes);
   if (known) return yield { text: known.content, isSure: !isChosen(known) };
   if (!(await mayBeText(bytes))) return yield { text: '', isSure: true };

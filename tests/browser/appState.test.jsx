@@ -1,12 +1,5 @@
 import { cleanup, renderHook } from '@testing-library/react';
-import {
-  indexedDbFs,
-  useFile,
-  useJson,
-  useVersionedFile,
-  versionedFs,
-  zustandStorage,
-} from 'cubbyfs';
+import { indexedDbFs, useJson, zustandStorage } from 'cubbyfs';
 import { StrictMode } from 'react';
 import { afterEach, expect, test, vi } from 'vitest';
 import { createStore } from 'zustand';
