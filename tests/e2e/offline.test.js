@@ -18,15 +18,10 @@ beforeAll(async () => {
   app = await bundle({ file: 'tests/support/offlineApp.jsx' });
 });
 beforeEach(async () => {
-  hosts = Object.fromEntries(
-    NAMES.map((name) => [
-      name,
-      fileHost(randomBytes(100_000), { headers: { 'cache-control': null } }),
-    ]),
-  );
-  hosts['film.webm'] = fileHost(VIDEO, {
-    headers: { 'content-type': 'video/webm', 'cache-control': null },
-  });
+  hosts = Object.fromEntries(NAMES.map((name) => [name, fileHost(randomBytes(100_000))]));
+  hosts['film.webm'] = fileHost(VIDEO, { headers: { 'content-type': 'video/webm' } });
+  // The file cache does not keep what is marked no-store.
+  for (const host of Object.values(hosts)) host.cacheControl = null;
   server = await serve({
     ...app,
     ...Object.fromEntries(NAMES.map((name) => [`/media/${name}`, hosts[name].handle])),

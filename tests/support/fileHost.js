@@ -10,7 +10,7 @@ export const digest = (bytes) => createHash('sha256').update(bytes).digest('hex'
  * `hasNoLength`, `headers` (`null` removes one), and `before`, which runs first.
  */
 export function fileHost(body = randomBytes(300_000), always = {}) {
-  const host = { body, always, plan: [], requests: [], release() {} };
+  const host = { body, always, cacheControl: 'no-store', plan: [], requests: [], release() {} };
   host.handle = (request, response) => {
     if (request.method === 'OPTIONS') return response.writeHead(403).end();
     const quirks = { ...host.always, ...host.plan.shift() };
@@ -22,7 +22,7 @@ export function fileHost(body = randomBytes(300_000), always = {}) {
     const { length } = host.body;
     const headers = {
       etag: `"${digest(host.body)}"`,
-      'cache-control': 'no-store',
+      'cache-control': host.cacheControl,
       ...quirks.headers,
     };
     const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '') ?? [];
