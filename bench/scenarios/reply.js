@@ -1,4 +1,5 @@
 import { createChat, createChatStore, indexedDbFs } from 'cubbyfs/core';
+import { toOpenAiMessages } from 'cubbyfs/models';
 import { freshName } from '../support.js';
 
 const TOKENS = 250_000;
@@ -48,7 +49,7 @@ const storing = (values, isFollowed) => async () => {
   };
 };
 
-export const replyScenarios = [false, true].map((isFollowed) => ({
+const storingScenarios = [false, true].map((isFollowed) => ({
   id: isFollowed ? 'reply-followed' : 'reply-parts',
   title: `Store a 1 MB reply with reasoning and tool calls, in tokens of 4 characters${isFollowed ? ', while a second chat follows it' : ''}`,
   contenders: {
@@ -58,3 +59,48 @@ export const replyScenarios = [false, true].map((isFollowed) => ({
   runsFactor: 5,
   targets: [{ against: 'plain text', atMost: 1.5 }],
 }));
+
+const turns = (count) =>
+  Array.from({ length: count }, (_, n) => ({
+    role: n % 2 ? 'assistant' : 'user',
+    content: `Message ${n} `.padEnd(200, 'and so on '),
+  }));
+
+/** The last hundred messages are the same, and the chat has summarised the first sixty of them. */
+const buildingRequests = (count) => async () => {
+  const chat = createChat({ fs: indexedDbFs({ name: freshName() }) });
+  const earlier = turns(count - 100);
+  if (earlier.length) earlier.at(-1).$summary = 'All that came before.';
+  await chat.addMessages({ convId: 'c', messages: [...earlier, ...turns(100)] });
+  const context = await new Promise((resolve) => {
+    const store = createChatStore(chat, {
+      convId: 'c',
+      contextTokens: 8000,
+      summarize: () => 'A summary.',
+      async respond(given) {
+        await toOpenAiMessages(given);
+        store.dispose();
+        resolve(given);
+      },
+    });
+    store.getState().send('Question');
+  });
+  return {
+    async run() {
+      for (let n = 1; n < 100; n++) await toOpenAiMessages(context);
+      return toOpenAiMessages(context);
+    },
+    check: (messages) =>
+      messages[0].content.includes('A summary.') && messages.at(-1).content === 'Question',
+  };
+};
+
+export const replyScenarios = [
+  ...storingScenarios,
+  {
+    id: 'reply-request',
+    title: 'Build the request in a summarised conversation of 100,000 messages, 100 times',
+    contenders: { cubbyfs: buildingRequests(100_000), 'of 100': buildingRequests(100) },
+    targets: [{ against: 'of 100', atMost: 2 }],
+  },
+];

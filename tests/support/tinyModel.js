@@ -1,6 +1,6 @@
 // A language model of one layer and random weights, as a GGUF file. It answers a few random letters,
 // and counts a token for each byte. Real servers load it, so their limits and errors can be tried.
-import { seeded } from './random.js';
+import { seededRandom } from './random.js';
 
 const WIDTH = 64;
 const ALIGNMENT = 32;
@@ -54,7 +54,7 @@ const SETTINGS = [
 ];
 
 function makeTensors() {
-  const random = seeded(1);
+  const random = seededRandom(1);
   const noise = (length) => Array.from({ length }, () => (random() - 0.5) / 50);
   const byToken = (firstOf) => VOCABULARY.flatMap((token) => [firstOf(token), ...noise(WIDTH - 1)]);
   const wide = [WIDTH, VOCABULARY.length];

@@ -15,6 +15,8 @@ import { useEffectBeforePaint } from '../useEffectBeforePaint.js';
 export interface UseChatOptions extends Omit<ChatOptions, 'fs'>, ChatStoreOptions {
   /** Left out, it is the default IndexedDB. While it is `null` or `undefined` the hook waits, and its methods reject. */
   fs?: Fs | null | undefined;
+  /** With `false`, the default IndexedDB does not ask the browser to keep its data. */
+  persist?: boolean | undefined;
 }
 
 export interface UseChatResult extends Chat, ChatState {
@@ -97,9 +99,9 @@ function bind(fs: Fs | null, options: Omit<UseChatOptions, 'fs'>) {
  * when a field that it reads changes, so a streaming reply does not render the whole app.
  */
 export function useChat(options: UseChatOptions = {}): UseChatResult {
-  const { namespace, chunkSize, space, pageSize, order } = checkOptions(options);
+  const { namespace, chunkSize, space, pageSize, order, persist } = checkOptions(options);
   // An `fs` that is still on its way, such as a vault's, must not be replaced by the default.
-  const fs = 'fs' in options ? (options.fs ?? null) : indexedDbBackend().getInitial().fs;
+  const fs = 'fs' in options ? (options.fs ?? null) : indexedDbBackend({ persist }).getInitial().fs;
   const { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, me } = options;
   const { summarize, contextTokens, resume } = options;
   const forModel = { respond, tools, maxSteps, makeTitle, summarize, contextTokens, resume };
