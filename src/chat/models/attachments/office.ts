@@ -30,8 +30,12 @@ function toText(node: XmlNode): string {
     const cells = childrenOf(node).filter((child) => /^t[cdh]$/.test(nameOf(child) ?? ''));
     return `${cells.map((cell) => toText(cell).trim().replaceAll('\n', ' ')).join('\t')}\n`;
   }
-  if (name === 'li') return `- ${texts.join('').trim()}\n`;
-  if (name === 'ul' || name === 'ol') return `\n${texts.join('')}`;
+  if (name === 'ul' || name === 'ol') {
+    const items = texts.map(
+      (text, at) => `${name === 'ol' ? `${at + 1}.` : '-'} ${text.trim().replaceAll('\n', '\n  ')}`,
+    );
+    return `\n${items.join('\n')}\n`;
+  }
   return texts.join('') + (/^(p|br|h\d)$/.test(name) ? '\n' : '');
 }
 
@@ -89,7 +93,9 @@ async function loadPowerPointReader(): Promise<DocumentReader> {
         .join('')
         .replace(/\n\s*\n/g, '\n')
         .trim();
-    const isNotesText = (shape: XmlElement) => findAll(shape, 'ph')[0]?.attributes.type === 'body';
+    // The other placeholders on a page of notes hold its number, date and header.
+    const isNotesText = (shape: XmlElement) =>
+      (findAll(shape, 'ph')[0]?.attributes.type ?? 'body') === 'body';
 
     const main = '/ppt/presentation.xml';
     const links = await linksOf(main);
