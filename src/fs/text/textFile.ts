@@ -73,7 +73,7 @@ export async function readAs(
 /** The words around the first character that is not ASCII, which is where encodings differ. */
 function previewOf(text: string): string {
   const at = Math.max(text.search(/\P{ASCII}/u), 0);
-  const start = Math.max(text.lastIndexOf('\n', at) + 1, at - 20);
+  const start = Math.max(text.lastIndexOf('\n', at) + 1, at - 12);
   return text
     .slice(start, start + 80)
     .replace(/\s+/g, ' ')

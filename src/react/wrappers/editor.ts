@@ -15,56 +15,21 @@ import {
   notText,
   readTextFile,
   whyNotText,
-  type EncodingChoice,
   type TextFile,
 } from '../../fs/text/textFile.js';
 import type { Change, Entry } from '../../fs/types.js';
 import { isChosen, readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
 import { createKeeper } from '../../wrappers/keeper.js';
 import { conflictCopyOf } from '../../wrappers/syncFiles.js';
-import { unsavedEdits } from '../../wrappers/unsaved.js';
 import type { FileVersion } from '../../wrappers/versioned/history.js';
 import type { KeptEdit } from '../../wrappers/versioned/keptEdits.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
 import { pathAfter } from '../files/moves.js';
-import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from '../status.js';
+import { errorState, NO_ERROR } from '../status.js';
+import { LOADING, type EditorState } from './editorState.js';
+import { createGuard } from './guard.js';
 import { applyKept, partToKeep } from './recovery.js';
 import { nextKeystroke, type Keystroke } from './typing.js';
-
-export interface EditorState extends ErrorState {
-  /** `null` until it is read, and for a file that does not exist. */
-  content: string | null;
-  /** What `content` was decoded from, and what a save writes. */
-  encoding: TextEncoding | null;
-  /** The encodings that the file may be in, if it does not tell its own. */
-  encodingChoices: readonly EncodingChoice[];
-  /** Where the file is. Once it has been edited, this follows a rename. */
-  path: string | null;
-  /** `idle` while `fs` or `path` is `null`. */
-  status: LoadStatus;
-  /** There are edits that are not stored yet. */
-  isDirty: boolean;
-  /** There is an edit or a stored version to step back to. */
-  canUndo: boolean;
-  /** There is an `undo` to take back. */
-  canRedo: boolean;
-  /** The file's earlier versions, newest first. */
-  versions: readonly FileVersion[];
-}
-
-export const LOADING: EditorState = {
-  content: null,
-  encoding: null,
-  encodingChoices: [],
-  path: null,
-  status: 'loading',
-  isDirty: false,
-  canUndo: false,
-  canRedo: false,
-  versions: [],
-  error: null,
-  errorCode: null,
-};
 
 const MAX_UNDO_STEPS = 200;
 /** Steady typing never pauses, so it is saved after this many delays at the latest. */
@@ -109,23 +74,7 @@ export function createEditor(
   let isRefreshWaiting = false;
   let isRecoveryDue = true;
 
-  const saveIfHidden = () => void (document.visibilityState === 'hidden' && save());
-  function warnBeforeLeaving(event: Event) {
-    void save();
-    event.preventDefault();
-  }
-
-  /**
-   * A page that is closing cannot wait for a write. So while there are unsaved edits, save when it
-   * is hidden and ask before it is left.
-   */
-  function guard(isDirty: boolean) {
-    unsavedEdits[isDirty ? 'add' : 'delete'](save);
-    if (typeof document === 'undefined') return;
-    const method = isDirty ? 'addEventListener' : 'removeEventListener';
-    document[method]('visibilitychange', saveIfHidden);
-    window[method]('beforeunload', warnBeforeLeaving);
-  }
+  const guard = createGuard(save);
 
   async function keep() {
     const base = stored?.content ?? '';

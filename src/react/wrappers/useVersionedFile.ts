@@ -3,7 +3,8 @@ import { useEffect, useMemo, useRef, useState, useSyncExternalStore } from 'reac
 import { checkFs, checkOptions, invalidArgument } from '../../base/arguments.js';
 import { checkEncoding, type TextEncoding } from '../../fs/text/encodings.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';
-import { createEditor, LOADING, type Editor, type EditorState } from './editor.js';
+import { createEditor, type Editor } from './editor.js';
+import { LOADING, type EditorState } from './editorState.js';
 import { pathKey } from '../pathKey.js';
 import { showText, undoActionOf } from './textarea.js';
 
