@@ -53,7 +53,12 @@ export function mortalDevice(remote, isAtomic, name) {
   const frail = isAtomic
     ? intercepted(sound, onStorageCall)
     : createFs({ ...driver, ...Object.fromEntries(steps) });
-  const fs = intercepted(frail, (_, path) => letUserAct(path));
+  const fs = intercepted(frail, async (method, target) => {
+    // Writes do not end in the order in which they began.
+    if ('failAt' in faults && WRITES.test(method) && /^\/.cubby-sync\/chat/.test(target[0]?.path ?? target))
+      await nextTask();
+    return letUserAct(target);
+  });
   const self = {
     remote,
     isAtomic,

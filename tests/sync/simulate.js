@@ -210,7 +210,8 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     const kind = below(20);
     if (kind < 5) return { crashAt: calls(120, 500) };
     if (kind < 8 && meets('failing writes')) {
-      if (random() < 0.3) each.restart();
+      // The first writes after a reload are those that open sync's notes.
+      if (random() < 0.4) return (each.restart(), { failAt: below(2) });
       return { [pick(['failAt', 'failAt', 'fullAt'])]: calls(10, 40) };
     }
     if (kind < 10 && meets('silence')) return { silentAt: below(8), aborts: random() < 0.5 };
