@@ -18,6 +18,16 @@ test('a vault is not synced as plain text unless the app says so', async () => {
   }
 });
 
+test('a sync of plain storage ends when that becomes a vault, and fetches no plain text into it', async () => {
+  const a = device(memoryFs());
+  await a.add('SECRET');
+  await settle(a);
+  const [vault] = await vaultsOver(a.fs);
+  await vault.encryptExisting();
+  await expect(a.sync.run()).rejects.toMatchObject({ code: 'LOCKED' });
+  expect(await remoteText(a.fs)).not.toMatch(/SECRET|cubby-sync/);
+});
+
 const account = (remote, fs, space) =>
   device(remote, { fs, chatOptions: { space }, files: undefined });
 const attaching = (text) => ({ $attachments: [new File([`${text} file`], 'a.txt')] });

@@ -1,4 +1,11 @@
-import { encryptedFs, exportZip, importZip, memoryFs, zipNameEncodings } from 'cubbyfs/core';
+import {
+  createChat,
+  encryptedFs,
+  exportZip,
+  importZip,
+  memoryFs,
+  zipNameEncodings,
+} from 'cubbyfs/core';
 import { execFileSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import * as disk from 'node:fs';
@@ -292,6 +299,29 @@ test('both ways report progress, and can be cancelled', async () => {
   const copy = memoryFs();
   await expect(importZip(copy, zip, '/', cancelling())).rejects.toMatchObject({ code: 'ABORTED' });
   expect(await treeOf(copy)).toEqual({ '/a': 'x' });
+});
+
+test('what is moved or written during an export is in the zip, and each conversation is whole', async () => {
+  for (let at = 0, reads = Infinity; at < reads; at++) {
+    const fs = await filled({ '/a': 'first', '/z/note': 'moved' });
+    const chat = createChat({ fs, chunkSize: 2 });
+    const say = (content) => chat.addMessage({ convId: 'c', message: { content } });
+    await say('1');
+    reads = 0;
+    async function readFile(path) {
+      if (reads++ === at) {
+        for (const content of ['2', '3', 'long'.repeat(9999)]) await say(content);
+        await fs.rename('/z', '/b');
+      }
+      return fs.readFile(path);
+    }
+    const copy = memoryFs();
+    await importZip(copy, exportZip({ ...fs, readFile }));
+    expect(Object.values(await treeOf(copy))).toContain('moved');
+    const restored = createChat({ fs: copy });
+    expect([1, 4]).toContain((await restored.loadHistory({ convId: 'c' })).length);
+    expect((await restored.verify()).problems.filter(({ kind }) => kind === 'damaged')).toEqual([]);
+  }
 });
 
 test('an export reads little ahead of its reader, and lets go when cancelled', async () => {

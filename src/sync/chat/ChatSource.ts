@@ -8,7 +8,6 @@ import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';
 import type { Round, Source } from '../engine/source.js';
 import type { SyncConflict } from '../types.js';
-import { Application } from './apply.js';
 import { collect, uploadAttachments, withMessages } from './collect.js';
 import { describe, lossesIn, settleLoss } from './conflicts.js';
 import { save, type Notes, type Visit } from './notes.js';
@@ -57,6 +56,8 @@ export class ChatSource implements Source {
   }
 
   async visit(doc: string, incoming: Segment[], round: Round): Promise<void> {
+    // An app that syncs only files never loads this.
+    const { Application } = await import('./apply.js');
     const pulled = new Set<string>();
     let known: string[] | undefined;
     await retryConflicts(async (attempt) => {

@@ -175,6 +175,7 @@ export class Engine {
         Object.assign(this.remote.files, { signal, hasFailed: false });
         return work();
       }
+      await source.local.refuseNewVault();
       const { id } = await source.local.peek();
       const next = () => take(rest);
       return webLocks()

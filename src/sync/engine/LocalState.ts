@@ -5,6 +5,8 @@ import { RecentMap } from '../../base/RecentMap.js';
 import { digestOf } from '../../chat/format/digest.js';
 import { entriesIn, removal } from '../../fs/directories.js';
 import type { Fs, Operation } from '../../fs/types.js';
+import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
+import { findWrapper } from '../../wrappers/stack.js';
 import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
 import { inGroups } from './inGroups.js';
 import { Ledger, type Head, type StoredItem } from './Ledger.js';
@@ -76,11 +78,19 @@ export class LocalState<Local = unknown> {
   private file: StateFile = { format: FORMAT, id: '', packs: {} };
   private writer: string | undefined;
   private savedState = '';
+  private wasPlain = false;
 
   constructor(fs: Fs, name: string, scope?: Scope) {
     this.fs = fs;
     this.scope = scope;
     this.root = `${SYNC_ROOT}/${name}`;
+  }
+
+  /** Once plain storage has become a vault, a round would fetch all of it back as plain text. */
+  async refuseNewVault(): Promise<void> {
+    if (findWrapper(this.fs, 'vault')) return;
+    if (!(await this.fs.exists(HEADER_PATH))) this.wasPlain = true;
+    else if (this.wasPlain) throw vaultAppeared();
   }
 
   /** The stored state, which is made if there is none. It needs no lock. */

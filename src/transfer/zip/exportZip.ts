@@ -5,14 +5,15 @@ import { FsError, ifFound, throwIfAborted, toFsError } from '../../base/errors.j
 import { retryConflicts } from '../../base/locks.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
+import { conversationOf, detailsPath, spaceOfList } from '../../wrappers/chatFiles.js';
 import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
 import { findWrapper } from '../../wrappers/stack.js';
-import { isSyncNote } from '../../wrappers/syncFiles.js';
 import { ARCHIVE_COMMENT, toExtraField } from './attributes.js';
 import { chooseEntries } from './leftOut.js';
 import { loadZipLibrary } from './library.js';
 import { pipeFrom } from './pipe.js';
 import { checkZipArguments, trackProgress, type ZipOptions } from './progress.js';
+import { listAll, snapshotOf, type Listed } from './snapshot.js';
 
 export interface ExportZipOptions extends ZipOptions {
   /**
@@ -23,13 +24,15 @@ export interface ExportZipOptions extends ZipOptions {
 }
 
 const MAX_DIRECT_BYTES = 4 << 20;
+/** An export catches up with files that are moved meanwhile, but not for ever. */
+const MAX_LISTINGS = 4;
 /** Deflating these takes long and saves nothing. */
 const COMPRESSED = /^(video\/|image\/(jpeg|png|gif|webp|avif)$|application\/(g?zip)$)/;
 
 /** The size goes in the zip before the content, so both must be of one version. */
-async function open(fs: Fs, { path, size }: Entry) {
-  if (size <= MAX_DIRECT_BYTES) {
-    const bytes = await fs.readFile(path);
+async function open(fs: Fs, { entry: { path, size }, bytes: known }: Listed) {
+  if (known || size <= MAX_DIRECT_BYTES) {
+    const bytes = known ?? (await fs.readFile(path));
     return { size: bytes.length, body: toStream(bytes) };
   }
   return retryConflicts(async () => {
@@ -41,19 +44,32 @@ async function open(fs: Fs, { path, size }: Entry) {
   });
 }
 
+/** The entries in each conversation, by its folder. */
+function conversationsIn(entries: Entry[]): Map<string, Entry[]> {
+  const groups = new Map<string, Entry[]>();
+  for (const entry of entries) {
+    const folder = conversationOf(entry.path);
+    if (folder && folder !== entry.path && !groups.get(folder)?.push(entry))
+      groups.set(folder, [entry]);
+  }
+  return new Map(
+    [...groups].filter(([folder, own]) => own.some(({ path }) => path === detailsPath(folder))),
+  );
+}
+
 async function writeZip(fs: Fs, root: string, options: ExportZipOptions, sink: WritableStream) {
   const { signal } = options;
   const hasKeyFile = () => !findWrapper(fs, 'vault') && fs.exists(HEADER_PATH);
   const hadKeyFile = await hasKeyFile();
   const top = await fs.stat(root);
-  const found = top.kind === 'file' ? [top] : [];
-  if (top.kind === 'directory') {
-    for await (const entry of fs.walk(root)) {
-      throwIfAborted(signal, root);
-      if (!isSyncNote(entry.path)) found.push(entry);
-    }
-  }
-  const entries = await chooseEntries(fs, root, found, options.onLeftOut);
+  const list = async (onLeftOut: ExportZipOptions['onLeftOut']) => {
+    const found =
+      top.kind === 'file' ? [top] : await listAll(fs, root, () => throwIfAborted(signal, root));
+    // A chat's list goes first. One that is newer than its conversations would report them as damaged.
+    const rankOf = ({ path }: Entry) => Number(spaceOfList(path) === undefined);
+    return (await chooseEntries(fs, root, found, onLeftOut)).sort((a, b) => rankOf(a) - rankOf(b));
+  };
+  let entries = await list(options.onLeftOut);
   const advance = trackProgress(entries, options);
   async function* counted(path: string, body: ByteStream) {
     advance(path, 0);
@@ -66,18 +82,22 @@ async function writeZip(fs: Fs, root: string, options: ExportZipOptions, sink: W
 
   const { ZipWriter } = await loadZipLibrary();
   const writer = new ZipWriter(sink, { useWebWorkers: false });
-  for (const entry of entries) {
+  const added = new Set<string>();
+  let hasMissed = false;
+  async function add(listed: Listed) {
+    const { entry } = listed;
     const { path } = entry;
     throwIfAborted(signal, path);
+    if (added.has(path)) return;
     const name = entry === top ? entry.name : path.slice(childOf(root, '').length);
     const lastModDate = new Date(entry.modifiedAt || Date.now());
     if (entry.kind === 'directory') {
       await writer.add(`${name}/`, undefined, { directory: true, lastModDate });
-      continue;
+      return void added.add(path);
     }
-    // A file that was removed since the listing is left out.
-    const file = await ifFound(open(fs, entry));
-    if (!file) continue;
+    const file = await ifFound(open(fs, listed));
+    if (!file) return void (hasMissed = true);
+    added.add(path);
     await writer.add(name, streamOf(counted(path, file.body)), {
       lastModDate,
       // Without a size every entry would need zip64, which some tools cannot read.
@@ -85,6 +105,23 @@ async function writeZip(fs: Fs, root: string, options: ExportZipOptions, sink: W
       centralExtraField: toExtraField(entry),
       ...(COMPRESSED.test(entry.type) && { level: 0 }),
     });
+  }
+
+  const taken = new Set<string | undefined>();
+  for (let listings = 1; ; listings++) {
+    const chats = conversationsIn(entries);
+    for (const entry of entries) {
+      const inside = chats.get(entry.path);
+      if (taken.has(conversationOf(entry.path))) continue;
+      await add({ entry });
+      if (!inside) continue;
+      taken.add(entry.path);
+      for (const each of await snapshotOf(fs, entry.path, inside)) await add(each);
+    }
+    // A file that has gone since it was listed may have been moved, and must be found again.
+    if (!hasMissed || listings === MAX_LISTINGS || (!hadKeyFile && (await hasKeyFile()))) break;
+    hasMissed = false;
+    entries = await list(options.onLeftOut && (() => {}));
   }
   // Files that were moved into a new vault meanwhile would be missing.
   if (!hadKeyFile && (await hasKeyFile())) throw vaultAppeared();
