@@ -99,6 +99,27 @@ describe.each(Object.entries(WAYS))('%s', (way, backUp) => {
   );
 });
 
+test.each([{ key: 'k' }, {}])(
+  'a zip from a device that numbers its messages differently doubles none (%j)',
+  async (fields) => {
+    const { a, b } = pair();
+    await a.add('deleted', fields);
+    await b.add('other root');
+    await settle(a, b);
+    await a.add('child', { parentId: 1 });
+    await a.remove('deleted');
+    const zip = await zipOf(a);
+    const fresh = device(memoryFs());
+    await fresh.add('own');
+    await importZip(fresh.fs, zip);
+    await importZip(b.fs, zip);
+    await settle(b, a);
+    for (const each of [a, b]) expect(await allTexts(each)).toEqual(['child', 'other root']);
+    await importZip(fresh.fs, await zipOf(b));
+    expect(await allTexts(fresh)).toEqual(['child', 'other root', 'own']);
+  },
+);
+
 test('a new device that begins with an old zip catches up, with no conflict', async () => {
   const { a, remote } = pair();
   await a.fs.writeFile('/n', 'first');

@@ -102,9 +102,9 @@ export class Merge {
     for (const message of batch) {
       const { ref, checked, keyDigest, files, fingerprints } = message;
       const parent = meta.order ? 0 : (idOf(message.parent) ?? 0);
-      // A tombstone is imported only if it keeps its exported id. Otherwise its children go to its
-      // parent. In a timeline it is always kept, so that its message cannot be delivered again.
-      const isKept = !!checked || meta.lastId + 1 === ref || (!!meta.order && !!keyDigest);
+      // A tombstone that says which message it was is kept, so that its children have the same parent
+      // on every device. Any other is kept only with its exported id, or its children go to its parent.
+      const isKept = !!checked || !!keyDigest || !!fingerprints?.length || meta.lastId + 1 === ref;
       const known =
         (await this.stored.find(message, { conversation: before, parent, batch, isFree })) ??
         (isKept ? undefined : parent);

@@ -26,9 +26,12 @@ export class StoredMessages {
   /** Ids by what they are known by: a key's digest, or a parent with a fingerprint or a time. */
   private readonly ids = new Map<string, number[]>();
   private readonly byKey = new Map<string, number>();
-  private readonly places = new Map<number, { parent: number; isDeleted: boolean }>();
+  private readonly places = new Map<
+    number,
+    { parent: number; isDeleted: boolean; isNameless: boolean }
+  >();
   private hasKeyDigests = false;
-  /** `byKey` by the keys' digests, made when a timeline's tombstone first needs it. */
+  /** `byKey` by the keys' digests, made when a tombstone first needs it. */
   private digests: Map<string, number> | undefined;
 
   constructor(reader: Reader) {
@@ -45,7 +48,11 @@ export class StoredMessages {
     for (const line of lines) {
       const { id, key, parentId = id - 1 } = line;
       const parent = conversation.meta.order ? 0 : (parentId ?? 0);
-      this.places.set(id, { parent, isDeleted: !!line.$deleted });
+      this.places.set(id, {
+        parent,
+        isDeleted: !!line.$deleted,
+        isNameless: !!line.$deleted && !line.$keyDigest && !earlier.has(id),
+      });
       if (typeof line.$keyDigest === 'string') {
         this.hasKeyDigests = true;
         this.add(line.$keyDigest, id);
@@ -67,17 +74,20 @@ export class StoredMessages {
     const { conversation, parent, batch, isFree } = search;
     if (checked?.key !== undefined) return this.withKey(checked.key);
     const { keyDigest } = message;
-    if (keyDigest && conversation.meta.order) {
+    if (keyDigest) {
       this.digests ??= new Map(Array.from(this.byKey, ([key, id]) => [digestOf(key), id]));
-      return this.ids.get(keyDigest)?.[0] ?? this.digests.get(keyDigest);
+      const keyed = this.ids.get(keyDigest)?.[0] ?? this.digests.get(keyDigest);
+      if (keyed ?? conversation.meta.order) return keyed;
     }
     const same = this.withPrints(message, parent).find(isFree);
     if (same) return same;
 
     const place = this.places.get(ref);
     const inPlace = place?.parent === parent && isFree(ref) ? ref : undefined;
-    // A tombstone holds no text that could be lost, so having the same id and parent is proof enough.
-    if (!checked) return message.fingerprints?.length && !place?.isDeleted ? undefined : inPlace;
+    // Two devices number their messages differently, so the same id and parent count as proof only
+    // where one of the two is a tombstone that says nothing of its message.
+    if (!checked)
+      return place?.isNameless || !(keyDigest ?? message.fingerprints?.[0]) ? inPlace : undefined;
 
     const alike = (this.ids.get(`${parent} ${timeMark(checked)}`) ?? []).filter(isFree);
     if (checked.status === 'interrupted') {

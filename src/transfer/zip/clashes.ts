@@ -12,17 +12,19 @@ export const isSame = (fs: Fs, file: ZipEntry, old: Entry): Promise<boolean> =>
 /**
  * A free name for a conflict copy of `path`, or `undefined` if a copy that `isWanted` is there
  * already. The names are tried in one order, so a second import finds the copy of the first.
+ * Those that are `zipped` are not free.
  */
 export async function placeForCopy(
   fs: Fs,
   path: string,
+  zipped: Set<string>,
   isWanted: (copy: Entry) => Promise<boolean>,
 ): Promise<string | undefined> {
   for (let count = 0; ; count++) {
     const name = conflictCopyOf(path, hashOf(`${count}${path}`).toString(16).padStart(8, '0'));
     const copy = await ifFound(fs.stat(name));
-    if (!copy) return name;
-    if (copy.kind === 'file' && (await isWanted(copy))) return undefined;
+    if (!copy && !zipped.has(name)) return name;
+    if (copy?.kind === 'file' && (await isWanted(copy))) return undefined;
   }
 }
 

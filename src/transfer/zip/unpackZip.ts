@@ -106,6 +106,7 @@ async function unpack(
   // The library's own files, such as old versions and drafts, mean nothing under another name.
   const mayHaveCopy = (path: string) => !path.includes('/.cubby') && !chats.isInSpace(path);
   const isSynced = overwrite && (await fs.exists(`${SYNC_ROOT}/files`));
+  const zipped = new Set(files.map(({ path }) => path));
   const others: ZipEntry[] = [];
   const copies: string[] = [];
   /** By path, where a file goes before it is replaced. */
@@ -120,7 +121,7 @@ async function unpack(
     if (isEncrypted && !overwrite) throw cannotMergeEncrypted();
     if (!mayHaveCopy(path)) continue;
     // Sync would carry a replacement to every device, so there the newer text is kept beside it.
-    const name = await placeForCopy(fs, path, (copy) =>
+    const name = await placeForCopy(fs, path, zipped, (copy) =>
       overwrite ? hasSameContent([fs, old], [fs, copy], signal) : isSame(fs, file, copy),
     );
     if (!name) continue;
