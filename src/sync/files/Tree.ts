@@ -111,7 +111,11 @@ export class Tree {
 
   /** Binary files are never merged, so they need no base. */
   async keepBase(hash: string, bytes: Bytes): Promise<void> {
-    if (!bytes.includes(0)) await this.fs.writeFile(`${this.basesFolder}/${hash}`, bytes);
+    if (!bytes.includes(0)) await this.storeBase(hash, bytes);
+  }
+
+  async storeBase(hash: string, bytes: Bytes): Promise<void> {
+    await this.fs.writeFile(`${this.basesFolder}/${hash}`, bytes);
   }
 
   async readBase(hash: string): Promise<Bytes | undefined> {

@@ -58,11 +58,31 @@ export function putCopy(ledger: Ledger, uid: string, version: Version, round: Ro
   round.result.conflicts++;
 }
 
-/** Whether the version's content is kept where a user's next save cannot replace it. */
-async function isAtHand(tree: Tree, item: Item, version: Version, round: Round): Promise<boolean> {
+function isNeedless(version: Version, rivals: Version[]): boolean {
+  const { was, blobs = [] } = fileIn(version) ?? {};
+  // Winning over a rival is no edit, so it gives way to an edit or a deletion of the content that won.
+  if (was) return rivals.some((other) => !fileIn(other)?.was && replaces(other, was));
+  // A device that begins with an old backup brings a text which the others have edited since.
+  const isLater = (other: Version) =>
+    !!other.clock &&
+    other.hash !== version.hash &&
+    fileIn(other)?.from?.includes(blobs[0] as string);
+  return !version.clock && rivals.some(isLater);
+}
+
+/**
+ * Keeps the version's content where a user's next save cannot replace it, and gives whether that
+ * worked. A small one is kept on this device, where no other device's compaction can remove it either.
+ */
+async function secure(tree: Tree, item: Item, version: Version, round: Round): Promise<boolean> {
   const file = fileIn(version);
-  const isBase = file?.blobs.length === 1 && (await tree.readBase(file.blobs[0] as string));
-  return !!isBase || tree.upload(item, version, round);
+  const hash = file && file.size <= MAX_TEXT_BYTES && file.blobs[0];
+  if (hash && (await tree.readBase(hash))) return true;
+  if (!(await tree.upload(item, version, round))) return false;
+  if (!hash) return true;
+  const bytes = await round.blobs.readIfKept(hash, file.size);
+  if (bytes) await tree.storeBase(hash, bytes);
+  return !!bytes;
 }
 
 /**
@@ -70,17 +90,18 @@ async function isAtHand(tree: Tree, item: Item, version: Version, round: Round):
  * none becomes a copy only for being late.
  */
 async function rivalsOf(tree: Tree, item: Item, round: Round): Promise<Version[] | undefined> {
-  const versions = item.fields.get(FIELD) ?? [];
+  const all = item.fields.get(FIELD) ?? [];
+  const versions = all.filter((version) => !isNeedless(version, all));
   const shown = shownOf(item, FIELD);
   const [here, late]: [Version[], Version[]] = [[], []];
   for (const version of versions)
-    ((await isAtHand(tree, item, version, round)) ? here : late).push(version);
+    ((await secure(tree, item, version, round)) ? here : late).push(version);
   if (!late.length) return here;
   if (late.some(({ hash }) => hash === shown?.hash)) return undefined;
   // Release 0.2.0 announced some merges and never uploaded them. A merge holds no edit of its own,
   // so a device that has all the edits in it can make it again.
   const isNeeded = shown && !here.some((each) => each.hash === shown.hash || replaces(each, shown));
-  const parts = isNeeded && (await isAtHand(tree, item, shown, round)) ? [...here, shown] : here;
+  const parts = isNeeded && (await secure(tree, item, shown, round)) ? [...here, shown] : here;
   const isMerge = (version: Version) =>
     !!version.clock && !fileIn(version)?.was && includes(clockAfter(parts), version.clock);
   if (parts.length > 1 && late.every(isMerge)) return parts;
@@ -95,18 +116,8 @@ export async function settleRivals(
   round: Round,
 ): Promise<void> {
   const versions = item.fields.get(FIELD) as Version[];
-  const rivals = await rivalsOf(tree, item, round);
-  if (!rivals) return;
-  const isNeedless = (version: Version) => {
-    const { was, blobs = [] } = fileIn(version) ?? {};
-    // Winning over a rival is no edit, so it does not outlive a deletion of the content that won.
-    if (was) return rivals.some((other) => !other.hash && replaces(other, was));
-    // A device that begins with an old backup brings a text which the others have edited since.
-    const isEarlier = (other: Version) =>
-      other.hash !== version.hash && fileIn(other)?.from?.includes(blobs[0] as string);
-    return !version.clock && rivals.some(isEarlier);
-  };
-  const standing = rivals.filter((version) => !isNeedless(version));
+  const standing = await rivalsOf(tree, item, round);
+  if (!standing) return;
   const first = standing[0] as Version;
   let winner = first;
   const seen = new Set([winner.hash]);
