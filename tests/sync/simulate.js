@@ -3,6 +3,7 @@
 import { exportZip, importZip, memoryFs } from 'cubbyfs/core';
 import { createHash } from 'node:crypto';
 import { expect, vi } from 'vitest';
+import { coversOf } from '../../src/chat/format/coverage.js';
 import { pagedDav } from '../support/pagedDav.js';
 import { seededRandom } from '../support/random.js';
 import { treeOf } from './devices.js';
@@ -169,7 +170,8 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
       await chat.deleteMessage({ convId, id: target.id });
     } else if (kind < 14 && target && random() < 0.5) {
       // Without atomic batches, a crash can leave sync unsure whether a message had been stored.
-      for (const message of all) forget(message, each.isAtomic || !each.isUnsure);
+      for (const message of all)
+        forget(message, !each.wasFull && (each.isAtomic || !each.isUnsure));
       await forgetConflicts(all);
       deletedConversations.add(convId);
       await chat.deleteConversation(convId);
@@ -183,13 +185,20 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
           })),
         () => chat.switchBranch({ convId, id: target.id }),
         () => chat.markRead({ convId, id: target.id }),
+        async () => {
+          const branch = convId === 'timeline' ? [] : await each.history(convId);
+          if (!branch.length) return;
+          const patch = { $summary: fresh(), $covers: coversOf(branch, branch.length) };
+          await chat.updateMessage({ convId, id: branch.at(-1).id, patch });
+        },
       ])();
     } else if (kind < 19) {
       const lines = await linesAt(each, path);
       lines.splice(below(lines.length + 1), 0, owe(fresh()));
       await fs.writeFile(path, lines.join('\n'));
     } else {
-      for (const line of await linesAt(each, path)) if (owed.delete(line)) deletedLines.add(line);
+      for (const line of await linesAt(each, path))
+        if (owed.delete(line) && !each.wasFull) deletedLines.add(line);
       await fs.rm(path, { force: true });
     }
   }
@@ -212,11 +221,19 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     if (kind < 8 && meets('failing writes')) {
       // The first writes after a reload are those that open sync's notes.
       if (random() < 0.4) return (each.restart(), { failAt: below(2) });
-      return { [pick(['failAt', 'failAt', 'fullAt'])]: calls(10, 40) };
+      if (random() < 0.8) return { failAt: calls(10, 40) };
+      // A full device uploads what it cannot note, and a later deletion may then miss that.
+      each.wasFull = true;
+      return { fullAt: calls(10, 40) };
     }
     if (kind < 10 && meets('silence')) return { silentAt: below(8), aborts: random() < 0.5 };
     if (kind > 16 || !meets('writes in mid-round')) return {};
-    const user = { ...each.otherTab(), isAtomic: each.isAtomic, isUnsure: true };
+    const user = {
+      ...each.otherTab(),
+      isAtomic: each.isAtomic,
+      wasFull: each.wasFull,
+      isUnsure: true,
+    };
     if (kind < 13) return { actAt: below(100), act: () => act(user) };
     return { actAtContent: below(12), act: () => act(user, 16) };
   }

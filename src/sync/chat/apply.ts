@@ -30,6 +30,7 @@ import {
 } from './messages.js';
 import { save, saving, type Notes, type Visit } from './notes.js';
 import { detach } from './presence.js';
+import { dropRivalNotes } from './rivalNotes.js';
 
 /** The visit starts again when it gets this. */
 const changedMeanwhile = () => new FsError('CONFLICT');
@@ -49,8 +50,9 @@ export class Application {
   }
 
   async run(): Promise<void> {
-    await this.apply();
     const { ledger, round } = this.visit;
+    dropRivalNotes(ledger);
+    await this.apply();
     const missing = [...ledger.unapplied].filter(
       ({ uid, id, gone, fields }) => uid && !id && !gone && fields.size,
     );
@@ -110,7 +112,8 @@ export class Application {
       { ...options, wasMissing: !known },
     );
     await planning;
-    if (!edit) throw changedMeanwhile();
+    // An erased summary is a change of this device's own, which a new scan finds and sends.
+    if (!edit || edit.hasErasedSummary) throw changedMeanwhile();
     const next = (this.conversation = edit.next?.conversation);
     if (!next) return;
     // The chat puts in its cache only a conversation whose new versions it knows.

@@ -1,6 +1,7 @@
 // The versions that have lost in a conversation, as a user sees and settles them.
 import type { Conversation } from '../../chat/format/conversation.js';
 import { digestOf } from '../../chat/format/digest.js';
+import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
 import { isActive, isLive } from '../../chat/format/tree.js';
 import { addMessages } from '../../chat/write/add.js';
 import { allVersions, bury, losersOf, winnerOf, type Item } from '../engine/items.js';
@@ -29,6 +30,7 @@ function isAncestor(ledger: Ledger, uid: unknown, of: unknown): boolean {
 }
 
 function kindOf(ledger: Ledger, item: Item, field: string, version: Version) {
+  if (item.uid && MODEL_NOTES.includes(field)) return undefined;
   if (item.uid) return item.gone ? 'deleted' : 'edit';
   const winner = winnerOf(item, field);
   if (version.value === undefined) return undefined;

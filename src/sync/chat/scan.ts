@@ -5,6 +5,7 @@ import type { Conversation } from '../../chat/format/conversation.js';
 import { readFingerprints } from '../../chat/format/fingerprints.js';
 import type { Line } from '../../chat/format/line.js';
 import { chunkIndexOf, type Meta } from '../../chat/format/meta.js';
+import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
 import { isCall } from '../../chat/format/parts.js';
 import { isLive, parentOf } from '../../chat/format/tree.js';
 import type { Message } from '../../chat/types.js';
@@ -65,6 +66,7 @@ class Scan {
     for (const field of new Set([...fields.keys(), ...(item.shown ?? item.fields).keys()])) {
       // A message that a restore has brought back is no edit of the one that was deleted.
       if (item.gone && !item.shown?.size) break;
+      if (item.gone && MODEL_NOTES.includes(field)) continue;
       // A field that a known message gains is an edit too, which a deletion elsewhere has not seen.
       if (!isNew && !shownOf(item, field))
         (item.shown ??= winnersOf(item)).set(field, { hash: ABSENT });

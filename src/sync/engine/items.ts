@@ -1,4 +1,5 @@
 // An item is a message, a file, or a conversation's details: fields that each merge alone.
+import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
 import {
   ABSENT,
   editsOf,
@@ -112,9 +113,13 @@ export const allVersions = (item: Item): [string, Version][] =>
     versions.map((version): [string, Version] => [field, version]),
   );
 
+/** A deletion takes the edits that it has seen, and all of a model's notes, which nobody typed. */
+const isDeletedBy = (gone: Clock, field: string, version: Version): boolean =>
+  MODEL_NOTES.includes(field) || includes(gone, editsOf(version));
+
 /** Whether the item holds something that makes this version needless. */
 export const isOutdated = (item: Item, field: string, version: Version): boolean =>
-  (!!item.gone && includes(item.gone, editsOf(version))) ||
+  (!!item.gone && isDeletedBy(item.gone, field, version)) ||
   !!item.fields.get(field)?.some((each) => replaces(each, version));
 
 /** Makes the item a tombstone. Of its fields, only the edits that `seen` does not include stay. */
@@ -123,7 +128,7 @@ export function bury(item: Item, seen: Clock): void {
   const role = item.fixed?.role ?? (JSON.parse(winnerOf(item, 'role')?.hash || '""') as string);
   item.fixed = { parent: item.fixed?.parent, role: role || undefined };
   for (const [field, versions] of item.fields) {
-    const unseen = versions.filter((version) => !includes(gone, editsOf(version)));
+    const unseen = versions.filter((version) => !isDeletedBy(gone, field, version));
     if (unseen.length) item.fields.set(field, unseen);
     else item.fields.delete(field);
   }
