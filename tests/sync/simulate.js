@@ -128,6 +128,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
   const zips = [];
   /** What a zip has brought into a conversation, or into the files, as a user's own wish. */
   const restored = [];
+  let wasFull = false;
   let count = 0;
   let time = 1.8e12;
   const fresh = () => `<${count++}>`;
@@ -170,8 +171,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
       await chat.deleteMessage({ convId, id: target.id });
     } else if (kind < 14 && target && random() < 0.5) {
       // Without atomic batches, a crash can leave sync unsure whether a message had been stored.
-      for (const message of all)
-        forget(message, !each.wasFull && (each.isAtomic || !each.isUnsure));
+      for (const message of all) forget(message, !wasFull && (each.isAtomic || !each.isUnsure));
       await forgetConflicts(all);
       deletedConversations.add(convId);
       await chat.deleteConversation(convId);
@@ -198,7 +198,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
       await fs.writeFile(path, lines.join('\n'));
     } else {
       for (const line of await linesAt(each, path))
-        if (owed.delete(line) && !each.wasFull) deletedLines.add(line);
+        if (owed.delete(line) && !wasFull) deletedLines.add(line);
       await fs.rm(path, { force: true });
     }
   }
@@ -221,9 +221,9 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     if (kind < 8 && meets('failing writes')) {
       // The first writes after a reload are those that open sync's notes.
       if (random() < 0.4) return (each.restart(), { failAt: below(2) });
-      if (random() < 0.8) return { failAt: calls(10, 40) };
+      if (seed % 3 || random() < 0.5) return { failAt: calls(10, 40) };
       // A full device uploads what it cannot note, and a later deletion may then miss that.
-      each.wasFull = true;
+      wasFull = true;
       return { fullAt: calls(10, 40) };
     }
     if (kind < 10 && meets('silence')) return { silentAt: below(8), aborts: random() < 0.5 };
@@ -231,7 +231,6 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     const user = {
       ...each.otherTab(),
       isAtomic: each.isAtomic,
-      wasFull: each.wasFull,
       isUnsure: true,
     };
     if (kind < 13) return { actAt: below(100), act: () => act(user) };
