@@ -131,7 +131,7 @@ function TanStackList({ chat }) {
 }
 
 export const lists = {
-  cubbyfs: MessageList,
+  cubbyfs: (props) => <MessageList {...props} markdown={false} />,
   virtua: VirtuaList,
   'react-virtuoso': VirtuosoList,
   'TanStack Virtual': TanStackList,
@@ -152,7 +152,7 @@ function inVirtua(renderMessage) {
 
 /** Only cubbyfs highlights the code, since the peers need plug-ins for that. */
 export const markdownLists = {
-  cubbyfs: ({ chat }) => <MessageList chat={chat} markdown />,
+  cubbyfs: ({ chat }) => <MessageList chat={chat} />,
   Streamdown: inVirtua(({ content, status }) => (
     <Streamdown isAnimating={status === 'streaming'}>{content}</Streamdown>
   )),

@@ -14,7 +14,7 @@ const LATEST_LENGTH = 120;
 function Ours({ name }) {
   const [fs] = useState(() => indexedDbFs({ name }));
   useEffect(() => () => void fs.close(), [fs]);
-  return <MessageList chat={useChat({ fs })} />;
+  return <MessageList chat={useChat({ fs })} markdown={false} />;
 }
 
 /** Reads what `useChat` reads: the newest 20 conversations, and the last page of the first. */

@@ -1,25 +1,29 @@
 import { checkFunction, checkInteger, checkString, invalidArgument } from '../base/arguments.js';
 import { randomId } from '../base/ids.js';
-import { CONTEXT, createContext, type ChatOptions } from './context.js';
-import { noSuchConversation, noSuchMessage, type Conversation } from './format/conversation.js';
-import { alternatives, isLive, parentOf } from './format/tree.js';
-import { toListQuery } from './list/query.js';
-import { warnOfNames } from './mistakes.js';
-import { listSummaries, summaryOf } from './read/summaries.js';
-import { streamMessage } from './reply/streamMessage.js';
-import type { Space } from './Space.js';
+import { CONTEXT, createContext, type ChatOptions } from './storage/context.js';
+import {
+  noSuchConversation,
+  noSuchMessage,
+  type Conversation,
+} from './storage/format/conversation.js';
+import { alternatives, isLive, parentOf } from './storage/format/tree.js';
+import { toListQuery } from './storage/list/query.js';
+import { warnOfNames } from './storage/mistakes.js';
+import { listSummaries, summaryOf } from './storage/read/summaries.js';
+import { streamMessage } from './replies/streamMessage.js';
+import type { Space } from './storage/Space.js';
 import type { Chat, CheckOptions, InSpace, Message, MessageInput } from './types.js';
-import { addMessages } from './write/add.js';
-import { afterWrites, readInOrder } from './write/callOrder.js';
-import { checkOrder, deleteConversation, setDetails } from './write/conversation.js';
-import { markRead } from './write/markRead.js';
+import { addMessages } from './storage/write/add.js';
+import { afterWrites, readInOrder } from './storage/write/callOrder.js';
+import { checkOrder, deleteConversation, setDetails } from './storage/write/conversation.js';
+import { markRead } from './storage/write/markRead.js';
 import {
   checkTarget,
   deleteMessage,
   findLine,
   switchBranch,
   updateMessage,
-} from './write/message.js';
+} from './storage/write/message.js';
 
 /** Pairs each message with the name that an error calls it by. */
 function named(messages: readonly MessageInput[]) {
@@ -55,7 +59,7 @@ export function createChat(chatOptions: ChatOptions): Chat {
   const check = (options: CheckOptions, mends: boolean) =>
     run(options, (space) =>
       afterWrites(space, async () =>
-        (await import('./repair/checkSpace.js')).checkSpace(space, options, mends),
+        (await import('./storage/repair/checkSpace.js')).checkSpace(space, options, mends),
       ),
     );
 
@@ -216,7 +220,9 @@ export function createChat(chatOptions: ChatOptions): Chat {
 
     search: (options) =>
       run(options, (space) =>
-        afterWrites(space, async () => (await import('./search/search.js')).search(space, options)),
+        afterWrites(space, async () =>
+          (await import('./storage/search/search.js')).search(space, options),
+        ),
       ),
 
     verify: (options = {}) => check(options, false),

@@ -1,30 +1,24 @@
-// This folder's part of `cubbyfs/core`.
-export type { ChatOptions } from './context.js';
+// All that `react` and `ui` may use of the chat. The package's entry points name what is public.
+export { hasResult, isCall, toolNameOf, type Call } from '../models/message/parts.js';
 export { createChat } from './createChat.js';
+export { fsOf, isChat, watchChat, type ChatOptions } from './storage/context.js';
+export { createViewStore } from './store/createChatStore.js';
+export type {
+  ChatState,
+  ChatStore,
+  ChatStoreOptions,
+  ScrollTarget,
+  ViewState,
+  ViewStore,
+} from './store/state.js';
 export type {
   Attachment,
   Author,
   Chat,
-  ChatChange,
-  ChatProblem,
-  ChatReport,
   ConversationSummary,
+  FileProblem,
   Message,
   MessageInput,
   MessagePart,
-  ModelOutput,
-  ReplySource,
   SearchHit,
-  SearchOptions,
 } from './types.js';
-export { createChatStore } from './store/createChatStore.js';
-export type { ChatState, ChatStore, ChatStoreOptions } from './store/state.js';
-export type { Respond, RespondContext, Tool } from './reply/respond.js';
-export { loadUIMessages, saveUIMessages, type UIMessageLike } from './models/uiMessages.js';
-export { exportChats, type ExportChatsOptions } from './export/exportChats.js';
-export {
-  importChats,
-  type ImportChatsOptions,
-  type ImportChatsProgress,
-  type ImportChatsResult,
-} from './import/importChats.js';

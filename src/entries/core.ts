@@ -1,4 +1,32 @@
-export * from '../chat/index.js';
+export { createChat } from '../chat/createChat.js';
+export type { ChatOptions } from '../chat/storage/context.js';
+export { createChatStore } from '../chat/store/createChatStore.js';
+export type { ChatState, ChatStore, ChatStoreOptions } from '../chat/store/state.js';
+export type {
+  Chat,
+  ChatChange,
+  ChatProblem,
+  ChatReport,
+  SearchHit,
+  SearchOptions,
+} from '../chat/types.js';
+export { loadUIMessages, saveUIMessages, type UIMessageLike } from '../chat/uiMessages.js';
+export { exportChats, type ExportChatsOptions } from '../interchange/export/exportChats.js';
+export {
+  importChats,
+  type ImportChatsOptions,
+  type ImportChatsProgress,
+  type ImportChatsResult,
+} from '../interchange/import/importChats.js';
+export type {
+  Attachment,
+  Author,
+  ConversationSummary,
+  Message,
+  MessageInput,
+  MessagePart,
+} from '../models/message/types.js';
+export type { ModelOutput, ReplySource, Respond, RespondContext, Tool } from '../models/respond.js';
 export * from '../drivers/index.js';
 export * from '../fs/index.js';
 export {
@@ -12,7 +40,7 @@ export {
   type VaultStatus,
 } from '../wrappers/encrypted/encryptedFs.js';
 export { exportZip, type ExportZipOptions } from '../transfer/zip/exportZip.js';
-export { importZip } from '../backup/importZip.js';
+export { importZip } from '../interchange/backup/importZip.js';
 export type { ImportZipOptions, ImportZipResult } from '../transfer/zip/unpackZip.js';
 export type { NameEncodingChoice } from '../transfer/zip/nameEncoding.js';
 export { zipNameEncodings } from '../transfer/zip/readZip.js';

@@ -1,15 +1,18 @@
-export type { HistoryLimits } from '../chat/models/history/readHistory.js';
+export type { HistoryLimits } from '../models/history/readHistory.js';
 export {
   toAnthropicMessages,
   type AnthropicHistory,
-} from '../chat/models/history/toAnthropicMessages.js';
-export { toOllamaMessages, type OllamaMessage } from '../chat/models/history/toOllamaMessages.js';
-export { toOpenAiInput, type OpenAiInputItem } from '../chat/models/history/toOpenAiInput.js';
+} from '../models/history/toAnthropicMessages.js';
+export { toOllamaMessages, type OllamaMessage } from '../models/history/toOllamaMessages.js';
+export { toOpenAiInput, type OpenAiInputItem } from '../models/history/toOpenAiInput.js';
 export {
   toOpenAiMessages,
   type OpenAiMessage,
   type OpenAiMessagesOptions,
-} from '../chat/models/history/toOpenAiMessages.js';
-export { toUIMessages, type ConvertedUIMessage } from '../chat/models/history/toUIMessages.js';
-export { openAiCompatible, type OpenAiCompatibleOptions } from '../chat/models/openAiCompatible.js';
-export { listModels, type ListedModel } from '../chat/models/listModels.js';
+} from '../models/history/toOpenAiMessages.js';
+export { toUIMessages, type ConvertedUIMessage } from '../models/history/toUIMessages.js';
+export {
+  openAiCompatible,
+  type OpenAiCompatibleOptions,
+} from '../models/servers/openAiCompatible.js';
+export { listModels, type ListedModel } from '../models/servers/listModels.js';

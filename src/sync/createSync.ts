@@ -10,7 +10,7 @@ import {
 } from '../base/arguments.js';
 import { FsError, toFsError } from '../base/errors.js';
 import { sameJson } from '../base/json.js';
-import { contextOf } from '../chat/context.js';
+import { contextOf } from '../chat/storage/context.js';
 import { notify } from '../fs/changes.js';
 import { normalize } from '../fs/paths.js';
 import { findWrapper, storageOf } from '../wrappers/stack.js';

@@ -20,6 +20,8 @@ const idOf = (row) => Number(row.dataset.messageId);
 
 async function open(count, options) {
   const app = await mountChat(MessageList, { messages: unevenMessages(count), ...options });
+  // The first list waits for the Markdown parser.
+  await expect.poll(() => app.log.querySelector('[data-loading]')).toBe(null);
   await frames(3);
   async function scrollTo(top) {
     app.log.scrollTop = top;
@@ -270,7 +272,7 @@ test('a screen reader hears a new message once it is whole, but no old page or t
   await scrollTo(0);
   expect([log.getAttribute('aria-live'), rows().length, spoken()]).toEqual(['off', 62, '']);
   end();
-  await expect.poll(spoken).toBe('Assistant: start some more words 0\nsome more words 1\n');
+  await expect.poll(spoken).toBe('Assistant: start some more words 0 some more words 1');
 });
 
 test('days are separated, and hostile or huge text stays text inside the layout', async () => {

@@ -3,9 +3,9 @@ import { createChat, FsError, importChats, memoryFs, paths } from 'cubbyfs/core'
 import fc from 'fast-check';
 import { posix } from 'node:path';
 import { expect, test } from 'vitest';
-import { readItems } from '../../src/chat/import/readItems.js';
-import { splitLines } from '../../src/chat/format/files.js';
-import { decodeName, encodeName } from '../../src/chat/format/names.js';
+import { readItems } from '../../src/interchange/import/readItems.js';
+import { splitLines } from '../../src/chat/storage/format/files.js';
+import { decodeName, encodeName } from '../../src/chat/storage/format/names.js';
 import { selectRange } from '../../src/offline/serve/ranges.js';
 import { CHATGPT, CLAUDE } from '../support/exports.js';
 

@@ -3,7 +3,7 @@
 import { exportZip, importZip, memoryFs } from 'cubbyfs/core';
 import { createHash } from 'node:crypto';
 import { expect, vi } from 'vitest';
-import { coversOf } from '../../src/chat/format/coverage.js';
+import { coversOf } from '../../src/models/message/coverage.js';
 import { pagedDav } from '../support/pagedDav.js';
 import { seededRandom } from '../support/random.js';
 import { treeOf } from './devices.js';

@@ -8,7 +8,7 @@ import { entriesIn } from '../../fs/directories.js';
 import type { Change } from '../../fs/types.js';
 import { createKeeper, type Keeper } from '../../wrappers/keeper.js';
 import { unsavedEdits } from '../../wrappers/unsaved.js';
-import { draftPrefix } from '../format/names.js';
+import { draftPrefix } from '../storage/format/names.js';
 import type { DraftFiles } from './DraftFiles.js';
 import type { Scope } from './scope.js';
 

@@ -4,8 +4,8 @@ import { entriesIn, removal } from '../../fs/directories.js';
 import { ifFound } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import type { Operation } from '../../fs/types.js';
-import type { Space } from '../Space.js';
-import { draftPrefix, draftsFolder } from '../format/names.js';
+import type { Space } from '../storage/Space.js';
+import { draftPrefix, draftsFolder } from '../storage/format/names.js';
 
 /** The composer's text, a message on its way into storage, an edit in progress, or an attached file. */
 export type Slot = 'text' | `${'sent' | 'edit' | 'file'}-${number}`;

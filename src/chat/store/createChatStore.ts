@@ -11,10 +11,10 @@ import {
 } from '../../base/arguments.js';
 import { hasCode, toFsError } from '../../base/errors.js';
 import { sameJson } from '../../base/json.js';
-import { checkAuthor } from '../format/messageInput.js';
-import { hasResult, isCall } from '../format/parts.js';
-import { contextOf } from '../context.js';
-import type { Space } from '../Space.js';
+import { checkAuthor } from '../storage/format/messageInput.js';
+import { hasResult, isCall } from '../../models/message/parts.js';
+import { contextOf } from '../storage/context.js';
+import type { Space } from '../storage/Space.js';
 import type { Chat, ChatChange } from '../types.js';
 import { derive } from './derive.js';
 import { createDrafting } from './drafting.js';

@@ -2,9 +2,9 @@
 import { checkString } from '../../base/arguments.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Change } from '../../fs/types.js';
-import { checkSize } from '../format/messageInput.js';
-import { draftPrefix } from '../format/names.js';
-import { isLive } from '../format/tree.js';
+import { checkSize } from '../storage/format/messageInput.js';
+import { draftPrefix } from '../storage/format/names.js';
+import { isLive } from '../storage/format/tree.js';
 import { DraftFiles, type DraftFile, type Slot } from './DraftFiles.js';
 import type { DraftKeeping } from './DraftKeeping.js';
 import type { Scope } from './scope.js';

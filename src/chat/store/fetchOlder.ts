@@ -1,11 +1,11 @@
 // Fills in a timeline's older history from the app's server.
 import { invalidArgument } from '../../base/arguments.js';
-import { comparePlaces, placeOf } from '../format/places.js';
+import { comparePlaces, placeOf } from '../storage/format/places.js';
 import type { Message, MessageInput } from '../types.js';
-import { addMessages } from '../write/add.js';
-import { change } from '../write/change.js';
-import { EditBuilder } from '../write/EditBuilder.js';
-import { markRead } from '../write/markRead.js';
+import { addMessages } from '../storage/write/add.js';
+import { change } from '../storage/write/change.js';
+import { EditBuilder } from '../storage/write/EditBuilder.js';
+import { markRead } from '../storage/write/markRead.js';
 import type { Scope } from './scope.js';
 
 const placeOfInput = ({ ts, key = '' }: MessageInput) => placeOf({ id: 0, ts, key });

@@ -1,5 +1,5 @@
 // Pages back in a timeline: through what is stored, and then through the app's `fetchOlder`.
-import { reasonOf } from '../models/outcome.js';
+import { reasonOf } from '../../models/reading/outcome.js';
 import type { Paging } from './paging.js';
 import type { Scope } from './scope.js';
 

@@ -2,9 +2,9 @@
 import { checkString } from '../../base/arguments.js';
 import { sameJson } from '../../base/json.js';
 import { createQueue } from '../../base/locks.js';
-import { newestFirst } from '../list/ListIndex.js';
-import { toListQuery } from '../list/query.js';
-import { listSummaries, summaryOf } from '../read/summaries.js';
+import { newestFirst } from '../storage/list/ListIndex.js';
+import { toListQuery } from '../storage/list/query.js';
+import { listSummaries, summaryOf } from '../storage/read/summaries.js';
 import type { ConversationSummary, ListOptions } from '../types.js';
 import type { Scope } from './scope.js';
 

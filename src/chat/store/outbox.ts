@@ -1,8 +1,8 @@
 // A message that waits to be delivered has a small file in `outbox/`, so that it is found again after
 // a reload without a search through every conversation. The names sort in the order of sending.
 import type { Operation } from '../../fs/types.js';
-import { digestOf } from '../format/digest.js';
-import type { Space } from '../Space.js';
+import { digestOf } from '../../base/digest.js';
+import type { Space } from '../storage/Space.js';
 
 export const OUTBOX_FORMAT = 1;
 

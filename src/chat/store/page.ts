@@ -1,11 +1,11 @@
 // The loaded messages of the open conversation: a bounded run of its active branch.
 import { sameJson } from '../../base/json.js';
-import { tokenOf } from '../reply/replyFile.js';
-import type { Space } from '../Space.js';
-import type { Line } from '../format/line.js';
-import type { Conversation } from '../format/conversation.js';
-import { alternatives, parentOf, type Tree } from '../format/tree.js';
-import { unreadAuthorOf, unreadFor } from '../format/unread.js';
+import { tokenOf } from '../storage/read/replyFile.js';
+import type { Space } from '../storage/Space.js';
+import type { Line } from '../storage/format/line.js';
+import type { Conversation } from '../storage/format/conversation.js';
+import { alternatives, parentOf, type Tree } from '../storage/format/tree.js';
+import { unreadAuthorOf, unreadFor } from '../storage/format/unread.js';
 import type { Message } from '../types.js';
 
 const MAX_MESSAGES = 300;

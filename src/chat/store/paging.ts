@@ -2,7 +2,7 @@
 import { checkInteger } from '../../base/arguments.js';
 import { createQueue } from '../../base/locks.js';
 import { RecentMap } from '../../base/RecentMap.js';
-import { switchBranch } from '../write/message.js';
+import { switchBranch } from '../storage/write/message.js';
 import { emptyPage, goesToUnread, readPage, withOwnReplies, type Move } from './page.js';
 import type { Scope } from './scope.js';
 import type { Position, ScrollTarget } from './state.js';

@@ -3,12 +3,12 @@ import { createStore } from 'zustand/vanilla';
 import { checkInteger } from '../../base/arguments.js';
 import { hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { readInOrder } from '../write/callOrder.js';
-import type { Question } from '../write/add.js';
-import { changeMessage, switchBranch } from '../write/message.js';
-import { REPLACED, type AnswerJob } from '../reply/job.js';
-import type { Occasion } from '../reply/takeUp.js';
-import { unstoredReplies } from '../reply/writeReply.js';
+import { readInOrder } from '../storage/write/callOrder.js';
+import type { Question } from '../storage/write/add.js';
+import { changeMessage, switchBranch } from '../storage/write/message.js';
+import { REPLACED, type AnswerJob } from '../replies/job.js';
+import type { Occasion } from '../replies/takeUp.js';
+import { unstoredReplies } from '../replies/writeReply.js';
 import type { Message } from '../types.js';
 import { isArriving, isOwnReply, withOwnReplies } from './page.js';
 import type { Paging } from './paging.js';
@@ -24,7 +24,7 @@ interface Running {
 /** This tab's replies. A reply outlives its store, and the store that is mounted next must see it. */
 const running = /* @__PURE__ */ createStore<Running[]>(() => []);
 
-export const loadAnswering = () => import('../reply/answering.js');
+export const loadAnswering = () => import('../replies/answering.js');
 
 const nextFrame = (work: () => void) =>
   typeof requestAnimationFrame === 'function' ? requestAnimationFrame(work) : setTimeout(work, 16);

@@ -1,4 +1,4 @@
-import type { Space } from '../Space.js';
+import type { Space } from '../storage/Space.js';
 import type { ChatStoreOptions, Facts, ViewState } from './state.js';
 
 /** What each group of the store's actions is given. */

@@ -2,11 +2,11 @@
 import { isBlob } from '../../fs/bytes.js';
 import { FsError, toFsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
-import { addMessages } from '../write/add.js';
-import { checkAttachments, type AttachmentInput } from '../write/attachments.js';
-import { changeMessage } from '../write/message.js';
-import { checkFields, checkMessage } from '../format/messageInput.js';
-import { warnOfNames } from '../mistakes.js';
+import { addMessages } from '../storage/write/add.js';
+import { checkAttachments, type AttachmentInput } from '../storage/write/attachments.js';
+import { changeMessage } from '../storage/write/message.js';
+import { checkFields, checkMessage } from '../storage/format/messageInput.js';
+import { warnOfNames } from '../storage/mistakes.js';
 import type { Attachment, Message, MessageInput } from '../types.js';
 import { isSameMessage, sentenceOf } from './derive.js';
 import type { Drafting } from './drafting.js';

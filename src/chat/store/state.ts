@@ -1,6 +1,6 @@
 import type { StoreApi } from 'zustand/vanilla';
 import type { FsError, FsErrorCode } from '../../base/errors.js';
-import type { ReplyOptions } from '../reply/respond.js';
+import type { ReplyOptions } from '../../models/respond.js';
 import type { Author, ConversationSummary, Message, MessageInput } from '../types.js';
 import type { Page } from './page.js';
 

@@ -1,7 +1,7 @@
 // Gives what assistant-ui sends the shape that is stored.
 import type { AppendMessage } from '@assistant-ui/react';
-import { base64Of, bytesOf } from '../../chat/models/attachments/dataUrls.js';
-import type { Attachment, Message, MessageInput, MessagePart } from '../../chat/types.js';
+import { base64Of, bytesOf } from '../../base/dataUrls.js';
+import type { Attachment, Message, MessageInput, MessagePart } from '../../chat/index.js';
 
 type SentPart = AppendMessage['content'][number];
 

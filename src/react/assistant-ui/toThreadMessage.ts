@@ -5,9 +5,15 @@ import {
   type ThreadMessage,
   type ThreadMessageLike,
 } from '@assistant-ui/react';
-import { hasResult, isCall, toolNameOf, type Call } from '../../chat/format/parts.js';
-import { record } from '../../chat/models/json.js';
-import type { Message, MessagePart } from '../../chat/types.js';
+import {
+  hasResult,
+  isCall,
+  toolNameOf,
+  type Call,
+  type Message,
+  type MessagePart,
+} from '../../chat/index.js';
+import { record } from '../../base/fields.js';
 
 type Part = Exclude<ThreadMessageLike['content'], string>[number];
 

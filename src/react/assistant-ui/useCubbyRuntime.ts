@@ -9,10 +9,7 @@ import { useMemo } from 'react';
 import { useStore } from 'zustand';
 import { invalidArgument } from '../../base/arguments.js';
 import { randomId } from '../../base/ids.js';
-import { CONTEXT, contextOf } from '../../chat/context.js';
-import { isCall } from '../../chat/format/parts.js';
-import type { ViewStore } from '../../chat/store/state.js';
-import type { Message } from '../../chat/types.js';
+import { fsOf, isCall, isChat, type Message, type ViewStore } from '../../chat/index.js';
 import type { UseChatResult } from '../chat/useChat.js';
 import { toInput } from './toInput.js';
 import { toThreadMessage } from './toThreadMessage.js';
@@ -72,14 +69,14 @@ function toRepository(
  * attachments, and replies that survive a reload. A failure of storage shows in `chat.error`.
  */
 export function useCubbyRuntime(given: UseChatResult): AssistantRuntime {
-  if (!(given as Partial<UseChatResult> | undefined)?.store?.subscribe || !(CONTEXT in given))
+  if (!(given as Partial<UseChatResult> | undefined)?.store?.subscribe || !isChat(given))
     throw invalidArgument('chat', "what useChat from 'cubbyfs' gives", given);
   // eslint-disable-next-line react-hooks/exhaustive-deps -- one store always has the same methods
   const chat = useMemo(() => given, [given.store]);
   const state = useStore(chat.store as ViewStore);
   const { activeId: convId, send, stop, report } = state;
   const { messages, alternatives, hasEarlier, loadEarlier } = useThread(chat, state);
-  const pictures = usePictures(contextOf(chat).fs, messages);
+  const pictures = usePictures(fsOf(chat), messages);
   const threadList = useThreadList(chat, state);
   const messageRepository = useMemo(
     () => toRepository(messages, alternatives, pictures),

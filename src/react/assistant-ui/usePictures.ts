@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useRef, useState } from 'react';
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 import type { Fs } from '../../fs/types.js';
 
 /** Opened from a `blob:` URL, any other type could run script in the app's origin. */

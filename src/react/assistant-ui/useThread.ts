@@ -2,8 +2,7 @@
 // assistant-ui pages only backwards. The store drops its newest messages as older ones load, so
 // its window is left at the end, and earlier pages are kept here in front of it.
 import { useEffect, useMemo, useState } from 'react';
-import type { ViewState } from '../../chat/store/state.js';
-import type { Chat, Message } from '../../chat/types.js';
+import type { Chat, Message, ViewState } from '../../chat/index.js';
 
 const PAGE_SIZE = 50;
 

@@ -1,8 +1,7 @@
 'use client';
 import type { ExternalStoreThreadListAdapter } from '@assistant-ui/react';
 import { useEffect, useMemo, useState } from 'react';
-import type { ViewState } from '../../chat/store/state.js';
-import type { Chat, ConversationSummary } from '../../chat/types.js';
+import type { Chat, ConversationSummary, ViewState } from '../../chat/index.js';
 
 const MAX_ARCHIVED = 200;
 

@@ -1,10 +1,14 @@
 'use client';
 import { useEffect, useMemo, useSyncExternalStore } from 'react';
-import type { ChatOptions } from '../../chat/context.js';
-import { createChat } from '../../chat/createChat.js';
-import { createViewStore } from '../../chat/store/createChatStore.js';
-import type { ChatState, ChatStore, ChatStoreOptions } from '../../chat/store/state.js';
-import type { Chat } from '../../chat/types.js';
+import {
+  createChat,
+  createViewStore,
+  type Chat,
+  type ChatOptions,
+  type ChatState,
+  type ChatStore,
+  type ChatStoreOptions,
+} from '../../chat/index.js';
 import { checkOptions } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
 import { transactionalFs } from '../../fs/transactionalFs.js';

@@ -1,8 +1,8 @@
 // A chat, as the engine syncs it. Each conversation is one doc.
 import { hasCode } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
-import type { ChatContext } from '../../chat/context.js';
-import type { Conversation } from '../../chat/format/conversation.js';
+import type { ChatContext } from '../../chat/storage/context.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';

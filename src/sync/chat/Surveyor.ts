@@ -1,11 +1,11 @@
 // Finds the conversations that may have changed, without reading any message.
 import { hasCode } from '../../base/errors.js';
-import type { ChatContext } from '../../chat/context.js';
-import { digestOf } from '../../chat/format/digest.js';
-import { versionOf } from '../../chat/format/files.js';
-import { chunkPath, decodeName, metaPath } from '../../chat/format/names.js';
-import type { Listed } from '../../chat/format/summary.js';
-import type { Space } from '../../chat/Space.js';
+import type { ChatContext } from '../../chat/storage/context.js';
+import { digestOf } from '../../base/digest.js';
+import { versionOf } from '../../chat/storage/format/files.js';
+import { chunkPath, decodeName, metaPath } from '../../chat/storage/format/names.js';
+import type { Listed } from '../../chat/storage/format/summary.js';
+import type { Space } from '../../chat/storage/Space.js';
 import { entriesIn } from '../../fs/directories.js';
 import { inGroups } from '../engine/inGroups.js';
 import type { LocalState, Scope } from '../engine/LocalState.js';

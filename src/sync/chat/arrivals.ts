@@ -1,11 +1,11 @@
 // Chooses the messages that the next change to a conversation can take, and fetches their files.
 import { hasCode } from '../../base/errors.js';
-import type { Conversation } from '../../chat/format/conversation.js';
-import { digestOf } from '../../chat/format/digest.js';
-import type { Line } from '../../chat/format/line.js';
-import { isLive } from '../../chat/format/tree.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
+import { digestOf } from '../../base/digest.js';
+import type { Line } from '../../chat/storage/format/line.js';
+import { isLive } from '../../chat/storage/format/tree.js';
 import type { Attachment } from '../../chat/types.js';
-import { storedNameFor } from '../../chat/write/attachments.js';
+import { storedNameFor } from '../../chat/storage/write/attachments.js';
 import { staleFields, winnerOf, type Item } from '../engine/items.js';
 import { dropValues, keyDigestIn, wholeMessage } from './messages.js';
 import type { Visit } from './notes.js';

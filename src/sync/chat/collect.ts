@@ -1,5 +1,5 @@
 // Makes the records of a conversation's unsent items, with the values that the chat holds.
-import type { Conversation } from '../../chat/format/conversation.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
 import type { Message } from '../../chat/types.js';
 import { allVersions, toRecord, type Item, type ItemRecord } from '../engine/items.js';
 import type { Segment } from '../engine/Remote.js';

@@ -1,9 +1,9 @@
 // The versions that have lost in a conversation, as a user sees and settles them.
-import type { Conversation } from '../../chat/format/conversation.js';
-import { digestOf } from '../../chat/format/digest.js';
-import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
-import { isActive, isLive } from '../../chat/format/tree.js';
-import { addMessages } from '../../chat/write/add.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
+import { digestOf } from '../../base/digest.js';
+import { MODEL_NOTES } from '../../models/message/modelNotes.js';
+import { isActive, isLive } from '../../chat/storage/format/tree.js';
+import { addMessages } from '../../chat/storage/write/add.js';
 import { allVersions, bury, losersOf, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { editsOf, joinClocks, type Version } from '../engine/versions.js';

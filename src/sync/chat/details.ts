@@ -1,8 +1,8 @@
 // A conversation's title, flags, tags, metadata, active branch and read mark, as the item with no uid.
 import { sameJson } from '../../base/json.js';
-import type { Meta } from '../../chat/format/meta.js';
-import { DEFAULT_TITLE, isUntitled } from '../../chat/format/titles.js';
-import { parentOf, tipOf } from '../../chat/format/tree.js';
+import type { Meta } from '../../chat/storage/format/meta.js';
+import { DEFAULT_TITLE, isUntitled } from '../../chat/storage/format/titles.js';
+import { parentOf, tipOf } from '../../chat/storage/format/tree.js';
 import { shownOf, winnerOf, winnersOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, clockAfter, hashOf, type Version } from '../engine/versions.js';

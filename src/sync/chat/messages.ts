@@ -1,7 +1,7 @@
 // How a message becomes an item's fields, and back.
-import { digestOf } from '../../chat/format/digest.js';
-import { fingerprintOf } from '../../chat/format/fingerprints.js';
-import { isValid } from '../../chat/format/line.js';
+import { digestOf } from '../../base/digest.js';
+import { fingerprintOf } from '../../chat/storage/format/fingerprints.js';
+import { isValid } from '../../chat/storage/format/line.js';
 import type { Message } from '../../chat/types.js';
 import { shownOf, winnerOf, type Item } from '../engine/items.js';
 import { ABSENT, hashOf } from '../engine/versions.js';

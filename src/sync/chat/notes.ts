@@ -1,7 +1,7 @@
 // What sync notes of a conversation besides its items, and the mark that it keeps in the chat.
 import { hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
-import type { Space } from '../../chat/Space.js';
+import type { Space } from '../../chat/storage/Space.js';
 import type { Operation } from '../../fs/types.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { LocalState } from '../engine/LocalState.js';

@@ -1,5 +1,5 @@
 // What becomes of a ledger when its conversation appears, is deleted, or is wound back by a restore.
-import type { Conversation } from '../../chat/format/conversation.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
 import { allVersions, bury, shownOf, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, editsOf, joinClocks } from '../engine/versions.js';

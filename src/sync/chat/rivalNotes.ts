@@ -1,4 +1,4 @@
-import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
+import { MODEL_NOTES } from '../../models/message/modelNotes.js';
 import { losersOf } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT } from '../engine/versions.js';

@@ -1,13 +1,13 @@
 // Finds what has changed in a conversation, by comparing it with its ledger. That sees every writer,
 // also those that know nothing of sync.
-import { parseLine } from '../../chat/format/chunks.js';
-import type { Conversation } from '../../chat/format/conversation.js';
-import { readFingerprints } from '../../chat/format/fingerprints.js';
-import type { Line } from '../../chat/format/line.js';
-import { chunkIndexOf, type Meta } from '../../chat/format/meta.js';
-import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
-import { isCall } from '../../chat/format/parts.js';
-import { isLive, parentOf } from '../../chat/format/tree.js';
+import { parseLine } from '../../chat/storage/format/chunks.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
+import { readFingerprints } from '../../chat/storage/format/fingerprints.js';
+import type { Line } from '../../chat/storage/format/line.js';
+import { chunkIndexOf, type Meta } from '../../chat/storage/format/meta.js';
+import { MODEL_NOTES } from '../../models/message/modelNotes.js';
+import { isCall } from '../../models/message/parts.js';
+import { isLive, parentOf } from '../../chat/storage/format/tree.js';
 import type { Message } from '../../chat/types.js';
 import { entriesIn } from '../../fs/directories.js';
 import { matchesVersion } from '../../fs/entry.js';

@@ -1,7 +1,7 @@
-import type { Conversation } from '../../chat/format/conversation.js';
-import type { Line } from '../../chat/format/line.js';
-import { endCalls, isCall } from '../../chat/format/parts.js';
-import type { Reader } from '../../chat/read/Reader.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
+import type { Line } from '../../chat/storage/format/line.js';
+import { endCalls, isCall } from '../../models/message/parts.js';
+import type { Reader } from '../../chat/storage/read/Reader.js';
 import type { Message } from '../../chat/types.js';
 
 /**

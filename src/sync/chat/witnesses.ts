@@ -2,8 +2,8 @@
 // Sync keeps an empty file, the witness, for each conversation, and `deleteConversation` removes it.
 // Restoring the chat from before the witness removes it too, but also winds back the space's
 // generation, which counts the rounds that have written a witness.
-import { witnessPath } from '../../chat/format/names.js';
-import type { Space } from '../../chat/Space.js';
+import { witnessPath } from '../../chat/storage/format/names.js';
+import type { Space } from '../../chat/storage/Space.js';
 import { parentOf } from '../../fs/paths.js';
 import type { Operation } from '../../fs/types.js';
 import { textAt } from '../../wrappers/chatFiles.js';

@@ -2,7 +2,7 @@
 import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { RecentMap } from '../../base/RecentMap.js';
-import { digestOf } from '../../chat/format/digest.js';
+import { digestOf } from '../../base/digest.js';
 import { entriesIn, removal } from '../../fs/directories.js';
 import type { Fs, Operation } from '../../fs/types.js';
 import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';

@@ -1,4 +1,4 @@
-import { digestOf } from '../../chat/format/digest.js';
+import { digestOf } from '../../base/digest.js';
 import type { Pack, Remote, Segment, Series } from './Remote.js';
 
 /** Before compression. One record may be longer. */

@@ -1,5 +1,5 @@
 // An item is a message, a file, or a conversation's details: fields that each merge alone.
-import { MODEL_NOTES } from '../../chat/format/modelNotes.js';
+import { MODEL_NOTES } from '../../models/message/modelNotes.js';
 import {
   ABSENT,
   editsOf,

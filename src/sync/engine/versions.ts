@@ -1,6 +1,6 @@
 // The versions of one field, and the rules by which they replace each other. No rule reads the time.
 import { randomId } from '../../base/ids.js';
-import { digestOf } from '../../chat/format/digest.js';
+import { digestOf } from '../../base/digest.js';
 
 /** For each chain of edits, how many of them a version includes. */
 export type Clock = Record<string, number>;

@@ -1,5 +1,5 @@
 // A tree of files, as the engine syncs it. The whole tree is one doc.
-import { digestOf } from '../../chat/format/digest.js';
+import { digestOf } from '../../base/digest.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { inGroups } from '../engine/inGroups.js';
 import { allVersions, shownOf, toRecord, type Item } from '../engine/items.js';

@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useState } from 'react';
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 import { useLabels } from '../common/labels.js';
 import { authorOf, isOwn } from './people.js';
 import { useDrawing } from './slots.js';

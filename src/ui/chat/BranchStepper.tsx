@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useState } from 'react';
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 import { IconButton } from '../common/Icon.js';
 import { useLabels } from '../common/labels.js';
 import type { View } from './view.js';

@@ -1,7 +1,7 @@
 'use client';
 import { memo, useRef, useState } from 'react';
 import { useStore } from 'zustand';
-import type { ConversationSummary } from '../../chat/types.js';
+import type { ConversationSummary } from '../../chat/index.js';
 import { Icon, IconButton } from '../common/Icon.js';
 import { onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';

@@ -1,5 +1,5 @@
 'use client';
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 import { CopyButton } from '../common/CopyButton.js';
 import { IconButton, type IconName } from '../common/Icon.js';
 import { useLabels } from '../common/labels.js';

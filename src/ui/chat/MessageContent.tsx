@@ -1,7 +1,6 @@
 'use client';
 import { memo } from 'react';
-import { isCall } from '../../chat/format/parts.js';
-import type { Message } from '../../chat/types.js';
+import { isCall, type Message } from '../../chat/index.js';
 import { Attachments } from './parts/Attachments.js';
 import { Parts } from './parts/Parts.js';
 import { Approval } from './parts/ToolCall.js';

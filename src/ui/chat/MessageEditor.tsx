@@ -1,5 +1,5 @@
 'use client';
-import type { Message, MessageInput } from '../../chat/types.js';
+import type { Message, MessageInput } from '../../chat/index.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
 import { isSubmitKey, onEscape } from '../common/keys.js';
 import { useLabels } from '../common/labels.js';

@@ -1,7 +1,7 @@
 'use client';
 import { useState, type ReactNode } from 'react';
 import { useStore } from 'zustand';
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 import { dayOf, formatDay } from '../common/format.js';
 import { Icon } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
@@ -96,7 +96,7 @@ function ChatError({ view }: { view: View }) {
 export function MessageList(props: MessageListProps) {
   const { renderMessage, renderPart, components, suggestions = [], className, style } = props;
   const { Empty = Default } = components ?? {};
-  const parser = useMarkdown(props.markdown ?? true);
+  const parser = useMarkdown(props.markdown ?? !renderMessage);
   const drawing = useStableDrawing({ ...components, parser, renderMessage, renderPart });
   const today = useToday();
   const labels = useLabels(props.labels);
@@ -106,9 +106,10 @@ export function MessageList(props: MessageListProps) {
   const loaded = useField(view, 'messages');
   const branches = useField(view, 'branches');
   const edits = useField(view, 'edits');
-  // Rows wait for the parser, so that no raw marks are ever painted.
-  const isLoading = useField(view, 'isLoading') || parser === undefined;
-  const messages = parser === undefined ? [] : loaded;
+  // Rows with an answer among them wait for the parser, so that no raw marks are ever painted.
+  const awaitsParser = parser === undefined && loaded.some(({ role }) => role === 'assistant');
+  const isLoading = useField(view, 'isLoading') || awaitsParser;
+  const messages = awaitsParser ? [] : loaded;
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
   const isReplying = useField(view, 'isReplying');

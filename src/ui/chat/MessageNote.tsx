@@ -1,6 +1,5 @@
 'use client';
-import { hasResult, isCall } from '../../chat/format/parts.js';
-import type { Message } from '../../chat/types.js';
+import { hasResult, isCall, type Message } from '../../chat/index.js';
 import { useLabels, type Labels } from '../common/labels.js';
 import type { View } from './view.js';
 

@@ -1,6 +1,6 @@
 'use client';
 import { memo, useMemo, useRef, useState } from 'react';
-import type { Author, Message } from '../../chat/types.js';
+import type { Author, Message } from '../../chat/index.js';
 import { formatTime } from '../common/format.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
 import { FoundContext } from '../common/marks.js';

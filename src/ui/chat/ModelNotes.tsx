@@ -1,6 +1,6 @@
 'use client';
 // Tells the reader what the model was not given: a file, or the conversation's start.
-import type { FileProblem, Message } from '../../chat/types.js';
+import type { FileProblem, Message } from '../../chat/index.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
 import { Fold } from './parts/Fold.js';
 import { Text } from './parts/Text.js';

@@ -1,7 +1,6 @@
 'use client';
 import { useMemo, useRef, useState, type KeyboardEvent } from 'react';
-import { contextOf } from '../../chat/context.js';
-import type { SearchHit } from '../../chat/types.js';
+import { watchChat, type SearchHit } from '../../chat/index.js';
 import { Hits, type Searched } from '../common/Hits.js';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
@@ -12,7 +11,7 @@ import { useField, type View } from './view.js';
 
 const messagesIn = (chat: View['chat']): Searched<SearchHit> => ({
   find: (query, limit, signal) => chat.search({ query, limit, signal }),
-  watch: (onChange) => contextOf(chat).events.subscribe(onChange),
+  watch: (onChange) => watchChat(chat, onChange),
 });
 
 const renderHit = (hit: SearchHit) => (

@@ -1,6 +1,6 @@
 'use client';
 import { useState } from 'react';
-import type { ConversationSummary } from '../../chat/types.js';
+import type { ConversationSummary } from '../../chat/index.js';
 import { useLabels } from '../common/labels.js';
 import { useField, type View } from './view.js';
 

@@ -1,4 +1,4 @@
-import type { ConversationSummary } from '../../chat/types.js';
+import type { ConversationSummary } from '../../chat/index.js';
 import { dayOf, formatMonth } from '../common/format.js';
 import type { Labels } from '../common/labels.js';
 

@@ -1,7 +1,7 @@
 'use client';
 // What a message shows in a chat between people: who wrote it, and how far it has got.
 import { useState } from 'react';
-import type { Author, Message } from '../../chat/types.js';
+import type { Author, Message } from '../../chat/index.js';
 import { Icon } from '../common/Icon.js';
 import { useLabels, type Labels } from '../common/labels.js';
 

@@ -1,7 +1,7 @@
 'use client';
 // What an app may change in the chat's components, and how that reaches the piece concerned.
 import { createContext, useContext, useMemo, type ComponentType, type ReactNode } from 'react';
-import type { ConversationSummary, Message, MessagePart } from '../../chat/types.js';
+import type { ConversationSummary, Message, MessagePart } from '../../chat/index.js';
 import { onFirstUse } from '../common/onFirstUse.js';
 
 type Slot<Data = object> = ComponentType<Data & { children: ReactNode }> | undefined;

@@ -1,5 +1,5 @@
 // Decides which messages share a row.
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 
 export interface Turn {
   message: Message;

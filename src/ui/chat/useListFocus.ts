@@ -1,6 +1,6 @@
 'use client';
 import { useState, type FocusEvent, type KeyboardEvent } from 'react';
-import type { ConversationSummary } from '../../chat/types.js';
+import type { ConversationSummary } from '../../chat/index.js';
 import { indexAfterKey } from '../common/keys.js';
 
 export const ITEM = '[data-conversation-id]';

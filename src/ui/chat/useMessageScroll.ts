@@ -1,7 +1,7 @@
 'use client';
 import { useRef, useState } from 'react';
 import { useStore } from 'zustand';
-import type { ScrollTarget } from '../../chat/store/state.js';
+import type { ScrollTarget } from '../../chat/index.js';
 import { useScrollAnchor } from '../../react/scroll/useScrollAnchor.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { useHeldHeight } from './useHeldHeight.js';

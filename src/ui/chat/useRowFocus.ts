@@ -7,7 +7,7 @@ import {
   type KeyboardEvent,
   type RefObject,
 } from 'react';
-import type { Message } from '../../chat/types.js';
+import type { Message } from '../../chat/index.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { indexAfterKey } from '../common/keys.js';
 import { idOfRow } from './useMessageScroll.js';

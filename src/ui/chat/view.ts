@@ -1,8 +1,6 @@
 'use client';
 import { createStore, useStore, type StoreApi } from 'zustand';
-import { CONTEXT, contextOf } from '../../chat/context.js';
-import type { ViewState, ViewStore } from '../../chat/store/state.js';
-import type { Chat } from '../../chat/types.js';
+import { fsOf, isChat, type Chat, type ViewState, type ViewStore } from '../../chat/index.js';
 import { invalidArgument } from '../../base/arguments.js';
 import type { Fs } from '../../fs/types.js';
 import type { UseChatResult } from '../../react/chat/useChat.js';
@@ -34,11 +32,11 @@ function toView(chat: UseChatResult): View {
       () => true,
       (error: unknown) => (store.getState().report(error), false),
     );
-  return { store, chat, fs: contextOf(chat).fs, attempt, hit: createStore(() => ({})) };
+  return { store, chat, fs: fsOf(chat), attempt, hit: createStore(() => ({})) };
 }
 
 export function useView(chat: UseChatResult): View {
-  if (!(chat as Partial<UseChatResult> | undefined)?.store?.subscribe || !(CONTEXT in chat)) {
+  if (!(chat as Partial<UseChatResult> | undefined)?.store?.subscribe || !isChat(chat)) {
     throw invalidArgument('chat', "what useChat from 'cubbyfs' gives", chat);
   }
   const view = views.get(chat.store) ?? toView(chat);

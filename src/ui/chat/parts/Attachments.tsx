@@ -1,6 +1,6 @@
 'use client';
 import { useRef, useState } from 'react';
-import type { Attachment } from '../../../chat/types.js';
+import type { Attachment } from '../../../chat/index.js';
 import { formatSize } from '../../common/format.js';
 import { Icon } from '../../common/Icon.js';
 import { downloadFile, mediaKindOf, useSafeUrl } from '../../common/safeUrls.js';

@@ -1,7 +1,6 @@
 'use client';
 import { Fragment, useContext } from 'react';
-import { isCall, type Call } from '../../../chat/format/parts.js';
-import type { Message, MessagePart } from '../../../chat/types.js';
+import { isCall, type Call, type Message, type MessagePart } from '../../../chat/index.js';
 import { useLabels } from '../../common/labels.js';
 import { FoundContext } from '../../common/marks.js';
 import { useDrawing } from '../slots.js';

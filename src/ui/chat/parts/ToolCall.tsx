@@ -1,6 +1,5 @@
 'use client';
-import { hasResult, toolNameOf, type Call } from '../../../chat/format/parts.js';
-import type { Message } from '../../../chat/types.js';
+import { hasResult, toolNameOf, type Call, type Message } from '../../../chat/index.js';
 import { fill, useLabels } from '../../common/labels.js';
 import type { View } from '../view.js';
 import { Fold } from './Fold.js';

@@ -1,6 +1,6 @@
 'use client';
 // Parts that point at something: the sources of an answer, and files that a model made or was given.
-import type { MessagePart } from '../../../chat/types.js';
+import type { MessagePart } from '../../../chat/index.js';
 import { Icon } from '../../common/Icon.js';
 import { useLabels } from '../../common/labels.js';
 import { hostOf, Link, Picture } from '../../common/links.js';

@@ -1,0 +1,157 @@
+// The later steps of a reply: its tools run, and the model goes on with their results.
+import { hasCode } from '../../base/errors.js';
+import { randomId } from '../../base/ids.js';
+import { cutEnd } from '../../models/cutText.js';
+import { copyOf, string } from '../../base/fields.js';
+import {
+  endCalls,
+  hasResult,
+  isCall,
+  isReady,
+  toolNameOf,
+  type Call,
+} from '../../models/message/parts.js';
+import type { MessagePart } from '../types.js';
+import type { AnswerJob } from './job.js';
+import { replyRequest } from './requests.js';
+import { contextAt } from './contextAt.js';
+import type { ReplyOptions, Tool } from '../../models/respond.js';
+import { reasonOf, type Ending } from '../../models/reading/outcome.js';
+import { untilAborted } from '../../models/reading/source.js';
+import type { OpenReply } from './writeReply.js';
+
+const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';
+
+/** The app's tool for a call, if it has one. The provider runs its own. */
+export function toolFor(
+  { tools }: ReplyOptions,
+  call: Call,
+): Extract<Tool, { run: unknown }> | undefined {
+  const name = toolNameOf(call);
+  const tool =
+    tools && !call.providerExecuted && Object.hasOwn(tools, name) ? tools[name] : undefined;
+  return typeof tool === 'function' ? { run: tool, needsApproval: false } : tool;
+}
+
+const isStepStart = ({ type }: MessagePart) => type === 'step-start';
+const stepsIn = (parts: readonly MessagePart[]) => parts.slice(1).filter(isStepStart).length + 1;
+
+/** The calls of the last step, each with its index among the parts. */
+function lastCalls(parts: readonly MessagePart[]): [index: number, call: Call][] {
+  const start = parts.findLastIndex(isStepStart);
+  return parts.flatMap((part, index) => (index > start && isCall(part) ? [[index, part]] : []));
+}
+
+/** An answer to a server's request for approval is all that the server needs in order to go on. */
+const isAnswered = (call: Call) =>
+  hasResult(call) ||
+  call.state === 'approval-responded' ||
+  (!!call.providerExecuted && isReady(call));
+
+/** A longer result is stored cut, and shorter still if the reply is nearly full. */
+const RESULT_LENGTHS = [500_000, 2000];
+
+function addResult(reply: OpenReply, index: number, call: Call, result: unknown): void {
+  const whole = copyOf(result);
+  const text = typeof whole === 'string' ? whole : JSON.stringify(whole);
+  for (const length of RESULT_LENGTHS) {
+    const output = text.length > length ? cutEnd(text, length) : whole;
+    try {
+      return reply.add(['put', index, { ...call, state: 'output-available', output }]);
+    } catch (error) {
+      if (!hasCode(error, 'TOO_LARGE') || length === RESULT_LENGTHS.at(-1)) throw error;
+    }
+  }
+}
+
+async function runTools({ options }: AnswerJob, reply: OpenReply): Promise<void> {
+  const { signal } = reply;
+  const runs = lastCalls(reply.builder.parts).flatMap(([index, call]) => {
+    const tool = isReady(call) && toolFor(options, call);
+    if (!tool) return [];
+    const waits = tool.needsApproval && !call.approval;
+    const fields = waits
+      ? { state: 'approval-requested', approval: { id: randomId() } }
+      : { $running: true };
+    reply.add(['merge', index, fields]);
+    return waits ? [] : [{ index, call, tool }];
+  });
+  if (!runs.length) return;
+  // No tool starts until its mark is stored. That is what keeps it from ever running twice.
+  await reply.flush();
+  const running = runs.map(async ({ index, call, tool }) => {
+    if (signal.aborted) return;
+    try {
+      const result = await tool.run(copyOf(call.input), { signal });
+      if (!signal.aborted) addResult(reply, index, call, result);
+    } catch (error) {
+      const errorText = reasonOf(error).slice(0, 10_000);
+      if (!signal.aborted) reply.add(['put', index, { ...call, state: 'output-error', errorText }]);
+    }
+  });
+  await untilAborted(signal, Promise.all(running));
+}
+
+/** Asks the model to go on with the reply. Gives `undefined` if it declines. */
+async function askAgain(job: AnswerJob, reply: OpenReply): Promise<Ending | undefined> {
+  const { builder, signal } = reply;
+  const calls = lastCalls(builder.parts);
+  const approved = calls.filter(([, call]) => !hasResult(call) && call.approval?.approved);
+  // The server runs these once it hears of their approval, so it must hear of it only once.
+  for (const [index] of approved) reply.add(['merge', index, { $running: true }]);
+  if (approved.length) await reply.flush();
+  const last = builder.parts.findLast(({ type }) => type === 'text' || type.includes('tool'));
+  const { length } = builder.parts;
+  // A reply that has not begun is asked for as at first, with its question last.
+  const leaf = length ? reply.id : (reply.parentId ?? reply.id);
+  const context = await contextAt(job.space, job.convId, leaf, signal);
+  const isCut = last?.type === 'text' && calls.every(([, call]) => call.providerExecuted);
+  if (job.options.resume)
+    await reply.note({ $resumeFrom: [length, string(builder.parts.at(-1)?.text).length] });
+  const { readInto } = replyRequest(job, { ...context, ...(isCut && { instruction: CONTINUE }) });
+  const ending = await readInto(reply, {
+    mayRepeat: !approved.length,
+    begin() {
+      // Text that was cut goes on in the same step, so that no paragraph starts in mid-sentence.
+      if (!isCut && length) reply.add(['put', length, { type: 'step-start' }]);
+      if (length) reply.add(['fields', { $finishReason: null }]);
+    },
+  });
+  if (!ending) return undefined;
+  if (builder.parts.at(-1)?.type === 'step-start') reply.add(['cut', builder.parts.length - 1]);
+  for (const [index] of approved)
+    reply.add(['put', index, ...(endCalls(builder.parts.slice(index, index + 1)) as [Call])]);
+  return ending;
+}
+
+/**
+ * Runs tools and the model in turn, until the reply is finished or waits for someone. `cause` says
+ * what came before: the model has `answered`, a call was `decided`, or the user `continued`.
+ */
+export async function takeSteps(
+  job: AnswerJob,
+  reply: OpenReply,
+  cause: 'answered' | 'decided' | 'continued',
+): Promise<Ending> {
+  const { builder, signal } = reply;
+  const { maxSteps = 8 } = job.options;
+  let stepsLeft = maxSteps - (cause === 'continued' ? 0 : stepsIn(builder.parts));
+  for (let last = cause; ; last = 'answered') {
+    const hadWork = lastCalls(builder.parts).some(
+      ([, call]) => !hasResult(call) && !call.providerExecuted,
+    );
+    await runTools(job, reply);
+    if (signal.aborted) return { status: 'stopped' };
+    const calls = lastCalls(builder.parts).map(([, call]) => call);
+    // Where text follows the results, the source has already given them to the model.
+    const final = builder.parts.findLast((part) => part.type === 'text' || isCall(part));
+    const wantsResults = hadWork || (!!final && isCall(final) && !final.providerExecuted);
+    if (!calls.every(isAnswered) || stepsLeft <= 0 || (last === 'answered' && !wantsResults))
+      return {};
+    const stepsBefore = stepsIn(builder.parts);
+    const partsBefore = builder.parts.length;
+    const ending = await askAgain(job, reply);
+    if (!ending || ending.status || builder.parts.length === partsBefore) return ending ?? {};
+    stepsLeft -= Math.max(stepsIn(builder.parts) - stepsBefore, 1);
+  }
+}

@@ -1,0 +1,64 @@
+// The lossless format, which docs/reference/import-export.md describes: one array of small records.
+import type { Space } from '../../chat/storage/Space.js';
+import type { Conversation } from '../../chat/storage/format/conversation.js';
+import { readFingerprints } from '../../chat/storage/format/fingerprints.js';
+import { everyLine } from './walk.js';
+
+export const JSON_FORMAT = 'cubbyfs-chats';
+export const JSON_VERSION = 1;
+/** Of an attachment, in one record. */
+const PIECE_BYTES = 3 << 18;
+
+const record = (value: object) => `,\n${JSON.stringify(value)}`;
+
+function toBase64(bytes: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < bytes.length; at += 8192) {
+    text += String.fromCharCode(...bytes.subarray(at, at + 8192));
+  }
+  return btoa(text);
+}
+
+export async function* toJsonRecords(space: Space, conversations: AsyncIterable<Conversation>) {
+  yield `[${JSON.stringify({ format: JSON_FORMAT, version: JSON_VERSION })}`;
+  for await (const conversation of conversations) {
+    const { convId, title, pinned, archived, metadata, tags, order, readMark } = conversation.meta;
+    const { createdAt, updatedAt, seq, lastId, leaf } = conversation.meta;
+    const details = {
+      convId,
+      title,
+      pinned,
+      archived,
+      metadata,
+      tags,
+      order,
+      readMark,
+      createdAt,
+      updatedAt,
+      seq,
+    };
+    yield record({ conversation: { ...details, lastId, leaf } });
+    const earlier = await readFingerprints(space.fs, conversation.folder);
+    for await (const { line, message } of everyLine(space, conversation)) {
+      // The parent as it was stored, which may be a deleted message, keeps the tree's exact shape.
+      const { id, parentId = (!order && id - 1) || null } = line;
+      const fingerprints = earlier.get(id);
+      if (!message) {
+        yield record({ deleted: { id, parentId, keyDigest: line.$keyDigest }, fingerprints });
+        continue;
+      }
+      const { $attachments, ...fields } = message;
+      for (const { name, type, size, path } of $attachments ?? []) {
+        yield record({ attachment: { name, type, size } });
+        for (let start = 0; ; start += PIECE_BYTES) {
+          const bytes = await space.fs.readFile(path, { start, end: start + PIECE_BYTES });
+          if (bytes.length) yield record({ data: toBase64(bytes) });
+          if (bytes.length < PIECE_BYTES) break;
+        }
+      }
+      if (line.$reply) fields.status = 'interrupted';
+      yield record({ message: { ...fields, parentId }, fingerprints });
+    }
+  }
+  yield '\n]\n';
+}

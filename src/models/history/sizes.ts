@@ -1,0 +1,89 @@
+// Measures the parts of a request, and cuts those that are too large for it.
+import { isCall } from '../message/parts.js';
+import type { MessagePart } from '../message/types.js';
+import { cutMiddle, sizeOf } from '../cutText.js';
+import { string } from '../../base/fields.js';
+import { isFilePart } from './files.js';
+
+/** The bytes of text that cost as much as the marks around a message, a picture, and a file's name. */
+export const MESSAGE_BYTES = 12;
+const PICTURE_BYTES = 4000;
+const FILE_BYTES = 60;
+
+/** A way to measure text, and the parts that it does not apply to. */
+export interface Measure {
+  ofText(text: string): number;
+  ofPicture: number;
+  ofFile: number;
+  /** Whether what a person or a model wrote may be cut, and not only results and files. */
+  cutsWords: boolean;
+}
+
+export const IN_BYTES: Measure = {
+  ofText: sizeOf,
+  ofPicture: PICTURE_BYTES,
+  ofFile: FILE_BYTES,
+  cutsWords: true,
+};
+export const IN_CHARACTERS: Measure = {
+  ofText: ({ length }) => length,
+  ofPicture: 0,
+  ofFile: 0,
+  cutsWords: false,
+};
+
+export const asText = (value: unknown): string =>
+  typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
+
+const FIELDS = ['text', 'input', 'output', 'errorText'];
+
+export function sizeOfPart(part: MessagePart, measure: Measure): number {
+  const size = FIELDS.reduce((sum, field) => sum + measure.ofText(asText(part[field])), 0);
+  if (part.type === 'file' || part.sentAs === 'image') return measure.ofPicture;
+  if (!isFilePart(part)) return size;
+  // A provider looks at a PDF's pages as well as reading them.
+  return part.sentAs ? size + measure.ofPicture : size + measure.ofFile;
+}
+
+export const sizeOfParts = (parts: MessagePart[], measure: Measure): number =>
+  parts.reduce((sum, part) => sum + sizeOfPart(part, measure), 0);
+
+/** Gives the part with no field larger than `max`, or nothing if it cannot be cut and so has to go. */
+export function cutPart(part: MessagePart, max: number, measure: Measure): MessagePart[] {
+  if (sizeOfPart(part, measure) <= max) return [part];
+  const cut = (value: unknown) => cutMiddle(asText(value), max, measure.ofText);
+  const isLong = (value: unknown) => measure.ofText(asText(value)) > max;
+  if (isFilePart(part)) {
+    if (part.text !== undefined) return [{ ...part, text: cut(part.text), sentAs: undefined }];
+    return [part];
+  }
+  // What a provider has signed, or has found itself, is refused unless it is whole.
+  const isSealed = part.providerExecuted ?? (part.type === 'reasoning' && part.providerMetadata);
+  if (isSealed) return part.providerExecuted && measure.cutsWords ? [] : [part];
+  if (!isCall(part))
+    return measure.cutsWords && string(part.text) ? [{ ...part, text: cut(part.text) }] : [part];
+  const { input, output, errorText } = part;
+  return [
+    {
+      ...part,
+      ...(isLong(input) && measure.cutsWords && { input: { input: cut(input) } }),
+      ...(isLong(output) && { output: cut(output) }),
+      ...(isLong(errorText) && { errorText: cut(errorText) }),
+    },
+  ];
+}
+
+/** A note of a cut takes about half of this. */
+const MIN_PART_SIZE = 80;
+
+/** Cuts the largest parts, all to one size, until the lists fit in `room` or nothing more can go. */
+export function cutToFit(lists: { parts: MessagePart[] }[], room: number, measure: Measure): void {
+  const cutTo = (max: number) =>
+    lists.map(({ parts }) => parts.flatMap((part) => cutPart(part, max, measure)));
+  let best = lists.map(({ parts }) => parts);
+  for (let max = room; sizeOfParts(best.flat(), measure) > room; max *= 0.85) {
+    best = cutTo(Math.max(max, MIN_PART_SIZE));
+    if (max <= MIN_PART_SIZE) break;
+  }
+  for (const [index, list] of lists.entries()) list.parts = best[index] as MessagePart[];
+}

@@ -1,0 +1,16 @@
+// The fields that asking a model leaves on a message. Nobody typed them, and all can be made again.
+import type { Extract, Message } from './types.js';
+import { records } from '../../base/fields.js';
+
+export const MODEL_NOTES = [
+  '$summary',
+  '$covers',
+  '$extracts',
+  '$unseen',
+  '$waiting',
+  '$resumeFrom',
+];
+
+/** A message's `$extracts`, whoever wrote its file. */
+export const extractsOf = ({ $extracts }: Partial<Message>): Extract[] =>
+  records($extracts) as unknown as Extract[];
