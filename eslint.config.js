@@ -21,20 +21,46 @@ const LAYERS = [
   ['entries'],
 ];
 
-/** Refuses an import that does not point down the layers. */
+/** The same for the folders of `src/chat`. Its own files join them, and all may use its types. */
+const CHAT_LAYERS = ['types', 'storage', 'replies', 'store'];
+
+/** Folders that others may enter only through certain files: `[who, the folder, its doors]`. */
+const DOORS = [[/^(react|ui)\//, /^(chat|models)\//, ['chat/index']]];
+
+/** Libraries that only some folders may import. */
+const LIBRARIES = [[/^(react|react-dom)(\/|$)|^zustand$/, /^(react|ui)\//]];
+
+const lineOf = (folder) => LAYERS.findIndex((line) => line.includes(folder));
+const chatLineOf = (name) => (CHAT_LAYERS.includes(name) ? CHAT_LAYERS.indexOf(name) : Infinity);
+
+/** Why the source file `own` must not import `other`, if it must not. Both are paths in `src`. */
+function objectionTo(own, other) {
+  const [[ownFolder, ownPart], [folder, part]] = [own.split('/'), other.split('/')];
+  const pointsUp =
+    folder === ownFolder
+      ? folder === 'chat' && chatLineOf(part) > chatLineOf(ownPart)
+      : lineOf(folder) >= lineOf(ownFolder);
+  if (pointsUp) return 'That import does not point down the layers.';
+  const [, , doors] = DOORS.find(([who, folder]) => who.test(own) && folder.test(other)) ?? [];
+  return doors && !doors.includes(other) && `Import this through ${doors.join(' or ')}.`;
+}
+
 const layers = {
   create({ filename, report }) {
-    const folderOf = (path) => relative(resolve('src'), path).split(sep)[0];
-    const lineOf = (folder) => LAYERS.findIndex((line) => line.includes(folder));
-    const own = folderOf(filename);
+    const inSource = (path) =>
+      relative(resolve('src'), path)
+        .replaceAll(sep, '/')
+        .replace(/\.[jt]sx?$/, '');
+    const own = inSource(filename);
     function check({ source: node }) {
       const name = node?.value ?? '';
-      const other = name.startsWith('.') ? folderOf(resolve(dirname(filename), name)) : own;
-      if (other !== own && lineOf(other) >= lineOf(own))
-        report({ node, message: `src/${own} must not import from src/${other}.` });
-      if (/^cubbyfs(\/|$)/.test(name)) report({ node, message: 'Import source files by path.' });
-      if (/^(react|react-dom)(\/|$)|^zustand$/.test(name) && own !== 'react' && own !== 'ui')
-        report({ node, message: 'Only src/react and src/ui import React.' });
+      const message = name.startsWith('.')
+        ? objectionTo(own, inSource(resolve(dirname(filename), name)))
+        : /^cubbyfs(\/|$)/.test(name)
+          ? 'Import source files by path.'
+          : LIBRARIES.some(([library, who]) => library.test(name) && !who.test(own)) &&
+            `This folder must not import ${name}.`;
+      if (message) report({ node, message });
     }
     return {
       'ImportDeclaration, ImportExpression, ExportAllDeclaration, ExportNamedDeclaration': check,

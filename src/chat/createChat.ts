@@ -12,7 +12,15 @@ import { warnOfNames } from './storage/mistakes.js';
 import { listSummaries, summaryOf } from './storage/read/summaries.js';
 import { streamMessage } from './replies/streamMessage.js';
 import type { Space } from './storage/Space.js';
-import type { Chat, CheckOptions, InSpace, Message, MessageInput } from './types.js';
+import type {
+  AnyFields,
+  Chat,
+  CheckOptions,
+  InSpace,
+  Message,
+  MessageInput,
+  StoredFields,
+} from './types.js';
 import { addMessages } from './storage/write/add.js';
 import { afterWrites, readInOrder } from './storage/write/callOrder.js';
 import { checkOrder, deleteConversation, setDetails } from './storage/write/conversation.js';
@@ -51,7 +59,9 @@ const read = async <T>(
  * Chat history, stored as plain files in `fs`. Nothing is read until the first call, and any
  * number of chats, in any number of tabs, may share the same files.
  */
-export function createChat(chatOptions: ChatOptions): Chat {
+export function createChat<Fields extends object = AnyFields, Metadata extends object = AnyFields>(
+  chatOptions: ChatOptions,
+): Chat<Fields, Metadata> {
   const context = createContext(chatOptions);
   const run = <T>(options: InSpace, work: (space: Space) => Promise<T>) =>
     context.run(options, work);
@@ -63,7 +73,7 @@ export function createChat(chatOptions: ChatOptions): Chat {
       ),
     );
 
-  const chat: Chat = {
+  const chat: Chat<StoredFields> = {
     init: (options = {}) => run(options, async (space) => void (await space.fs.exists(space.root))),
 
     createConversation: (options = {}) =>
@@ -234,5 +244,6 @@ export function createChat(chatOptions: ChatOptions): Chat {
       return context.events.subscribe((change) => (change ? listener(change) : context.forget()));
     },
   };
-  return Object.assign(chat, { [CONTEXT]: context });
+  // The types of an app's fields are its own word. Nothing checks them while it runs.
+  return Object.assign(chat, { [CONTEXT]: context }) as unknown as Chat<Fields, Metadata>;
 }

@@ -1,4 +1,9 @@
 import type {
+  AnyFields,
+  Given,
+  StoredFields,
+  TypedInput,
+  TypedMessage,
   ConversationSummary,
   Message,
   MessageInput,
@@ -10,6 +15,10 @@ import type {
 import type { ModelOutput, ReplySource } from '../models/respond.js';
 
 export type {
+  AnyFields,
+  StoredFields,
+  TypedInput,
+  TypedMessage,
   Attachment,
   Author,
   ConversationSummary,
@@ -72,19 +81,19 @@ export interface HistoryOptions extends InConversation {
   limit?: number | undefined;
 }
 
-export interface ConversationPatch {
+export interface ConversationPatch<Metadata extends object = AnyFields> {
   /** Replaces any earlier tags. */
   tags?: readonly string[] | undefined;
   pinned?: boolean | undefined;
   archived?: boolean | undefined;
   /** JSON, up to 16 KB. Replaces any earlier metadata. */
-  metadata?: Record<string, unknown> | undefined;
+  metadata?: Given<Metadata> | undefined;
 }
 
-export interface StreamOptions extends InConversation {
+export interface StreamOptions<Fields extends object = AnyFields> extends InConversation {
   source: ReplySource | ModelOutput;
   /** The reply's other fields. Its `role` defaults to `assistant`. */
-  message?: MessageInput | undefined;
+  message?: TypedInput<Fields> | undefined;
   /** Aborting keeps the text so far, as `stopped`. */
   signal?: AbortSignal | undefined;
 }
@@ -103,12 +112,12 @@ export interface SearchOptions extends InSpace {
   signal?: AbortSignal | undefined;
 }
 
-export interface SearchHit {
+export interface SearchHit<Fields extends object = AnyFields> {
   convId: string;
   /** The conversation's title. */
   title: string;
   /** `null` if the match is in the title. */
-  message: Message | null;
+  message: TypedMessage<Fields> | null;
   /** The name of the attached document, if the match is in its text. */
   attachment?: string;
   /** The part of the content, the title or the document around the first match. */
@@ -148,7 +157,7 @@ export interface ChatReport {
 }
 
 /** Chat history in an `Fs`. Every rejection is an `FsError`. */
-export interface Chat {
+export interface Chat<Fields extends object = AnyFields, Metadata extends object = AnyFields> {
   /** Optional: opens the storage ahead of the first call. */
   init(options?: InSpace): Promise<void>;
   /** An existing `convId` is `ALREADY_EXISTS`. Without one, a random one is made. */
@@ -156,40 +165,50 @@ export interface Chat {
     options?: InSpace & {
       convId?: string | undefined;
       title?: string | undefined;
-      metadata?: Record<string, unknown> | undefined;
+      metadata?: Given<Metadata> | undefined;
       tags?: readonly string[] | undefined;
       /** With `'time'` it is a timeline. Defaults to the chat's own `order`. */
       order?: 'time' | undefined;
     },
-  ): Promise<ConversationSummary>;
+  ): Promise<ConversationSummary<Metadata>>;
   /** Most recently changed first. */
-  listConversations(options?: ListOptions): Promise<ConversationSummary[]>;
+  listConversations(options?: ListOptions): Promise<ConversationSummary<Metadata>[]>;
   /** One conversation's summary, or `null` if there is no such conversation. */
-  getConversationPreview(convId: string, options?: InSpace): Promise<ConversationSummary | null>;
+  getConversationPreview(
+    convId: string,
+    options?: InSpace,
+  ): Promise<ConversationSummary<Metadata> | null>;
   /** The end of the active branch. */
-  getLatestMessage(convId: string, options?: InSpace): Promise<Message | null>;
+  getLatestMessage(convId: string, options?: InSpace): Promise<TypedMessage<Fields> | null>;
   /** A page of the active branch, oldest first; by default the last. */
-  loadHistory(options: HistoryOptions): Promise<Message[]>;
+  loadHistory(options: HistoryOptions): Promise<TypedMessage<Fields>[]>;
   /** Creates the conversation if need be. A message over 16 MB is `TOO_LARGE`. */
-  addMessage(options: InConversation & { message: MessageInput }): Promise<Message>;
+  addMessage(
+    options: InConversation & { message: TypedInput<Fields> },
+  ): Promise<TypedMessage<Fields>>;
   /** All or nothing where the `Fs` has `atomicBatch`; elsewhere a failure may keep the first ones. */
-  addMessages(options: InConversation & { messages: readonly MessageInput[] }): Promise<Message[]>;
+  addMessages(
+    options: InConversation & { messages: readonly TypedInput<Fields>[] },
+  ): Promise<TypedMessage<Fields>[]>;
   /**
    * Stores messages by `key`, as a server sends them: a new one is added, a known one is patched, and
    * a deleted one is passed over. Gives how many were added, and how many were changed.
    */
   putMessages(
-    options: InConversation & { messages: readonly MessageInput[] },
+    options: InConversation & { messages: readonly TypedInput<Fields>[] },
   ): Promise<{ added: number; updated: number }>;
   /** `null` if there is no such message, or if it was deleted. */
-  getMessage(options: ByIdOrKey): Promise<Message | null>;
+  getMessage(options: ByIdOrKey): Promise<TypedMessage<Fields> | null>;
   /**
    * Merges `patch` in; an `undefined` value removes its field. `id`, `parentId` and `key` stay. A
    * function gets the message and gives the patch. It is applied atomically across tabs, and so may run again.
    */
   updateMessage(
-    options: ByIdOrKey & Bump & { patch: MessageInput | ((message: Message) => MessageInput) },
-  ): Promise<Message>;
+    options: ByIdOrKey &
+      Bump & {
+        patch: TypedInput<Fields> | ((message: TypedMessage<Fields>) => TypedInput<Fields>);
+      },
+  ): Promise<TypedMessage<Fields>>;
   /**
    * Erases the text and attachments, and its children move up. A second deletion is no error. A key
    * that is not stored yet is remembered as deleted.
@@ -203,23 +222,25 @@ export interface Chat {
    * Stores a reply as it arrives, and gives the final message. If `source` throws, that message is
    * `failed` and keeps its text; only a failure to store it rejects.
    */
-  streamMessage(options: StreamOptions): Promise<Message>;
+  streamMessage(options: StreamOptions<Fields>): Promise<TypedMessage<Fields>>;
   /** Creates the conversation if need be. */
   setConversationTitle(convId: string, title: string, options?: InSpace & Bump): Promise<true>;
   /** Pins, archives, tags or sets metadata. A function is applied atomically across tabs. A missing conversation is `NOT_FOUND`. */
   updateConversation(
     convId: string,
-    patch: ConversationPatch | ((summary: ConversationSummary) => ConversationPatch),
+    patch:
+      | ConversationPatch<Metadata>
+      | ((summary: ConversationSummary<Metadata>) => ConversationPatch<Metadata>),
     options?: InSpace & Bump,
-  ): Promise<ConversationSummary>;
+  ): Promise<ConversationSummary<Metadata>>;
   /** Erases all of it. A missing conversation is no error. */
   deleteConversation(convId: string, options?: InSpace): Promise<void>;
   /** The message and its alternatives, which share its parent, oldest first. */
-  listBranches(options: AtMessage): Promise<Message[]>;
+  listBranches(options: AtMessage): Promise<TypedMessage<Fields>[]>;
   /** Activates the branch through this message, down to its newest descendant. */
   switchBranch(options: AtMessage): Promise<void>;
   /** Finds text in titles and messages, on every branch and in the archive too, newest first. */
-  search(options: SearchOptions): Promise<SearchHit[]>;
+  search(options: SearchOptions): Promise<SearchHit<Fields>[]>;
   /** Reads every file, and reports what is wrong. It changes nothing. */
   verify(options?: CheckOptions): Promise<ChatReport>;
   /**
@@ -230,3 +251,7 @@ export interface Chat {
   /** Reports changes in every space, from any tab. Returns a function that stops. */
   subscribe(listener: (change: ChatChange) => void): () => void;
 }
+
+/** A chat of any fields and metadata, for a function that looks at neither. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type AnyChat = Chat<any, any>;

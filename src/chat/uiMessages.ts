@@ -7,7 +7,15 @@ import { checkFields } from './storage/format/messageInput.js';
 import type { Space } from './storage/Space.js';
 import type { Conversation } from './storage/format/conversation.js';
 import { findKeys } from './storage/read/keys.js';
-import type { Chat, HistoryOptions, InSpace, Message, MessageInput } from './types.js';
+import type {
+  AnyChat,
+  Chat,
+  StoredFields,
+  HistoryOptions,
+  InSpace,
+  Message,
+  MessageInput,
+} from './types.js';
 
 /** The shape of the AI SDK's `UIMessage`. */
 export interface UIMessageLike {
@@ -35,7 +43,7 @@ function toUIMessage({ id, key, role, content, parts, metadata }: Message): UIMe
  * Name the SDK's type to get it back: `loadUIMessages<UIMessage>(…)`.
  */
 export function loadUIMessages<T extends UIMessageLike = UIMessageLike>(
-  chat: Chat,
+  chat: AnyChat,
   options: Pick<HistoryOptions, 'convId' | 'limit' | 'space'>,
 ): Promise<T[]> {
   return inTurn(chat, options, async () => {
@@ -47,7 +55,7 @@ export function loadUIMessages<T extends UIMessageLike = UIMessageLike>(
 let queue: ReturnType<typeof createQueue> | undefined;
 
 /** Loads and saves run in call order, so an older list never lands on a newer one. */
-async function inTurn<T>(chat: Chat, options: InSpace, work: (space: Space) => Promise<T>) {
+async function inTurn<T>(chat: AnyChat, options: InSpace, work: (space: Space) => Promise<T>) {
   return contextOf(chat).run(options, (space) =>
     (queue ??= createQueue())(space, () => work(space)),
   );
@@ -95,7 +103,7 @@ async function findStored({ reader }: Space, conversation: Conversation, keys: s
  * follows the end of the history.
  */
 export async function saveUIMessages(
-  chat: Chat,
+  chat: AnyChat,
   options: InSpace & { convId: string; messages: readonly UIMessageLike[] },
 ): Promise<void> {
   checkRecord('The options', options);
@@ -123,7 +131,8 @@ export async function saveUIMessages(
       }
       parentId = old?.id;
     }
-    if (added.length) await chat.addMessages({ ...target, messages: added });
+    if (added.length)
+      await (chat as Chat<StoredFields>).addMessages({ ...target, messages: added });
   });
 }
 

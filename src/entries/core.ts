@@ -22,10 +22,11 @@ export type {
   Attachment,
   Author,
   ConversationSummary,
-  Message,
-  MessageInput,
-  MessagePart,
+  MessageStatus,
+  TypedMessage as Message,
+  TypedInput as MessageInput,
 } from '../models/message/types.js';
+export type { TypedPart as MessagePart } from '../models/message/partTypes.js';
 export type { ModelOutput, ReplySource, Respond, RespondContext, Tool } from '../models/respond.js';
 export * from '../drivers/index.js';
 export * from '../fs/index.js';

@@ -1,5 +1,11 @@
 // What an app gives the chat in order to answer: its model, and its tools.
-import type { Attachment, ConversationSummary, Message } from './message/types.js';
+import type {
+  AnyFields,
+  Attachment,
+  ConversationSummary,
+  StoredFields,
+  TypedMessage,
+} from './message/types.js';
 
 /** Text, UTF-8 bytes or parts. */
 export type ReplySource =
@@ -20,17 +26,20 @@ export type ModelOutput =
   | { type: 'message'; content: readonly object[] }
   | { done: boolean; model: string };
 
-export interface RespondContext {
+export interface RespondContext<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> {
   convId: string;
   /** The conversation's summary. Its `metadata` is the place for its own model and system prompt. */
-  conversation: ConversationSummary;
+  conversation: ConversationSummary<Metadata>;
   /**
    * Loads the branch that ends at the message being answered, or at the reply being continued: all
    * of it, or the last `limit` messages.
    */
-  history: (limit?: number) => Promise<Message[]>;
+  history: (limit?: number) => Promise<TypedMessage<Fields>[]>;
   /** Loads the first `limit` messages of that branch, which is where a system message stands. */
-  firstMessages: (limit: number) => Promise<Message[]>;
+  firstMessages: (limit: number) => Promise<TypedMessage<Fields>[]>;
   /** Reads the bytes of one of a message's `$attachments`. */
   readAttachment: (attachment: Attachment) => Promise<Uint8Array<ArrayBuffer>>;
   /**
@@ -45,7 +54,9 @@ export interface RespondContext {
 type Reply = string | ReplySource | ModelOutput | null | undefined | void;
 
 /** The app's model. It gives text, what a model's client returns, or nothing for no reply. */
-export type Respond = (context: RespondContext) => Reply | Promise<Reply>;
+export type Respond<Fields extends object = AnyFields, Metadata extends object = AnyFields> = (
+  context: RespondContext<Fields, Metadata>,
+) => Reply | Promise<Reply>;
 
 interface Runnable {
   // The model decides the input, so a tool may declare any type for it, and should check it.
@@ -65,19 +76,23 @@ export type Tool =
       parameters?: object | undefined;
     });
 
-export interface ReplyOptions {
+export interface ReplyOptions<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> {
   /** Called after each user message that `send` stores. */
-  respond?: Respond | undefined;
+  respond?: Respond<Fields, Metadata> | undefined;
   /** Run when a reply calls them, each call at most once. `respond` then continues the reply. */
   tools?: Record<string, Tool> | undefined;
   /** How many steps a reply may take before it waits for `continueReply`. Default 8. */
   maxSteps?: number | undefined;
   /** Names a conversation after its first reply, unless the user has set a title. */
-  makeTitle?: Respond | undefined;
+  makeTitle?: Respond<Fields, Metadata> | undefined;
   /** Summarises the turns that no longer fit. By default `respond` does. With `false` they are only left out. */
-  summarize?: Respond | false | undefined;
+  summarize?: Respond<Fields, Metadata> | false | undefined;
   /** The model's window, in tokens. By default it is learned from the server. */
-  contextTokens?: number | ((conversation: ConversationSummary) => number | undefined) | undefined;
+  contextTokens?:
+    number | ((conversation: ConversationSummary<Metadata>) => number | undefined) | undefined;
   /**
    * Gets a reply that was interrupted here but went on at the server, from the start of its last
    * request. Nothing, or a 204, means that the server has no such reply.
@@ -85,8 +100,11 @@ export interface ReplyOptions {
   resume?:
     | ((request: {
         convId: string;
-        message: Message;
+        message: TypedMessage<Fields>;
         signal: AbortSignal;
       }) => Reply | Promise<Reply>)
     | undefined;
 }
+
+/** The context as cubbyfs itself sees it. That of any app can stand for it. */
+export type Context = RespondContext<StoredFields>;

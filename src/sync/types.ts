@@ -1,12 +1,12 @@
 import type { FsErrorCode } from '../base/errors.js';
-import type { Chat } from '../chat/types.js';
+import type { AnyChat } from '../chat/types.js';
 import type { Fs } from '../fs/types.js';
 
 export interface SyncOptions {
   /** Storage that all devices can reach. Sync keeps `packs/` and `blobs/` in it. */
   remote: Fs;
   /** From `createChat` or `useChat`. If it has a `space`, only that is synced. Otherwise all are. */
-  chat?: Chat | undefined;
+  chat?: AnyChat | undefined;
   /** A tree of files. `path` defaults to `/`. */
   files?: { fs: Fs; path?: string | undefined } | undefined;
   /** Encrypts all that goes to the remote. Every device needs the same one. */

@@ -3,19 +3,23 @@ import { ChatView, type ChatComponents } from 'cubbyfs/ui';
 import { createContext, useContext, useEffect } from 'react';
 import type { SimulatedServer } from '../support/simulatedServer';
 
+interface Fields {
+  likes?: string[];
+}
+
 const convId = 'hike';
 const me = { id: 'me', name: 'Me' };
-const ChatContext = createContext<UseChatResult | null>(null);
+const ChatContext = createContext<UseChatResult<Fields> | null>(null);
 
-const likesOf = (message: Message) => (message.likes ?? []) as string[];
+const likesOf = (message: Message<Fields>) => message.likes ?? [];
 
 /** The patch is a function, so two tabs that react at the same moment both count. */
-function toggleLike(message: Message) {
+function toggleLike(message: Message<Fields>) {
   const others = likesOf(message).filter((id) => id !== me.id);
   return { likes: others.length < likesOf(message).length ? others : [...others, me.id] };
 }
 
-function Like({ message }: { message: Message }) {
+function Like({ message }: { message: Message<Fields> }) {
   const chat = useContext(ChatContext);
   const like = () => chat?.updateMessage({ convId, id: message.id, patch: toggleLike });
   return (
@@ -30,7 +34,7 @@ function Like({ message }: { message: Message }) {
   );
 }
 
-const components: ChatComponents = {
+const components: ChatComponents<Fields> = {
   MessageActions: ({ message, children }) => (
     <>
       {children}
@@ -46,7 +50,7 @@ const components: ChatComponents = {
 };
 
 export default function GroupChat({ fs, server }: { fs: Fs | null; server: SimulatedServer }) {
-  const chat = useChat({
+  const chat = useChat<Fields>({
     fs,
     convId,
     me,

@@ -1,6 +1,9 @@
-import type { Author, MessageInput } from 'cubbyfs';
+import type { Author, Message } from 'cubbyfs';
 
-export interface Post extends MessageInput {
+/** A post, or a change to one. */
+type Event = Partial<Post> & Pick<Message, '$delivery'>;
+
+export interface Post {
   key: string;
   ts: number;
   content: string;
@@ -24,10 +27,10 @@ const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve, ms));
 /** A group chat's server in this page. Its events come late, out of order, and sometimes twice. */
 export function simulatedServer() {
   const posts: Post[] = [];
-  const listeners = new Set<(post: MessageInput) => void>();
+  const listeners = new Set<(post: Event) => void>();
   let isOnline = true;
 
-  function broadcast(event: MessageInput) {
+  function broadcast(event: Event) {
     for (let copies = Math.random() < 0.3 ? 2 : 1; copies > 0; copies--)
       void pause(Math.random() * 1200).then(() => listeners.forEach((listener) => listener(event)));
   }
@@ -54,7 +57,7 @@ export function simulatedServer() {
       for (const offset of [0, 1, 2]) broadcast(write(Date.now() + offset));
     },
 
-    listen(listener: (post: MessageInput) => void) {
+    listen(listener: (post: Event) => void) {
       listeners.add(listener);
       return () => void listeners.delete(listener);
     },

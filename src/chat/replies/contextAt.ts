@@ -4,7 +4,7 @@ import type { Space } from '../storage/Space.js';
 import { noSuchConversation } from '../storage/format/conversation.js';
 import type { PageRange } from '../storage/format/tree.js';
 import { summaryOf } from '../storage/read/summaries.js';
-import type { RespondContext } from '../../models/respond.js';
+import type { Context } from '../../models/respond.js';
 
 /** The context for the branch that ends at `leaf`. A deleted conversation is `NOT_FOUND`. */
 export async function contextAt(
@@ -12,7 +12,7 @@ export async function contextAt(
   convId: string,
   leaf: number,
   signal: AbortSignal,
-): Promise<RespondContext> {
+): Promise<Context> {
   const { reader, fs } = space;
   async function page(range: PageRange) {
     try {

@@ -1,3 +1,4 @@
+import type { StoredFields } from '../../models/message/types.js';
 import type { Space } from '../storage/Space.js';
 import type { ReplyOptions } from '../../models/respond.js';
 
@@ -5,7 +6,7 @@ export interface AnswerJob {
   space: Space;
   convId: string;
   /** Read anew at each step, since a component's props may have changed. */
-  options: ReplyOptions;
+  options: ReplyOptions<StoredFields>;
   signal: AbortSignal;
   onProgress: () => void;
 }

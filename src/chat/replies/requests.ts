@@ -1,4 +1,5 @@
 // Makes the requests for a reply, a summary and a title, each with what its converter may do.
+import type { StoredFields } from '../../models/message/types.js';
 import { checkInteger } from '../../base/arguments.js';
 import { hasCode } from '../../base/errors.js';
 import { RecentMap } from '../../base/RecentMap.js';
@@ -11,7 +12,7 @@ import { changeMessage } from '../storage/write/message.js';
 import type { AnswerJob } from './job.js';
 import { isBlank, ModelRequest, type Reading } from '../../models/asking/ModelRequest.js';
 import { ReplyBuilder } from '../../models/message/ReplyBuilder.js';
-import type { Respond, RespondContext } from '../../models/respond.js';
+import type { Respond, Context } from '../../models/respond.js';
 import type { OpenReply } from './writeReply.js';
 
 /** A route that hides its reason may be down, so its summaries are made smaller only so often. */
@@ -22,7 +23,7 @@ const learnedIn = /* @__PURE__ */ new WeakMap<Space, RecentMap<string, Learned>>
 
 function learnedBy(
   { space, convId, options }: AnswerJob,
-  respond: Respond | undefined,
+  respond: Respond<StoredFields> | undefined,
   purpose: string,
 ) {
   const known = learnedIn.get(space) ?? new RecentMap<string, Learned>(64);
@@ -34,8 +35,8 @@ function learnedBy(
 
 function requestFor(
   job: AnswerJob,
-  respond: Respond | undefined,
-  context: RespondContext,
+  respond: Respond<StoredFields> | undefined,
+  context: Context,
   purpose: Exchange['purpose'],
 ) {
   const { learned, forget } = learnedBy(job, respond, purpose);
@@ -47,7 +48,7 @@ function requestFor(
     pictures: job.space.reader.pictures,
   };
   // The app's function runs with `respond`, so that its failure is the reply's.
-  const withWindow: Respond = (given) => {
+  const withWindow: Respond<StoredFields> = (given) => {
     const { contextTokens } = job.options;
     exchange.contextTokens =
       typeof contextTokens === 'function' ? contextTokens(given.conversation) : contextTokens;
@@ -69,8 +70,8 @@ function requestFor(
 /** Asks for text that goes in no reply. It is `''` unless the answer was whole. */
 export async function askForText(
   job: AnswerJob,
-  respond: Respond | undefined,
-  context: RespondContext,
+  respond: Respond<StoredFields> | undefined,
+  context: Context,
   purpose: 'title' | 'summary',
   setWaiting?: Reading['setWaiting'],
 ) {
@@ -89,7 +90,7 @@ export async function askForText(
 
 function summarizer(
   job: AnswerJob,
-  context: RespondContext,
+  context: Context,
   setWaiting: NonNullable<Reading['setWaiting']>,
 ) {
   const { summarize = job.options.respond } = job.options;
@@ -97,7 +98,7 @@ function summarizer(
   let blindShrinks = 0;
   return async (messages: Message[], instruction: string): Promise<SummaryResult> => {
     await setWaiting('summary');
-    const piece: RespondContext = {
+    const piece: Context = {
       ...context,
       instruction,
       history: async (limit = messages.length) => messages.slice(-limit),
@@ -132,7 +133,7 @@ function noter({ space, convId }: AnswerJob): NonNullable<Exchange['note']> {
 }
 
 /** The request for a reply, or for its next step. It can be started before the reply is open. */
-export function replyRequest(job: AnswerJob, context: RespondContext) {
+export function replyRequest(job: AnswerJob, context: Context) {
   const { request, exchange, read } = requestFor(job, job.options.respond, context, 'reply');
   let open: OpenReply | undefined;
   let waiting: Message['$waiting'];

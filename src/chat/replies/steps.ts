@@ -1,4 +1,5 @@
 // The later steps of a reply: its tools run, and the model goes on with their results.
+import type { StoredFields } from '../../models/message/types.js';
 import { hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { cutEnd } from '../../models/cutText.js';
@@ -24,7 +25,7 @@ const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, an
 
 /** The app's tool for a call, if it has one. The provider runs its own. */
 export function toolFor(
-  { tools }: ReplyOptions,
+  { tools }: ReplyOptions<StoredFields>,
   call: Call,
 ): Extract<Tool, { run: unknown }> | undefined {
   const name = toolNameOf(call);

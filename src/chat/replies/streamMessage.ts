@@ -2,7 +2,7 @@ import { checkRecord } from '../../base/arguments.js';
 import { addMessages, type AddOptions } from '../storage/write/add.js';
 import type { ReplyOwner } from '../storage/write/EditBuilder.js';
 import type { Space } from '../storage/Space.js';
-import type { Message, MessageInput, StreamOptions } from '../types.js';
+import type { Message, MessageInput, StoredFields, StreamOptions } from '../types.js';
 import { openSource, readSource } from '../../models/reading/source.js';
 import { writeReply } from './writeReply.js';
 
@@ -20,7 +20,7 @@ export async function addReply(
 
 export async function streamMessage(
   space: Space,
-  { convId, source: given, message: fields = {}, signal }: StreamOptions,
+  { convId, source: given, message: fields = {}, signal }: StreamOptions<StoredFields>,
   onProgress: () => void,
 ): Promise<Message> {
   checkRecord('message', fields);

@@ -11,7 +11,7 @@ import { ChatEvents } from './events.js';
 import { Space } from './Space.js';
 import { namespaceFolder, spaceFolder } from './format/names.js';
 import { Reader } from './read/Reader.js';
-import type { Author, Chat, InSpace } from '../types.js';
+import type { Author, AnyChat, InSpace } from '../types.js';
 import { checkAuthor } from './format/messageInput.js';
 import { checkOrder } from './write/conversation.js';
 
@@ -97,7 +97,7 @@ export function createContext(options: ChatOptions): ChatContext {
 /** An enumerable key, so that a chat which an app has spread into a wrapper still carries it. */
 export const CONTEXT = /* @__PURE__ */ Symbol('cubbyfs.chat');
 
-export function contextOf(chat: Chat): ChatContext {
+export function contextOf(chat: AnyChat): ChatContext {
   const context = (chat as Partial<Record<typeof CONTEXT, ChatContext>> | null)?.[CONTEXT];
   if (context) return context;
   throw invalidArgument('chat', 'what createChat or useChat gives', chat);
@@ -105,8 +105,8 @@ export function contextOf(chat: Chat): ChatContext {
 
 export const isChat = (value: object): boolean => CONTEXT in value;
 
-export const fsOf = (chat: Chat): Fs => contextOf(chat).fs;
+export const fsOf = (chat: AnyChat): Fs => contextOf(chat).fs;
 
 /** Unlike `subscribe`, this also reports that anything may have changed, as when a vault is locked. */
-export const watchChat = (chat: Chat, onChange: () => void): (() => void) =>
+export const watchChat = (chat: AnyChat, onChange: () => void): (() => void) =>
   contextOf(chat).events.subscribe(onChange);

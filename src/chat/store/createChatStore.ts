@@ -15,7 +15,7 @@ import { checkAuthor } from '../storage/format/messageInput.js';
 import { hasResult, isCall } from '../../models/message/parts.js';
 import { contextOf } from '../storage/context.js';
 import type { Space } from '../storage/Space.js';
-import type { Chat, ChatChange } from '../types.js';
+import type { AnyChat, AnyFields, Chat, ChatChange } from '../types.js';
 import { derive } from './derive.js';
 import { createDrafting } from './drafting.js';
 import { createFilling } from './filling.js';
@@ -26,7 +26,14 @@ import { createPaging } from './paging.js';
 import { createReplying, loadAnswering } from './replying.js';
 import type { Scope } from './scope.js';
 import { createSending } from './sending.js';
-import type { ChatStore, ChatStoreOptions, Facts, ViewState, ViewStore } from './state.js';
+import type {
+  ChatStore,
+  ChatStoreOptions,
+  ViewOptions,
+  Facts,
+  ViewState,
+  ViewStore,
+} from './state.js';
 
 /** How often to look whether the tab that is writing a reply is still there. */
 const OWNER_CHECK_MS = 1000;
@@ -44,7 +51,7 @@ function checkStoreOptions({
   resume,
   fetchOlder,
   deliver,
-}: ChatStoreOptions) {
+}: ViewOptions) {
   checkInteger('pageSize', pageSize, 1);
   checkInteger('maxSteps', maxSteps, 1);
   if (typeof contextTokens !== 'function') checkInteger('contextTokens', contextTokens, 1);
@@ -63,7 +70,7 @@ function checkStoreOptions({
 }
 
 const firstFacts = (
-  { convId, respond, fetchOlder }: ChatStoreOptions,
+  { convId, respond, fetchOlder }: ViewOptions,
   hasStorage: boolean,
   me: Facts['me'],
 ): Facts => ({
@@ -91,7 +98,7 @@ const firstFacts = (
 });
 
 /** A store that reads nothing until `connect`. */
-export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorage = true) {
+export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage = true) {
   checkStoreOptions(options);
   const context = contextOf(chat);
   const space = context.spaceOf(options);
@@ -285,7 +292,7 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
     store,
     connect,
     /** Follows a component's latest props. */
-    configure: ({ me, ...latest }: ChatStoreOptions & Pick<Facts, 'me'>) => {
+    configure: ({ me, ...latest }: ViewOptions & Pick<Facts, 'me'>) => {
       checkAuthor('me', me);
       checkStoreOptions(latest);
       const isMoved = latest.convId !== undefined && latest.convId !== options.convId;
@@ -306,7 +313,14 @@ export function createViewStore(chat: Chat, options: ChatStoreOptions, hasStorag
  * The Zustand store behind `useChat`: a live, bounded view of what `chat` has stored. It starts
  * loading at once, and follows changes from every tab until `dispose`.
  */
-export function createChatStore(chat: Chat, options: ChatStoreOptions = {}): ChatStore {
-  const { store, connect } = createViewStore(chat, { ...checkOptions(options) });
-  return Object.assign(store, { dispose: connect() });
+export function createChatStore<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+>(
+  chat: Chat<Fields, Metadata>,
+  options: NoInfer<ChatStoreOptions<Fields, Metadata>> = {},
+): ChatStore<Fields, Metadata> {
+  // The types of an app's fields are its own word. Nothing checks them while it runs.
+  const { store, connect } = createViewStore(chat, { ...checkOptions(options) } as ViewOptions);
+  return Object.assign(store, { dispose: connect() }) as unknown as ChatStore<Fields, Metadata>;
 }

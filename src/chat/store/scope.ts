@@ -1,11 +1,11 @@
 import type { Space } from '../storage/Space.js';
-import type { ChatStoreOptions, Facts, ViewState } from './state.js';
+import type { ViewOptions, Facts, ViewState } from './state.js';
 
 /** What each group of the store's actions is given. */
 export interface Scope {
   space: Space;
   /** A component changes these as its props change, so read them when they are needed. */
-  options: ChatStoreOptions;
+  options: ViewOptions;
   get: () => ViewState;
   set: (facts: Partial<Facts>) => void;
   /** Shows an action's error, or with `undefined` clears it. */

@@ -1,12 +1,23 @@
 import type { StoreApi } from 'zustand/vanilla';
 import type { FsError, FsErrorCode } from '../../base/errors.js';
 import type { ReplyOptions } from '../../models/respond.js';
-import type { Author, ConversationSummary, Message, MessageInput } from '../types.js';
+import type {
+  AnyFields,
+  Author,
+  ConversationSummary,
+  Message,
+  StoredFields,
+  TypedInput,
+  TypedMessage,
+} from '../types.js';
 import type { Page } from './page.js';
 
-type Delivered = MessageInput | Response | null | undefined | void;
+type Delivered<Fields extends object> = TypedInput<Fields> | Response | null | undefined | void;
 
-export interface ChatStoreOptions extends ReplyOptions {
+export interface ChatStoreOptions<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> extends ReplyOptions<Fields, Metadata> {
   /** Defaults to the chat's own space. */
   space?: string | undefined;
   /** The conversation to open, which need not exist yet. By default the latest; `null` for none. */
@@ -20,9 +31,9 @@ export interface ChatStoreOptions extends ReplyOptions {
   fetchOlder?:
     | ((request: {
         convId: string;
-        oldest: Message | undefined;
+        oldest: TypedMessage<Fields> | undefined;
         signal: AbortSignal;
-      }) => readonly MessageInput[] | Promise<readonly MessageInput[]>)
+      }) => readonly TypedInput<Fields>[] | Promise<readonly TypedInput<Fields>[]>)
     | undefined;
   /**
    * Takes a message that `send` has stored to your server, and may give a patch such as the server's
@@ -31,13 +42,13 @@ export interface ChatStoreOptions extends ReplyOptions {
   deliver?:
     | ((request: {
         convId: string;
-        message: Message;
+        message: TypedMessage<Fields>;
         signal: AbortSignal;
-      }) => Delivered | Promise<Delivered>)
+      }) => Delivered<Fields> | Promise<Delivered<Fields>>)
     | undefined;
 }
 
-export interface ChatData {
+export interface ChatData<Fields extends object = AnyFields, Metadata extends object = AnyFields> {
   /** `loading` until the first list and page are read. `idle` while there is no `fs`. */
   status: 'idle' | 'loading' | 'ready' | 'error';
   /** The last failure, in words for people. */
@@ -45,7 +56,7 @@ export interface ChatData {
   /** The last failure's code, to branch on. */
   errorCode: FsErrorCode | null;
   /** Most recently changed first, without archived ones. */
-  conversations: ConversationSummary[];
+  conversations: ConversationSummary<Metadata>[];
   /** `loadMoreConversations` would add some. */
   hasMoreConversations: boolean;
   /** The tag that `conversations` is filtered by, or `null` for none. */
@@ -58,7 +69,7 @@ export interface ChatData {
    * A window of at most 300 messages on the active branch. One that is not stored yet has a
    * negative `id`, and the `status` `sending` or `failed`.
    */
-  messages: Message[];
+  messages: TypedMessage<Fields>[];
   /** The open conversation's first page has not arrived. */
   isLoading: boolean;
   /** There are messages before the first in `messages`. */
@@ -72,7 +83,7 @@ export interface ChatData {
 }
 
 /** A failure of storage shows in `error`, and rejects none of these. */
-export interface ChatActions {
+export interface ChatActions<Fields extends object = AnyFields> {
   /** Adds the next page to `conversations`. */
   loadMoreConversations: () => Promise<void>;
   /** Shows only the conversations that have this tag, or with `null` all. */
@@ -91,7 +102,7 @@ export interface ChatActions {
    * Shows a message at once, and resolves when it is stored, without waiting for the reply. If it
    * cannot be stored it stays, as `failed`, and this gives `null`. An invalid message rejects.
    */
-  send: (message: string | MessageInput) => Promise<Message | null>;
+  send: (message: string | TypedInput<Fields>) => Promise<TypedMessage<Fields> | null>;
   /** Stops the open conversation's reply, keeping its text. */
   stop: () => void;
   /** Answers again, on a new branch: a user's message, or the one before any other. */
@@ -121,10 +132,16 @@ export interface ChatActions {
   setDraft: (text: string) => void;
 }
 
-export type ChatState = ChatData & ChatActions;
+export type ChatState<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> = ChatData<Fields, Metadata> & ChatActions<Fields>;
 
-export interface ChatStore extends Pick<
-  StoreApi<ChatState>,
+export interface ChatStore<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> extends Pick<
+  StoreApi<ChatState<Fields, Metadata>>,
   'getState' | 'getInitialState' | 'subscribe'
 > {
   /** Stops following changes. A reply that is under way is still stored. */
@@ -193,7 +210,7 @@ export interface Facts {
 }
 
 /** What only the components use. */
-export interface ViewState extends ChatState, Facts {
+export interface ViewState extends ChatState<StoredFields>, Facts {
   /** For each message on screen that has alternatives, the ids of them all. */
   branches: ReadonlyMap<number, readonly number[]>;
   /** The open conversation's title, or `''` if it does not exist yet. */
@@ -215,3 +232,5 @@ export interface ViewState extends ChatState, Facts {
 }
 
 export type ViewStore = StoreApi<ViewState>;
+
+export type ViewOptions = ChatStoreOptions<StoredFields>;

@@ -6,7 +6,7 @@ import { contextOf } from '../../chat/storage/context.js';
 import { createPacer } from '../../base/pacer.js';
 import type { Space } from '../../chat/storage/Space.js';
 import { noSuchConversation } from '../../chat/storage/format/conversation.js';
-import type { Chat, InSpace } from '../../chat/types.js';
+import type { AnyChat, InSpace } from '../../chat/types.js';
 import { toJsonRecords } from './json.js';
 import { toMarkdown } from './markdown.js';
 import { toOpenAiLines } from './openAi.js';
@@ -37,7 +37,7 @@ async function* conversationsOf(space: Space, convId: string | undefined) {
   }
 }
 
-async function* exportBytes(chat: Chat, options: ExportChatsOptions) {
+async function* exportBytes(chat: AnyChat, options: ExportChatsOptions) {
   try {
     const { format = 'json', convId }: ExportChatsOptions = { ...options };
     checkRecord('The options', options);
@@ -61,6 +61,6 @@ async function* exportBytes(chat: Chat, options: ExportChatsOptions) {
 }
 
 /** History as UTF-8, newest conversation first, read as the stream is. It fails with an `FsError`. */
-export function exportChats(chat: Chat, options: ExportChatsOptions = {}): ByteStream {
+export function exportChats(chat: AnyChat, options: ExportChatsOptions = {}): ByteStream {
   return streamOf(exportBytes(chat, options));
 }

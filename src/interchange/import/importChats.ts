@@ -2,7 +2,7 @@ import { checkFunction } from '../../base/arguments.js';
 import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
 import { contextOf } from '../../chat/storage/context.js';
 import { createPacer } from '../../base/pacer.js';
-import type { Chat, InSpace } from '../../chat/types.js';
+import type { AnyChat, InSpace } from '../../chat/types.js';
 import { FileImport, type ImportChatsResult, type ImportRun } from './FileImport.js';
 import { readItems, type Item } from './readItems.js';
 import { openSources, type SourceFile } from './sources.js';
@@ -57,7 +57,7 @@ function refusal(files: FileImport[]): FsError {
  * A broken conversation is listed in `failed`; an unknown format is `UNSUPPORTED`.
  */
 export async function importChats(
-  chat: Chat,
+  chat: AnyChat,
   source: Blob | Iterable<Blob>,
   options: ImportChatsOptions = {},
 ): Promise<ImportChatsResult> {

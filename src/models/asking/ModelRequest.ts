@@ -1,4 +1,5 @@
 // One request to the app's model, tried again where that can help.
+import type { StoredFields } from '../message/types.js';
 import { sleep } from '../../base/sleep.js';
 import { EXCHANGE, type Exchange } from './exchange.js';
 import { string } from '../../base/fields.js';
@@ -7,7 +8,7 @@ import { readRefusal, type Refusal } from './refusals.js';
 import type { ReplySink } from '../reading/sink.js';
 import type { Message, MessagePart } from '../message/types.js';
 import { Remedies } from './Remedies.js';
-import type { Respond, RespondContext } from '../respond.js';
+import type { Respond, Context } from '../respond.js';
 import { openSource, readSource, sourceOf, untilAborted, type Source } from '../reading/source.js';
 
 export interface Reading {
@@ -50,11 +51,11 @@ export class ModelRequest {
   readonly exchange: Exchange;
   /** Why the last try failed. */
   refusal: Refusal | undefined;
-  private readonly respond: Respond | undefined;
-  private readonly context: RespondContext;
+  private readonly respond: Respond<StoredFields> | undefined;
+  private readonly context: Context;
   private started: Promise<Source | undefined> | undefined;
 
-  constructor(respond: Respond | undefined, context: RespondContext, exchange: Exchange) {
+  constructor(respond: Respond<StoredFields> | undefined, context: Context, exchange: Exchange) {
     this.respond = respond;
     this.exchange = exchange;
     this.context = Object.assign({ ...context }, { [EXCHANGE]: exchange });

@@ -1,4 +1,4 @@
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import { coveredCount, isCurrent } from '../message/coverage.js';
 import type { Message } from '../message/types.js';
 
@@ -11,17 +11,17 @@ export const isSystem = ({ role }: { role: string }): boolean =>
 export class Branch {
   /** The system messages that the branch starts with. They are always sent. */
   readonly opening: Message[];
-  private readonly context: RespondContext;
+  private readonly context: Context;
   /** Oldest first, without the opening. */
   private messages: Message[] = [];
   private isWhole = false;
 
-  private constructor(context: RespondContext, opening: Message[]) {
+  private constructor(context: Context, opening: Message[]) {
     this.context = context;
     this.opening = opening;
   }
 
-  static async of(context: RespondContext): Promise<Branch> {
+  static async of(context: Context): Promise<Branch> {
     for (let count = 2; ; count *= 2) {
       const first = await context.firstMessages(count);
       const end = first.findIndex((message) => !isSystem(message));

@@ -1,4 +1,4 @@
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import type { Message, MessagePart } from '../message/types.js';
 import { workaroundsOf, type Exchange } from '../asking/exchange.js';
 import type { FileKind } from '../providers.js';
@@ -23,17 +23,12 @@ export const sizeOfEntry = ({ parts }: Entry, isLast = false): number =>
 /** The messages of a branch as entries, with their documents read. */
 export class Entries {
   readonly branch: Branch;
-  private readonly context: RespondContext;
+  private readonly context: Context;
   private readonly exchange: Exchange;
   private readonly accepts: readonly FileKind[] | undefined;
   private readonly made = new Map<number, Entry>();
 
-  constructor(
-    context: RespondContext,
-    exchange: Exchange,
-    branch: Branch,
-    accepts?: readonly FileKind[],
-  ) {
+  constructor(context: Context, exchange: Exchange, branch: Branch, accepts?: readonly FileKind[]) {
     this.context = context;
     this.exchange = exchange;
     this.branch = branch;

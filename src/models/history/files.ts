@@ -3,7 +3,7 @@ import { ifFound } from '../../base/errors.js';
 import { sameJson } from '../../base/json.js';
 import { readTextFile } from '../../fs/text/textFile.js';
 import { extractsOf } from '../message/modelNotes.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import type { Extract, FileProblem, Message, MessagePart } from '../message/types.js';
 import { base64Of, bytesOf, toDataUrl } from '../../base/dataUrls.js';
 import { documentKindOf, MAX_DOCUMENT_BYTES, readDocument } from '../attachments/documents.js';
@@ -91,7 +91,7 @@ export class MessageFiles {
 
   /** Puts the attachments before `parts`, and gives each file as a `FilePart`. */
   async read(
-    context: RespondContext,
+    context: Context,
     parts: MessagePart[],
     accepted: () => Promise<FileKind[]>,
   ): Promise<MessagePart[]> {

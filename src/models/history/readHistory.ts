@@ -1,6 +1,6 @@
 // Gives the history in the one shape that every converter starts from.
 import { checkInteger, checkOptions, invalidArgument } from '../../base/arguments.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import { exchangeOf, workaroundsOf } from '../asking/exchange.js';
 import { string } from '../../base/fields.js';
 import type { Sent, Workaround } from '../asking/Learned.js';
@@ -49,12 +49,7 @@ function addOpeningText(messages: TidyMessage[], text: string): void {
     });
 }
 
-function describe(
-  context: RespondContext,
-  chosen: Entry[],
-  messages: TidyMessage[],
-  size: number,
-): Sent {
+function describe(context: Context, chosen: Entry[], messages: TidyMessage[], size: number): Sent {
   const parts = messages.flatMap((message) => message.parts);
   const files = parts
     .filter(({ type }) => type === 'file')
@@ -76,10 +71,10 @@ function describe(
 
 /** The history as it fits the model, with its files read, a result for every call, and no empty message. */
 export async function readHistory(
-  context: RespondContext,
+  context: Context,
   given: HistoryLimits = {},
 ): Promise<TidyMessage[]> {
-  if (typeof (context as Partial<RespondContext> | undefined)?.history !== 'function')
+  if (typeof (context as Partial<Context> | undefined)?.history !== 'function')
     throw invalidArgument('context', 'the whole argument of respond', context);
   const limits = checkLimits(given);
   const exchange = exchangeOf(context);

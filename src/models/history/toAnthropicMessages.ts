@@ -1,5 +1,5 @@
 import { isCall } from '../message/parts.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import type { MessagePart } from '../message/types.js';
 import { copyOf, record, string } from '../../base/fields.js';
 import { base64Of } from '../../base/dataUrls.js';
@@ -93,7 +93,7 @@ function toBlocks(part: MessagePart, { role, calls }: Turn, all: MessagePart[]):
 
 /** The history as `system` and `messages` for Anthropic's Messages. Spread it into the request. */
 export async function toAnthropicMessages(
-  context: RespondContext,
+  context: Context,
   limits?: HistoryLimits,
 ): Promise<AnthropicHistory> {
   const system: string[] = [];

@@ -1,6 +1,6 @@
 import { checkOptions } from '../../base/arguments.js';
 import type { FileKind } from '../providers.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import { string } from '../../base/fields.js';
 import { base64Of } from '../../base/dataUrls.js';
 import { noteOfFile } from './files.js';
@@ -37,7 +37,7 @@ function fromTurn({ role, parts, text, calls }: Turn): OllamaMessage[] {
 
 /** The history as `messages` for the `ollama` package. */
 export async function toOllamaMessages(
-  context: RespondContext,
+  context: Context,
   limits?: HistoryLimits,
 ): Promise<OllamaMessage[]> {
   // Ollama takes no PDF, so one goes as its text.

@@ -1,5 +1,5 @@
 import { isCall } from '../message/parts.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import type { MessagePart } from '../message/types.js';
 import { record, string } from '../../base/fields.js';
 import type { HistoryLimits } from './readHistory.js';
@@ -110,7 +110,7 @@ function fromTurn(turn: Turn): OpenAiInputItem[] {
 
 /** The history as `input` for OpenAI's Responses. */
 export async function toOpenAiInput(
-  context: RespondContext,
+  context: Context,
   limits?: HistoryLimits,
 ): Promise<OpenAiInputItem[]> {
   return (await readTurns(context, limits)).flatMap(fromTurn);

@@ -1,5 +1,5 @@
 import { digestOf } from '../../base/digest.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import type { MessagePart } from '../message/types.js';
 import { base64Of } from '../../base/dataUrls.js';
 import { exchangeOf, workaroundsOf } from '../asking/exchange.js';
@@ -139,12 +139,12 @@ function fromTurn(turn: Turn, next: Turn | undefined, target: Target): OpenAiMes
 const isSameModel = (a: string, b: string) => a.startsWith(b) || b.startsWith(a);
 
 /** The provider that a server has shown itself to be, by what it objected to. */
-export const learnedProvider = (context: RespondContext): ProviderName | undefined =>
+export const learnedProvider = (context: Context): ProviderName | undefined =>
   workaroundsOf(exchangeOf(context)).find((each): each is ProviderName => each in PROVIDERS);
 
 /** `model` is the one that is asked, where the caller knows it. */
 export async function convert(
-  context: RespondContext,
+  context: Context,
   options: OpenAiMessagesOptions = {},
   model?: string,
 ) {
@@ -169,6 +169,6 @@ export async function convert(
 
 /** The history as `messages` for OpenAI's Chat Completions, and for any server that speaks it. */
 export const toOpenAiMessages = (
-  context: RespondContext,
+  context: Context,
   options?: OpenAiMessagesOptions,
 ): Promise<OpenAiMessage[]> => convert(context, options);

@@ -1,4 +1,4 @@
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import { readHistory, type HistoryLimits } from './readHistory.js';
 
 type CallState =
@@ -26,7 +26,7 @@ export interface ConvertedUIMessage {
 
 /** The history for the AI SDK's `convertToModelMessages`, here or on a server. */
 export async function toUIMessages(
-  context: RespondContext,
+  context: Context,
   limits?: HistoryLimits,
 ): Promise<ConvertedUIMessage[]> {
   const messages = await readHistory(context, limits);

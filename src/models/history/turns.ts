@@ -1,7 +1,7 @@
 // The providers want a reply as separate turns: what the model said and called, and then the results.
 import { isRecord } from '../../base/arguments.js';
 import { isCall, textOf, toolNameOf, type Call } from '../message/parts.js';
-import type { RespondContext } from '../respond.js';
+import type { Context } from '../respond.js';
 import type { MessagePart } from '../message/types.js';
 import { record, string, type Fields } from '../../base/fields.js';
 import { readHistory, type HistoryLimits } from './readHistory.js';
@@ -68,7 +68,7 @@ function stepsOf(parts: MessagePart[]): MessagePart[][] {
   return steps.filter((step) => step.some(saysSomething) || textOf(step).trim());
 }
 
-export async function readTurns(context: RespondContext, limits?: HistoryLimits): Promise<Turn[]> {
+export async function readTurns(context: Context, limits?: HistoryLimits): Promise<Turn[]> {
   const ids = new Set<string>();
   function toCall(part: Call): TurnCall {
     const safe = (text: string, length: number) =>

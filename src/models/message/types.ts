@@ -1,8 +1,25 @@
-/** A part of a message, in the AI SDK's shape: text, reasoning, a tool call and so on. */
-export interface MessagePart {
-  type: string;
-  [field: string]: unknown;
-}
+import type { MessagePart, TypedPart } from './partTypes.js';
+
+export type { MessagePart };
+
+/** What a message's own fields, or a conversation's metadata, are when an app gives them no type. */
+export type AnyFields = Record<string, unknown>;
+
+/** The names that a type declares, without its index signature. */
+type Declared<Fields> = keyof { [K in keyof Fields as string extends K ? never : K]: true };
+
+/** The same fields as a plain object type, which unlike an interface can stand where `AnyFields` is wanted. */
+export type Plain<Fields> = { [K in keyof Fields]: Fields[K] };
+
+/** Only an index signature of `any` takes a value whose type is an interface. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+type AnyInput = Record<string, any>;
+
+/** What an app may pass for fields of this type. */
+export type Given<Fields> = string extends keyof Fields ? AnyInput : Fields;
+
+/** `sending` is only ever shown, and never stored. */
+export type MessageStatus = 'sending' | 'streaming' | 'interrupted' | 'stopped' | 'failed';
 
 /** A file that is stored with a message, and erased with it. */
 export interface Attachment {
@@ -43,7 +60,7 @@ export interface Author {
 /** How far a message has got on its way to the other people. */
 export type Delivery = 'pending' | 'sent' | 'delivered' | 'read' | 'failed';
 
-export interface Message {
+interface MessageFields {
   /** Counts up from 1 in each conversation, and is never reused. */
   id: number;
   role: string;
@@ -53,9 +70,9 @@ export interface Message {
   /** The message before it on its branch, or `null` at a root and in a timeline. */
   parentId: number | null;
   key?: string;
-  parts?: MessagePart[];
-  /** cubbyfs sets `streaming`, `interrupted`, `stopped` or `failed`. A finished message has none. */
-  status?: string;
+  parts?: TypedPart[];
+  /** A finished message has none. */
+  status?: MessageStatus;
   $attachments?: Attachment[];
   /** Why a message is `failed` or `interrupted`, where that is known. */
   $error?: string;
@@ -75,11 +92,14 @@ export interface Message {
   $unseen?: { name: string; problem: FileProblem }[];
   /** What a reply is waiting for before its model is asked. */
   $waiting?: 'connection' | 'summary';
-  [custom: string]: unknown;
 }
 
-/** Any other field that JSON can hold is kept. Names that start with `$` are cubbyfs's. */
-export interface MessageInput {
+/** A message, with the app's own `Fields`. Declare as optional those that some messages lack, as replies do. */
+export type TypedMessage<Fields extends object = AnyFields> = Plain<
+  Omit<MessageFields, Declared<Fields>> & Fields
+>;
+
+interface InputFields<Part> {
   /** Default `user`. */
   role?: string | undefined;
   /** Defaults to the text of `parts`. */
@@ -89,16 +109,35 @@ export interface MessageInput {
   parentId?: number | null | undefined;
   /** Your own id. Adding the same key again stores nothing, and gives the first message. */
   key?: string | undefined;
-  parts?: readonly MessagePart[] | undefined;
-  status?: string | undefined;
+  parts?: readonly Part[] | undefined;
+  status?: MessageStatus | undefined;
+  $error?: string | undefined;
   $author?: Author | undefined;
   $delivery?: Delivery | undefined;
   /** Files to store with the message. Another message's attachments are copied. */
   $attachments?: readonly (Blob | Attachment)[] | undefined;
-  [custom: string]: unknown;
 }
 
-export interface ConversationSummary {
+/** Any other field that JSON can hold is kept. Names that start with `$` are cubbyfs's. */
+export type TypedInput<Fields extends object = AnyFields> = string extends keyof Fields
+  ? Omit<InputFields<{ type: string } & AnyInput>, Declared<Fields>> & AnyInput
+  : Omit<InputFields<TypedPart>, keyof Fields> & { [K in keyof Fields]?: Fields[K] | undefined };
+
+/** The fields of a message as cubbyfs itself sees them, since any program may have stored it. */
+export interface StoredFields {
+  parts?: MessagePart[];
+  status?: string;
+  [field: string]: unknown;
+}
+
+export type Message = TypedMessage<StoredFields>;
+
+export interface MessageInput extends Omit<InputFields<MessagePart>, 'status'> {
+  status?: string | undefined;
+  [field: string]: unknown;
+}
+
+export interface ConversationSummary<Metadata extends object = AnyFields> {
   convId: string;
   title: string;
   /** Orders conversations: a change takes a higher one than any before. A timeline's follows its newest message. */
@@ -110,10 +149,10 @@ export interface ConversationSummary {
   lastId: number;
   lastChunkIndex: number;
   /** The end of the active branch, cut to 120 characters. */
-  lastPreview: Pick<Message, 'id' | 'role' | 'content' | 'ts' | '$author'> | null;
+  lastPreview: Pick<MessageFields, 'id' | 'role' | 'content' | 'ts' | '$author'> | null;
   pinned: boolean;
   archived: boolean;
-  metadata?: Record<string, unknown>;
+  metadata?: Plain<Metadata>;
   tags?: string[];
   /** Set for a timeline. */
   order?: 'time';

@@ -1,6 +1,7 @@
 import { checkOptional, checkRecord, invalidArgument } from '../../base/arguments.js';
 import { RecentMap } from '../../base/RecentMap.js';
-import type { Respond, RespondContext, Tool } from '../respond.js';
+import type { AnyFields } from '../message/types.js';
+import type { Context, Respond, RespondContext, Tool } from '../respond.js';
 import { secrets } from '../reading/source.js';
 import { sizeOf } from '../cutText.js';
 import { EXCHANGE, exchangeOf } from '../asking/exchange.js';
@@ -81,12 +82,7 @@ interface Known {
 const known = /* @__PURE__ */ new RecentMap<string, Known>(32);
 
 /** Tells the converter which model it works for. */
-function aim(
-  context: RespondContext,
-  server: Server,
-  model: string,
-  provider: Provider | undefined,
-) {
+function aim(context: Context, server: Server, model: string, provider: Provider | undefined) {
   const key = `${server.url.href} ${model}`;
   const own = known.get(key) ?? { learned: new Learned() };
   known.set(key, own);
@@ -110,11 +106,13 @@ function aim(
  * A `respond` for any server that speaks OpenAI's Chat Completions: Ollama, LM Studio, llama.cpp,
  * OpenRouter and the like. Pass a function to choose the options for each conversation.
  */
-export function openAiCompatible(
+export function openAiCompatible<Metadata extends object = AnyFields>(
   options:
     | OpenAiCompatibleOptions
-    | ((context: RespondContext) => OpenAiCompatibleOptions | Promise<OpenAiCompatibleOptions>),
-): Respond {
+    | ((
+        context: RespondContext<AnyFields, Metadata>,
+      ) => OpenAiCompatibleOptions | Promise<OpenAiCompatibleOptions>),
+): Respond<AnyFields, Metadata> {
   if (typeof options !== 'function') checkRecord('The options', options);
   return async (context) => {
     const chosen = typeof options === 'function' ? await options(context) : options;

@@ -10,7 +10,7 @@ import { useStore } from 'zustand';
 import { invalidArgument } from '../../base/arguments.js';
 import { randomId } from '../../base/ids.js';
 import { fsOf, isCall, isChat, type Message, type ViewStore } from '../../chat/index.js';
-import type { UseChatResult } from '../chat/useChat.js';
+import type { OwnChat, UseChatResult } from '../chat/useChat.js';
 import { toInput } from './toInput.js';
 import { toThreadMessage } from './toThreadMessage.js';
 import { usePictures } from './usePictures.js';
@@ -68,11 +68,13 @@ function toRepository(
  * An assistant-ui runtime on what `useChat` returns: stored threads, earlier pages, branches,
  * attachments, and replies that survive a reload. A failure of storage shows in `chat.error`.
  */
-export function useCubbyRuntime(given: UseChatResult): AssistantRuntime {
-  if (!(given as Partial<UseChatResult> | undefined)?.store?.subscribe || !isChat(given))
+export function useCubbyRuntime<Fields extends object, Metadata extends object>(
+  given: UseChatResult<Fields, Metadata>,
+): AssistantRuntime {
+  if (!(given as Partial<typeof given> | undefined)?.store?.subscribe || !isChat(given))
     throw invalidArgument('chat', "what useChat from 'cubbyfs' gives", given);
   // eslint-disable-next-line react-hooks/exhaustive-deps -- one store always has the same methods
-  const chat = useMemo(() => given, [given.store]);
+  const chat = useMemo(() => given as unknown as OwnChat, [given.store]);
   const state = useStore(chat.store as ViewStore);
   const { activeId: convId, send, stop, report } = state;
   const { messages, alternatives, hasEarlier, loadEarlier } = useThread(chat, state);

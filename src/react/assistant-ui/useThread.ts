@@ -2,17 +2,21 @@
 // assistant-ui pages only backwards. The store drops its newest messages as older ones load, so
 // its window is left at the end, and earlier pages are kept here in front of it.
 import { useEffect, useMemo, useState } from 'react';
-import type { Chat, Message, ViewState } from '../../chat/index.js';
+import type { Chat, StoredFields, Message, ViewState } from '../../chat/index.js';
 
 const PAGE_SIZE = 50;
 
 /** Messages that are siblings of a shown one, and so on other branches. */
-async function alternativesOf(chat: Chat, convId: string, ids: number[]): Promise<Message[]> {
+async function alternativesOf(
+  chat: Chat<StoredFields>,
+  convId: string,
+  ids: number[],
+): Promise<Message[]> {
   const lists = await Promise.all(ids.map((id) => chat.listBranches({ convId, id })));
   return lists.flat().filter(({ id }) => !ids.includes(id));
 }
 
-async function readPage(chat: Chat, convId: string, beforeId: number, limit: number) {
+async function readPage(chat: Chat<StoredFields>, convId: string, beforeId: number, limit: number) {
   const messages = await chat.loadHistory({ convId, beforeId, limit });
   const alternatives = await alternativesOf(
     chat,
@@ -23,7 +27,7 @@ async function readPage(chat: Chat, convId: string, beforeId: number, limit: num
 }
 
 /** The open conversation's loaded messages, and the first message of each branch that leaves them. */
-export function useThread(chat: Chat, state: ViewState) {
+export function useThread(chat: Chat<StoredFields>, state: ViewState) {
   const { activeId: convId, messages: latest, branches, report } = state;
   const [kept, setKept] = useState<Awaited<ReturnType<typeof readPage>>>();
   const [nearby, setNearby] = useState<{

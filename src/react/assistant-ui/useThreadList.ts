@@ -1,7 +1,7 @@
 'use client';
 import type { ExternalStoreThreadListAdapter } from '@assistant-ui/react';
 import { useEffect, useMemo, useState } from 'react';
-import type { Chat, ConversationSummary, ViewState } from '../../chat/index.js';
+import type { Chat, StoredFields, ConversationSummary, ViewState } from '../../chat/index.js';
 
 const MAX_ARCHIVED = 200;
 
@@ -12,7 +12,10 @@ const toThread = <Status>(status: Status, { convId, title }: ConversationSummary
 });
 
 /** The conversations as assistant-ui's threads, with pinned ones first. */
-export function useThreadList(chat: Chat, state: ViewState): ExternalStoreThreadListAdapter {
+export function useThreadList(
+  chat: Chat<StoredFields>,
+  state: ViewState,
+): ExternalStoreThreadListAdapter {
   const { activeId, status, conversations, pinned, hasMoreConversations } = state;
   const { select, loadMoreConversations, report } = state;
   const [archived, setArchived] = useState<ConversationSummary[]>([]);

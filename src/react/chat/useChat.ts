@@ -3,11 +3,13 @@ import { useEffect, useMemo, useSyncExternalStore } from 'react';
 import {
   createChat,
   createViewStore,
+  type AnyFields,
   type Chat,
   type ChatOptions,
   type ChatState,
   type ChatStore,
   type ChatStoreOptions,
+  type StoredFields,
 } from '../../chat/index.js';
 import { checkOptions } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
@@ -16,17 +18,28 @@ import type { Fs } from '../../fs/types.js';
 import { indexedDbBackend } from '../files/useIndexedDbFs.js';
 import { useEffectBeforePaint } from '../useEffectBeforePaint.js';
 
-export interface UseChatOptions extends Omit<ChatOptions, 'fs'>, ChatStoreOptions {
+export interface UseChatOptions<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+>
+  extends Omit<ChatOptions, 'fs'>, ChatStoreOptions<Fields, Metadata> {
   /** Left out, it is the default IndexedDB. While it is `null` or `undefined` the hook waits, and its methods reject. */
   fs?: Fs | null | undefined;
   /** With `false`, the default IndexedDB does not ask the browser to keep its data. */
   persist?: boolean | undefined;
 }
 
-export interface UseChatResult extends Chat, ChatState {
+export interface UseChatResult<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+>
+  extends Chat<Fields, Metadata>, ChatState<Fields, Metadata> {
   /** For selectors, with Zustand's `useStore`. */
-  store: Omit<ChatStore, 'dispose'>;
+  store: Omit<ChatStore<Fields, Metadata>, 'dispose'>;
 }
+
+/** What the hook gives, as cubbyfs itself sees it. */
+export type OwnChat = UseChatResult<StoredFields>;
 
 const FIELDS = [
   'status',
@@ -67,12 +80,12 @@ function absentFs(): Fs {
 }
 
 /** Each change gives a new result, but only if it touches a field that has been read. */
-function bind(fs: Fs | null, options: Omit<UseChatOptions, 'fs'>) {
-  const chat = createChat({ ...options, fs: fs ?? absentFs() });
+function bind(fs: Fs | null, options: Omit<UseChatOptions<StoredFields>, 'fs'>) {
+  const chat = createChat<StoredFields>({ ...options, fs: fs ?? absentFs() });
   const { store, connect, configure } = createViewStore(chat, options, !!fs);
   const read = new Set<keyof ChatState>();
 
-  function toResult(getState: () => ChatState): UseChatResult {
+  function toResult(getState: () => ChatState<StoredFields>): OwnChat {
     const result = { ...chat, store };
     for (const field of FIELDS) {
       Object.defineProperty(result, field, {
@@ -80,7 +93,7 @@ function bind(fs: Fs | null, options: Omit<UseChatOptions, 'fs'>) {
         get: () => (read.add(field), getState()[field]),
       });
     }
-    return result as typeof result & ChatState;
+    return result as typeof result & ChatState<StoredFields>;
   }
 
   const initial = toResult(store.getInitialState);
@@ -102,7 +115,11 @@ function bind(fs: Fs | null, options: Omit<UseChatOptions, 'fs'>) {
  * Chat history with paging, sending and a live conversation list. The component renders again only
  * when a field that it reads changes, so a streaming reply does not render the whole app.
  */
-export function useChat(options: UseChatOptions = {}): UseChatResult {
+export function useChat<Fields extends object = AnyFields, Metadata extends object = AnyFields>(
+  given: NoInfer<UseChatOptions<Fields, Metadata>> = {},
+): UseChatResult<Fields, Metadata> {
+  // The types of an app's fields are its own word. Nothing checks them while it runs.
+  const options = given as UseChatOptions<StoredFields>;
   const { namespace, chunkSize, space, pageSize, order, persist } = checkOptions(options);
   // An `fs` that is still on its way, such as a vault's, must not be replaced by the default.
   const fs = 'fs' in options ? (options.fs ?? null) : indexedDbBackend({ persist }).getInitial().fs;
@@ -117,5 +134,6 @@ export function useChat(options: UseChatOptions = {}): UseChatResult {
   );
   useEffectBeforePaint(() => binding.configure(latest));
   useEffect(() => binding.connect(), [binding]);
-  return useSyncExternalStore(binding.subscribe, binding.get, binding.getInitial);
+  const chat = useSyncExternalStore(binding.subscribe, binding.get, binding.getInitial);
+  return chat as unknown as UseChatResult<Fields, Metadata>;
 }

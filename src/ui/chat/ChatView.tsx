@@ -1,5 +1,6 @@
 'use client';
 import { useCallback, useEffect, useRef, useState, type ReactNode } from 'react';
+import type { AnyFields } from '../../chat/index.js';
 import { useFileDrop } from '../common/fileInput.js';
 import { IconButton } from '../common/Icon.js';
 import { onEscape } from '../common/keys.js';
@@ -8,12 +9,16 @@ import { Composer } from './Composer.js';
 import { ConversationList } from './ConversationList.js';
 import { MessageList, type MessageListProps } from './MessageList.js';
 import { Search } from './Search.js';
-import { Default, type SlotProps } from './slots.js';
+import { Default, type ChatComponents } from './slots.js';
 import { useField, useView, type View } from './view.js';
 
-export type ChatViewProps = MessageListProps;
+export type ChatViewProps<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> = MessageListProps<Fields, Metadata>;
 
-interface BarProps extends SlotProps {
+interface BarProps {
+  components: Pick<ChatComponents, 'Header'> | undefined;
   view: View;
   /** Stays outside the slot, since a narrow view has no other way to the conversations. */
   toggle: ReactNode;
@@ -37,13 +42,13 @@ function Bar({ view, components, toggle, onJump }: BarProps) {
 }
 
 /** A whole chat: conversations, messages and composer. It fills its parent, or else the window. */
-export function ChatView({
+export function ChatView<Fields extends object, Metadata extends object>({
   chat,
   className,
   style,
   labels: overrides,
   ...listProps
-}: ChatViewProps) {
+}: ChatViewProps<Fields, Metadata>) {
   const labels = useLabels(overrides);
   const view = useView(chat);
   const { components, markdown } = listProps;

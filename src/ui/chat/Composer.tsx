@@ -1,5 +1,6 @@
 'use client';
 import { useRef, type ClipboardEvent, type MouseEvent } from 'react';
+import type { AnyFields } from '../../chat/index.js';
 import { useStore } from 'zustand';
 import { FilePicker, useFileDrop } from '../common/fileInput.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
@@ -10,12 +11,22 @@ import { DraftFiles } from './DraftFiles.js';
 import { Default, type SlotProps } from './slots.js';
 import { useField, useView, type ChatProps } from './view.js';
 
-export interface ComposerProps extends ChatProps, SlotProps {}
+export interface ComposerProps<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+>
+  extends ChatProps<Fields, Metadata>, SlotProps<Fields, Metadata> {}
 
 const DOUBLE_TAP_MS = 350;
 
 /** Where a message is written. Enter sends it, and Shift+Enter makes a new line. */
-export function Composer({ chat, components, className, style, labels: overrides }: ComposerProps) {
+export function Composer<Fields extends object, Metadata extends object>({
+  chat,
+  components,
+  className,
+  style,
+  labels: overrides,
+}: ComposerProps<Fields, Metadata>) {
   const { ComposerTools = Default } = components ?? {};
   const labels = useLabels(overrides);
   const view = useView(chat);

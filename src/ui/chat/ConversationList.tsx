@@ -1,23 +1,28 @@
 'use client';
 import { useCallback, useEffect, useRef } from 'react';
+import type { AnyFields } from '../../chat/index.js';
 import { Icon, IconButton } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { useToday } from '../common/useToday.js';
 import { groupByDate } from './conversationGroups.js';
 import { ConversationItem } from './ConversationItem.js';
-import { useMarkdown, type MarkdownOption, type SlotProps } from './slots.js';
+import { useMarkdown, type ChatComponents, type MarkdownOption, type SlotProps } from './slots.js';
 import { TagFilter } from './TagFilter.js';
 import { useListFocus } from './useListFocus.js';
 import { useField, useView, type ChatProps } from './view.js';
 
-export interface ConversationListProps extends ChatProps, MarkdownOption, SlotProps {
+export interface ConversationListProps<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+>
+  extends ChatProps<Fields, Metadata>, MarkdownOption, SlotProps<Fields, Metadata> {
   /** Called when the user opens a conversation, or with `null` starts a new one. */
   onSelect?: ((convId: string | null) => void) | undefined;
 }
 
 /** Conversations by date and in live order, pinned ones first. More load as the list is scrolled. */
-export function ConversationList({
+export function ConversationList<Fields extends object, Metadata extends object>({
   chat,
   onSelect,
   markdown = true,
@@ -25,10 +30,10 @@ export function ConversationList({
   className,
   style,
   labels: overrides,
-}: ConversationListProps) {
+}: ConversationListProps<Fields, Metadata>) {
   const labels = useLabels(overrides);
   const view = useView(chat);
-  const { ConversationItem: Slot, SidebarFooter } = components ?? {};
+  const { ConversationItem: Slot, SidebarFooter } = (components ?? {}) as ChatComponents;
   const parser = useMarkdown(markdown);
   const today = useToday();
   const hasDraft = useField(view, 'hasDraft');

@@ -1,7 +1,7 @@
 'use client';
 import { useState, type ReactNode } from 'react';
 import { useStore } from 'zustand';
-import type { Message } from '../../chat/index.js';
+import type { AnyFields, Message } from '../../chat/index.js';
 import { dayOf, formatDay } from '../common/format.js';
 import { Icon } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
@@ -17,6 +17,7 @@ import {
   DrawingContext,
   useMarkdown,
   useStableDrawing,
+  type Drawing,
   type MarkdownOption,
   type RenderMessage,
   type RenderPart,
@@ -30,11 +31,15 @@ import { useRowFocus } from './useRowFocus.js';
 import { useField, useView, type ChatProps, type View } from './view.js';
 import { Welcome } from './Welcome.js';
 
-export interface MessageListProps extends ChatProps, MarkdownOption, SlotProps {
+export interface MessageListProps<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+>
+  extends ChatProps<Fields, Metadata>, MarkdownOption, SlotProps<Fields, Metadata> {
   /** Draws a message's text and all of its parts. It wins over `markdown` and `renderPart`. */
-  renderMessage?: RenderMessage | undefined;
+  renderMessage?: NoInfer<RenderMessage<Fields>> | undefined;
   /** Draws one part of a message. Return `undefined` for the default, or `null` for nothing. */
-  renderPart?: RenderPart | undefined;
+  renderPart?: NoInfer<RenderPart<Fields>> | undefined;
   /** Questions that an empty conversation offers. Choosing one sends it. */
   suggestions?: readonly string[] | undefined;
   /** Stops following a long reply once its start reaches the top, so that it can be read from there. */
@@ -93,11 +98,13 @@ function ChatError({ view }: { view: View }) {
 }
 
 /** The open conversation's messages. Pages load ahead of the reader, and nothing on screen jumps. */
-export function MessageList(props: MessageListProps) {
+export function MessageList<Fields extends object, Metadata extends object>(
+  props: MessageListProps<Fields, Metadata>,
+) {
   const { renderMessage, renderPart, components, suggestions = [], className, style } = props;
   const { Empty = Default } = components ?? {};
   const parser = useMarkdown(props.markdown ?? !renderMessage);
-  const drawing = useStableDrawing({ ...components, parser, renderMessage, renderPart });
+  const drawing = useStableDrawing({ ...components, parser, renderMessage, renderPart } as Drawing);
   const today = useToday();
   const labels = useLabels(props.labels);
   const view = useView(props.chat);

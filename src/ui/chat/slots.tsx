@@ -1,26 +1,41 @@
 'use client';
 // What an app may change in the chat's components, and how that reaches the piece concerned.
-import { createContext, useContext, useMemo, type ComponentType, type ReactNode } from 'react';
-import type { ConversationSummary, Message, MessagePart } from '../../chat/index.js';
+import {
+  createContext,
+  useContext,
+  useMemo,
+  type JSXElementConstructor,
+  type ReactNode,
+} from 'react';
+import type {
+  AnyFields,
+  ConversationSummary,
+  StoredFields,
+  TypedMessage,
+  TypedPart,
+} from '../../chat/index.js';
 import { onFirstUse } from '../common/onFirstUse.js';
 
-type Slot<Data = object> = ComponentType<Data & { children: ReactNode }> | undefined;
+type Slot<Data = object> = JSXElementConstructor<Data & { children: ReactNode }> | undefined;
 
 /** Each component gets its data, and as `children` what would be there without it. */
-export interface ChatComponents {
+export interface ChatComponents<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> {
   /** The bar above the messages. */
   Header?: Slot<{ convId: string | null; title: string }>;
   /** What a conversation without messages shows. */
   Empty?: Slot<{ suggestions: readonly string[] }>;
   /** Beside the first message of a turn. By default only another person has one. */
-  Avatar?: Slot<{ message: Message }>;
+  Avatar?: Slot<{ message: TypedMessage<Fields> }>;
   /** A message's buttons. */
-  MessageActions?: Slot<{ message: Message }>;
+  MessageActions?: Slot<{ message: TypedMessage<Fields> }>;
   /** The line under a message, with its time, branches and buttons. */
-  MessageFooter?: Slot<{ message: Message }>;
+  MessageFooter?: Slot<{ message: TypedMessage<Fields> }>;
   /** A row of the conversation list. */
   ConversationItem?: Slot<{
-    conversation: ConversationSummary;
+    conversation: ConversationSummary<Metadata>;
     isActive: boolean;
     open: () => void;
   }>;
@@ -30,9 +45,9 @@ export interface ChatComponents {
   ComposerTools?: Slot<{ convId: string | null }>;
 }
 
-export interface SlotProps {
+export interface SlotProps<Fields extends object = AnyFields, Metadata extends object = AnyFields> {
   /** Replaces or wraps single pieces. Define the components outside of render, or they lose their state. */
-  components?: ChatComponents | undefined;
+  components?: NoInfer<ChatComponents<Fields, Metadata>> | undefined;
 }
 
 export interface MarkdownOption {
@@ -40,18 +55,30 @@ export interface MarkdownOption {
   markdown?: boolean | undefined;
 }
 
-export type RenderMessage = (message: Message) => ReactNode;
-export type RenderPart = (part: MessagePart, message: Message) => ReactNode;
+type PartOf<Fields> = Fields extends { parts?: readonly (infer Part)[] | undefined }
+  ? unknown extends Part
+    ? TypedPart
+    : Part
+  : TypedPart;
+
+export type RenderMessage<Fields extends object> = (message: TypedMessage<Fields>) => ReactNode;
+export type RenderPart<Fields extends object> = (
+  part: PartOf<Fields>,
+  message: TypedMessage<Fields>,
+) => ReactNode;
 
 export const useMarkdown = /* @__PURE__ */ onFirstUse(() => import('../markdown/forChat.js'));
 
 /** Stands in for a slot that the app has not filled. */
 export const Default = ({ children }: { children: ReactNode }): ReactNode => children;
 
-interface Drawing extends Pick<ChatComponents, 'Avatar' | 'MessageActions' | 'MessageFooter'> {
+export interface Drawing extends Pick<
+  ChatComponents<StoredFields>,
+  'Avatar' | 'MessageActions' | 'MessageFooter'
+> {
   parser?: ReturnType<typeof useMarkdown>;
-  renderMessage?: RenderMessage | undefined;
-  renderPart?: RenderPart | undefined;
+  renderMessage?: RenderMessage<StoredFields> | undefined;
+  renderPart?: RenderPart<StoredFields> | undefined;
 }
 
 /** How the rows of one list are drawn. */

@@ -1,21 +1,32 @@
 'use client';
 import { createStore, useStore, type StoreApi } from 'zustand';
-import { fsOf, isChat, type Chat, type ViewState, type ViewStore } from '../../chat/index.js';
+import {
+  fsOf,
+  isChat,
+  type AnyFields,
+  type Chat,
+  type StoredFields,
+  type ViewState,
+  type ViewStore,
+} from '../../chat/index.js';
 import { invalidArgument } from '../../base/arguments.js';
 import type { Fs } from '../../fs/types.js';
-import type { UseChatResult } from '../../react/chat/useChat.js';
+import type { OwnChat, UseChatResult } from '../../react/chat/useChat.js';
 import type { CommonProps } from '../common/labels.js';
 
-export interface ChatProps extends CommonProps {
+export interface ChatProps<
+  Fields extends object = AnyFields,
+  Metadata extends object = AnyFields,
+> extends CommonProps {
   /** What `useChat` returns. */
-  chat: UseChatResult;
+  chat: UseChatResult<Fields, Metadata>;
 }
 
 /** The parts of a `chat` prop that never change, so that rows can be memoized on it. */
 export interface View {
   store: ViewStore;
   fs: Fs;
-  chat: Chat;
+  chat: Chat<StoredFields>;
   /** The search hit that was opened last, with a pattern for what was found in it. */
   hit: StoreApi<{ convId?: string; id?: number; found?: RegExp }>;
   /** Runs a change, and shows its error if it fails. Gives whether it succeeded. */
@@ -25,7 +36,7 @@ export interface View {
 /** All components on one chat share a view. */
 const views = /* @__PURE__ */ new WeakMap<object, View>();
 
-function toView(chat: UseChatResult): View {
+function toView(chat: OwnChat): View {
   const store = chat.store as ViewStore;
   const attempt = (work: Promise<unknown>) =>
     work.then(
@@ -35,11 +46,13 @@ function toView(chat: UseChatResult): View {
   return { store, chat, fs: fsOf(chat), attempt, hit: createStore(() => ({})) };
 }
 
-export function useView(chat: UseChatResult): View {
-  if (!(chat as Partial<UseChatResult> | undefined)?.store?.subscribe || !isChat(chat)) {
+export function useView<Fields extends object, Metadata extends object>(
+  chat: UseChatResult<Fields, Metadata>,
+): View {
+  if (!(chat as Partial<typeof chat> | undefined)?.store?.subscribe || !isChat(chat)) {
     throw invalidArgument('chat', "what useChat from 'cubbyfs' gives", chat);
   }
-  const view = views.get(chat.store) ?? toView(chat);
+  const view = views.get(chat.store) ?? toView(chat as unknown as OwnChat);
   views.set(chat.store, view);
   return view;
 }

@@ -11,7 +11,7 @@ import { createPacer } from '../../../base/pacer.js';
 import type { Space } from '../Space.js';
 import { timeOf } from '../format/meta.js';
 import { toListed, type Listed } from '../format/summary.js';
-import type { SearchHit, SearchOptions } from '../../types.js';
+import type { SearchHit, SearchOptions, StoredFields } from '../../types.js';
 import { Query } from '../../../search/Query.js';
 import { scanConversation, type Position, type Scan } from './scan.js';
 import { textsOf } from './texts.js';
@@ -55,17 +55,20 @@ async function* inOrder(scan: Scan, conversations: Listed[]): AsyncGenerator<Pos
 }
 
 /** Reads the messages as they are now, so that nothing deleted during the scan is given. */
-async function confirm({ space, query, pace }: Scan, positions: Position[]): Promise<SearchHit[]> {
+async function confirm(
+  { space, query, pace }: Scan,
+  positions: Position[],
+): Promise<SearchHit<StoredFields>[]> {
   const byConversation = new Map(positions.map(({ convId }) => [convId, [] as Position[]]));
   for (const position of positions) byConversation.get(position.convId)?.push(position);
-  const hits = new Map<Position, SearchHit | undefined>();
+  const hits = new Map<Position, SearchHit<StoredFields> | undefined>();
   const confirmIn = ([convId, own]: [string, Position[]]) =>
     space.reader.read(space.folderOf(convId), async (conversation) => {
       const { title, lastId } = conversation.meta;
       const ids = own.map(({ id }) => id).filter((id) => id && id <= lastId);
       const messages = await space.reader.messages(conversation, ids);
       const byId = new Map(messages.map((message) => [message.id, message]));
-      const found: [Position, SearchHit][] = [];
+      const found: [Position, SearchHit<StoredFields>][] = [];
       for (const position of own) {
         await pace();
         const message = byId.get(position.id) ?? null;
@@ -93,7 +96,10 @@ async function conversationsToSearch(space: Space, convId: string | undefined) {
   return (await space.reader.read(folder, async (now) => [toListed(now, undefined)])) ?? [];
 }
 
-export async function search(space: Space, options: SearchOptions): Promise<SearchHit[]> {
+export async function search(
+  space: Space,
+  options: SearchOptions,
+): Promise<SearchHit<StoredFields>[]> {
   const { convId, limit = 20, signal } = options;
   checkString('query', options.query);
   checkSize('The query', options.query, 4 << 10);
@@ -107,7 +113,7 @@ export async function search(space: Space, options: SearchOptions): Promise<Sear
   if (query.isBlank) return [];
 
   const source = inOrder(scan, await conversationsToSearch(space, convId));
-  let hits: SearchHit[] = [];
+  let hits: SearchHit<StoredFields>[] = [];
   for (let isDone = false; !isDone && hits.length < limit;) {
     const positions: Position[] = [];
     while (!isDone && hits.length + positions.length < limit) {
