@@ -56,7 +56,7 @@ export default function GroupChat({ fs, server }: { fs: Fs | null; server: Simul
     me,
     order: 'time',
     fetchOlder: (request) => (request.convId === convId ? server.before(request.oldest?.ts) : []),
-    deliver: ({ message: { key, content } }) => server.post({ key, content, $author: me }),
+    deliver: ({ message: { key = '', content } }) => server.post({ key, content, $author: me }),
   });
   const { putMessages } = chat;
   useEffect(

@@ -70,9 +70,12 @@ export function simulatedServer() {
     /** A key that it has seen is not stored again. */
     async post({ key, content, $author }: Omit<Post, 'ts'>): Promise<{ ts: number }> {
       await reach();
-      const post =
-        posts.find((each) => each.key === key) ??
-        ({ key, content, $author, ts: Date.now() } as Post);
+      const post = posts.find((each) => each.key === key) ?? {
+        key,
+        content,
+        $author,
+        ts: Date.now(),
+      };
       if (!posts.includes(post)) posts.push(post);
       broadcast(post);
       void pause(2000).then(() => broadcast({ ...post, $delivery: 'read' }));

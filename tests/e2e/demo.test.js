@@ -6,7 +6,7 @@ import { createServer } from 'vite';
 import { afterAll, afterEach, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { launch } from '../support/chromium.js';
 import { ALLOW_WRITES, pick, temporaryFolder } from '../support/folder.js';
-import { startModel } from '../support/modelServer.js';
+import { giving, startModel } from '../support/modelServer.js';
 
 let server;
 let browser;
@@ -222,7 +222,12 @@ test('the chat is copied to a picked folder, where Node reads it', async () => {
 });
 
 test('a chosen model answers, also after a reload, and its key is kept only for the tab', async () => {
-  const model = await startModel({}, { allowsCors: true });
+  const listing = (request, response) => {
+    response.setHeader('access-control-allow-origin', '*');
+    response.setHeader('access-control-allow-headers', 'authorization');
+    giving({ data: [{ id: 'small', context_length: 8000 }] })(request, response);
+  };
+  const model = await startModel({ '/v1/models': listing }, { allowsCors: true });
   onTestFinished(() => model.close());
   const page = await open();
   const openSetting = async () => {
@@ -232,6 +237,7 @@ test('a chosen model answers, also after a reload, and its key is kept only for 
   await openSetting();
   await page.getByLabel('Base URL').fill(`${model.url}/v1`);
   await page.getByLabel('Model name').fill('small');
+  await page.locator('datalist option[value=small]').waitFor({ state: 'attached' });
   await page.getByLabel('Key (optional)').fill('sk-secret');
   await page.getByRole('button', { name: 'Use this model' }).click();
   await send(page, 'First');

@@ -132,7 +132,9 @@ describe.each(FORMS)('%s', (form) => {
     await send(page, 'Hi');
     await expectState(page, { isReplying: true });
     await page.evaluate(() => hook.stop());
-    await expectEnd(page, [question()]);
+    // Only the package stores a reply before its first byte.
+    const start = [question(), ...(PASTED.includes(form) ? [] : [reply('', 'stopped')])];
+    await expectEnd(page, start);
 
     await page.evaluate(() => {
       window.respond = async function* () {
@@ -141,9 +143,9 @@ describe.each(FORMS)('%s', (form) => {
       };
     });
     await send(page, 'Hi');
-    await expectState(page, { messages: [{}, {}, reply('Half', 'streaming')] });
+    await expectState(page, { messages: [...start, {}, reply('Half', 'streaming')] });
     await page.evaluate(() => hook.stop());
-    await expectEnd(page, [question(), question(), reply('Half', 'stopped')]);
+    await expectEnd(page, [...start, question(), reply('Half', 'stopped')]);
   });
 
   test('a failure keeps the text so far, and says why', async () => {

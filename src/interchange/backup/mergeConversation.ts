@@ -8,7 +8,7 @@ import { FileImport, type ImportChatsResult } from '../import/FileImport.js';
 import { readItems } from '../import/readItems.js';
 import { Reader } from '../../chat/storage/read/Reader.js';
 import { Space } from '../../chat/storage/Space.js';
-import { memoryFs } from '../../drivers/index.js';
+import { memoryFs } from '../../drivers/memory.js';
 import { encodeText, streamOf } from '../../fs/bytes.js';
 import type { Fs } from '../../fs/types.js';
 import type { MergeConversation } from '../../transfer/zip/ZippedChats.js';
