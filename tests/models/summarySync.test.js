@@ -13,7 +13,7 @@ async function twoDevices(count) {
   async function expectNoTraceOf(text) {
     await settle(a, b);
     for (const each of [a, b]) {
-      await each.sync.compact();
+      await each.sync.run({ compact: true });
       await settle(a, b);
     }
     for (const each of [a, b]) {
