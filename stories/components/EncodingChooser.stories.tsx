@@ -8,7 +8,7 @@ import { press, see, steps } from '../support/steps';
 export default {
   title: 'Components/EncodingChooser',
   args: {
-    value: 'windows-1250',
+    labels: { chooseEncoding: 'Which of these lines reads right?' },
     choices: [
       { encoding: 'windows-1252', preview: 'Dziêkujê' },
       { encoding: 'windows-1250', preview: 'Dziękuję' },

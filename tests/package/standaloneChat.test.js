@@ -55,6 +55,20 @@ const everything = (page, space) =>
   );
 
 describe.each(FORMS)('%s', (form) => {
+  test('asks the browser once to keep the data, after the first write', async () => {
+    const page = await app.open(form);
+    const counts = await page.evaluate(async () => {
+      let count = 0;
+      navigator.storage.persist = async () => !!++count;
+      const write = async () => (
+        await hook.addMessage({ convId: 'c', message: { content: 'a' } }),
+        count
+      );
+      return [await write(), await write()];
+    });
+    expect(counts).toEqual([1, 1]);
+  });
+
   test('adds messages in call order, and pages them across chunks of any size', async () => {
     const page = await app.open(form, { chunkSize: 3 });
     await call(page, 'init');

@@ -18,6 +18,17 @@ const call = (page, ...given) =>
   page.evaluate(([method, ...args]) => hook.fs[method](...args), given);
 
 describe.each(FORMS)('%s', (form) => {
+  test('asks the browser once to keep the data, after the first write', async () => {
+    const page = await app.open(form);
+    const counts = await page.evaluate(async () => {
+      let count = 0;
+      navigator.storage.persist = async () => !!++count;
+      const write = async () => (await hook.fs.writeFile('a', ''), count);
+      return [await write(), await write()];
+    });
+    expect(counts).toEqual([1, 1]);
+  });
+
   test('stores each kind of data before it is ready, and has it after a reload', async () => {
     const page = await app.open(form);
     const entry = await page.evaluate(async () => {
