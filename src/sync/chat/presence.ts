@@ -17,6 +17,11 @@ export function noteDeletion(ledger: Ledger, item: Item): void {
   ledger.send(item);
 }
 
+/** Whether the chat held the only copy of an edit that had outlived a deletion elsewhere. */
+export const heldLostEdit = (item: Item): boolean =>
+  !!item.shown?.size &&
+  allVersions(item).some(([, { hash, value }]) => hash && value === undefined);
+
 /** Has an item fetched again, by forgetting its fields. The caller must ask for an audit. */
 export function forgetFields(ledger: Ledger, item: Item): void {
   if (!item.gone) Object.assign(item, { fields: new Map(), changedAt: undefined });
@@ -51,7 +56,7 @@ export function sweep(ledger: Ledger<Notes>): void {
   if (!ledger.head.local.isErasing) {
     for (const item of ledger.byId.values()) {
       item.swept = true;
-      if (item.gone) ledger.send(item);
+      if (item.gone && !heldLostEdit(item)) ledger.send(item);
       else noteDeletion(ledger, item);
     }
     ledger.observe(ledger.item(''), 'exists', { hash: ABSENT }, true);

@@ -17,7 +17,7 @@ import { ABSENT, ANY_FIRST, hashOf } from '../engine/versions.js';
 import { EXISTS, observeDetails } from './details.js';
 import { dropValues, fieldsOf, printOf, uidFor } from './messages.js';
 import type { Visit } from './notes.js';
-import { attach, forgetFields, noteDeletion } from './presence.js';
+import { attach, forgetFields, heldLostEdit, noteDeletion } from './presence.js';
 import { snapshotOf } from './snapshot.js';
 
 /** The indexes of the chunks whose versions are not the known ones. */
@@ -92,6 +92,7 @@ class Scan {
 
   private async lookAtTombstone(line: Line, known: Item | undefined): Promise<void> {
     const { ledger, local, space, folder } = this.visit;
+    if (known?.gone && !line.$lost && heldLostEdit(known)) noteDeletion(ledger, known);
     if (known?.gone) return void (known.shown && ledger.settle(known));
     // Release 0.1.0's repair did not mark its tombstones, but unlike a deletion it kept no fingerprint.
     const isLost =
