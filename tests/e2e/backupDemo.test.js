@@ -140,7 +140,10 @@ test('imports go on while the user is on another page', async () => {
   expect(app.browser.errors).toEqual([]);
 });
 
-const restore = async (tab, zip) => tab.getByLabel('Zip to import').setInputFiles(zip);
+async function restore(tab, zip) {
+  // The field is disabled until the storage is open.
+  await tab.getByLabel('Zip to import').and(tab.locator(':enabled')).setInputFiles(zip);
+}
 
 test('a restore with the defaults brings back a folder, and keeps a newer message', async () => {
   const tab = await app.open(`${app.url}#backup`);
