@@ -86,3 +86,13 @@ export function newerFormat(path?: string, cause?: unknown): FsError {
   const message = 'This was stored by a newer version of cubbyfs. Upgrade to open it.';
   return new FsError('UNSUPPORTED', { path, message, cause });
 }
+
+export function vaultAppeared(): FsError {
+  const message = 'A passphrase was set on this storage meanwhile. Try again through its vault.';
+  return new FsError('LOCKED', { message });
+}
+
+/** The same error, about the path that the wrapper's caller knows. */
+export function movedError(error: FsError, path: string | undefined): FsError {
+  return new FsError(error.code, { path, message: withoutPath(error), cause: error.cause });
+}

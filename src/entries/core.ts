@@ -34,7 +34,7 @@ export {
   zustandStorage,
   type ZustandStorage,
   type ZustandStorageOptions,
-} from '../fs/state/zustandStorage.js';
+} from '../adapters/zustand/zustandStorage.js';
 export {
   encryptedFs,
   type EncryptedFs,

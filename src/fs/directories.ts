@@ -1,4 +1,4 @@
-import { ifFound } from '../base/errors.js';
+import { hasCode, ifFound } from '../base/errors.js';
 import type { Entry, Fs } from './types.js';
 
 /** What is in a directory. A missing one counts as empty. */
@@ -23,3 +23,10 @@ export const namesIn = async (fs: Fs, path: string): Promise<string[]> =>
 /** The batch operation that removes whatever is at `path`, if anything is. */
 export const removal = (path: string) =>
   ({ op: 'rm', path, recursive: true, force: true }) as const;
+
+/** `undefined` unless a file is there that can be read. */
+export const textAt = (fs: Fs, path: string): Promise<string | undefined> =>
+  fs.readText(path).catch((error: unknown) => {
+    if (hasCode(error, 'NOT_FOUND', 'NOT_A_FILE', 'NOT_A_DIRECTORY', 'CORRUPT')) return undefined;
+    throw error;
+  });

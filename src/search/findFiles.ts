@@ -10,9 +10,7 @@ import { createPacer, type Pace } from '../base/pacer.js';
 import { normalize } from '../fs/paths.js';
 import { MAX_TEXT_BYTES } from '../fs/text/textFile.js';
 import type { Entry, Fs } from '../fs/types.js';
-import { DOWNLOADS_ROOT } from '../wrappers/downloadFiles/state.js';
-import { HISTORY_ROOT } from '../wrappers/versioned/history.js';
-import { SYNC_ROOT } from '../wrappers/syncFiles.js';
+import { OWN_FOLDERS } from '../base/layout.js';
 import { mayBeText, readingsOf } from './readings.js';
 import { fold } from './fold.js';
 import { Query } from './Query.js';
@@ -24,8 +22,6 @@ const MAX_QUERY_LENGTH = 4096;
 const GROUP_SIZE = 64;
 const GROUP_BYTES = 8 << 20;
 const SAMPLE_BYTES = 4096;
-/** Earlier versions and sync's state hold deleted text, and an unfinished download is not yet a file. */
-const OUR_FOLDERS = [HISTORY_ROOT, SYNC_ROOT, DOWNLOADS_ROOT];
 
 /** What the search box of the file components adds to `searchFiles`. */
 interface Extras {
@@ -114,7 +110,7 @@ export async function findFiles(
   if (query.isBlank) return [];
 
   const [cache, pace] = [TextCache.of(fs), createPacer(signal)];
-  const skips = (each: string) => OUR_FOLDERS.includes(each) || !!isHidden?.(each);
+  const skips = (each: string) => OWN_FOLDERS.includes(each) || !!isHidden?.(each);
   const files = await listFiles(fs, root, skips, pace).catch((error: unknown) => {
     if (!hasCode(error, 'ABORTED')) cache.prune(hasCode(error, 'LOCKED') ? '/' : root);
     throw error;

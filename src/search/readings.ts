@@ -2,7 +2,7 @@
 import { ENCODINGS, type TextEncoding } from '../fs/text/encodings.js';
 import { readAs, readTextFile } from '../fs/text/textFile.js';
 import type { Fs } from '../fs/types.js';
-import { isChosen, readChosenText } from '../wrappers/chosenEncodings.js';
+import { isChosen, readChosenText } from '../fs/text/chosenEncodings.js';
 
 /** These differ in how they store ASCII. The other encodings all store it as the first does. */
 const FOR_ASCII: readonly TextEncoding[] = ['windows-1252', 'utf-16le', 'utf-16be'];

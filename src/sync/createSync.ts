@@ -13,7 +13,7 @@ import { sameJson } from '../base/json.js';
 import { contextOf } from '../chat/storage/context.js';
 import { notify } from '../fs/changes.js';
 import { normalize } from '../fs/paths.js';
-import { findWrapper, storageOf } from '../wrappers/stack.js';
+import { findWrapper, storageOf } from '../fs/stack.js';
 import { ChatSource } from './chat/ChatSource.js';
 import { Engine, type RoundOptions } from './engine/Engine.js';
 import { keepRunning } from './engine/keepRunning.js';

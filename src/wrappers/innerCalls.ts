@@ -1,5 +1,4 @@
 // How a wrapper passes its steps on to the `Fs` under it.
-import { FsError, withoutPath } from '../base/errors.js';
 import type { Entry } from '../fs/types.js';
 import type { Step } from '../fs/volume.js';
 
@@ -15,8 +14,3 @@ export async function oneByOne<S>(
 
 export const pathsOf = (steps: readonly Pick<Step, 'path'>[]): string[] =>
   steps.map(({ path }) => path);
-
-/** The same error, about the path that the wrapper's caller knows. */
-export function movedError(error: FsError, path: string | undefined): FsError {
-  return new FsError(error.code, { path, message: withoutPath(error), cause: error.cause });
-}

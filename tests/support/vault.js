@@ -1,5 +1,6 @@
 import { encryptedFs } from 'cubbyfs/core';
-import { HEADER_PATH, wrapKey } from '../../src/wrappers/encrypted/header.js';
+import { HEADER_PATH } from '../../src/base/layout.js';
+import { wrapKey } from '../../src/wrappers/encrypted/header.js';
 
 export const PASSPHRASE = 'correct horse';
 

@@ -1,7 +1,7 @@
 // What keeps drafts safe beyond their text files: a copy of the text until its file is written, and
 // the files that are attached. This is loaded once a store has connected, and nothing waits for it
 // unless there is something to bring back.
-import { createKeeper, type Keeper } from '../../wrappers/keeper.js';
+import { createKeeper, type Keeper } from '../../fs/local/keeper.js';
 import type { DraftFiles } from './DraftFiles.js';
 import { DraftAttachments } from './DraftAttachments.js';
 import type { Scope } from './scope.js';

@@ -12,7 +12,7 @@ import { memoryFs } from '../../drivers/memory.js';
 import { encodeText, streamOf } from '../../fs/bytes.js';
 import type { Fs } from '../../fs/types.js';
 import type { MergeConversation } from '../../transfer/zip/ZippedChats.js';
-import { spaceOf } from '../../wrappers/chatFiles.js';
+import { spaceOf } from '../../base/layout.js';
 
 function spaceAt(fs: Fs, folder: string, { meta }: Conversation): Space {
   const root = spaceOf(folder);

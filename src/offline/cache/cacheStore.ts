@@ -4,6 +4,7 @@ import { indexedDbFs } from '../../drivers/indexeddb/indexedDbFs.js';
 import { checkFs, invalidArgument } from '../../base/arguments.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { FsErrorCode } from '../../base/errors.js';
+import { CACHE_ROOT } from '../../base/layout.js';
 import { withLock } from '../../base/locks.js';
 import type { Fs } from '../../fs/types.js';
 import { ifSound, isId, keyOf, readRecord } from '../../fs/records.js';
@@ -88,7 +89,7 @@ export function openCacheStore({
     throw invalidArgument('name', 'letters, digits, "-" and "_"', name);
   }
   checkFs('fs', fs);
-  const root = `/.file-cache/${name}`;
+  const root = `${CACHE_ROOT}/${name}`;
   const channelName = `cubbyfs:file-cache:${name}`;
   const recordsPath = `${root}/records`;
   const recordPath = (url: string) => `${recordsPath}/${keyOf(url)}.json`;

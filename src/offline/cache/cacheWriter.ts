@@ -4,7 +4,7 @@ import { guessType } from '../../fs/entry.js';
 import { FsError, hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { measureQuota } from '../../base/quota.js';
-import { cutShort, isLengthExact, lengthOf, refusal } from '../../fs/responses.js';
+import { cutShort, isLengthExact, lengthOf, refusal } from '../../drivers/responses.js';
 import { FORMAT, type CacheRecord, type Refusal, type CacheStore } from './cacheStore.js';
 
 const KEPT_HEADERS = ['content-type', 'content-disposition', 'etag', 'last-modified'];

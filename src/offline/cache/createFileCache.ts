@@ -6,7 +6,7 @@ import {
 } from '../../base/arguments.js';
 import { toFsError } from '../../base/errors.js';
 import { createQueue } from '../../base/locks.js';
-import { discardBody, lengthOf, unreachable } from '../../fs/responses.js';
+import { discardBody, lengthOf, unreachable } from '../../drivers/responses.js';
 import { contentDisposition } from '../serve/fileHeaders.js';
 import { RELAY_PREFIX } from '../serve/relay.js';
 import { fileResponse } from '../serve/respondWithFile.js';

@@ -10,7 +10,7 @@ import type { TextEncoding } from '../../fs/text/encodings.js';
 import { encodeTextFile, notText, whyNotText, type TextFile } from '../../fs/text/textFile.js';
 import type { Change, Entry, FileData, Fs } from '../../fs/types.js';
 import { askBeforeLeaving } from '../../base/leaving.js';
-import { readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
+import { readChosenText, rememberEncoding } from '../../fs/text/chosenEncodings.js';
 import { pathAfter } from './moves.js';
 
 export interface SaveFileOptions {

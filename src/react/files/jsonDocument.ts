@@ -4,7 +4,7 @@ import { FsError, ifFound } from '../../base/errors.js';
 import { parseJson, sameJson, toJson } from '../../base/json.js';
 import { askBeforeLeaving } from '../../base/leaving.js';
 import { createQueue } from '../../base/locks.js';
-import { mergeJson } from '../../fs/state/mergeJson.js';
+import { mergeJson } from '../../adapters/zustand/mergeJson.js';
 import type { Fs } from '../../fs/types.js';
 import { errorState, NO_ERROR, type ErrorState, type LoadStatus } from '../status.js';
 

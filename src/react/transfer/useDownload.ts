@@ -3,7 +3,7 @@ import { useEffect, useMemo, useSyncExternalStore } from 'react';
 import { sameJson } from '../../base/json.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import type { DownloadSource } from '../../transfer/download/requests.js';
-import { DOWNLOADS_ROOT } from '../../wrappers/downloadFiles/state.js';
+import { DOWNLOADS_ROOT } from '../../base/layout.js';
 import { listDownloads, type UnfinishedDownload } from '../../transfer/download/unfinished.js';
 import { useLiveQuery, type Query } from '../liveQuery.js';
 import type { ErrorState, LoadStatus } from '../status.js';

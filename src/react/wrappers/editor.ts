@@ -18,9 +18,9 @@ import {
   type TextFile,
 } from '../../fs/text/textFile.js';
 import type { Change, Entry } from '../../fs/types.js';
-import { isChosen, readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
-import { createKeeper } from '../../wrappers/keeper.js';
-import { conflictCopyOf } from '../../wrappers/syncFiles.js';
+import { isChosen, readChosenText, rememberEncoding } from '../../fs/text/chosenEncodings.js';
+import { createKeeper } from '../../fs/local/keeper.js';
+import { conflictCopyOf } from '../../fs/conflictCopies.js';
 import type { FileVersion } from '../../wrappers/versioned/history.js';
 import type { KeptEdit } from '../../wrappers/versioned/keptEdits.js';
 import type { VersionedFs } from '../../wrappers/versioned/versionedFs.js';

@@ -1,4 +1,4 @@
-import { unsavedEdits } from '../../wrappers/unsaved.js';
+import { unsavedEdits } from '../../fs/local/unsaved.js';
 
 /**
  * Returns a function to tell whether there are unsaved edits. While there are, they are saved when

@@ -3,7 +3,7 @@ import { useMemo, useState } from 'react';
 import { invalidArgument } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import type { EncryptedFs, VaultStatus } from '../../wrappers/encrypted/encryptedFs.js';
+import type { EncryptedFs, VaultStatus } from '../../wrappers/encrypted/index.js';
 import { useLiveQuery, type Query } from '../liveQuery.js';
 import { errorState, NO_ERROR, type ErrorState } from '../status.js';
 

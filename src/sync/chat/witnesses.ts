@@ -6,7 +6,7 @@ import { witnessPath } from '../../chat/storage/format/names.js';
 import type { Space } from '../../chat/storage/Space.js';
 import { parentOf } from '../../fs/paths.js';
 import type { Operation } from '../../fs/types.js';
-import { textAt } from '../../wrappers/chatFiles.js';
+import { textAt } from '../../fs/directories.js';
 import type { Head } from '../engine/Ledger.js';
 import type { LocalState } from '../engine/LocalState.js';
 

@@ -1,13 +1,12 @@
 // Sync's own files on this device. Only the holder of the sync's lock may write them.
-import { FsError, hasCode, ifFound, newerFormat } from '../../base/errors.js';
+import { FsError, hasCode, ifFound, newerFormat, vaultAppeared } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { RecentMap } from '../../base/RecentMap.js';
 import { digestOf } from '../../base/digest.js';
 import { entriesIn, removal } from '../../fs/directories.js';
 import type { Fs, Operation } from '../../fs/types.js';
-import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
-import { findWrapper } from '../../wrappers/stack.js';
-import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
+import { HEADER_PATH, SYNC_ROOT } from '../../base/layout.js';
+import { findWrapper } from '../../fs/stack.js';
 import { inGroups } from './inGroups.js';
 import { Ledger, type Head, type StoredItem } from './Ledger.js';
 import { Chains } from './versions.js';

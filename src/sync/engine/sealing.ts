@@ -7,12 +7,14 @@ import type { Bytes } from '../../fs/driver.js';
 import {
   checkWebCrypto,
   deriveKeys,
+  parseHeader,
   randomBytes,
   seal,
   SEAL_BYTES,
   unseal,
-} from '../../wrappers/encrypted/cipher.js';
-import { parseHeader, unwrapKey, wrapKey } from '../../wrappers/encrypted/header.js';
+  unwrapKey,
+  wrapKey,
+} from '../../wrappers/encrypted/index.js';
 
 export interface Key {
   id: string;

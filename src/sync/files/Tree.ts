@@ -1,15 +1,18 @@
 // The synced tree on this device: listing it, and comparing it with the ledger.
 import { hasCode, ifFound } from '../../base/errors.js';
-import { entriesIn, removal } from '../../fs/directories.js';
+import { entriesIn, removal, textAt } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import { guessType, matchesVersion } from '../../fs/entry.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { isListLog, listLogPath, textAt } from '../../wrappers/chatFiles.js';
-import { DOWNLOADS_ROOT } from '../../wrappers/downloadFiles/state.js';
-import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
-import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
-import { HISTORY_ROOT } from '../../wrappers/versioned/history.js';
+import {
+  DOWNLOADS_ROOT,
+  HEADER_PATH,
+  HISTORY_ROOT,
+  isListLog,
+  listLogPath,
+  SYNC_ROOT,
+} from '../../base/layout.js';
 import { shownOf, type Item } from '../engine/items.js';
 import { hashBytes } from '../engine/Keyring.js';
 import type { Ledger } from '../engine/Ledger.js';

@@ -1,6 +1,6 @@
 // A file or folder as an item. Its uid is its path within the synced tree, and its one field is `entry`.
 import { digestOf } from '../../base/digest.js';
-import { conflictCopyOf } from '../../wrappers/syncFiles.js';
+import { conflictCopyOf } from '../../fs/conflictCopies.js';
 import type { Content } from '../engine/items.js';
 import { ABSENT, hashOf, type Version } from '../engine/versions.js';
 

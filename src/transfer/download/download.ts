@@ -6,24 +6,29 @@ import {
   checkOptions,
 } from '../../base/arguments.js';
 import { notify } from '../../fs/changes.js';
-import { FsError, hasCode, ifFound, throwIfAborted, toFsError } from '../../base/errors.js';
+import {
+  FsError,
+  hasCode,
+  ifFound,
+  movedError,
+  throwIfAborted,
+  toFsError,
+} from '../../base/errors.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Entry, Fs, WriteProgress } from '../../fs/types.js';
-import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
-import { movedError } from '../../wrappers/innerCalls.js';
+import { DOWNLOADS_ROOT, HEADER_PATH } from '../../base/layout.js';
 import { toRequest, type DownloadSource } from './requests.js';
 import {
   directoryOf,
-  DOWNLOADS_ROOT,
   openState,
   readStateAt,
   removeState,
   statePath,
   stopPath,
   type DownloadState,
-} from '../../wrappers/downloadFiles/state.js';
+} from '../../fs/downloadFiles/state.js';
 import { transfer, type DownloadJob } from './transfer.js';
-import { withDownloadLock } from '../../wrappers/downloadFiles/lock.js';
+import { withDownloadLock } from '../../fs/downloadFiles/lock.js';
 import { progressOf } from './unfinished.js';
 
 export interface DownloadOptions {

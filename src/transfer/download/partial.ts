@@ -6,11 +6,7 @@ import type { Bytes } from '../../fs/driver.js';
 import { FsError, ifFound } from '../../base/errors.js';
 import { nameOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import {
-  directoryOf,
-  type Remote,
-  type DownloadState,
-} from '../../wrappers/downloadFiles/state.js';
+import { directoryOf, type Remote, type DownloadState } from '../../fs/downloadFiles/state.js';
 
 export interface PartialFile {
   readonly size: number;

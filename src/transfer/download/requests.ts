@@ -2,8 +2,8 @@
 import { invalidArgument } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
-import { isEncoded, lengthOf } from '../../fs/responses.js';
-import type { Remote } from '../../wrappers/downloadFiles/state.js';
+import { isEncoded, lengthOf } from '../../drivers/responses.js';
+import type { Remote } from '../../fs/downloadFiles/state.js';
 
 type Target = string | URL | Request;
 

@@ -11,7 +11,7 @@ import {
   refusal,
   unreachable,
   webPageError,
-} from '../../fs/responses.js';
+} from '../../drivers/responses.js';
 import { openPartial, type PartialFile } from './partial.js';
 import { receive } from './receive.js';
 import { canResume, continuation, describeRemote, fetchRest, fetchWhole } from './requests.js';
@@ -21,8 +21,8 @@ import {
   statePath,
   type Remote,
   type DownloadState,
-} from '../../wrappers/downloadFiles/state.js';
-import { sleep } from '../../wrappers/downloadFiles/lock.js';
+} from '../../fs/downloadFiles/state.js';
+import { sleep } from '../../fs/downloadFiles/lock.js';
 
 export interface DownloadJob {
   fs: Fs;

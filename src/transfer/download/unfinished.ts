@@ -8,9 +8,9 @@ import {
   removeState,
   statePath,
   type DownloadState,
-} from '../../wrappers/downloadFiles/state.js';
-import { isDownloadLocked } from '../../wrappers/downloadFiles/lock.js';
-import { listStates, requestStop } from '../../wrappers/downloadFiles/stop.js';
+} from '../../fs/downloadFiles/state.js';
+import { isDownloadLocked } from '../../fs/downloadFiles/lock.js';
+import { listStates, requestStop } from '../../fs/downloadFiles/stop.js';
 
 /** A download that is running or can be resumed, as `listDownloads` reports it. */
 export interface UnfinishedDownload extends WriteProgress {

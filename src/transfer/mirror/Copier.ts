@@ -1,26 +1,23 @@
 import { explicitType } from '../../fs/copy.js';
-import { removal } from '../../fs/directories.js';
-import { FsError, hasCode, ifFound, throwIfAborted } from '../../base/errors.js';
+import { removal, textAt } from '../../fs/directories.js';
+import { FsError, hasCode, ifFound, throwIfAborted, vaultAppeared } from '../../base/errors.js';
 import { childOf, isWithin, normalize } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
 import {
-  conversationNames,
   conversationOf,
-  detailsPath,
+  HEADER_NAME,
+  HEADER_PATH,
   isDetails,
   isListLog,
   isSideFile,
   listLogPath,
-  markListStale,
+  metaPath,
   spaceOf,
   spaceOfList,
-  switchState,
-  textAt,
-} from '../../wrappers/chatFiles.js';
+} from '../../base/layout.js';
+import { conversationNames, markListStale, switchState } from '../chatFiles.js';
 import { hasSameContent, readContent } from '../../fs/content.js';
-import { checkIncomingKey } from '../../wrappers/encrypted/incomingKey.js';
-import { HEADER_NAME, HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
-import type { PlainWork } from '../../wrappers/encrypted/plainWork.js';
+import { checkIncomingKey, type PlainWork } from '../../wrappers/encrypted/index.js';
 import { refuseMassDeletion } from './massDeletion.js';
 
 export interface MirrorResult {
@@ -178,7 +175,7 @@ export class Copier {
     if (source.kind === 'file') return this.syncFile(source, copy);
     const { path } = source;
     const space = spaceOfList(path);
-    if (path === conversationOf(path) && isDetails(await textAt(this.from, detailsPath(path))))
+    if (path === conversationOf(path) && isDetails(await textAt(this.from, metaPath(path))))
       await this.syncConversation(path, !!copy);
     else if (space && isListLog(await textAt(this.from, listLogPath(space)))) this.lists.add(space);
     else await this.syncDirectory(path, !!copy);
@@ -191,7 +188,7 @@ export class Copier {
   private async noteChange(target: string, onlyIfIn?: Fs): Promise<void> {
     const space = spaceOf(target);
     if (conversationOf(target) !== target || this.changedSpaces.has(space)) return;
-    if (onlyIfIn && !isDetails(await textAt(onlyIfIn, detailsPath(target)))) return;
+    if (onlyIfIn && !isDetails(await textAt(onlyIfIn, metaPath(target)))) return;
     this.changedSpaces.add(space);
     await markListStale(this.to, space);
   }
@@ -221,7 +218,7 @@ export class Copier {
     if (hasCopy) for await (const entry of to.walk(target)) copies.set(entry.path, entry);
     // A conversation's details may be older than its chunks but must never be newer, so they are
     // read first.
-    const details = await from.stat(detailsPath(folder));
+    const details = await from.stat(metaPath(folder));
     const detailsWrite = this.toWrite(details, await from.readFile(details.path));
     const sources: Entry[] = [];
     for await (const entry of from.walk(folder)) sources.push(entry);

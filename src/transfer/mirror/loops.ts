@@ -2,7 +2,7 @@
 import { FsError } from '../../base/errors.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { wrapperOf } from '../../wrappers/stack.js';
+import { wrapperOf } from '../../fs/stack.js';
 
 type Place = [fs: Fs, path: string];
 

@@ -1,7 +1,7 @@
 // Tells a source that has been lost, as when site data is cleared, from one that a user has tidied.
 import { FsError, ifFound } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { conversationOf, spaceOfList } from '../../wrappers/chatFiles.js';
+import { conversationOf, spaceOfList } from '../../base/layout.js';
 
 /** An app makes these by itself, so they do not show that a user's data is still there. */
 const AUTOMATIC =

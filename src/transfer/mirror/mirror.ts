@@ -3,7 +3,7 @@ import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
 import { sleep } from '../../base/sleep.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { whilePlain } from '../../wrappers/encrypted/plainWork.js';
+import { whilePlain } from '../../wrappers/encrypted/index.js';
 import { Copier, type MirrorResult } from './Copier.js';
 import { addLiveMirror, overlaps } from './loops.js';
 

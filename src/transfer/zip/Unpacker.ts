@@ -3,9 +3,10 @@ import { toBlobParts, toBytes } from '../../fs/bytes.js';
 import { hasCode } from '../../base/errors.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
-import { spansOf } from '../../wrappers/encrypted/reading.js';
-import { wrapperOf } from '../../wrappers/stack.js';
-import { HISTORY_ROOT, historyOf } from '../../wrappers/versioned/history.js';
+import { spansOf } from '../../wrappers/encrypted/index.js';
+import { wrapperOf } from '../../fs/stack.js';
+import { HISTORY_ROOT } from '../../base/layout.js';
+import { historyOf } from '../../wrappers/versioned/history.js';
 import type { ZipEntry } from './readZip.js';
 
 const MAX_DIRECT_BYTES = 1 << 20;

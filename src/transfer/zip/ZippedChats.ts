@@ -1,27 +1,23 @@
 // Restores the chats in a zip: each conversation whole or not at all, and the list to match.
 import { decodeText, toBytes } from '../../fs/bytes.js';
-import { removal } from '../../fs/directories.js';
+import { removal, textAt } from '../../fs/directories.js';
 import { hasCode, throwIfAborted } from '../../base/errors.js';
 import { nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
 import {
-  conversationNames,
   conversationOf,
-  detailsPath,
   isDeletionMark,
   isDetails,
   isListLog,
   isSideFile,
   listLogPath,
-  markListStale,
-  MAX_DETAILS_BYTES,
+  metaPath,
   spaceOf,
   spaceOfList,
-  switchState,
-  textAt,
-} from '../../wrappers/chatFiles.js';
-import type { PlainWork } from '../../wrappers/encrypted/plainWork.js';
-import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
+  SYNC_ROOT,
+} from '../../base/layout.js';
+import { conversationNames, markListStale, MAX_DETAILS_BYTES, switchState } from '../chatFiles.js';
+import type { PlainWork } from '../../wrappers/encrypted/index.js';
 import type { ZipEntry } from './readZip.js';
 import { inGroups, isStored, type Unpacker } from './Unpacker.js';
 
@@ -97,7 +93,7 @@ export class ZippedChats {
       size: 0,
     }));
     await inGroups(groups, async ({ folder, own }) => {
-      if (!isDetails(await textOf(own.find(({ path }) => path === detailsPath(folder))))) return;
+      if (!isDetails(await textOf(own.find(({ path }) => path === metaPath(folder))))) return;
       const size = own.reduce((sum, file) => sum + file.size, 0);
       const { conversations } = this.spaceAt(spaceOf(folder));
       const kept = own.filter(({ path }) => !this.isOfSync(path));
@@ -134,9 +130,7 @@ export class ZippedChats {
   /** Whether a directory is sync's, or one of a conversation's, which `write` makes if it restores that. */
   holds(directory: string): boolean {
     const folder = conversationOf(directory);
-    return (
-      this.isOfSync(directory) || (folder !== undefined && this.paths.has(detailsPath(folder)))
-    );
+    return this.isOfSync(directory) || (folder !== undefined && this.paths.has(metaPath(folder)));
   }
 
   /** Whether the path is one of a chat's drafts or of its outbox. */
@@ -233,7 +227,7 @@ export class ZippedChats {
     const { fs } = this;
     const { folder, files } = conversation;
     const here = await this.storedFiles(folder);
-    const details = detailsPath(folder);
+    const details = metaPath(folder);
     const clashes = files.filter(({ path }) => here.has(path));
     const isGone = isDeletionMark(await textAt(fs, details));
     // Sync would bring back all later messages but the unsent ones, so there a restore only adds.

@@ -2,7 +2,7 @@
 import { FsError, ifFound } from '../../base/errors.js';
 import { hashOf } from '../../base/hash.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { conflictCopyOf } from '../../wrappers/syncFiles.js';
+import { conflictCopyOf } from '../../fs/conflictCopies.js';
 import type { ZipEntry } from './readZip.js';
 import { isStored, targetFor } from './Unpacker.js';
 

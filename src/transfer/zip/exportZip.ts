@@ -1,13 +1,12 @@
 import { checkFunction } from '../../base/arguments.js';
 import { chunksOf, encodeText, streamOf, toStream } from '../../fs/bytes.js';
 import type { ByteStream } from '../../fs/driver.js';
-import { FsError, ifFound, throwIfAborted, toFsError } from '../../base/errors.js';
+import { FsError, ifFound, throwIfAborted, toFsError, vaultAppeared } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { conversationOf, detailsPath, spaceOfList } from '../../wrappers/chatFiles.js';
-import { HEADER_PATH, vaultAppeared } from '../../wrappers/encrypted/keyFile.js';
-import { findWrapper } from '../../wrappers/stack.js';
+import { conversationOf, HEADER_PATH, metaPath, spaceOfList } from '../../base/layout.js';
+import { findWrapper } from '../../fs/stack.js';
 import { ARCHIVE_COMMENT, toExtraField } from './attributes.js';
 import { chooseEntries } from './leftOut.js';
 import { loadZipLibrary } from './library.js';
@@ -53,7 +52,7 @@ function conversationsIn(entries: Entry[]): Map<string, Entry[]> {
       groups.set(folder, [entry]);
   }
   return new Map(
-    [...groups].filter(([folder, own]) => own.some(({ path }) => path === detailsPath(folder))),
+    [...groups].filter(([folder, own]) => own.some(({ path }) => path === metaPath(folder))),
   );
 }
 

@@ -3,12 +3,10 @@
 import { FsError } from '../../base/errors.js';
 import { childOf, isWithin } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { textAt } from '../../wrappers/chatFiles.js';
-import { idOf } from '../../wrappers/encrypted/incomingKey.js';
-import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
-import { isVaultName } from '../../wrappers/encrypted/names.js';
-import { isPlainPath, listPlain } from '../../wrappers/encrypted/plainFiles.js';
-import { findWrapper } from '../../wrappers/stack.js';
+import { textAt } from '../../fs/directories.js';
+import { idOf, isPlainPath, isVaultName, listPlain } from '../../wrappers/encrypted/index.js';
+import { HEADER_PATH } from '../../base/layout.js';
+import { findWrapper } from '../../fs/stack.js';
 import { INCOMING } from '../../wrappers/versioned/history.js';
 
 /** What an operating system leaves in folders by itself. */

@@ -5,7 +5,7 @@ import { retryConflicts } from '../../base/locks.js';
 import type { Bytes } from '../../fs/driver.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { isSyncNote } from '../../wrappers/syncFiles.js';
+import { isSyncNote } from '../../base/layout.js';
 
 export interface Listed {
   entry: Entry;

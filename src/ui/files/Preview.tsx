@@ -3,7 +3,7 @@ import type { TextEncoding } from '../../fs/text/encodings.js';
 import { encodingChoices, type EncodingChoice, type TextFile } from '../../fs/text/textFile.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
-import { isChosen, readChosenText, rememberEncoding } from '../../wrappers/chosenEncodings.js';
+import { isChosen, readChosenText, rememberEncoding } from '../../fs/text/chosenEncodings.js';
 import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { mediaKindOf, useSafeUrl } from '../common/safeUrls.js';

@@ -2,9 +2,9 @@
 import { FsError } from '../../base/errors.js';
 import { childOf, isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
+import { HEADER_PATH } from '../../base/layout.js';
 import { fill, type Labels } from '../common/labels.js';
-import { chatFoldersIn } from './chatFolders.js';
+import { chatFoldersIn } from '../../fs/chatFolders.js';
 import { explain } from './problems.js';
 import type { Hiding } from './useHiding.js';
 

@@ -3,9 +3,9 @@
 import { hasCode, toFsError, type FsError } from '../../base/errors.js';
 import { extensionOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { HEADER_PATH } from '../../wrappers/encrypted/keyFile.js';
-import { whilePlain } from '../../wrappers/encrypted/plainWork.js';
-import { storageOf } from '../../wrappers/stack.js';
+import { HEADER_PATH } from '../../base/layout.js';
+import { whilePlain } from '../../wrappers/encrypted/index.js';
+import { storageOf } from '../../fs/stack.js';
 
 export interface Upload {
   id: number;

@@ -5,11 +5,9 @@ import { compileGlobs } from '../../fs/globs.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { useLiveQuery } from '../../react/liveQuery.js';
-import { SYNC_ROOT } from '../../wrappers/syncFiles.js';
+import { OWN_FOLDERS } from '../../base/layout.js';
 import { chatFolders } from './chatFolders.js';
 
-/** The state of sync, versions, downloads and the file cache. */
-const OUR_FOLDERS = [SYNC_ROOT, '/.file-versions-1', '/.downloads', '/.file-cache'];
 /** The default namespace is hidden until the folders have been looked at, so that it never flashes. */
 const LIKELY_CHATS = ['/chat'];
 
@@ -32,7 +30,7 @@ export function useHiding(fs: Fs | null, hide: Hide = []): Hiding {
   return useMemo(() => {
     const globs = JSON.parse(json) as string[];
     const fixedPaths = [
-      ...OUR_FOLDERS,
+      ...OWN_FOLDERS,
       ...(JSON.parse(chatsJson) as string[]),
       ...globs.filter((glob) => /\/./.test(glob)).map(normalize),
     ];

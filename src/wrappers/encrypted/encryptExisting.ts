@@ -7,7 +7,7 @@ import { retryConflicts } from '../../base/locks.js';
 import { sleep } from '../../base/sleep.js';
 import type { Entry, Fs, WriteOptions } from '../../fs/types.js';
 import type { Volume } from '../../fs/volume.js';
-import { spaceOfList } from '../chatFiles.js';
+import { DOWNLOADS_ROOT, spaceOfList } from '../../base/layout.js';
 import { hasSameContent, readContent } from '../../fs/content.js';
 import type { VaultStep } from './commit.js';
 import { listPlain } from './plainFiles.js';
@@ -21,8 +21,8 @@ const STOP_POLL_MS = 50;
 
 /** Stops the downloads into plain storage, in every tab. Their bytes then move with the rest. */
 async function stopDownloads(inner: Fs): Promise<void> {
-  if (!(await inner.exists('/.downloads'))) return;
-  const { listStates, requestStop } = await import('../downloadFiles/stop.js');
+  if (!(await inner.exists(DOWNLOADS_ROOT))) return;
+  const { listStates, requestStop } = await import('../../fs/downloadFiles/stop.js');
   for (let poll = 0; poll < STOP_POLLS; poll++) {
     const states = await listStates(inner);
     const areActive = await Promise.all(states.map((state) => requestStop(inner, state)));

@@ -2,7 +2,7 @@
 import { changesAt } from '../../fs/changes.js';
 import type { Change, Fs } from '../../fs/types.js';
 import type { Files } from './files.js';
-import { HEADER_PATH } from './header.js';
+import { HEADER_PATH } from '../../base/layout.js';
 
 export function createEvents(inner: Fs, currentFiles: () => Files | undefined) {
   const changes = changesAt(undefined);

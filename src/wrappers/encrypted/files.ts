@@ -2,11 +2,10 @@
 import { concat, resolveRange, streamOf } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { byName, toEntry } from '../../fs/entry.js';
-import { FsError, hasCode, ifFound } from '../../base/errors.js';
+import { FsError, hasCode, ifFound, movedError } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import { childOf, nameOf } from '../../fs/paths.js';
 import type { ByteRange, Entry, Fs } from '../../fs/types.js';
-import { movedError } from '../innerCalls.js';
 import type { Keys } from './cipher.js';
 import type { Layout } from './format.js';
 import { createNames, isVaultName } from './names.js';

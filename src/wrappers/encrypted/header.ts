@@ -6,9 +6,7 @@ import { FsError, newerFormat } from '../../base/errors.js';
 import { parseJson } from '../../base/json.js';
 import { fromBase32, toBase32 } from './base32.js';
 import { randomBytes, seal, unseal } from './cipher.js';
-import { HEADER_PATH } from './keyFile.js';
-
-export { HEADER_PATH };
+import { HEADER_PATH } from '../../base/layout.js';
 
 const FORMAT = 1;
 /** OWASP's cost for scrypt. It takes 128 MiB. */

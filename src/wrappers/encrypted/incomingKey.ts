@@ -1,9 +1,9 @@
 // The checks before a key file is copied into storage, by a zip or a mirror.
 import { FsError, ifFound } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { findWrapper } from '../stack.js';
+import { findWrapper } from '../../fs/stack.js';
 import { parseHeader } from './header.js';
-import { HEADER_PATH } from './keyFile.js';
+import { HEADER_PATH } from '../../base/layout.js';
 
 /** The id of the vault whose key file this is, if it is one. */
 export function idOf(text: string | undefined): string | undefined {

@@ -3,7 +3,8 @@ import { FsError, ifFound } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
 import { checkWebCrypto, type Keys } from './cipher.js';
 import { createFiles, type Files } from './files.js';
-import { HEADER_PATH, parseHeader } from './header.js';
+import { HEADER_PATH } from '../../base/layout.js';
+import { parseHeader } from './header.js';
 
 export type KeyState = ReturnType<typeof createKeyState>;
 

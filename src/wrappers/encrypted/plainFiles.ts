@@ -1,6 +1,6 @@
 // What lies beside a vault in its storage, and is not encrypted.
 import type { Entry, Fs } from '../../fs/types.js';
-import { HEADER_PATH } from './keyFile.js';
+import { HEADER_PATH } from '../../base/layout.js';
 import { isVaultName, LONG_NAMES } from './names.js';
 
 /** Whether a path in a vault's storage is outside the vault. */

@@ -1,8 +1,8 @@
 // Keeps long work on plain storage from going on once that storage has been given a vault.
-import { throwIfAborted } from '../../base/errors.js';
+import { throwIfAborted, vaultAppeared } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
-import { findWrapper } from '../stack.js';
-import { HEADER_PATH, vaultAppeared } from './keyFile.js';
+import { findWrapper } from '../../fs/stack.js';
+import { HEADER_PATH } from '../../base/layout.js';
 
 export interface PlainWork {
   /** Aborts with the caller's signal, and as soon as a vault is heard of. */

@@ -1,13 +1,13 @@
 import { chunksOf, isBytes, streamOf } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import type { ByteStream } from '../../fs/driver.js';
-import { FsError, ifFound } from '../../base/errors.js';
+import { FsError, ifFound, movedError } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import { nameOf, normalize } from '../../fs/paths.js';
 import { checkTransfer } from '../../fs/rules.js';
 import type { Fs } from '../../fs/types.js';
 import { MOVED_TO, type Volume } from '../../fs/volume.js';
-import { movedError, pathsOf } from '../innerCalls.js';
+import { pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
 import {
   commit,

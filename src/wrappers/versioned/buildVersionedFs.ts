@@ -10,9 +10,10 @@ import type { Entry, Fs } from '../../fs/types.js';
 import type { Step } from '../../fs/volume.js';
 import { pathsOf } from '../innerCalls.js';
 import { createOrder } from '../order.js';
-import { WRAPPER, wrapperOf, type Wrapper } from '../stack.js';
+import { WRAPPER, wrapperOf, type Wrapper } from '../../fs/stack.js';
 import { isNeverVersioned } from './exclude.js';
-import { HISTORY_ROOT, historyOf, listKept, type FileVersion } from './history.js';
+import { HISTORY_ROOT } from '../../base/layout.js';
+import { historyOf, listKept, type FileVersion } from './history.js';
 import { createVersionWriter, readExact, type VersionedStep } from './versionWriter.js';
 import { dropAbandoned, withUploads } from './uploads.js';
 

@@ -1,27 +1,30 @@
 import { invalidArgument } from '../../base/arguments.js';
 import { isWithin, nameOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { isDetails, listLogPath, spaceOf, textAt } from '../chatFiles.js';
-import { HEADER_NAME } from '../encrypted/keyFile.js';
-import { SYNC_ROOT } from '../syncFiles.js';
+import {
+  DRAFT_FILE,
+  HEADER_NAME,
+  isDetails,
+  listLogPath,
+  metaPath,
+  spaceOf,
+  spaceOfList,
+  SYNC_ROOT,
+} from '../../base/layout.js';
+import { textAt } from '../../fs/directories.js';
 
 type Rule = string | RegExp | ((path: string) => boolean);
 
 /** A glob or a path, which covers all below it too; a pattern; a test; or a list of these. */
 export type Exclude = Rule | readonly Rule[];
 
-/** The names of these are too particular to be a user's own. */
-export const DRAFT_FILE =
-  /\/drafts\/[^/.]+\.(text|(sent|edit|file)--?\d+)\.\w+-[0-9a-f]{6}\.(txt|bin)$/;
-const LIST_FILE = /\/list\/(top\.ndjson|[0-9a-f]{10,18}\.json)$/;
-
 /** A user's own folder may be named `conv` too, so a chat's is known by its list or its details. */
 async function isChatFile(fs: Fs, path: string): Promise<boolean> {
-  if (DRAFT_FILE.test(path) || LIST_FILE.test(path)) return true;
+  if (DRAFT_FILE.test(path) || (spaceOfList(path) && !path.endsWith('/list'))) return true;
   const folder = /^(.+\/conv\/[^/]+)\/./.exec(path)?.[1];
   if (folder === undefined) return false;
   if (await fs.exists(listLogPath(spaceOf(folder)))) return true;
-  return isDetails(await textAt(fs, `${folder}/meta.json`));
+  return isDetails(await textAt(fs, metaPath(folder)));
 }
 
 /**

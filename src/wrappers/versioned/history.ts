@@ -1,11 +1,10 @@
 // Where earlier versions are kept. docs/reference/versions.md describes it.
 import { hasCode } from '../../base/errors.js';
+import { HISTORY_ROOT } from '../../base/layout.js';
 import { escapeName, unescapeName } from '../../base/names.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 
-/** Mirrors the tree, with a directory for each file. The number is the format's version. */
-export const HISTORY_ROOT = '/.file-versions-1';
 /** Holds uploads until they are whole. It lies inside the root, where no mirrored file can. */
 export const INCOMING = '/.file-versions-1/.file-versions-1';
 

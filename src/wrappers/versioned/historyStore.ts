@@ -2,8 +2,8 @@
 import { FsError } from '../../base/errors.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Fs, Operation } from '../../fs/types.js';
-import { findWrapper } from '../stack.js';
-import { HISTORY_ROOT } from './history.js';
+import { findWrapper } from '../../fs/stack.js';
+import { HISTORY_ROOT } from '../../base/layout.js';
 
 function checkStore(inner: Fs, store: Fs) {
   const refuse = (message: string) => {

@@ -2,7 +2,7 @@
 // describes the record.
 import { isWithin } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { createKeeper } from '../keeper.js';
+import { createKeeper } from '../../fs/local/keeper.js';
 
 export interface KeptEdit {
   path: string;

@@ -2,12 +2,11 @@
 // is stored under another name first.
 import { isStream } from '../../fs/bytes.js';
 import { entriesIn } from '../../fs/directories.js';
-import { FsError, hasCode } from '../../base/errors.js';
+import { FsError, hasCode, movedError } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { webLocks } from '../../base/locks.js';
 import { isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { movedError } from '../innerCalls.js';
 import { INCOMING } from './history.js';
 import type { VersionedStep } from './versionWriter.js';
 

@@ -9,7 +9,8 @@ import type { Entry, Fs } from '../../fs/types.js';
 import type { Step } from '../../fs/volume.js';
 import { readContent } from '../../fs/content.js';
 import { oneByOne } from '../innerCalls.js';
-import { HISTORY_ROOT, historyOf, keptPath, listKept } from './history.js';
+import { HISTORY_ROOT } from '../../base/layout.js';
+import { historyOf, keptPath, listKept } from './history.js';
 import { versionsToDrop } from './thinning.js';
 
 /** Content in a file of its own, which can be read again after a lost race. */

@@ -1,7 +1,7 @@
 import { checkFs, checkInteger, checkOptions } from '../../base/arguments.js';
 import { normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { WRAPPER, type Wrapper } from '../stack.js';
+import { WRAPPER, type Wrapper } from '../../fs/stack.js';
 import { buildVersionedFs, type VersionedFs } from './buildVersionedFs.js';
 import { createExclusion, type Exclude } from './exclude.js';
 import { withHistoryIn } from './historyStore.js';

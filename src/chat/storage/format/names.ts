@@ -1,6 +1,9 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
+import { draftsFolder } from '../../../base/layout.js';
 import { encodeText } from '../../../fs/bytes.js';
+
+export { draftsFolder, listFolder, listLogPath, metaPath } from '../../../base/layout.js';
 
 const MAX_NAME_LENGTH = 80;
 const HASH_MARK = '%h';
@@ -46,8 +49,6 @@ export const spaceFolder = (namespace: string, space: string): string =>
 export const conversationFolder = (spaceRoot: string, convId: string): string =>
   `${spaceRoot}/conv/${encodeName(convId)}`;
 
-export const draftsFolder = (spaceRoot: string): string => `${spaceRoot}/drafts`;
-
 /** How the names of a conversation's drafts start. A conversation that is not made yet is `null`. */
 export const draftPrefix = (convId: string | null): string =>
   `${convId === null ? '%new' : encodeName(convId)}.`;
@@ -60,12 +61,8 @@ export const draftPath = (spaceRoot: string, convId: string | null): string =>
 export const witnessPath = (spaceRoot: string, convId: string): string =>
   `${spaceRoot}/synced/${encodeName(convId)}`;
 
-export const metaPath = (folder: string): string => `${folder}/meta.json`;
 export const chunkPath = (folder: string, index: number): string =>
   `${folder}/chunks/${index}.ndjson`;
-
-export const listFolder = (spaceRoot: string): string => `${spaceRoot}/list`;
-export const listLogPath = (spaceRoot: string): string => `${listFolder(spaceRoot)}/top.ndjson`;
 
 /** Holds what was cut short in the place of a chunk's line, both counted from 0. */
 export const tornPath = (folder: string, index: number, line: number): string =>

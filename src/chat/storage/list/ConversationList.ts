@@ -1,8 +1,8 @@
-import { FsError, hasCode } from '../../../base/errors.js';
+import { FsError, hasCode, vaultAppeared } from '../../../base/errors.js';
 import { retryConflicts } from '../../../base/locks.js';
 import { entriesIn } from '../../../fs/directories.js';
 import type { Entry, Fs } from '../../../fs/types.js';
-import { HEADER_PATH, vaultAppeared } from '../../../wrappers/encrypted/keyFile.js';
+import { HEADER_PATH } from '../../../base/layout.js';
 import type { ChatEvents } from '../events.js';
 import { readVersioned, versionOf } from '../format/files.js';
 import { conversationFolder, listFolder, listLogPath } from '../format/names.js';

@@ -17,7 +17,7 @@ import {
   type TextFile,
 } from '../../../fs/text/textFile.js';
 import type { FileData } from '../../../fs/types.js';
-import { isChosen, readChosenText, rememberEncoding } from '../../../wrappers/chosenEncodings.js';
+import { isChosen, readChosenText, rememberEncoding } from '../../../fs/text/chosenEncodings.js';
 import type { PickedFile } from './pickers.js';
 
 /** A function is called only once the picker or the prompt has been answered. */

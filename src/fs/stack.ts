@@ -1,5 +1,5 @@
 // How an `Fs` that wraps another says so, for code that must look through it.
-import type { Fs } from '../fs/types.js';
+import type { Fs } from './types.js';
 
 export interface Wrapper {
   kind: 'vault' | 'versions';

@@ -1,5 +1,5 @@
 // What downloads and the file cache both ask of a server's answer.
-import { guessType } from './entry.js';
+import { guessType } from '../fs/entry.js';
 import { FsError, type FsErrorCode } from '../base/errors.js';
 
 const STATUS_CODES: Record<number, FsErrorCode | undefined> = {

@@ -1,11 +1,11 @@
 // Remembers, on this device, the encoding that a user chose for a file. A file is known by its first
 // bytes that are not ASCII. So the choice outlasts a rename and holds for earlier versions, and
 // another file that takes the name does not inherit it.
-import { hashOf } from '../base/hash.js';
-import { ENCODINGS, type TextEncoding } from '../fs/text/encodings.js';
-import { readTextFile, type ReadTextOptions, type TextFile } from '../fs/text/textFile.js';
-import type { Fs } from '../fs/types.js';
-import { localRecords } from './localRecords.js';
+import { hashOf } from '../../base/hash.js';
+import { ENCODINGS, type TextEncoding } from './encodings.js';
+import { readTextFile, type ReadTextOptions, type TextFile } from './textFile.js';
+import type { Fs } from '../types.js';
+import { localRecords } from '../local/localRecords.js';
 
 type Choices = [fingerprint: number, encoding: TextEncoding][];
 

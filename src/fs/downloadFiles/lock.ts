@@ -1,7 +1,7 @@
 // One tab at a time works on a download: by a Web Lock, or where there are none, by a lease.
 import { hasCode, ifFound, throwIfAborted } from '../../base/errors.js';
 import { webLocks, withLock } from '../../base/locks.js';
-import type { Entry, Fs } from '../../fs/types.js';
+import type { Entry, Fs } from '../types.js';
 import { directoryOf, type DownloadState } from './state.js';
 
 const RENEW_MS = 1000;

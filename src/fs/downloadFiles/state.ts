@@ -1,11 +1,11 @@
 // The stored format of an unfinished download. docs/reference/downloads.md describes it.
 import { hasCode, ifFound } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
+import { DOWNLOADS_ROOT } from '../../base/layout.js';
 import { retryConflicts } from '../../base/locks.js';
-import type { Fs } from '../../fs/types.js';
-import { isId, keyOf, readRecord } from '../../fs/records.js';
+import type { Fs } from '../types.js';
+import { isId, keyOf, readRecord } from '../records.js';
 
-export const DOWNLOADS_ROOT = '/.downloads';
 const FORMAT = 1;
 
 /** One version of the remote file. */

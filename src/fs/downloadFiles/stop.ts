@@ -1,9 +1,10 @@
-// This lies below `transfer`, because a vault stops downloads before it encrypts their files.
-import { entriesIn } from '../../fs/directories.js';
-import { ifSound } from '../../fs/records.js';
-import type { Fs } from '../../fs/types.js';
+// This folder lies below `transfer`, because a vault stops downloads before it encrypts their files.
+import { entriesIn } from '../directories.js';
+import { ifSound } from '../records.js';
+import type { Fs } from '../types.js';
 import { isDownloadLocked } from './lock.js';
-import { DOWNLOADS_ROOT, readStateAt, stopPath, type DownloadState } from './state.js';
+import { DOWNLOADS_ROOT } from '../../base/layout.js';
+import { readStateAt, stopPath, type DownloadState } from './state.js';
 
 /** The state of each unfinished download. Damaged ones are left out. */
 export async function listStates(fs: Fs): Promise<DownloadState[]> {

@@ -1,10 +1,10 @@
 // Small records about a storage that are kept beside it, in `localStorage`. That can be written
 // while a page closes, and when the storage itself is full or failing. A vault's records are
 // encrypted with its key. docs/reference/formats.md describes them.
-import { randomId } from '../base/ids.js';
-import { places } from '../fs/places.js';
-import type { Fs } from '../fs/types.js';
-import { findWrapper, storageOf } from './stack.js';
+import { randomId } from '../../base/ids.js';
+import { places } from '../places.js';
+import type { Fs } from '../types.js';
+import { findWrapper, storageOf } from '../stack.js';
 
 /** Records that `localStorage` refused, and those of a storage that has no name. */
 const inMemory = /* @__PURE__ */ new Map<string, string>();

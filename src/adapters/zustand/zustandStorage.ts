@@ -5,8 +5,8 @@ import { parseJson, sameJson } from '../../base/json.js';
 import { createQueue } from '../../base/locks.js';
 import { askBeforeLeaving } from '../../base/leaving.js';
 import { escapeName } from '../../base/names.js';
-import { childOf, normalize } from '../paths.js';
-import type { Fs } from '../types.js';
+import { childOf, normalize } from '../../fs/paths.js';
+import type { Fs } from '../../fs/types.js';
 import { mergeJson } from './mergeJson.js';
 
 export interface ZustandStorageOptions {

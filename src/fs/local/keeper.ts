@@ -1,8 +1,8 @@
 // Keeps what a person has typed outside its storage until that storage has it. A page that is
 // closing cannot wait for a write, a write may fail, and a locked vault takes none.
-import { randomId } from '../base/ids.js';
-import { webLocks } from '../base/locks.js';
-import type { Fs } from '../fs/types.js';
+import { randomId } from '../../base/ids.js';
+import { webLocks } from '../../base/locks.js';
+import type { Fs } from '../types.js';
 import { localRecords } from './localRecords.js';
 
 /** An editor's text, a chat's drafts, or a file that is attached to a draft. */
