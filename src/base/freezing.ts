@@ -1,10 +1,11 @@
 // A browser may freeze a background tab, which stops its tasks but not what it holds. The tab gets
 // a `freeze` event first. That is its last chance to let go of what other tabs would wait for.
+import { Listeners } from './Listeners.js';
 
 /** How long a call waits for another tab before it says so. */
 export const PATIENCE_MS = 3000;
 
-const listeners = /* @__PURE__ */ new Set<() => void>();
+const listeners = /* @__PURE__ */ new Listeners();
 let resumed: Promise<unknown> | undefined;
 let isListening = false;
 
@@ -22,11 +23,10 @@ export function onFreeze(listener: () => void): () => void {
       resumed ??= new Promise((resolve) =>
         document.addEventListener('resume', () => resolve((resumed = undefined)), { once: true }),
       );
-      for (const each of [...listeners]) each();
+      listeners.emit();
     });
   }
-  listeners.add(listener);
-  return () => listeners.delete(listener);
+  return listeners.subscribe(listener);
 }
 
 const warned = /* @__PURE__ */ new Set<string>();

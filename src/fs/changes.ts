@@ -1,3 +1,4 @@
+import { Listeners } from '../base/Listeners.js';
 import { isWithin } from './paths.js';
 import type { Change, Entry } from './types.js';
 
@@ -27,7 +28,7 @@ export function copyChange(change: Change, movedTo = change.movedTo): Change {
   return copy;
 }
 
-const onlookers = /* @__PURE__ */ new Set<() => void>();
+const onlookers = /* @__PURE__ */ new Listeners();
 
 /** These rise with the changes that this thread makes or hears of, in any place. */
 export const changeCounts = {
@@ -38,8 +39,7 @@ export const changeCounts = {
 
 /** Calls `listener` for every change that this thread makes or hears of, in any place. */
 export function onAnyChange(listener: () => void): () => void {
-  onlookers.add(listener);
-  return () => onlookers.delete(listener);
+  return onlookers.subscribe(listener);
 }
 
 /** The change events of one place. */
@@ -62,7 +62,7 @@ function createChanges(place: string | undefined): Changes {
 
   function deliver(changes: readonly Change[]) {
     changeCounts.all++;
-    for (const onlooker of onlookers) onlooker();
+    onlookers.emit();
     for (const watcher of [...watchers]) {
       for (const change of changes) {
         if (watchers.has(watcher) && concerns(change, watcher.path)) {

@@ -1,8 +1,10 @@
+import { fromBase64, toBase64 } from '@exodus/bytes/base64.js';
+import { latin1toString } from '@exodus/bytes/single-byte.js';
+import { bytesToHex, hexToBytes } from '@noble/hashes/utils.js';
 import { encodeText, isBytes } from '../../fs/bytes.js';
 import { typeError } from './errors.js';
 
-const toLatin1 = (bytes: Uint8Array) =>
-  Array.from(bytes, (byte) => String.fromCharCode(byte)).join('');
+/** Like `Buffer`, this keeps the low byte of any other character. */
 const fromLatin1 = (text: string) =>
   new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
 
@@ -11,13 +13,10 @@ type Codec = [encode: (text: string) => Uint8Array, decode: (bytes: Uint8Array) 
 /** The encodings that work without `Buffer`. Where `Buffer` exists, all of its encodings work. */
 const CODECS: Record<string, Codec | undefined> = {
   utf8: [encodeText, (bytes) => new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes)],
-  latin1: [fromLatin1, toLatin1],
-  binary: [fromLatin1, toLatin1],
-  base64: [(text) => fromLatin1(atob(text)), (bytes) => btoa(toLatin1(bytes))],
-  hex: [
-    (text) => Uint8Array.from(text.match(/../g) ?? [], (pair) => parseInt(pair, 16)),
-    (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0')).join(''),
-  ],
+  latin1: [fromLatin1, latin1toString],
+  binary: [fromLatin1, latin1toString],
+  base64: [(text) => fromBase64(text.replace(/\s/g, '')), toBase64],
+  hex: [hexToBytes, bytesToHex],
 };
 
 const hasBuffer = () => typeof Buffer !== 'undefined';

@@ -1,3 +1,4 @@
+import { Listeners } from '../../base/Listeners.js';
 import { checkOptional, checkOptions, checkString, invalidArgument } from '../../base/arguments.js';
 import type { Bytes, TransactionalDriver } from '../../fs/driver.js';
 import { transactionalFs } from '../../fs/transactionalFs.js';
@@ -31,7 +32,7 @@ export function indexedDbDriver(
   if (!['default', 'relaxed', 'strict'].includes(durability)) {
     throw invalidArgument('durability', 'relaxed, strict or default', durability);
   }
-  const reporters = new Set<(change: Change) => void>();
+  const reporters = new Listeners<Change>();
   const connection = createConnection(name, {
     onCreated,
     onReopened(db) {
@@ -41,9 +42,7 @@ export function indexedDbDriver(
         () => void freeOrphanedUploads(schedule, () => connection.current() === db).catch(() => {}),
       );
     },
-    onLost() {
-      for (const report of [...reporters]) report({ type: 'remove', path: '/' });
-    },
+    onLost: () => reporters.emit({ type: 'remove', path: '/' }),
   });
   const schedule = createScheduler(connection, durability);
 
@@ -58,10 +57,7 @@ export function indexedDbDriver(
     async discard(staged) {
       if ('body' in staged) await discardUpload(schedule, staged);
     },
-    watch(_path, report) {
-      reporters.add(report);
-      return () => reporters.delete(report);
-    },
+    watch: (_path, report) => reporters.subscribe(report),
     close: async () => connection.close(),
   };
 }

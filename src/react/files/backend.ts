@@ -1,4 +1,5 @@
 'use client';
+import { Listeners } from '../../base/Listeners.js';
 import { useSyncExternalStore } from 'react';
 import { hasCode } from '../../base/errors.js';
 import type { Fs } from '../../fs/types.js';
@@ -18,7 +19,7 @@ export interface Backend {
 
 /** `open` makes the `Fs`, and calls `onCreated` if its storage turns out to be new. */
 export function createBackend(open: (onCreated: () => void) => Fs): Backend {
-  const listeners = new Set<() => void>();
+  const listeners = new Listeners();
   let isNew = false;
   const fs = open(() => {
     isNew = true;
@@ -29,7 +30,7 @@ export function createBackend(open: (onCreated: () => void) => Fs): Backend {
 
   function show(fields: Partial<OwnBackendState>) {
     state = { ...state, ...fields };
-    for (const listener of listeners) listener();
+    listeners.emit();
   }
 
   async function probe() {
@@ -45,8 +46,7 @@ export function createBackend(open: (onCreated: () => void) => Fs): Backend {
   return {
     subscribe(onChange) {
       if (!listeners.size && state.status !== 'ready') void probe();
-      listeners.add(onChange);
-      return () => listeners.delete(onChange);
+      return listeners.subscribe(onChange);
     },
     get: () => state,
     getInitial: () => initial,

@@ -1,4 +1,5 @@
 // What `useJson` shows and how it saves, apart from React.
+import { Listeners } from '../../base/Listeners.js';
 import { checkFs } from '../../base/arguments.js';
 import { FsError, ifFound } from '../../base/errors.js';
 import { parseJson, sameJson, toJson } from '../../base/json.js';
@@ -19,7 +20,7 @@ export function createJsonDocument<T>(fs: Fs | null, path: string | null, initia
   if (fs) checkFs('fs', fs);
   const status = fs && path !== null ? 'loading' : 'idle';
   const first: JsonState<T> = { value: initial, status, ...NO_ERROR };
-  const listeners = new Set<() => void>();
+  const listeners = new Listeners();
   // Reads and writes take turns, so no read sees a change that still counts as unsaved.
   const inTurn = createQueue();
   let state = first;
@@ -34,7 +35,7 @@ export function createJsonDocument<T>(fs: Fs | null, path: string | null, initia
     if (sameJson(merged.value, state.value)) merged.value = state.value;
     if (sameJson(merged, state)) return;
     state = merged;
-    for (const listener of listeners) listener();
+    listeners.emit();
   }
 
   const apply = (changes: typeof unsaved, value: T) =>

@@ -1,4 +1,5 @@
 'use client';
+import { Listeners } from '../../base/Listeners.js';
 import { useSyncExternalStore } from 'react';
 import { onAnyChange } from '../../fs/changes.js';
 import { sameJson } from '../../base/json.js';
@@ -22,7 +23,7 @@ const storage = () => (navigator as { storage?: Partial<StorageManager> }).stora
 const orNothing = <T>(promise: Promise<T> | undefined) => promise?.catch(() => undefined);
 
 const UNKNOWN: UseStorageEstimateResult = { usage: null, quota: null, persisted: null, persist };
-const listeners = /* @__PURE__ */ new Set<() => void>();
+const listeners = /* @__PURE__ */ new Listeners();
 let state = UNKNOWN;
 let stopFollowing: (() => void) | undefined;
 
@@ -32,7 +33,7 @@ async function refresh() {
   const next = { usage, quota, persisted, persist };
   if (sameJson(next, state)) return;
   state = next;
-  for (const listener of listeners) listener();
+  listeners.emit();
 }
 
 async function persist(): Promise<boolean> {

@@ -1,4 +1,5 @@
 // The downloads of one `Fs` in this tab. They belong to no component, so they outlive an unmount.
+import { Listeners } from '../../base/Listeners.js';
 import { checkFs } from '../../base/arguments.js';
 import { FsError, hasCode } from '../../base/errors.js';
 import { createQueue } from '../../base/locks.js';
@@ -32,7 +33,7 @@ function urlOf(source: DownloadSource): string | null {
 }
 
 function createDownloads(fs: Fs | null) {
-  const listeners = new Set<() => void>();
+  const listeners = new Listeners();
   const running = new Map<string, { stop(): void; result: Promise<Entry | null> }>();
   const withDownloadLock = createQueue();
   let own: ReadonlyMap<string, Download> = new Map();
@@ -42,7 +43,7 @@ function createDownloads(fs: Fs | null) {
     if (next) all.set(path, next);
     else all.delete(path);
     own = all;
-    for (const listener of listeners) listener();
+    listeners.emit();
   }
 
   function ready(): Fs {
@@ -99,10 +100,7 @@ function createDownloads(fs: Fs | null) {
 
   return {
     get: () => own,
-    subscribe: (listener: () => void) => {
-      listeners.add(listener);
-      return () => void listeners.delete(listener);
-    },
+    subscribe: listeners.subscribe,
     start: (source: DownloadSource, input: string, options?: StartOptions) => {
       const path = pathKey(input);
       const current = running.get(path);

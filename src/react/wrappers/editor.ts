@@ -1,4 +1,5 @@
 // The text of one file as it is edited. It outlives its components until that text is saved.
+import { Listeners } from '../../base/Listeners.js';
 import { toBytes } from '../../fs/bytes.js';
 import { explicitType } from '../../fs/copy.js';
 import { invalidArgument } from '../../base/arguments.js';
@@ -47,7 +48,7 @@ export function createEditor(
   given: TextEncoding | undefined,
 ) {
   const read = (bytes: Uint8Array) => readChosenText(fs, bytes, { encoding: given });
-  const listeners = new Set<() => void>();
+  const listeners = new Listeners();
   const queue = createQueue();
   const keeper = createKeeper<KeptEdit>(fs, 'edit');
   let state: EditorState = { ...LOADING, path };
@@ -104,7 +105,7 @@ export function createEditor(
     if (state.isDirty) void keep();
     else if (wasDirty) keeper.drop();
     noteUse();
-    for (const listener of listeners) listener();
+    listeners.emit();
   }
 
   /** Drops all text from memory. Unsaved edits stay in the keeper's record. */

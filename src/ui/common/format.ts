@@ -1,13 +1,17 @@
 import type { Labels } from './labels.js';
 
-const UNITS = ['B', 'kB', 'MB', 'GB', 'TB'];
+const UNITS = ['byte', 'kilobyte', 'megabyte', 'gigabyte', 'terabyte'];
 const formats = /* @__PURE__ */ new Map<string, Intl.DateTimeFormat>();
 
 export function formatSize(bytes: number): string {
   // Rounded first, so that 999,600 bytes are 1 MB and not 1,000 kB.
   const rounded = Number(bytes.toPrecision(3));
   const power = Math.min(Math.floor(Math.log10(Math.max(rounded, 1)) / 3), UNITS.length - 1);
-  return `${Number((bytes / 1000 ** power).toPrecision(3)).toLocaleString()} ${UNITS[power]}`;
+  return (rounded / 1000 ** power).toLocaleString(undefined, {
+    style: 'unit',
+    unit: UNITS[power],
+    unitDisplay: power ? 'short' : 'long',
+  });
 }
 
 /** Formatters are slow to make, so each is made once. A time out of range gives no text. */

@@ -1,5 +1,6 @@
 // The uploads into one storage. They outlive the component that began them, so that a user who
 // leaves and comes back, or sets a passphrase meanwhile, still learns how each one ended.
+import { Listeners } from '../../base/Listeners.js';
 import { hasCode, toFsError, type FsError } from '../../base/errors.js';
 import { extensionOf } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
@@ -72,11 +73,11 @@ async function freePath(fs: Fs, path: string): Promise<string> {
 
 function createUploadQueue() {
   let uploads: Upload[] = [];
-  const listeners = new Set<() => void>();
+  const listeners = new Listeners();
 
   function set(next: Upload[]) {
     uploads = next;
-    for (const listener of listeners) listener();
+    listeners.emit();
   }
 
   const change = ({ id }: Upload, fields: Partial<Upload>) =>
@@ -129,10 +130,7 @@ function createUploadQueue() {
     write,
     drop,
     getUploads: () => uploads,
-    subscribe: (listener: () => void) => {
-      listeners.add(listener);
-      return () => void listeners.delete(listener);
-    },
+    subscribe: listeners.subscribe,
     start(fs: Fs, files: Pick<Upload, 'file' | 'path' | 'isHidden'>[]): Promise<void> {
       const added = files.map((file) => ({
         id: nextId++,

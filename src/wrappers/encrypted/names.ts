@@ -57,8 +57,7 @@ export function createNames(inner: Fs, keys: Keys) {
     const sealed = long
       ? await ifFound(inner.readFile(`${LONG_NAMES}/${innerName}`))
       : fromBase32(innerName);
-    // The last character has spare bits, which would give one name several spellings.
-    if (!sealed || (!long && toBase32(sealed) !== innerName)) throw tampered();
+    if (!sealed) throw tampered();
     const padded = await unseal(keys.names, sealed, encodeText(long ? innerName : ''));
     const name = new TextDecoder('utf-8', { ignoreBOM: true }).decode(padded).replace(/\0+$/, '');
     remember(name, innerName);

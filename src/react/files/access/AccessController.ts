@@ -1,5 +1,6 @@
 // Holds the files and the folder that one `useFileSystemAccess` has open, and the state that the
 // hook returns.
+import { Listeners } from '../../../base/Listeners.js';
 import { directoryDriver } from '../../../drivers/directory/directoryFs.js';
 import { fileListFs } from '../../../drivers/directory/fileListFs.js';
 import { changeRecents, withRecent, type Recent } from '../../../drivers/directory/recents.js';
@@ -85,7 +86,7 @@ export class AccessController {
   readonly options: AccessControllerOptions;
   readonly serverState: AccessState;
   state: AccessState;
-  readonly listeners = new Set<() => void>();
+  readonly listeners = new Listeners();
   #opened: OpenedFile[] = [];
 
   constructor(options: AccessControllerOptions) {
@@ -141,7 +142,7 @@ export class AccessController {
     if (Object.entries(next).every(([key, value]) => value === Reflect.get(this.state, key)))
       return;
     this.state = next;
-    for (const listener of this.listeners) listener();
+    this.listeners.emit();
   }
 
   /**
