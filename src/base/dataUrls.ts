@@ -11,7 +11,7 @@ export const base64Of = (url: unknown): string | undefined =>
 /** Gives `undefined` for text that is not base64. */
 export function bytesOf(base64: string): Uint8Array<ArrayBuffer> | undefined {
   try {
-    return fromBase64(base64) as Uint8Array<ArrayBuffer>;
+    return fromBase64(base64);
   } catch {
     return undefined;
   }
