@@ -14,7 +14,7 @@ const LAYERS = [
   ['transfer', 'offline', 'adapters', 'search'],
   ['models'],
   ['chat'],
-  ['sync', 'interchange'],
+  ['sync', 'tools', 'interchange'],
   ['react'],
   ['ui'],
   ['testing'],

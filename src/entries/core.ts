@@ -27,7 +27,8 @@ export type {
   TypedInput as MessageInput,
 } from '../models/message/types.js';
 export type { TypedPart as MessagePart } from '../models/message/partTypes.js';
-export type { ModelOutput, ReplySource, Respond, RespondContext, Tool } from '../models/respond.js';
+export type { ModelOutput, ReplySource, Respond, RespondContext } from '../models/respond.js';
+export type { Tool, ToolContext } from '../models/tools/types.js';
 export * from '../drivers/index.js';
 export * from '../fs/index.js';
 export {

@@ -10,3 +10,4 @@ export { StorageMeter, type StorageMeterProps } from '../ui/files/StorageMeter.j
 export { Markdown, type MarkdownProps } from '../ui/markdown/Markdown.js';
 export { SyncStatus, type SyncStatusProps } from '../ui/sync/SyncStatus.js';
 export { FileTree, type FileTreeProps } from '../ui/files/FileTree.js';
+export { Diff, type DiffProps } from '../ui/diff/Diff.js';

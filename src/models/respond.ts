@@ -6,6 +6,7 @@ import type {
   StoredFields,
   TypedMessage,
 } from './message/types.js';
+import type { OfferedTool, Tool } from './tools/types.js';
 
 /** Text, UTF-8 bytes or parts. */
 export type ReplySource =
@@ -47,6 +48,8 @@ export interface RespondContext<
    * converters add it to the history as the user's last message.
    */
   instruction?: string | undefined;
+  /** The chat's `tools`, for the request. A call of any other is then answered with an error. */
+  tools: OfferedTool[];
   /** Aborted by `stop`. */
   signal: AbortSignal;
 }
@@ -58,31 +61,13 @@ export type Respond<Fields extends object = AnyFields, Metadata extends object =
   context: RespondContext<Fields, Metadata>,
 ) => Reply | Promise<Reply>;
 
-interface Runnable {
-  // The model decides the input, so a tool may declare any type for it, and should check it.
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any
-  run: (input: any, options: { signal: AbortSignal }) => unknown;
-}
-
-/** A function that the model may call. What it gives, or throws, goes back to the model. */
-export type Tool =
-  | Runnable['run']
-  | (Runnable & {
-      /** The call waits until `approveTool` allows it. */
-      needsApproval?: boolean | undefined;
-      /** For `openAiCompatible`, which tells the model of the tool. */
-      description?: string | undefined;
-      /** For `openAiCompatible`: the JSON Schema of the input. */
-      parameters?: object | undefined;
-    });
-
 export interface ReplyOptions<
   Fields extends object = AnyFields,
   Metadata extends object = AnyFields,
 > {
   /** Called after each user message that `send` stores. */
   respond?: Respond<Fields, Metadata> | undefined;
-  /** Run when a reply calls them, each call at most once. `respond` then continues the reply. */
+  /** Run when a reply calls them, in order, and each call at most once. `respond` then continues the reply. */
   tools?: Record<string, Tool> | undefined;
   /** How many steps a reply may take before it waits for `continueReply`. Default 8. */
   maxSteps?: number | undefined;

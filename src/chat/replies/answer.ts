@@ -6,6 +6,7 @@ import type { Message } from '../types.js';
 import type { Question } from '../storage/write/add.js';
 import { deleteMessage } from '../storage/write/message.js';
 import { REPLACED, type AnswerJob } from './job.js';
+import { cancelCallsBefore } from './cancelCalls.js';
 import { replyRequest } from './requests.js';
 import { contextAt } from './contextAt.js';
 import { takeSteps } from './steps.js';
@@ -24,6 +25,7 @@ function signalled() {
 export async function answer(job: AnswerJob, question: Question): Promise<Message | undefined> {
   const { space, convId, signal } = job;
   const questionId = question.message?.id ?? 0;
+  if (question.atEnd) await cancelCallsBefore(job, questionId);
   const context = await contextAt(space, convId, questionId, signal);
   const { request, readInto } = replyRequest(job, context);
   const [wanted, stored] = [signalled(), signalled()];

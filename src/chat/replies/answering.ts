@@ -3,4 +3,5 @@
 export { answer } from './answer.js';
 export { makeTitle } from './makeTitle.js';
 export { recover } from './recover.js';
+export { reverseChanges } from './reverseChanges.js';
 export { takeUp } from './takeUp.js';

@@ -30,6 +30,7 @@ export async function contextAt(
     history: (limit = Number.MAX_SAFE_INTEGER) => page({ leaf, limit }),
     firstMessages: (limit) => page({ leaf, limit, afterId: 0 }),
     readAttachment: ({ path }) => fs.readFile(path),
+    tools: [],
     signal,
   };
 }

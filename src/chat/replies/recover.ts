@@ -10,7 +10,8 @@ import { Learned } from '../../models/asking/Learned.js';
 import { isBlank, ModelRequest } from '../../models/asking/ModelRequest.js';
 import { ReplyBuilder, type Delta } from '../../models/message/ReplyBuilder.js';
 import { contextAt } from './contextAt.js';
-import { takeSteps, toolFor } from './steps.js';
+import { toolFor } from './calls.js';
+import { takeSteps } from './steps.js';
 import { writeReply, type OpenReply } from './writeReply.js';
 
 /** The parts from before the reply's last request, and those that the request gave. */

@@ -6,6 +6,9 @@ import { RecentMap } from '../../base/RecentMap.js';
 import type { Exchange, SummaryResult } from '../../models/asking/exchange.js';
 import { Learned } from '../../models/asking/Learned.js';
 import { failure, type Ending } from '../../models/reading/outcome.js';
+import { sizeOf } from '../../models/cutText.js';
+import { toolNameOf } from '../../models/message/parts.js';
+import { offeredTools } from '../../models/tools/schemas.js';
 import type { Space } from '../storage/Space.js';
 import type { Message } from '../types.js';
 import { changeMessage } from '../storage/write/message.js';
@@ -132,9 +135,32 @@ function noter({ space, convId }: AnswerJob): NonNullable<Exchange['note']> {
   };
 }
 
+/** Nobody would ever answer a call of a tool that does not exist, so the model is told. */
+function refuseUnknownCalls(reply: OpenReply, start: number, offered: string[]): void {
+  for (const [index, part] of reply.builder.parts.entries()) {
+    const isOpen = index >= start && part.state === 'input-available' && !part.providerExecuted;
+    if (!isOpen || offered.includes(toolNameOf(part))) continue;
+    const advice = offered.length
+      ? `The tools are: ${offered.join(', ')}.`
+      : 'Answer without tools.';
+    reply.add([
+      'merge',
+      index,
+      { state: 'output-error', errorText: `There is no such tool. ${advice}` },
+    ]);
+  }
+}
+
 /** The request for a reply, or for its next step. It can be started before the reply is open. */
 export function replyRequest(job: AnswerJob, context: Context) {
-  const { request, exchange, read } = requestFor(job, job.options.respond, context, 'reply');
+  const tools = offeredTools(job.options.tools);
+  const { request, exchange, read } = requestFor(
+    job,
+    job.options.respond,
+    { ...context, tools },
+    'reply',
+  );
+  if (tools.length) exchange.extraBytes = sizeOf(JSON.stringify(tools));
   let open: OpenReply | undefined;
   let waiting: Message['$waiting'];
   async function setWaiting($waiting: Message['$waiting']) {
@@ -151,8 +177,11 @@ export function replyRequest(job: AnswerJob, context: Context) {
     async readInto(reply: OpenReply, more: Pick<Reading, 'mayRepeat' | 'begin'>) {
       open = reply;
       const { builder, signal } = reply;
-      const continues = builder.parts.length > 0;
+      const start = builder.parts.length;
+      const continues = start > 0;
       const ending = await read({ sink: reply, signal, continues, setWaiting, ...more });
+      const offered = exchange.offered && [...exchange.offered, ...tools.map(({ name }) => name)];
+      if (offered) refuseUnknownCalls(reply, start, [...new Set(offered)]);
       // A model that is cut off or filtered before its first word has a note of its own.
       const isEmpty =
         builder.parts.every(isBlank) && (builder.fields.$finishReason ?? 'stop') === 'stop';

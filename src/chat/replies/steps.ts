@@ -1,97 +1,23 @@
 // The later steps of a reply: its tools run, and the model goes on with their results.
-import type { StoredFields } from '../../models/message/types.js';
-import { hasCode } from '../../base/errors.js';
-import { randomId } from '../../base/ids.js';
-import { cutEnd } from '../../models/cutText.js';
-import { copyOf, string } from '../../base/fields.js';
-import {
-  endCalls,
-  hasResult,
-  isCall,
-  isReady,
-  toolNameOf,
-  type Call,
-} from '../../models/message/parts.js';
+import { string } from '../../base/fields.js';
+import { endCalls, hasResult, isCall, isReady, type Call } from '../../models/message/parts.js';
+import type { Ending } from '../../models/reading/outcome.js';
 import type { MessagePart } from '../types.js';
+import { isStepStart, lastCalls, runCalls, toolFor } from './calls.js';
+import { contextAt } from './contextAt.js';
 import type { AnswerJob } from './job.js';
 import { replyRequest } from './requests.js';
-import { contextAt } from './contextAt.js';
-import type { ReplyOptions, Tool } from '../../models/respond.js';
-import { reasonOf, type Ending } from '../../models/reading/outcome.js';
-import { untilAborted } from '../../models/reading/source.js';
 import type { OpenReply } from './writeReply.js';
 
 const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';
 
-/** The app's tool for a call, if it has one. The provider runs its own. */
-export function toolFor(
-  { tools }: ReplyOptions<StoredFields>,
-  call: Call,
-): Extract<Tool, { run: unknown }> | undefined {
-  const name = toolNameOf(call);
-  const tool =
-    tools && !call.providerExecuted && Object.hasOwn(tools, name) ? tools[name] : undefined;
-  return typeof tool === 'function' ? { run: tool, needsApproval: false } : tool;
-}
-
-const isStepStart = ({ type }: MessagePart) => type === 'step-start';
 const stepsIn = (parts: readonly MessagePart[]) => parts.slice(1).filter(isStepStart).length + 1;
 
-/** The calls of the last step, each with its index among the parts. */
-function lastCalls(parts: readonly MessagePart[]): [index: number, call: Call][] {
-  const start = parts.findLastIndex(isStepStart);
-  return parts.flatMap((part, index) => (index > start && isCall(part) ? [[index, part]] : []));
-}
-
 /** An answer to a server's request for approval is all that the server needs in order to go on. */
-const isAnswered = (call: Call) =>
+const isAnswered = ({ options }: AnswerJob, call: Call) =>
   hasResult(call) ||
-  call.state === 'approval-responded' ||
+  (call.state === 'approval-responded' && !toolFor(options, call)) ||
   (!!call.providerExecuted && isReady(call));
-
-/** A longer result is stored cut, and shorter still if the reply is nearly full. */
-const RESULT_LENGTHS = [500_000, 2000];
-
-function addResult(reply: OpenReply, index: number, call: Call, result: unknown): void {
-  const whole = copyOf(result);
-  const text = typeof whole === 'string' ? whole : JSON.stringify(whole);
-  for (const length of RESULT_LENGTHS) {
-    const output = text.length > length ? cutEnd(text, length) : whole;
-    try {
-      return reply.add(['put', index, { ...call, state: 'output-available', output }]);
-    } catch (error) {
-      if (!hasCode(error, 'TOO_LARGE') || length === RESULT_LENGTHS.at(-1)) throw error;
-    }
-  }
-}
-
-async function runTools({ options }: AnswerJob, reply: OpenReply): Promise<void> {
-  const { signal } = reply;
-  const runs = lastCalls(reply.builder.parts).flatMap(([index, call]) => {
-    const tool = isReady(call) && toolFor(options, call);
-    if (!tool) return [];
-    const waits = tool.needsApproval && !call.approval;
-    const fields = waits
-      ? { state: 'approval-requested', approval: { id: randomId() } }
-      : { $running: true };
-    reply.add(['merge', index, fields]);
-    return waits ? [] : [{ index, call, tool }];
-  });
-  if (!runs.length) return;
-  // No tool starts until its mark is stored. That is what keeps it from ever running twice.
-  await reply.flush();
-  const running = runs.map(async ({ index, call, tool }) => {
-    if (signal.aborted) return;
-    try {
-      const result = await tool.run(copyOf(call.input), { signal });
-      if (!signal.aborted) addResult(reply, index, call, result);
-    } catch (error) {
-      const errorText = reasonOf(error).slice(0, 10_000);
-      if (!signal.aborted) reply.add(['put', index, { ...call, state: 'output-error', errorText }]);
-    }
-  });
-  await untilAborted(signal, Promise.all(running));
-}
 
 /** Asks the model to go on with the reply. Gives `undefined` if it declines. */
 async function askAgain(job: AnswerJob, reply: OpenReply): Promise<Ending | undefined> {
@@ -141,13 +67,17 @@ export async function takeSteps(
     const hadWork = lastCalls(builder.parts).some(
       ([, call]) => !hasResult(call) && !call.providerExecuted,
     );
-    await runTools(job, reply);
+    await runCalls(job, reply);
     if (signal.aborted) return { status: 'stopped' };
     const calls = lastCalls(builder.parts).map(([, call]) => call);
     // Where text follows the results, the source has already given them to the model.
     const final = builder.parts.findLast((part) => part.type === 'text' || isCall(part));
     const wantsResults = hadWork || (!!final && isCall(final) && !final.providerExecuted);
-    if (!calls.every(isAnswered) || stepsLeft <= 0 || (last === 'answered' && !wantsResults))
+    if (
+      !calls.every((call) => isAnswered(job, call)) ||
+      stepsLeft <= 0 ||
+      (last === 'answered' && !wantsResults)
+    )
       return {};
     const stepsBefore = stepsIn(builder.parts);
     const partsBefore = builder.parts.length;

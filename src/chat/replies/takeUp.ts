@@ -14,7 +14,9 @@ import { hasResult, isCall, type Call } from '../../models/message/parts.js';
 import type { Message, MessagePart } from '../types.js';
 import type { AnswerJob } from './job.js';
 import { untilAborted } from '../../models/reading/source.js';
-import { takeSteps, toolFor } from './steps.js';
+import { toolFor } from './calls.js';
+import { cancelCallsOf, isPassed } from './cancelCalls.js';
+import { takeSteps } from './steps.js';
 import { writeReply } from './writeReply.js';
 
 /** How often to look whether a reply has ended, since its owner may close without a word. */
@@ -24,7 +26,15 @@ const LOOK_AGAIN_MS = 200;
 type Revise = (parts: MessagePart[]) => MessagePart[] | undefined;
 
 export type Occasion =
-  | { approval: { id: number; toolCallId: string; approved: boolean; reason?: string | undefined } }
+  | {
+      approval: {
+        id: number;
+        toolCallId: string;
+        approved: boolean;
+        reason?: string | undefined;
+        all?: boolean | undefined;
+      };
+    }
   | { result: { id: number; toolCallId: string; output?: unknown; errorText?: string | undefined } }
   | { continues: number }
   | { retries: number };
@@ -62,14 +72,23 @@ function check(job: AnswerJob, how: Occasion): { id: number; revise: Revise } {
   if ('retries' in how) return { id: how.retries, revise: throughLastCall };
   checkRecord('The options', 'approval' in how ? how.approval : how.result);
   if ('approval' in how) {
-    const { id, toolCallId, approved, reason } = how.approval;
+    const { id, toolCallId, approved, reason, all } = how.approval;
     if (typeof approved !== 'boolean') throw invalidArgument('approved', 'a boolean', approved);
     checkOptional('reason', reason, 'string');
+    checkOptional('all', all, 'boolean');
     const revise = reviseCall(toolCallId, (call) => {
       if (call.state !== 'approval-requested') return undefined;
-      const approval = { id: toolCallId, ...call.approval, approved, ...(reason && { reason }) };
+      const approval = {
+        id: toolCallId,
+        ...call.approval,
+        approved,
+        ...(reason && { reason }),
+        ...(approved && all && { isForAll: true as const }),
+      };
       const isDenied = !approved && toolFor(job.options, call);
-      return { ...call, approval, state: isDenied ? 'output-denied' : 'approval-responded' };
+      const { $change, ...unplanned } = call;
+      if (isDenied) return { ...unplanned, approval, state: 'output-denied' };
+      return { ...call, approval, state: 'approval-responded' };
     });
     return { id, revise };
   }
@@ -79,7 +98,7 @@ function check(job: AnswerJob, how: Occasion): { id: number; revise: Revise } {
     errorText === undefined
       ? { state: 'output-available', output: toJson('output', output) }
       : { state: 'output-error', errorText };
-  const revise = reviseCall(toolCallId, ({ approval, rawInput, ...call }) =>
+  const revise = reviseCall(toolCallId, ({ approval, rawInput, $change, ...call }) =>
     hasResult(call)
       ? undefined
       : { input: {}, ...call, ...(approval?.approved && { approval }), ...result },
@@ -96,6 +115,10 @@ export async function takeUp(job: AnswerJob, how: Occasion): Promise<Message> {
   const { id, revise } = check(job, how);
   checkInteger('id', id, 1);
   const continues = 'continues' in how || 'retries' in how;
+  if (await isPassed(job, id)) {
+    const message = await cancelCallsOf(job, id);
+    if (!continues) return message;
+  }
   return writeReply(space, {
     ...job,
     async open(reopensFor) {

@@ -16,6 +16,7 @@ import { hasResult, isCall } from '../../models/message/parts.js';
 import { contextOf } from '../storage/context.js';
 import type { Space } from '../storage/Space.js';
 import type { AnyChat, AnyFields, Chat, ChatChange } from '../types.js';
+import { fileWorkOf } from '../../models/tools/types.js';
 import { derive } from './derive.js';
 import { createDrafting } from './drafting.js';
 import { createFilling } from './filling.js';
@@ -57,7 +58,8 @@ function checkStoreOptions({
   if (typeof contextTokens !== 'function') checkInteger('contextTokens', contextTokens, 1);
   checkRecord('tools', tools);
   for (const [name, tool] of Object.entries(tools))
-    checkFunction(`tools.${name}`, isRecord(tool) ? tool.run : tool);
+    if (!isRecord(tool) || tool.run !== undefined)
+      checkFunction(`tools.${name}`, isRecord(tool) ? tool.run : tool);
   for (const [name, value] of Object.entries({
     respond,
     makeTitle,
@@ -102,6 +104,8 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
   checkStoreOptions(options);
   const context = contextOf(chat);
   const space = context.spaceOf(options);
+  for (const tool of hasStorage ? Object.values(options.tools ?? {}) : [])
+    fileWorkOf(tool)?.checkChat(context);
   const get = () => store.getState();
 
   function set(facts: Partial<Facts>) {
@@ -263,6 +267,8 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     continueReply: (continues) => replying.takeUp({ continues }),
     approveTool: (approval) => replying.takeUp({ approval }),
     addToolOutput: (result) => replying.takeUp({ result }),
+    undoChanges: (id) => replying.reverse(id, 'undo'),
+    redoChanges: (id) => replying.reverse(id, 'redo'),
     async retry(id) {
       const unsent = sending.find(id);
       const { activeId, messages } = get();

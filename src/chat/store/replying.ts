@@ -9,6 +9,7 @@ import { changeMessage, switchBranch } from '../storage/write/message.js';
 import { REPLACED, type AnswerJob } from '../replies/job.js';
 import type { Occasion } from '../replies/takeUp.js';
 import { unstoredReplies } from '../replies/writeReply.js';
+import type { ChangeResult } from '../../models/tools/types.js';
 import type { Message } from '../types.js';
 import { isArriving, isOwnReply, withOwnReplies } from './page.js';
 import type { Paging } from './paging.js';
@@ -180,6 +181,21 @@ export function createReplying(
         await answerQuestion(convId, { message, atEnd: false });
       };
       await track('action', asking());
+    },
+
+    async reverse(id: number, direction: 'undo' | 'redo'): Promise<ChangeResult> {
+      checkInteger('id', id, 1);
+      const convId = get().activeId;
+      const result = { changed: [], kept: [] };
+      if (convId === null) return result;
+      report(undefined);
+      const job = jobFor(convId, new AbortController().signal);
+      await track(
+        'action',
+        loadAnswering().then((code) => code.reverseChanges(job, id, direction, result)),
+      );
+      await paging.refresh(convId);
+      return result;
     },
 
     /** An argument that is not valid rejects. Any other failure shows in `error`. */

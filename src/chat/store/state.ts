@@ -10,6 +10,7 @@ import type {
   TypedInput,
   TypedMessage,
 } from '../types.js';
+import type { ChangeResult } from '../../models/tools/types.js';
 import type { Page } from './page.js';
 
 type Delivered<Fields extends object> = TypedInput<Fields> | Response | null | undefined | void;
@@ -120,6 +121,8 @@ export interface ChatActions<Fields extends object = AnyFields> {
     toolCallId: string;
     approved: boolean;
     reason?: string | undefined;
+    /** Also allows the reply's later changes to files. */
+    all?: boolean | undefined;
   }) => Promise<void>;
   /** Gives a call its result, or with `errorText` its failure. A call that has one keeps it. */
   addToolOutput: (options: {
@@ -128,6 +131,13 @@ export interface ChatActions<Fields extends object = AnyFields> {
     output?: unknown;
     errorText?: string | undefined;
   }) => Promise<void>;
+  /**
+   * Takes back what a reply did to files, around any later edits. A file whose later edit touches the
+   * same lines is left as it is, and named in `kept`.
+   */
+  undoChanges: (id: number) => Promise<ChangeResult>;
+  /** Makes again the changes that `undoChanges` took back. */
+  redoChanges: (id: number) => Promise<ChangeResult>;
   /** Changes the open conversation's `draft`, and stores it. */
   setDraft: (text: string) => void;
 }

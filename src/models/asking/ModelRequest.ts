@@ -59,6 +59,14 @@ export class ModelRequest {
     this.respond = respond;
     this.exchange = exchange;
     this.context = Object.assign({ ...context }, { [EXCHANGE]: exchange });
+    // An app that never looks at these describes its tools itself, and may offer others.
+    Object.defineProperty(this.context, 'tools', {
+      enumerable: true,
+      get() {
+        exchange.offered ??= context.tools.map(({ name }) => name);
+        return context.tools;
+      },
+    });
   }
 
   /** Calls the model ahead of `read`. Gives `undefined` if it declines or is stopped, and never rejects. */

@@ -18,6 +18,8 @@ export interface Exchange {
   inspect?: (() => Promise<FileKind[]>) | undefined;
   /** Bytes that go in the request beside the history, such as tools. */
   extraBytes: number;
+  /** The names of the tools that the model was offered. Absent unless `respond` has shown which they are. */
+  offered?: string[] | undefined;
   /** Set by the converter, once it has made a request. */
   sent?: Sent | undefined;
   /** Has the reply stored, which it is before its request leaves. */

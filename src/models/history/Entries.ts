@@ -66,7 +66,7 @@ export class Entries {
     };
   }
 
-  private async accepted(): Promise<FileKind[]> {
+  async accepted(): Promise<FileKind[]> {
     const found = await this.exchange.inspect?.();
     const workarounds = workaroundsOf(this.exchange);
     return (this.accepts ?? found ?? (['image', 'pdf'] as const)).filter(

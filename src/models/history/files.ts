@@ -30,6 +30,8 @@ const WHY: Record<FileProblem, string> = {
   unavailable: 'it could not be loaded',
 };
 
+export const whyUnread = (problem: FileProblem): string => WHY[problem];
+
 /** Stands in for a file, so that the model can say that it cannot see it. */
 export const noteOfFile = (name: string, problem: FileProblem): string =>
   `[The file ${JSON.stringify(name)} is attached, but is left out, because ${WHY[problem]}.]`;

@@ -10,6 +10,7 @@ import { Entries, type Entry } from './Entries.js';
 import { Selection } from './Selection.js';
 import { introduce } from './summarize.js';
 import { isProviderOwn, saysSomething, toPlain, type TidyMessage } from './tidy.js';
+import { hasPictures, withToolPictures } from './toolPictures.js';
 
 /** The last question, all that follows it, and the opening system messages are always kept. */
 export interface HistoryLimits {
@@ -97,6 +98,10 @@ export async function readHistory(
     const { key = `cubbyfs-message-${message.id}`, metadata, $model: model } = message;
     if (parts.some(saysSomething))
       messages.push({ id: key, role, ...(metadata !== undefined && { metadata }), parts, model });
+  }
+  if (messages.some(({ parts }) => parts.some(hasPictures))) {
+    const canSee = (await entries.accepted()).includes('image');
+    messages = messages.flatMap((message) => withToolPictures(message, canSee));
   }
   if (summary !== undefined) addOpeningText(messages, introduce(summary));
   if (workarounds.includes('no-system'))

@@ -2,7 +2,7 @@
 import { isCall } from '../message/parts.js';
 import type { MessagePart } from '../message/types.js';
 import { cutMiddle, sizeOf } from '../cutText.js';
-import { string } from '../../base/fields.js';
+import { records, string } from '../../base/fields.js';
 import { isFilePart } from './files.js';
 
 /** The bytes of text that cost as much as the marks around a message, a picture, and a file's name. */
@@ -40,7 +40,7 @@ const FIELDS = ['text', 'input', 'output', 'errorText'];
 export function sizeOfPart(part: MessagePart, measure: Measure): number {
   const size = FIELDS.reduce((sum, field) => sum + measure.ofText(asText(part[field])), 0);
   if (part.type === 'file' || part.sentAs === 'image') return measure.ofPicture;
-  if (!isFilePart(part)) return size;
+  if (!isFilePart(part)) return size + records(part.$pictures).length * measure.ofPicture;
   // A provider looks at a PDF's pages as well as reading them.
   return part.sentAs ? size + measure.ofPicture : size + measure.ofFile;
 }
@@ -66,6 +66,11 @@ export function cutPart(part: MessagePart, max: number, measure: Measure): Messa
   return [
     {
       ...part,
+      ...(!!part.$pictures &&
+        max < measure.ofPicture && {
+          $pictures: undefined,
+          output: '[A picture that did not fit was cut.]',
+        }),
       ...(isLong(input) && measure.cutsWords && { input: { input: cut(input) } }),
       ...(isLong(output) && { output: cut(output) }),
       ...(isLong(errorText) && { errorText: cut(errorText) }),

@@ -2,6 +2,7 @@
 import { hasResult, isCall, textOf, type Call } from '../message/parts.js';
 import type { Message, MessagePart } from '../message/types.js';
 import { record, records, string, tryJson } from '../../base/fields.js';
+import { changingCalls } from '../tools/types.js';
 
 export interface TidyMessage {
   id: string;
@@ -19,7 +20,7 @@ const KNOWN_PART =
 const NO_RESULT = 'The call was not completed, and has no result.';
 
 /** Every provider refuses a call with no result. Only the last message may hold a fresh approval. */
-function withResult({ $running, rawInput, ...call }: Call, isLast: boolean): Call[] {
+function withResult({ $running, $change, rawInput, ...call }: Call, isLast: boolean): Call[] {
   if (call.state === 'input-streaming') return [];
   // A call that the provider runs itself may be waiting for the next request, and has no result till then.
   if (call.providerExecuted && call.state === 'input-available' && isLast) return [call];
@@ -50,9 +51,21 @@ function importedCalls(message: Message, later: Message[]): Call[] {
   }));
 }
 
+/** A model that believed its change to be there would go on from a text that is not. */
+function withUndoNotes({ parts = [], $undone }: Message): MessagePart[] {
+  if (!Array.isArray($undone)) return parts;
+  const undone = changingCalls(parts).filter((_, index) => $undone.includes(index));
+  return parts.map((part) =>
+    undone.includes(part)
+      ? { ...part, output: `${string(part.output)} The user has since undone this.` }
+      : part,
+  );
+}
+
 /** `later` gives the messages that follow this one. */
 export function partsOf(message: Message, isLast: boolean, later: () => Message[]): MessagePart[] {
-  const { content, parts = [], role } = message;
+  const { content, role } = message;
+  const parts = withUndoNotes(message);
   const text: MessagePart[] = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
   const hasImported = Array.isArray(message.tool_calls) && !parts.some(isCall);
   const imported = hasImported ? importedCalls(message, later()) : [];

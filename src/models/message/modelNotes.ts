@@ -9,6 +9,7 @@ export const MODEL_NOTES = [
   '$unseen',
   '$waiting',
   '$resumeFrom',
+  '$undone',
 ];
 
 /** A message's `$extracts`, whoever wrote its file. */

@@ -6,7 +6,14 @@ import type { MessagePart } from './types.js';
 export interface Call extends MessagePart {
   toolCallId: string;
   state?: string;
-  approval?: { id: string; approved?: boolean; reason?: string };
+  /** `isForAll` also allows the reply's later changes to files. `isCancelled` means that nobody answered. */
+  approval?: {
+    id: string;
+    approved?: boolean;
+    reason?: string;
+    isForAll?: true;
+    isCancelled?: true;
+  };
   /** Stored before the tool starts, so that a call which was cut off is never run again. */
   $running?: true;
 }

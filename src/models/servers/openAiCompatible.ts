@@ -1,7 +1,10 @@
 import { checkOptional, checkRecord, invalidArgument } from '../../base/arguments.js';
 import { RecentMap } from '../../base/RecentMap.js';
 import type { AnyFields } from '../message/types.js';
-import type { Context, Respond, RespondContext, Tool } from '../respond.js';
+import type { Context, Respond, RespondContext } from '../respond.js';
+import { offeredTools } from '../tools/schemas.js';
+import type { Tool } from '../tools/types.js';
+import { record, records, string } from '../../base/fields.js';
 import { secrets } from '../reading/source.js';
 import { sizeOf } from '../cutText.js';
 import { EXCHANGE, exchangeOf } from '../asking/exchange.js';
@@ -30,25 +33,20 @@ export interface OpenAiCompatibleOptions extends OpenAiMessagesOptions {
   apiKey?: string | undefined;
   /** Goes before the history. */
   system?: string | undefined;
-  /** What the model may call: the `tools` that the chat has, or a list in OpenAI's format. */
-  tools?:
-    | Record<string, Tool | { description?: string; parameters?: object }>
-    | readonly object[]
-    | undefined;
+  /** What the model may call, in the place of the chat's `tools`: other tools, or a list in OpenAI's format. */
+  tools?: Record<string, Tool> | readonly object[] | undefined;
   /** More fields for the request, such as `temperature`. They replace those of the same name. */
   body?: Record<string, unknown> | undefined;
 }
 
-function toDefinitions(tools: OpenAiCompatibleOptions['tools'] = []): readonly object[] {
+function toDefinitions(
+  tools: OpenAiCompatibleOptions['tools'],
+  context: Context,
+): readonly object[] {
   if (Array.isArray(tools)) return tools as readonly object[];
-  checkRecord('tools', tools);
-  return Object.entries(tools).map(([name, tool]) => {
-    const { description, parameters = { type: 'object', properties: {} } } = tool as Record<
-      string,
-      unknown
-    >;
-    return { type: 'function', function: { name, description, parameters } };
-  });
+  if (tools !== undefined) checkRecord('tools', tools);
+  const offered = tools ? offeredTools(tools as Record<string, Tool>) : (context.tools ?? []);
+  return offered.map((each) => ({ type: 'function', function: each }));
 }
 
 /** The templates of many local models refuse two messages of one role in a row. */
@@ -128,7 +126,10 @@ export function openAiCompatible<Metadata extends object = AnyFields>(
     const { exchange, onAnswer } = aim(context, server, model, likely && PROVIDERS[likely]);
     const aimed = { ...context, [EXCHANGE]: exchange };
     // A model that is offered tools may call one in the place of writing the summary.
-    const tools = exchange.purpose === 'summary' ? [] : toDefinitions(chosen.tools);
+    const tools = exchange.purpose === 'summary' ? [] : toDefinitions(chosen.tools, context);
+    exchange.offered = records(body?.tools ?? tools).map((each) =>
+      string(record(each.function ?? each.custom).name),
+    );
     exchange.extraBytes = sizeOf((system ?? '') + (tools.length ? JSON.stringify(tools) : ''));
     const history = await convert(
       aimed,

@@ -70,6 +70,8 @@ const FIELDS = [
   'continueReply',
   'approveTool',
   'addToolOutput',
+  'undoChanges',
+  'redoChanges',
   'setDraft',
 ] as const satisfies (keyof ChatState)[];
 

@@ -1,7 +1,7 @@
 'use client';
 import { useEffect, useState } from 'react';
-import type { Message } from '../../chat/index.js';
-import { useLabels } from '../common/labels.js';
+import { toolNameOf, type Message } from '../../chat/index.js';
+import { fill, useLabels } from '../common/labels.js';
 import { authorOf, isOwn } from './people.js';
 import { useDrawing } from './slots.js';
 import type { View } from './view.js';
@@ -50,11 +50,17 @@ export function Announcer({ view: { store } }: { view: View }) {
     return parser && role === 'assistant' ? parser.plainText(start, start !== content) : start;
   }
 
+  function endingOf({ status, parts = [] }: Message) {
+    const call = parts.find(({ state }) => state === 'approval-requested');
+    if (call) return ` ${fill(labels.confirmTool, { name: toolNameOf(call) })}`;
+    return status === 'failed' ? ` ${labels.failed}` : '';
+  }
+
   return (
     <div className="cubby-hidden" aria-live="polite">
       {spoken.map((message) => (
         <p key={message.id}>
-          {`${authorOf(message, store.getState().me, labels)}: ${wordsOf(message)}${message.status === 'failed' ? ` ${labels.failed}` : ''}`}
+          {`${authorOf(message, store.getState().me, labels)}: ${wordsOf(message)}${endingOf(message)}`}
         </p>
       ))}
     </div>

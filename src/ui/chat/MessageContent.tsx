@@ -1,6 +1,7 @@
 'use client';
 import { memo } from 'react';
 import { isCall, type Message } from '../../chat/index.js';
+import { useChangeViews } from './changes/useChangeViews.js';
 import { Attachments } from './parts/Attachments.js';
 import { Parts } from './parts/Parts.js';
 import { Approval } from './parts/ToolCall.js';
@@ -21,6 +22,7 @@ export const MessageContent = /* @__PURE__ */ memo(function MessageContent({
 }: MessageContentProps) {
   const { renderMessage, parser } = useDrawing();
   const { id, parts = [], $attachments } = message;
+  const changeViews = useChangeViews(parts.some(({ $change }) => $change));
   const isWide = message.role === 'assistant' && !renderMessage && (!!parser || parts.length > 0);
   return (
     <div
@@ -35,6 +37,7 @@ export const MessageContent = /* @__PURE__ */ memo(function MessageContent({
           .filter(isCall)
           .filter(({ state }) => state === 'approval-requested')
           .map((call) => <Approval key={call.toolCallId} {...{ view, message, call }} />)}
+      {changeViews && <changeViews.ChangedFiles view={view} message={message} />}
       {$attachments && <Attachments view={view} attachments={$attachments} />}
     </div>
   );

@@ -18,6 +18,8 @@ import { onFirstUse } from '../common/onFirstUse.js';
 
 type Slot<Data = object> = JSXElementConstructor<Data & { children: ReactNode }> | undefined;
 
+export type ToolPart = Extract<TypedPart, { toolCallId: string }>;
+
 /** Each component gets its data, and as `children` what would be there without it. */
 export interface ChatComponents<
   Fields extends object = AnyFields,
@@ -33,6 +35,8 @@ export interface ChatComponents<
   MessageActions?: Slot<{ message: TypedMessage<Fields> }>;
   /** The line under a message, with its time, branches and buttons. */
   MessageFooter?: Slot<{ message: TypedMessage<Fields> }>;
+  /** A call of a tool, with its request for approval while it has one. */
+  ToolCall?: Slot<{ message: TypedMessage<Fields>; part: ToolPart }>;
   /** A row of the conversation list. */
   ConversationItem?: Slot<{
     conversation: ConversationSummary<Metadata>;
@@ -74,7 +78,7 @@ export const Default = ({ children }: { children: ReactNode }): ReactNode => chi
 
 export interface Drawing extends Pick<
   ChatComponents<StoredFields>,
-  'Avatar' | 'MessageActions' | 'MessageFooter'
+  'Avatar' | 'MessageActions' | 'MessageFooter' | 'ToolCall'
 > {
   parser?: ReturnType<typeof useMarkdown>;
   renderMessage?: RenderMessage<StoredFields> | undefined;
@@ -88,9 +92,10 @@ export const useDrawing = (): Drawing => useContext(DrawingContext);
 
 /** Keeps its identity while its fields do, so that an inline `components` renders no row again. */
 export function useStableDrawing(drawing: Drawing): Drawing {
-  const { parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter } = drawing;
+  const { parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter, ToolCall } =
+    drawing;
   return useMemo(
-    () => ({ parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter }),
-    [parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter],
+    () => ({ parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter, ToolCall }),
+    [parser, renderMessage, renderPart, Avatar, MessageActions, MessageFooter, ToolCall],
   );
 }

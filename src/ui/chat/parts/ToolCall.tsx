@@ -1,8 +1,12 @@
 'use client';
+import { records } from '../../../base/fields.js';
 import { hasResult, toolNameOf, type Call, type Message } from '../../../chat/index.js';
 import { fill, useLabels } from '../../common/labels.js';
+import { useChangeViews } from '../changes/useChangeViews.js';
+import { Default, useDrawing, type ToolPart } from '../slots.js';
 import type { View } from '../view.js';
 import { Fold } from './Fold.js';
+import { FilePart } from './references.js';
 import { Text } from './Text.js';
 
 interface CallProps {
@@ -23,42 +27,70 @@ export function Value({ label, value }: { label?: string; value: unknown }) {
 
 function stateOf(call: Call, { status }: Message) {
   if (call.state === 'output-error') return 'toolFailed';
+  if (call.approval?.isCancelled) return 'toolCancelled';
   if (call.state === 'output-denied' || call.approval?.approved === false) return 'toolDenied';
   if (hasResult(call) || call.output !== undefined) return 'toolDone';
   const isRunning = status === 'streaming' && call.state !== 'approval-requested';
   return isRunning ? 'toolRunning' : 'toolWaiting';
 }
 
-/** Asks about a call that waits for approval, and shows what the tool would be given. */
-export function Approval({ view, message: { id }, call }: CallProps) {
+/** Asks about a call that waits for approval, and shows its change, or else what the tool would be given. */
+export function Approval({ view, message, call }: CallProps) {
   const labels = useLabels();
+  const views = useChangeViews(!!call.$change);
+  // No button is offered before the change can be seen.
+  if (views === undefined) return null;
   const { toolCallId } = call;
-  const question = fill(labels.confirmTool, { name: toolNameOf(call) });
-  const choice = (approved: boolean) => (
+  const change = views?.plannedChange(message, call);
+  const question =
+    views && change
+      ? views.questionOf(change, labels)
+      : fill(labels.confirmTool, { name: toolNameOf(call) });
+  const choice = (label: string, approved: boolean, all?: true) => (
     <button
       type="button"
-      className={approved ? 'cubby-button cubby-primary' : 'cubby-button'}
+      className={approved && !all ? 'cubby-button cubby-primary' : 'cubby-button'}
       onClick={({ currentTarget }) => {
         currentTarget.closest('article')?.focus({ preventScroll: true });
-        void view.attempt(view.store.getState().approveTool({ id, toolCallId, approved }));
+        void view.attempt(
+          view.store.getState().approveTool({ id: message.id, toolCallId, approved, all }),
+        );
       }}
     >
-      {approved ? labels.approve : labels.deny}
+      {label}
     </button>
   );
   return (
-    <div className="cubby-approval" role="group" aria-label={question}>
+    <div
+      className="cubby-approval"
+      role="group"
+      aria-label={question}
+      data-change={!!change || undefined}
+    >
       <span dir="auto">{question}</span>
-      <Value value={call.input} />
+      {views && change ? <views.ChangeDiff change={change} /> : <Value value={call.input} />}
       <div className="cubby-prompt">
-        {choice(false)}
-        {choice(true)}
+        {choice(labels.deny, false)}
+        {change && choice(labels.approveAll, true, true)}
+        {choice(labels.approve, true)}
       </div>
     </div>
   );
 }
 
 export function ToolCall({ view, message, call }: CallProps) {
+  const { ToolCall: Slot = Default } = useDrawing();
+  return (
+    <Slot message={message} part={call as ToolPart}>
+      <StockCall {...{ view, message, call }} />
+      {records(call.$pictures).map((picture, index) => (
+        <FilePart key={index} part={{ ...picture, type: 'file' }} />
+      ))}
+    </Slot>
+  );
+}
+
+function StockCall({ view, message, call }: CallProps) {
   const labels = useLabels();
   if (call.state === 'approval-requested') return <Approval {...{ view, message, call }} />;
   const state = stateOf(call, message);

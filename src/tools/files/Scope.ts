@@ -1,0 +1,72 @@
+import { isWithin, normalize } from '../../fs/paths.js';
+import type { Fs } from '../../fs/types.js';
+import type { ChatPlace } from '../../models/tools/types.js';
+import { storageOf } from '../../wrappers/stack.js';
+import { compileGlobs } from '../../fs/globs.js';
+import { chatFoldersOf, OWN_PATHS } from '../../wrappers/ownPaths.js';
+
+export interface Bounds {
+  fs: Fs;
+  /** The folder at which the model's paths start. */
+  root: string;
+  hide: string[];
+}
+
+/** A picked folder may lie on a disk that ignores case, or how an accent is written. */
+const folded = (path: string) => path.normalize('NFC').toLowerCase();
+
+/** What a model may reach. Every path that comes from a model, or from a stored reply, passes through here. */
+export class Scope {
+  readonly fs: Fs;
+  private readonly root: string;
+  private readonly closed: string[];
+  private readonly matches: ((path: string) => boolean) | undefined;
+
+  private constructor({ fs, root, hide }: Bounds, closed: string[]) {
+    this.fs = fs;
+    this.root = root;
+    this.closed = closed.map(folded);
+    this.matches = hide.length ? compileGlobs(hide.map(folded)) : undefined;
+  }
+
+  static async of(bounds: Bounds, chat: ChatPlace): Promise<Scope> {
+    const isShared = storageOf(bounds.fs) === storageOf(chat.fs);
+    const found = await chatFoldersOf(bounds.fs);
+    // A chat's folder that also holds a user's files has been found by its parts.
+    const isFound = found.some((path) => isWithin(path, chat.root));
+    return new Scope(bounds, [
+      ...OWN_PATHS,
+      ...found,
+      ...(isShared && !isFound ? [chat.root] : []),
+    ]);
+  }
+
+  /** The path as the model knows it. */
+  shown(path: string): string {
+    return this.root === '/' ? path : path.slice(this.root.length) || '/';
+  }
+
+  /** `path` is one in the `Fs`. A rule of `hide` counts both from there and from the model's root. */
+  isHidden = (path: string): boolean => {
+    const plain = folded(path);
+    return (
+      this.closed.some((each) => isWithin(plain, each)) ||
+      !!this.matches?.(plain) ||
+      !!this.matches?.(folded(this.shown(path)))
+    );
+  };
+
+  /** The path in the `Fs` for one that the model gave. */
+  resolve(given: string): string {
+    const name = JSON.stringify(given.slice(0, 200));
+    // Windows would take a backslash for a separator, and drop a name's last dots and spaces.
+    if (/(^|\/)\.\.(\/|$)|\\|[^/.][. ]+(\/|$)|\p{Cc}/u.test(given))
+      throw new Error(
+        `${name} is not allowed. Give a path from the top folder, such as /notes/a.md, with no ".." in it.`,
+      );
+    const path = normalize(`${this.root}/${given}`);
+    if (this.isHidden(path))
+      throw new Error(`${name} is not open to you. Do not try to reach it in another way.`);
+    return path;
+  }
+}
