@@ -1,6 +1,7 @@
 import type { Fs } from 'cubbyfs';
 import { useState, useSyncExternalStore, type ComponentType } from 'react';
 import { Menu } from './Menu';
+import { Assistant } from './pages/Assistant';
 import { Backup } from './pages/Backup';
 import { Chat } from './pages/Chat';
 import { Notes } from './pages/Notes';
@@ -20,6 +21,7 @@ interface PageProps {
 
 const PAGES: Record<string, ComponentType<PageProps>> = {
   Chat,
+  Assistant,
   Notes,
   Offline,
   Backup,
@@ -73,7 +75,7 @@ export function App() {
                     {vaultControls}
                   </>
                 )}
-                {(isNarrow || (name === 'Chat' && !gate)) && (
+                {(isNarrow || ((name === 'Chat' || name === 'Assistant') && !gate)) && (
                   <Menu>
                     {isNarrow && (
                       <>

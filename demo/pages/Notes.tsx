@@ -1,19 +1,11 @@
-import { versionedFs, type Fs, type VersionedFs } from 'cubbyfs';
+import type { Fs } from 'cubbyfs';
 import { FileBrowser, FileTree, StorageMeter } from 'cubbyfs/ui';
 import { NoteEditor } from '../notes/NoteEditor';
 import { PickedFile } from '../notes/PickedFile';
+import { withVersions } from '../notes/withVersions';
 import { hashFor, usePathInUrl } from '../usePathInUrl';
 
 const VIEWS = { notes: 'Write', files: 'Browse', editor: 'Open from this device' };
-
-/** Unsaved text belongs to an `Fs`, so each storage keeps its wrapper while another page is shown. */
-const wrappers = new WeakMap<Fs, VersionedFs>();
-
-function withVersions(fs: Fs): VersionedFs {
-  const wrapper = wrappers.get(fs) ?? versionedFs(fs);
-  wrappers.set(fs, wrapper);
-  return wrapper;
-}
 
 export function Notes({ fs: storage }: { fs: Fs | null }) {
   const fs = storage && withVersions(storage);

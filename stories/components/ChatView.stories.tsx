@@ -1,8 +1,13 @@
 import type { Meta, StoryObj } from '@storybook/react-vite';
+import { memoryFs, useChat, type Fs } from 'cubbyfs';
+import { fileTools } from 'cubbyfs/tools';
 import { ChatView, type ChatComponents, type ChatViewProps } from 'cubbyfs/ui';
 import App from '../examples/ChatView';
 import { inTheDark } from '../support/inTheDark';
 import { seedConversations, seedParts } from '../support/seeds';
+import { addSampleNotes } from '../../demo/assistant/sampleNotes';
+import { scriptedResponder, SUGGESTIONS } from '../../demo/assistant/scriptedResponder';
+import { Prepared } from '../support/Prepared';
 import { enter, press, see, steps } from '../support/steps';
 import { BLOCKED, DISK_FULL, failing, seeded, stalled, type Seed } from '../support/storage';
 import { WithChat, type MakeFs } from '../support/WithChat';
@@ -103,4 +108,29 @@ export const StorageBlocked: Story = {
   args: short,
   render: on(failing(BLOCKED)),
   play: steps(see('Storage is not available')),
+};
+
+function Assistant({ fs, ...props }: Args & { fs: Fs }) {
+  const chat = useChat({ fs, respond: scriptedResponder, tools: fileTools(fs) });
+  return <ChatView {...props} chat={chat} suggestions={SUGGESTIONS} />;
+}
+
+async function withNotes() {
+  const fs = memoryFs();
+  await addSampleNotes(fs);
+  return fs;
+}
+
+/** With `fileTools`, a change is shown as a diff before it is made. A scripted responder stands in for the model. */
+export const FileChange: Story = {
+  render: (props) => (
+    <Prepared make={withNotes}>{(fs) => <Assistant {...props} fs={fs} />}</Prepared>
+  ),
+  play: steps(press('Move the trip to Saturday'), see('Change /samples/trip.md?')),
+};
+
+/** The files that a reply has changed are listed under it, with Undo and then Redo. */
+export const ChangedFiles: Story = {
+  ...FileChange,
+  play: steps(press('Tidy up my ideas'), press('Approve all'), see('That is done.')),
 };

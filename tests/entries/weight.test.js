@@ -9,6 +9,7 @@ const MARKS = {
   downloads: 'reserved for unfinished downloads',
   relay: '_cubbyfs/1/',
   cache: '/.file-cache',
+  tools: 'old_text',
 };
 
 test.each([

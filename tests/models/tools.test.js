@@ -112,7 +112,8 @@ test.each([
 test('respond waits for every call: approved, denied, or answered by the app', async () => {
   script(call('pay', 'a'), call('pay', 'b'), call('locate'));
   const run = vi.fn(() => 'paid');
-  const { ask, state } = await openStore({ respond, tools: { pay: { run, needsApproval: true } } });
+  const tools = { pay: { run, needsApproval: true }, locate: {} };
+  const { ask, state } = await openStore({ respond, tools });
   const { id } = await ask();
   await Promise.all([
     state().approveTool({ id, toolCallId: 'a', approved: true }),

@@ -20,6 +20,7 @@ const ENTRIES = [
   'node',
   's3',
   'sync',
+  'tools',
   'webdav',
   'compat',
   'testing',

@@ -15,7 +15,10 @@ import { useCubbyRuntime } from 'cubbyfs/assistant-ui';
 import { openAiCompatible, toAnthropicMessages, toOpenAiMessages } from 'cubbyfs/models';
 import { createSync } from 'cubbyfs/sync';
 import { ChatView, Composer, ConversationList, MessageList, type ChatComponents } from 'cubbyfs/ui';
+import { fileTools, mcpTools, tool } from 'cubbyfs/tools';
+import type { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { expectTypeOf } from 'vitest';
+import { z } from 'zod';
 
 interface Fields {
   likes?: string[];
@@ -151,4 +154,21 @@ export function Untyped() {
       renderPart={(part: MessagePart) => part.type}
     />
   );
+}
+
+export function toolTypes(client: Client) {
+  const pay = tool({
+    parameters: z.object({ amount: z.number() }),
+    needsApproval: ({ amount }) => amount > 10,
+    run: (input, { toolCallId }) => (
+      expectTypeOf(input).toEqualTypeOf<{ amount: number }>(),
+      toolCallId
+    ),
+  });
+  // @ts-expect-error The name is misspelled.
+  tool({ parameters: z.object({ amount: z.number() }), run: ({ amout }) => amout });
+  void mcpTools(client);
+  return createChatStore(createChat({ fs }), {
+    tools: { pay, ...fileTools(fs), time: () => 1, ask: {} },
+  });
 }

@@ -3,7 +3,14 @@ import type { Fs } from '../../fs/types.js';
 import type { ChatPlace } from '../../models/tools/types.js';
 import { storageOf } from '../../wrappers/stack.js';
 import { compileGlobs } from '../../fs/globs.js';
-import { chatFoldersOf, OWN_PATHS } from '../../wrappers/ownPaths.js';
+import { chatFoldersIn } from '../../ui/files/chatFolders.js';
+const OWN_PATHS = [
+  '/.cubby-sync',
+  '/.file-versions-1',
+  '/.downloads',
+  '/.file-cache',
+  '/cubbyfs-vault.json',
+];
 
 export interface Bounds {
   fs: Fs;
@@ -14,6 +21,13 @@ export interface Bounds {
 
 /** A picked folder may lie on a disk that ignores case, or how an accent is written. */
 const folded = (path: string) => path.normalize('NFC').toLowerCase();
+
+/** A chat's folder is always at the top of its storage. Nothing outside the model's root is looked at. */
+async function chatFoldersUnder({ fs, root }: Bounds): Promise<string[]> {
+  if (root !== '/') return chatFoldersIn(fs, root);
+  const folders = (await fs.readdir(root)).filter(({ kind }) => kind === 'directory');
+  return (await Promise.all(folders.map(({ path }) => chatFoldersIn(fs, path)))).flat();
+}
 
 /** What a model may reach. Every path that comes from a model, or from a stored reply, passes through here. */
 export class Scope {
@@ -31,7 +45,7 @@ export class Scope {
 
   static async of(bounds: Bounds, chat: ChatPlace): Promise<Scope> {
     const isShared = storageOf(bounds.fs) === storageOf(chat.fs);
-    const found = await chatFoldersOf(bounds.fs);
+    const found = await chatFoldersUnder(bounds);
     // A chat's folder that also holds a user's files has been found by its parts.
     const isFound = found.some((path) => isWithin(path, chat.root));
     return new Scope(bounds, [

@@ -1,7 +1,7 @@
 'use client';
 // Shows what a reply does to files. Only a chat in which one has done so loads this.
 import { useMemo, useState } from 'react';
-import { changingCalls, type Call, type Message } from '../../../chat/index.js';
+import { changingCalls, type Call, type Message, type MessagePart } from '../../../chat/index.js';
 import { readChanges, type Change } from '../../../tools/files/changes.js';
 import { fill, useLabels, type Labels } from '../../common/labels.js';
 import { Diff } from '../../diff/Diff.js';
@@ -9,7 +9,7 @@ import { Fold } from '../parts/Fold.js';
 import type { View } from '../view.js';
 
 /** `undefined` if their record cannot be read. */
-function changesIn(calls: { $change?: unknown }[]): Change[] | undefined {
+function changesIn(calls: MessagePart[]): Change[] | undefined {
   try {
     return readChanges(calls.map(({ $change }) => $change));
   } catch {
