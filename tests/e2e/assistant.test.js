@@ -46,7 +46,7 @@ async function withModel(source, routes) {
 
 async function openDemo() {
   const server = await serve(
-    await bundle({ file: 'demo/main.tsx', define: { 'import.meta.env': '{}' } }),
+    await bundle({ source: "import './demo/main.tsx';", ignoreAnnotations: true }),
   );
   onTestFinished(() => server.close());
   return browser.open(`${server.url}/#assistant`);

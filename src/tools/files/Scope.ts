@@ -1,16 +1,10 @@
+import { HEADER_PATH, OWN_FOLDERS } from '../../base/layout.js';
+import { chatFoldersIn } from '../../fs/chatFolders.js';
 import { isWithin, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import type { ChatPlace } from '../../models/tools/types.js';
-import { storageOf } from '../../wrappers/stack.js';
+import { storageOf } from '../../fs/stack.js';
 import { compileGlobs } from '../../fs/globs.js';
-import { chatFoldersIn } from '../../ui/files/chatFolders.js';
-const OWN_PATHS = [
-  '/.cubby-sync',
-  '/.file-versions-1',
-  '/.downloads',
-  '/.file-cache',
-  '/cubbyfs-vault.json',
-];
 
 export interface Bounds {
   fs: Fs;
@@ -49,7 +43,8 @@ export class Scope {
     // A chat's folder that also holds a user's files has been found by its parts.
     const isFound = found.some((path) => isWithin(path, chat.root));
     return new Scope(bounds, [
-      ...OWN_PATHS,
+      ...OWN_FOLDERS,
+      HEADER_PATH,
       ...found,
       ...(isShared && !isFound ? [chat.root] : []),
     ]);

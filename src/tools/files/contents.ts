@@ -5,7 +5,7 @@ import type { Bytes } from '../../fs/driver.js';
 import { encode, type TextEncoding } from '../../fs/text/encodings.js';
 import { readTextFile } from '../../fs/text/textFile.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { readChosenText } from '../../wrappers/chosenEncodings.js';
+import { readChosenText } from '../../fs/text/chosenEncodings.js';
 import type { Content } from './changes.js';
 
 /** What a change replaces is kept in its reply, which may have 8 MB in all. */

@@ -3,7 +3,7 @@ import { FsError, withoutPath } from '../../base/errors.js';
 import { normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { FILE_WORK, type ChatPlace, type FileWork, type Tool } from '../../models/tools/types.js';
-import { findWrapper } from '../../wrappers/stack.js';
+import { findWrapper } from '../../fs/stack.js';
 import { objectOf } from '../schema.js';
 import { apply } from './applying.js';
 import { readChanges, toStored, type Change } from './changes.js';

@@ -11,7 +11,7 @@ import {
 import { isPicture } from '../../models/attachments/pictures.js';
 import { whyUnread } from '../../models/history/files.js';
 import { findFiles } from '../../search/findFiles.js';
-import { readChosenText } from '../../wrappers/chosenEncodings.js';
+import { readChosenText } from '../../fs/text/chosenEncodings.js';
 import { withPictures } from '../pictures.js';
 import type { Scope } from './Scope.js';
 
