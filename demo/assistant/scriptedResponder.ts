@@ -48,13 +48,13 @@ export const scriptedResponder: Respond = async function* ({ history }) {
   const script = Object.hasOwn(SCRIPTS, question) ? SCRIPTS[question] : undefined;
   const steps = script ?? [[['search_files', { query: question }]]];
   const failed = calls.find(({ state }) => state !== 'output-available');
-  const step =
-    steps[calls.length ? parts.filter(({ type }) => type === 'step-start').length + 1 : 0];
+  const step = steps.find((_, index) => steps.slice(0, index).flat().length === calls.length);
   if (!calls.length) yield '(A scripted responder, not a model.)';
-  if (failed) return yield `I stopped there. ${failed.errorText ?? 'That change was not allowed.'}`;
-  if (!step && script) return yield 'That is done.';
-  if (!step)
-    return yield `I only search for what you type. For more, choose a model in the menu.\n\n~~~text\n${String(calls[0]?.output)}\n~~~`;
+  if (failed) yield `I stopped there. ${failed.errorText ?? 'That change was not allowed.'}`;
+  else if (!step && script) yield 'That is done.';
+  else if (!step)
+    yield `I only search for what you type. For more, choose a model in the menu.\n\n~~~text\n${String(calls[0]?.output)}\n~~~`;
+  if (failed || !step) return;
   for (const [index, [toolName, input]] of step.entries())
     yield {
       type: 'tool-input-available',

@@ -40,7 +40,7 @@ async function withModel(source, routes) {
   const model = await startModel({ ...(await bundle({ source })), ...LISTING, ...routes });
   onTestFinished(() => model.close());
   const answers = [];
-  model.answer = () => answers.shift() ?? saying('Done');
+  model.answer = () => answers.shift() ?? saying('All is finished');
   return { model, answers, page: await browser.open(model.url) };
 }
 
@@ -110,11 +110,10 @@ test("the guide's app writes a note, and undo leaves a line that the user has ed
   const note = page.getByLabel('Note', { exact: true });
   await expect.poll(() => note.inputValue()).toBe('Milk\n');
   expect(model.requests[0].tools).toHaveLength(7);
-  await shows(page, 'Done');
+  await shows(page, 'All is finished');
   await note.fill('Oat milk\n');
   await press(page, 'Undo');
-  // The typing is either saved by now, or is saved after the undo. It is lost in neither case.
-  await page.locator('.cubby-changes [role=status]:not(:empty)').waitFor();
+  await page.locator('.cubby-changes [role=status]', { hasText: 'shopping.md' }).waitFor();
   await page.reload();
   await page.getByRole('treeitem', { name: 'shopping.md' }).click();
   await expect.poll(() => note.inputValue()).toBe('Oat milk\n');
@@ -162,7 +161,7 @@ test.each(['OPFS', 'a picked folder', 'a vault'])(
       calling('move_file', { from: 'a.txt', to: 'new/b.txt' }),
     );
     await send(page, 'Go');
-    await shows(page, 'Done');
+    await shows(page, 'All is finished');
     expect(await bytesOf('/new/b.txt')).toEqual([...Buffer.from('\ufeff1\r\n2\r\n')]);
     await press(page, 'Undo');
     await shows(page, 'The changes are undone.');
@@ -199,7 +198,7 @@ test("the MCP SDK's client gives the tools of server-everything, with a picture 
       page.getByRole('group', { name: `Allow the tool ${name} to run?` }),
       'Approve',
     ).click();
-  await shows(page, 'Done');
+  await shows(page, 'All is finished');
   await expect
     .poll(() => page.locator('.cubby-log img').evaluate((image) => image.naturalWidth))
     .toBeGreaterThan(0);

@@ -1,5 +1,6 @@
-/**
- * One function for each edit that is waiting for its autosave, which saves that edit now. A vault
- * calls them before it locks, because afterwards it could not be stored until the next unlock.
- */
+/** One function for each edit in this page that is waiting for its autosave, which saves that edit now. */
 export const unsavedEdits = /* @__PURE__ */ new Set<() => Promise<unknown>>();
+
+/** Call it before anything that would keep those edits from being saved, such as locking a vault. */
+export const saveUnsavedEdits = (): Promise<unknown> =>
+  Promise.allSettled([...unsavedEdits].map((save) => save()));

@@ -1,5 +1,6 @@
 // Makes a change exactly as it was planned and shown, or not at all.
 import { hasCode } from '../../base/errors.js';
+import { saveUnsavedEdits } from '../../fs/local/unsaved.js';
 import type { Change } from './changes.js';
 import { find, isSame, replace } from './contents.js';
 import { checkMove } from './planning.js';
@@ -13,6 +14,8 @@ export async function apply(scope: Scope, change: Change): Promise<string> {
   const { path: shown, to, before, after } = change;
   const path = scope.resolve(shown);
   const stale = `${to ?? shown} has changed since you asked, so nothing was done. Read it again first.`;
+  // An editor merges a new text with what is being typed, but cannot save to a file that has gone.
+  if (!after) await saveUnsavedEdits();
   try {
     if (to !== undefined) {
       await checkMove(scope, path, scope.resolve(to));

@@ -8,7 +8,7 @@ import { createQueue } from '../../base/locks.js';
 import type { Fs } from '../../fs/types.js';
 import { localRecords } from '../../fs/local/localRecords.js';
 import { WRAPPER, type Wrapper } from '../../fs/stack.js';
-import { unsavedEdits } from '../../fs/local/unsaved.js';
+import { saveUnsavedEdits, unsavedEdits } from '../../fs/local/unsaved.js';
 import { checkWebCrypto, deriveKeys, randomBytes, sealText, unsealText } from './cipher.js';
 import { encryptExisting, type EncryptExistingOptions } from './encryptExisting.js';
 import { createEvents } from './events.js';
@@ -192,9 +192,7 @@ export function encryptedFs(inner: Fs): EncryptedFs {
       }),
     async lock() {
       lockCount++;
-      if (keyState.current() && unsavedEdits.size) {
-        await Promise.allSettled([...unsavedEdits].map((save) => save()));
-      }
+      if (keyState.current() && unsavedEdits.size) await saveUnsavedEdits();
       keyState.end();
     },
     encryptExisting: moveIn,
