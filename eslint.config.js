@@ -25,10 +25,16 @@ const LAYERS = [
 const CHAT_LAYERS = ['types', 'storage', 'replies', 'store'];
 
 /** Folders that others may enter only through certain files: `[who, the folder, its doors]`. */
-const DOORS = [[/^(react|ui)\//, /^(chat|models)\//, ['chat/index']]];
+const DOORS = [
+  [/^(react|ui)\//, /^(chat|models)\//, ['chat/index']],
+  [/^(?!wrappers\/encrypted\/|entries\/)/, /^wrappers\/encrypted\//, ['wrappers/encrypted/index']],
+];
 
 /** Libraries that only some folders may import. */
-const LIBRARIES = [[/^(react|react-dom)(\/|$)|^zustand$/, /^(react|ui)\//]];
+const LIBRARIES = [
+  [/^(react|react-dom)(\/|$)|^zustand$/, /^(react|ui)\//],
+  [/^zustand\//, /^(react|ui|chat\/store|adapters\/zustand)\//],
+];
 
 const lineOf = (folder) => LAYERS.findIndex((line) => line.includes(folder));
 const chatLineOf = (name) => (CHAT_LAYERS.includes(name) ? CHAT_LAYERS.indexOf(name) : Infinity);

@@ -10,12 +10,10 @@ export type {
   ChatStore,
   ChatStoreOptions,
   ScrollTarget,
-  ViewOptions,
   ViewState,
   ViewStore,
 } from './store/state.js';
 export type {
-  AnyChat,
   AnyFields,
   StoredFields,
   TypedMessage,

@@ -9,7 +9,7 @@ import { seededRandom } from '../support/random.js';
 import { treeOf } from './devices.js';
 import { mortalDevice } from './mortalDevice.js';
 
-export const TROUBLES = ['writes in mid-round', 'failing writes', 'old zips', 'pages', 'silence'];
+const TROUBLES = ['writes in mid-round', 'failing writes', 'old zips', 'pages', 'silence'];
 
 const CONVERSATIONS = ['x', 'y', 'timeline'];
 const PATHS = ['/a.txt', '/b.txt', '/d/c.txt', '/d/e/f.txt'];

@@ -23,7 +23,7 @@ export interface Reading {
   setWaiting?: ((reason: Message['$waiting']) => Promise<void>) | undefined;
 }
 
-export const isOffline = (): boolean =>
+const isOffline = (): boolean =>
   (globalThis as { navigator?: Navigator }).navigator?.onLine === false;
 
 const untilOnline = (signal: AbortSignal) =>

@@ -1,4 +1,5 @@
 // Reads the text of PDF, Word, Excel and PowerPoint files. Each reader is loaded on first use.
+import { sleep } from '../../base/sleep.js';
 import type { Bytes } from '../../fs/driver.js';
 import type { Extract } from '../message/types.js';
 import { hasCode } from '../../base/errors.js';
@@ -47,7 +48,7 @@ async function loadPdfReader(): Promise<DocumentReader> {
         const page = text.join('').trim();
         if (page) yield pdf.numPages > 1 ? `[Page ${number}]\n${page}` : page;
         // PDF.js runs in the page's own thread here, so the page gets a turn between pages.
-        if (number % 10 === 0) await new Promise((resolve) => setTimeout(resolve));
+        if (number % 10 === 0) await sleep(0);
       }
     } finally {
       await pdf.loadingTask.destroy();

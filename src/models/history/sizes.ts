@@ -37,7 +37,7 @@ export const asText = (value: unknown): string =>
 
 const FIELDS = ['text', 'input', 'output', 'errorText'];
 
-export function sizeOfPart(part: MessagePart, measure: Measure): number {
+function sizeOfPart(part: MessagePart, measure: Measure): number {
   const size = FIELDS.reduce((sum, field) => sum + measure.ofText(asText(part[field])), 0);
   if (part.type === 'file' || part.sentAs === 'image') return measure.ofPicture;
   if (!isFilePart(part)) return size + records(part.$pictures).length * measure.ofPicture;

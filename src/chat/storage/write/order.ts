@@ -18,7 +18,7 @@ import type { Space } from '../Space.js';
 const MAX_PLACES_IN_FILE = 1024;
 
 /** What these functions need of an `EditBuilder`. */
-interface OrderEdit {
+export interface OrderEdit {
   space: Space;
   before: Conversation;
   next: Conversation;

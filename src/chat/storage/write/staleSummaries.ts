@@ -8,10 +8,17 @@ import { chunkIndexOf } from '../format/meta.js';
 import { isActive, pageOf } from '../format/tree.js';
 import { readBody, toMessage } from '../read/Reader.js';
 import type { Message } from '../../types.js';
-import type { EditBuilder } from './EditBuilder.js';
+import type { OrderEdit } from './order.js';
+
+/** What these functions need of an `EditBuilder`. */
+interface SummaryEdit extends OrderEdit {
+  replaced: ReadonlyMap<number, { old: Line; line: Line; message: Message | undefined }>;
+  hasErasedSummary: boolean;
+  replace(old: Line, line: Line, message: Message | undefined): void;
+}
 
 /** The messages as they will be once the edit is stored. */
-async function afterEdit(edit: EditBuilder, ids: number[]): Promise<Message[]> {
+async function afterEdit(edit: SummaryEdit, ids: number[]): Promise<Message[]> {
   const { space, before, next, appended, replaced } = edit;
   const { lastId } = before.meta;
   const stored = await space.reader.messages(
@@ -27,7 +34,7 @@ async function afterEdit(edit: EditBuilder, ids: number[]): Promise<Message[]> {
   });
 }
 
-async function eraseSummary(edit: EditBuilder, line: Line): Promise<void> {
+async function eraseSummary(edit: SummaryEdit, line: Line): Promise<void> {
   const { space, before, replaced } = edit;
   if (line.id <= before.meta.lastId && !replaced.has(line.id)) {
     const whole = await readBody(space.fs, before.folder, line);
@@ -43,7 +50,7 @@ async function eraseSummary(edit: EditBuilder, line: Line): Promise<void> {
 }
 
 /** The ids of the messages whose words, or whose summary, the edit takes away. */
-async function changedIds({ space, before, replaced }: EditBuilder): Promise<number[]> {
+async function changedIds({ space, before, replaced }: SummaryEdit): Promise<number[]> {
   const ids: number[] = [];
   for (const [id, { old, line, message }] of replaced) {
     if (id > (before.meta.lastSummaryId ?? 0)) continue;
@@ -55,7 +62,7 @@ async function changedIds({ space, before, replaced }: EditBuilder): Promise<num
 }
 
 /** Erases the summaries that the edit outdates, and those that it brings but that are out of date. */
-export async function eraseStaleSummaries(edit: EditBuilder): Promise<void> {
+export async function eraseStaleSummaries(edit: SummaryEdit): Promise<void> {
   const { space, before, next, appended, replaced } = edit;
   const { meta } = next;
   const brought = appended.filter((line) => line.$summary);
