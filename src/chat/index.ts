@@ -14,6 +14,7 @@ export type {
   ViewStore,
 } from './store/state.js';
 export type {
+  AnyChat,
   AnyFields,
   StoredFields,
   TypedMessage,

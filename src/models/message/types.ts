@@ -60,7 +60,7 @@ export interface Author {
 /** How far a message has got on its way to the other people. */
 export type Delivery = 'pending' | 'sent' | 'delivered' | 'read' | 'failed';
 
-interface MessageFields {
+export interface MessageFields {
   /** Counts up from 1 in each conversation, and is never reused. */
   id: number;
   role: string;
