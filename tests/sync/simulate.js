@@ -164,7 +164,9 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     } else if (kind < 11 && target) {
       const field = pick(['content', 'note']);
       owed.delete(target[field]);
-      await chat.updateMessage({ convId, id: target.id, patch: { [field]: owe(fresh()) } });
+      // Sync cannot tell that a message with a key was edited before this device first synced it.
+      const text = target.key && each.hasRestored ? fresh() : owe(fresh());
+      await chat.updateMessage({ convId, id: target.id, patch: { [field]: text } });
     } else if (kind < 13 && target) {
       forget(target);
       await forgetConflicts([target]);
@@ -210,6 +212,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     }
     const { zip, state } = pick(zips);
     restored.push(state);
+    each.hasRestored = true;
     // Before its first round, a device that is told to overwrite has nowhere to fetch anything back from.
     await importZip(each.fs, zip, '/', { overwrite: !!each.hasSynced && random() < 0.6 });
   }
@@ -249,6 +252,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
         const { hasFailed } = await each.run({ compact: random() < 0.2 }, faultsFor(each));
         each.isUnsure = hasFailed;
         each.hasSynced ||= !hasFailed;
+        each.hasRestored &&= hasFailed;
       } else await Promise.all(devices.slice(0, 3).map((one) => one.run({ compact: true })));
       await carry(0.4);
     }
