@@ -1,3 +1,4 @@
+import { replicasOf } from '../chat/storage/replica/index.js';
 import {
   checkFs,
   checkFunction,
@@ -10,7 +11,6 @@ import {
 } from '../base/arguments.js';
 import { FsError, toFsError } from '../base/errors.js';
 import { sameJson } from '../base/json.js';
-import { contextOf } from '../chat/storage/context.js';
 import { notify } from '../fs/changes.js';
 import { normalize } from '../fs/paths.js';
 import { findWrapper, storageOf } from '../fs/stack.js';
@@ -29,14 +29,14 @@ function sourcesOf({
   passphrase,
   unencrypted,
 }: SyncOptions): [Source, ...Source[]] {
-  const context = chat === undefined ? undefined : contextOf(chat);
-  const sources: Source[] = context ? [new ChatSource(context)] : [];
+  const replicas = chat === undefined ? undefined : replicasOf(chat);
+  const sources: Source[] = replicas ? [new ChatSource(replicas)] : [];
   if (files !== undefined) {
     checkRecord('files', files);
     checkFs('files.fs', files.fs);
-    const isShared = context && storageOf(context.fs) === storageOf(files.fs);
+    const isShared = replicas && storageOf(replicas.fs) === storageOf(files.fs);
     sources.push(
-      new FileSource(files.fs, normalize(files.path ?? '/'), isShared ? context.root : undefined),
+      new FileSource(files.fs, normalize(files.path ?? '/'), isShared ? replicas.root : undefined),
     );
   }
   const refuse = (message: string) => new FsError('INVALID_ARGUMENT', { message });

@@ -231,11 +231,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     }
     if (kind < 10 && meets('silence')) return { silentAt: below(8), aborts: random() < 0.5 };
     if (kind > 16 || !meets('writes in mid-round')) return {};
-    const user = {
-      ...each.otherTab(),
-      isAtomic: each.isAtomic,
-      isUnsure: true,
-    };
+    const user = { ...each, ...each.otherTab(), isUnsure: true };
     if (kind < 13) return { actAt: below(100), act: () => act(user) };
     return { actAtContent: below(12), act: () => act(user, 16) };
   }

@@ -1,8 +1,5 @@
+import type { Replica, Snapshot } from '../../chat/storage/replica/index.js';
 // The lossless format, which docs/reference/import-export.md describes: one array of small records.
-import type { Space } from '../../chat/storage/Space.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
-import { readFingerprints } from '../../chat/storage/format/fingerprints.js';
-import { everyLine } from './walk.js';
 
 export const JSON_FORMAT = 'cubbyfs-chats';
 export const JSON_VERSION = 1;
@@ -19,11 +16,12 @@ function toBase64(bytes: Uint8Array): string {
   return btoa(text);
 }
 
-export async function* toJsonRecords(space: Space, conversations: AsyncIterable<Conversation>) {
+export async function* toJsonRecords(conversations: AsyncIterable<Snapshot>, { fs }: Replica) {
   yield `[${JSON.stringify({ format: JSON_FORMAT, version: JSON_VERSION })}`;
   for await (const conversation of conversations) {
-    const { convId, title, pinned, archived, metadata, tags, order, readMark } = conversation.meta;
-    const { createdAt, updatedAt, seq, lastId, leaf } = conversation.meta;
+    const { convId, title, pinned, archived, metadata, tags, order, readMark } =
+      conversation.details;
+    const { createdAt, updatedAt, seq, lastId, leaf } = conversation.details;
     const details = {
       convId,
       title,
@@ -38,25 +36,25 @@ export async function* toJsonRecords(space: Space, conversations: AsyncIterable<
       seq,
     };
     yield record({ conversation: { ...details, lastId, leaf } });
-    const earlier = await readFingerprints(space.fs, conversation.folder);
-    for await (const { line, message } of everyLine(space, conversation)) {
+    for await (const [stored, message] of conversation.everyMessage()) {
       // The parent as it was stored, which may be a deleted message, keeps the tree's exact shape.
-      const { id, parentId = (!order && id - 1) || null } = line;
-      const fingerprints = earlier.get(id);
+      const [id, parentId] = [stored.id, stored.parent || null];
+      const earlier = await stored.fingerprints();
+      const fingerprints = earlier.length ? earlier : undefined;
       if (!message) {
-        yield record({ deleted: { id, parentId, keyDigest: line.$keyDigest }, fingerprints });
+        yield record({ deleted: { id, parentId, keyDigest: stored.keyDigest }, fingerprints });
         continue;
       }
       const { $attachments, ...fields } = message;
       for (const { name, type, size, path } of $attachments ?? []) {
         yield record({ attachment: { name, type, size } });
         for (let start = 0; ; start += PIECE_BYTES) {
-          const bytes = await space.fs.readFile(path, { start, end: start + PIECE_BYTES });
+          const bytes = await fs.readFile(path, { start, end: start + PIECE_BYTES });
           if (bytes.length) yield record({ data: toBase64(bytes) });
           if (bytes.length < PIECE_BYTES) break;
         }
       }
-      if (line.$reply) fields.status = 'interrupted';
+      if (stored.isUnfinished) fields.status = 'interrupted';
       yield record({ message: { ...fields, parentId }, fingerprints });
     }
   }

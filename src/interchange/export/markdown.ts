@@ -1,7 +1,5 @@
-import type { Space } from '../../chat/storage/Space.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
+import type { Snapshot } from '../../chat/storage/replica/index.js';
 import type { Message } from '../../chat/types.js';
-import { activeBranch } from './walk.js';
 
 /** Titles and names are plain text, where a message's content usually is Markdown already. */
 const inline = (text: string) => text.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>#&]/g, '\\$&');
@@ -31,9 +29,9 @@ function toSection({ role, ts, content, parts = [], $attachments = [], $author }
   return `${blocks.filter(Boolean).join('\n\n')}\n\n`;
 }
 
-export async function* toMarkdown(space: Space, conversations: AsyncIterable<Conversation>) {
+export async function* toMarkdown(conversations: AsyncIterable<Snapshot>) {
   for await (const conversation of conversations) {
-    yield `# ${inline(conversation.meta.title)}\n\n`;
-    for await (const message of activeBranch(space, conversation)) yield toSection(message);
+    yield `# ${inline(conversation.details.title)}\n\n`;
+    for await (const message of conversation.activeBranch()) yield toSection(message);
   }
 }

@@ -1,9 +1,7 @@
+import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
 import { textOf } from '../../models/message/parts.js';
-import type { Space } from '../../chat/storage/Space.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
 import type { Message, MessagePart } from '../../chat/types.js';
-import { activeBranch } from './walk.js';
 
 /** Fields of OpenAI's that an import keeps on the message. */
 const FIELDS = ['name', 'tool_calls', 'tool_call_id', 'function_call', 'refusal', 'weight'];
@@ -57,11 +55,11 @@ function toOpenAi(message: Message): object[] {
 }
 
 /** One line for each conversation that has messages: its active branch. */
-export async function* toOpenAiLines(space: Space, conversations: AsyncIterable<Conversation>) {
+export async function* toOpenAiLines(conversations: AsyncIterable<Snapshot>) {
   for await (const conversation of conversations) {
     let isOpen = false;
     let request = '}';
-    for await (const message of activeBranch(space, conversation)) {
+    for await (const message of conversation.activeBranch()) {
       if (!isOpen && isRecord(message.request) && Object.keys(message.request).length) {
         request = `,${JSON.stringify(message.request).slice(1)}`;
       }

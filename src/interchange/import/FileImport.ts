@@ -1,9 +1,9 @@
 // Imports the items of one file, telling each one's format by its shape.
+import type { Replica } from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
 import { FsError, hasCode, newerFormat } from '../../base/errors.js';
 import { JSON_FORMAT, JSON_VERSION } from '../export/json.js';
 import type { Pace } from '../../base/pacer.js';
-import type { Space } from '../../chat/storage/Space.js';
 import { fromChatGpt } from './chatGpt.js';
 import { fromClaude } from './claude.js';
 import { broken, listOf, recordOf, stringOf, type Incoming } from './incoming.js';
@@ -25,7 +25,7 @@ export interface ImportChatsResult {
 }
 
 export interface ImportRun {
-  space: Space;
+  replica: Replica;
   pace: Pace;
   findAsset: FindAsset;
   result: ImportChatsResult;
@@ -134,12 +134,12 @@ export class FileImport {
 
   private async takeOwn(value: unknown): Promise<void> {
     const record = recordOf(value);
-    const { space, pace } = this.run;
+    const { replica, pace } = this.run;
     if ('conversation' in record || !this.own) {
       await this.finish();
       const own: typeof this.own = (this.own = { title: titleOf(record.conversation) });
       await this.guard(own.title, async () => {
-        own.records = new OwnRecords(space, record.conversation, pace);
+        own.records = new OwnRecords(replica, record.conversation, pace);
       });
       return;
     }
@@ -155,7 +155,7 @@ export class FileImport {
   private async store(title: string | undefined, convert: () => Incoming): Promise<void> {
     await this.guard(title, async () => {
       const { messages, ...header } = convert();
-      const merge = new Merge(this.run.space, header, this.run.pace);
+      const merge = new Merge(this.run.replica, header, this.run.pace);
       await merge.add(messages);
       this.tally(merge);
     });

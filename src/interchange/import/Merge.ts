@@ -1,16 +1,15 @@
 // Adds an outside conversation to the stored one of the same id: only what is missing, and without
 // undoing what the user has done since an earlier import.
+import {
+  checkHeader,
+  type Details,
+  type Draft,
+  type Replica,
+  type Snapshot,
+} from '../../chat/storage/replica/index.js';
 import { FsError } from '../../base/errors.js';
-import { change } from '../../chat/storage/write/change.js';
-import { storedNameFor } from '../../chat/storage/write/attachments.js';
-import { checkDetails } from '../../chat/storage/write/conversation.js';
-import { EditBuilder, newConversation } from '../../chat/storage/write/EditBuilder.js';
+import { retryConflicts } from '../../base/locks.js';
 import type { Pace } from '../../base/pacer.js';
-import type { Space } from '../../chat/storage/Space.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
-import type { Meta, Stamp } from '../../chat/storage/format/meta.js';
-import { keepFingerprints } from '../../chat/storage/format/fingerprints.js';
-import { isActive, tipOf } from '../../chat/storage/format/tree.js';
 import type { IncomingHeader, IncomingMessage } from './incoming.js';
 import { StoredMessages } from './StoredMessages.js';
 
@@ -21,45 +20,33 @@ const MAX_BATCH_BYTES = 16 << 20;
 export class Merge {
   /** Whether anything has been stored. */
   hasAdded = false;
-  private readonly space: Space;
+  private readonly replica: Replica;
   private readonly header: IncomingHeader;
-  private readonly details: Partial<Meta>;
+  private readonly details: Partial<Details>;
   private readonly pace: Pace;
   /** The stored id for each `ref` so far. */
   private readonly ids = [0];
   private readonly taken = new Set<number>();
   /** The conversation as it was before this import, or `null` if there was none. */
-  private original: Meta | null | undefined;
+  private original: Snapshot | null | undefined;
   /** Stored lines that this merge did not write, up to `seenId`. */
-  private readonly stored: StoredMessages;
+  private readonly stored = new StoredMessages();
   private seenId = 0;
 
-  constructor(space: Space, header: IncomingHeader, pace: Pace) {
-    this.space = space;
+  constructor(replica: Replica, header: IncomingHeader, pace: Pace) {
+    this.replica = replica;
     this.header = header;
-    this.details = checkDetails(header.details);
+    this.details = checkHeader(header);
     this.pace = pace;
-    this.stored = new StoredMessages(space.reader);
   }
 
   /** Takes the next messages. With none, it still makes sure that the conversation exists. */
   async add(messages: IncomingMessage[]): Promise<void> {
-    const { space, header } = this;
-    if (this.original === undefined) {
-      const folder = space.folderOf(header.convId);
-      this.original = (await space.reader.read(folder, async ({ meta }) => meta)) ?? null;
-    }
-    const at = Math.max(header.updatedAt ?? Date.now(), this.original?.updatedAt ?? 0);
     let done = 0;
     do {
       await this.pace();
       const batch = messages.slice(done, done + MAX_BATCH);
-      const { ids, lastId, hasAdded } = await change(
-        space,
-        header.convId,
-        (before, stamp) => this.plan(before, stamp, batch),
-        { at, seq: header.seq },
-      );
+      const { ids, lastId, hasAdded } = await retryConflicts(() => this.store(batch));
       for (const id of ids) this.ids.push(id);
       if (!this.stored.isEmpty) for (const id of ids) this.taken.add(id);
       this.seenId = lastId;
@@ -68,31 +55,40 @@ export class Merge {
     } while (done < messages.length);
   }
 
-  /** Learns of the lines that an earlier import, the user or another tab has written. */
-  private async catchUp(conversation: Conversation): Promise<void> {
-    const { reader } = this.space;
-    while (this.seenId < conversation.meta.lastId) {
+  /** Stores as many of `batch` as one change can take, and gives their ids. */
+  private async store(batch: IncomingMessage[]) {
+    const { replica, header } = this;
+    const found = await replica.read(header.convId);
+    const base = found === 'deleting' ? undefined : found;
+    if (this.original === undefined) this.original = base ?? null;
+    if (this.seenId > (base?.details.lastId ?? 0))
+      throw new FsError('NOT_FOUND', { message: 'It was deleted while it was being imported.' });
+    const at = Math.max(header.updatedAt ?? Date.now(), this.original?.details.updatedAt ?? 0);
+    let result = { ids: [0], lastId: 0, hasAdded: false };
+    const plan = async (draft: Draft) => void (result = await this.plan(draft, base, batch));
+    const place = { at, seq: header.seq };
+    await replica.apply([{ convId: header.convId, base, plan, order: this.details.order, place }]);
+    return result;
+  }
+
+  /** Learns of the messages that an earlier import, the user or another tab has written. */
+  private async catchUp(conversation: Snapshot): Promise<void> {
+    while (this.seenId < conversation.details.lastId) {
       await this.pace();
-      const length = Math.min(MAX_BATCH, conversation.meta.lastId - this.seenId);
+      const length = Math.min(MAX_BATCH, conversation.details.lastId - this.seenId);
       const ids = Array.from({ length }, (_, offset) => this.seenId + offset + 1);
-      await this.stored.learn(conversation, await reader.lines(conversation, ids));
+      await this.stored.learn(await conversation.messages(ids));
       this.seenId += length;
     }
   }
 
-  private async plan(found: Conversation | undefined, stamp: Stamp, batch: IncomingMessage[]) {
-    const { space, header } = this;
-    if (this.seenId > (found?.meta.lastId ?? 0)) {
-      const message = 'It was deleted while it was being imported.';
-      throw new FsError('NOT_FOUND', { message });
-    }
-    if (found) await this.catchUp(found);
-    const before = found ?? newConversation(space, header.convId, stamp, header.order);
-    const edit = new EditBuilder(space, before, stamp);
-    const { meta, folder } = edit.next;
-    if (!found) {
-      const createdAt = Math.max(Math.round(header.createdAt ?? stamp.updatedAt), 0);
-      edit.setDetails({ ...this.details, createdAt, readMark: header.readMark });
+  private async plan(draft: Draft, base: Snapshot | undefined, batch: IncomingMessage[]) {
+    const { header, stored } = this;
+    const { details } = draft;
+    if (base) await this.catchUp(base);
+    else {
+      const createdAt = Math.max(Math.round(header.createdAt ?? details.updatedAt), 0);
+      draft.setDetails({ ...this.details, createdAt });
     }
 
     const ids: number[] = [];
@@ -100,47 +96,41 @@ export class Merge {
     const isFree = (id: number) => !this.taken.has(id) && !ids.includes(id);
     let bytes = 0;
     for (const message of batch) {
-      const { ref, checked, keyDigest, files, fingerprints } = message;
-      const parent = meta.order ? 0 : (idOf(message.parent) ?? 0);
+      const { ref, checked, keyDigest, fingerprints = [] } = message;
+      const parent = details.order ? 0 : (idOf(message.parent) ?? 0);
       // A tombstone that says which message it was is kept, so that its children have the same parent
       // on every device. Any other is kept only with its exported id, or its children go to its parent.
-      const isKept = !!checked || !!keyDigest || !!fingerprints?.length || meta.lastId + 1 === ref;
+      const isKept =
+        !!checked || !!keyDigest || !!fingerprints.length || details.lastId + 1 === ref;
+      const search =
+        base && !stored.isEmpty ? { conversation: base, parent, batch, isFree } : undefined;
       const known =
-        (await this.stored.find(message, { conversation: before, parent, batch, isFree })) ??
-        (isKept ? undefined : parent);
-      if (known === undefined && (!edit.hasRoom() || bytes > MAX_BATCH_BYTES)) break;
-      ids.push(known ?? meta.lastId + 1);
+        (search && (await stored.find(message, search))) ?? (isKept ? undefined : parent);
+      if (known === undefined && (!draft.hasRoom() || bytes > MAX_BATCH_BYTES)) break;
+      ids.push(known ?? details.lastId + 1);
       if (known !== undefined) continue;
-      const line = edit.append(checked ?? { $deleted: true, $keyDigest: keyDigest }, parent);
-      for (const file of files) {
-        const { name, type } = file;
-        const [data, path] = [await file.read(), storedNameFor(name)];
-        edit.prepare.push({ op: 'write', path: `${folder}/files/${path}`, data });
-        (line.$attachments ??= []).push({ name, type, size: data.size, path });
-        bytes += data.size;
-      }
-      if (fingerprints?.length) edit.follow.push(keepFingerprints(folder, line, fingerprints));
+      const files = [];
+      for (const file of message.files) files.push({ ...file, data: await file.read() });
+      for (const { data } of files) bytes += data.size;
+      const id = checked ? draft.add(checked, parent, files) : draft.addDeleted(keyDigest, parent);
+      draft.keepFingerprints(id, fingerprints);
     }
 
-    if (!meta.order) this.chooseLeaf(meta, idOf(header.leaf));
-    const result = { ids, lastId: meta.lastId, hasAdded: !found || edit.appended.length > 0 };
-    if (!result.hasAdded) {
-      // An import that was cut short may have stored its messages, but not which branch is active.
-      const isUnfinished =
-        meta.leaf !== before.meta.leaf && before.meta.updatedAt === header.updatedAt;
-      if (!isUnfinished || idOf(header.leaf) === undefined) return { result };
-    }
-    edit.setDetails({ leaf: meta.leaf });
-    return { result, edit: await edit.finish({ mustFollow: true }) };
+    const wanted = idOf(header.leaf);
+    const hasAdded = details.lastId !== base?.details.lastId;
+    // An import that was cut short may have stored its messages, but not which branch is active.
+    const mayBeUnfinished = wanted !== undefined && base?.details.updatedAt === header.updatedAt;
+    const leaf = details.order ? details.leaf : this.leafFor(draft, wanted ?? details.leaf);
+    if (hasAdded || (mayBeUnfinished && leaf !== base?.details.leaf)) draft.setDetails({ leaf });
+    return { ids, lastId: details.lastId, hasAdded };
   }
 
   /** The export's branch becomes the active one, unless the user has since gone another way. */
-  private chooseLeaf(meta: Meta, wanted: number | undefined): void {
+  private leafFor(draft: Draft, wanted: number): number {
     const { original, header } = this;
-    meta.leaf = wanted ?? meta.leaf;
-    if (!original) return;
-    const isNewerHere = header.updatedAt === undefined || original.updatedAt > header.updatedAt;
-    const tip = tipOf(original);
-    if (isNewerHere && tip && !isActive(meta, tip)) meta.leaf = original.leaf;
+    const isNewerHere = original && original.details.updatedAt > (header.updatedAt ?? -1);
+    return isNewerHere && original.tip && !draft.isOnBranch(original.tip, wanted)
+      ? original.details.leaf
+      : wanted;
   }
 }

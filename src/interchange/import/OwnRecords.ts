@@ -1,10 +1,7 @@
 // Reads the records that export/json.ts writes. They arrive one by one, so no size is too large.
+import type { Replica } from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
 import type { Pace } from '../../base/pacer.js';
-import type { Space } from '../../chat/storage/Space.js';
-import { isPlace } from '../../chat/storage/format/places.js';
-import { checkOrder } from '../../chat/storage/write/conversation.js';
-import { isCount } from '../../chat/storage/format/meta.js';
 import {
   broken,
   checkIncoming,
@@ -18,6 +15,8 @@ import { MAX_BATCH, Merge } from './Merge.js';
 
 const MAX_WAITING_LENGTH = 8 << 20;
 
+const isCount = (value: unknown): value is number =>
+  Number.isSafeInteger(value) && (value as number) >= 0;
 const countOf = (value: unknown) => (isCount(value) ? value : undefined);
 
 function fromBase64(text: unknown): Blob {
@@ -41,7 +40,7 @@ export class OwnRecords {
   private waitingLength = 0;
   private files: { name: string; type: string; size: unknown; pieces: Blob[] }[] = [];
 
-  constructor(space: Space, header: unknown, pace: Pace) {
+  constructor(replica: Replica, header: unknown, pace: Pace) {
     const { convId, lastId, leaf, createdAt, updatedAt, seq, order, readMark, ...details } =
       recordOf(header);
     if (typeof convId !== 'string' || !isCount(lastId) || !isCount(leaf) || leaf > lastId) {
@@ -52,13 +51,8 @@ export class OwnRecords {
       updatedAt: countOf(updatedAt),
       seq: countOf(seq),
     };
-    const mark = isPlace(readMark) ? readMark : undefined;
     this.lastId = lastId;
-    this.merge = new Merge(
-      space,
-      { convId, leaf, details, order: checkOrder(order), readMark: mark, ...times },
-      pace,
-    );
+    this.merge = new Merge(replica, { convId, leaf, details, order, readMark, ...times }, pace);
   }
 
   async take(record: Json): Promise<void> {

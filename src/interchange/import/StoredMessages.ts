@@ -1,13 +1,14 @@
 // Finds, among a conversation's stored messages, the one that an incoming message is.
+import {
+  fingerprintOf,
+  type Snapshot,
+  type StoredMessage,
+} from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
-import type { Line } from '../../chat/storage/format/line.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
-import { fingerprintOf, readFingerprints } from '../../chat/storage/format/fingerprints.js';
-import type { Reader } from '../../chat/storage/read/Reader.js';
 import type { IncomingMessage } from './incoming.js';
 
 interface Search {
-  conversation: Conversation;
+  conversation: Snapshot;
   /** The stored id of the incoming message's parent. */
   parent: number;
   /** The incoming messages that are in hand, among which its children may be. */
@@ -22,7 +23,6 @@ const printsOf = ({ checked, files, fingerprints = [] }: IncomingMessage) =>
 const timeMark = ({ ts, role }: Record<string, unknown>) => JSON.stringify([ts, role]);
 
 export class StoredMessages {
-  private readonly reader: Reader;
   /** Ids by what they are known by: a key's digest, or a parent with a fingerprint or a time. */
   private readonly ids = new Map<string, number[]>();
   private readonly byKey = new Map<string, number>();
@@ -34,42 +34,33 @@ export class StoredMessages {
   /** `byKey` by the keys' digests, made when a tombstone first needs it. */
   private digests: Map<string, number> | undefined;
 
-  constructor(reader: Reader) {
-    this.reader = reader;
-  }
-
   get isEmpty(): boolean {
     return !this.places.size;
   }
 
-  async learn(conversation: Conversation, lines: Line[]): Promise<void> {
-    const earlier = await readFingerprints(this.reader.fs, conversation.folder);
+  async learn(messages: StoredMessage[]): Promise<void> {
     this.digests = undefined;
-    for (const line of lines) {
-      const { id, key, parentId = id - 1 } = line;
-      const parent = conversation.meta.order ? 0 : (parentId ?? 0);
+    for (const stored of messages) {
+      const { id, key, parent, isDeleted, keyDigest } = stored;
+      const marks = [...(await stored.fingerprints())];
       this.places.set(id, {
         parent,
-        isDeleted: !!line.$deleted,
-        isNameless: !!line.$deleted && !line.$keyDigest && !earlier.has(id),
+        isDeleted,
+        isNameless: isDeleted && !keyDigest && !marks.length,
       });
-      if (typeof line.$keyDigest === 'string') {
+      if (keyDigest !== undefined) {
         this.hasKeyDigests = true;
-        this.add(line.$keyDigest, id);
+        this.add(keyDigest, id);
       } else if (key !== undefined) this.byKey.set(key, id);
       else {
-        const marks = [...(earlier.get(id) ?? [])];
-        if (!line.$deleted) {
-          const message = await this.reader.message(conversation, line);
-          marks.push(fingerprintOf(message, message.$attachments), timeMark(message));
-        }
+        const message = isDeleted ? undefined : await stored.read();
+        if (message) marks.push(fingerprintOf(message, message.$attachments), timeMark(message));
         for (const mark of marks) this.add(`${parent} ${mark}`, id);
       }
     }
   }
 
   async find(message: IncomingMessage, search: Search): Promise<number | undefined> {
-    if (this.isEmpty) return undefined;
     const { ref, checked } = message;
     const { conversation, parent, batch, isFree } = search;
     if (checked?.key !== undefined) return this.withKey(checked.key);
@@ -77,7 +68,7 @@ export class StoredMessages {
     if (keyDigest) {
       this.digests ??= new Map(Array.from(this.byKey, ([key, id]) => [digestOf(key), id]));
       const keyed = this.ids.get(keyDigest)?.[0] ?? this.digests.get(keyDigest);
-      if (keyed ?? conversation.meta.order) return keyed;
+      if (keyed ?? conversation.details.order) return keyed;
     }
     const same = this.withPrints(message, parent).find(isFree);
     if (same) return same;
@@ -92,9 +83,9 @@ export class StoredMessages {
     const alike = (this.ids.get(`${parent} ${timeMark(checked)}`) ?? []).filter(isFree);
     if (checked.status === 'interrupted') {
       // A reply that was exported while it was arriving is the start of the stored one.
-      const stored = await this.reader.messages(conversation, alike);
-      const whole = stored.find(({ content }) => content.startsWith(checked.content));
-      if (whole) return whole.id;
+      for (const stored of await conversation.messages(alike))
+        if (!stored.isDeleted && (await stored.read()).content.startsWith(checked.content))
+          return stored.id;
     }
     // Release 0.1.0 and the single-file hook keep no fingerprint when they edit or delete. Such a
     // message is still known if the same message follows it on both sides.

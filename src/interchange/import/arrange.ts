@@ -1,5 +1,5 @@
 // Turns messages that name their parents into a list in which each follows its parent.
-import type { Details } from '../../chat/storage/write/conversation.js';
+import type { Header } from '../../chat/storage/replica/index.js';
 import { checkIncoming, type Incoming, type IncomingFile, type Json } from './incoming.js';
 
 export interface Node {
@@ -12,7 +12,7 @@ export interface Node {
 
 interface Source {
   convId: string;
-  details: Details;
+  details: Header['details'];
   createdAt?: number | undefined;
   updatedAt?: number | undefined;
   /** Siblings keep their order here. */

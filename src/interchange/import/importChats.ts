@@ -1,6 +1,6 @@
+import { replicasOf } from '../../chat/storage/replica/index.js';
 import { checkFunction } from '../../base/arguments.js';
 import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
-import { contextOf } from '../../chat/storage/context.js';
 import { createPacer } from '../../base/pacer.js';
 import type { AnyChat, InSpace } from '../../chat/types.js';
 import { FileImport, type ImportChatsResult, type ImportRun } from './FileImport.js';
@@ -61,7 +61,7 @@ export async function importChats(
   source: Blob | Iterable<Blob>,
   options: ImportChatsOptions = {},
 ): Promise<ImportChatsResult> {
-  return contextOf(chat).run(options, async (space) => {
+  return replicasOf(chat).run(options, async (replica) => {
     const { onProgress, signal, maxBytes, maxEntries } = options;
     if (onProgress !== undefined) checkFunction('onProgress', onProgress);
     throwIfAborted(signal);
@@ -71,7 +71,7 @@ export async function importChats(
       maxEntries,
     });
     const result: ImportChatsResult = { imported: 0, skipped: 0, failed: [] };
-    const run: ImportRun = { space, findAsset, result, pace: createPacer(signal) };
+    const run: ImportRun = { replica, findAsset, result, pace: createPacer(signal) };
     let total = candidates.reduce((sum, { size }) => sum + size, 0);
     let loaded = 0;
     const notify = () =>

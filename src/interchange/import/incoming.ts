@@ -1,14 +1,11 @@
 // What every format is turned into.
+import {
+  checkOutsideMessage,
+  type CheckedMessage,
+  type Header,
+} from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
-import type { Place } from '../../chat/storage/format/places.js';
-import type { Details } from '../../chat/storage/write/conversation.js';
-import {
-  checkSize,
-  MAX_MESSAGE_BYTES,
-  checkMessage,
-  type CheckedMessage,
-} from '../../chat/storage/format/messageInput.js';
 
 export type Json = Record<string, unknown>;
 
@@ -33,11 +30,8 @@ export interface IncomingMessage {
   files: IncomingFile[];
 }
 
-export interface IncomingHeader {
+export interface IncomingHeader extends Header {
   convId: string;
-  details: Details;
-  order?: 'time' | undefined;
-  readMark?: Place | undefined;
   createdAt?: number | undefined;
   updatedAt?: number | undefined;
   seq?: number | undefined;
@@ -84,9 +78,7 @@ export function leftOver(fields: Json): Json | undefined {
 /** Checks a message as `addMessage` would. Outside data never names a stored file. */
 export function checkIncoming(name: string, input: Json): CheckedMessage {
   if ('$attachments' in input) throw broken(`${name} has the reserved field $attachments.`);
-  const checked = checkMessage(name, input);
-  checkSize(name, JSON.stringify(checked), MAX_MESSAGE_BYTES);
-  return checked;
+  return checkOutsideMessage(name, input);
 }
 
 /** A usual role in its usual spelling, and any other as it is. */

@@ -1,8 +1,7 @@
 // A chat, as the engine syncs it. Each conversation is one doc.
+import type { Replicas, Snapshot } from '../../chat/storage/replica/index.js';
 import { hasCode } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
-import type { ChatContext } from '../../chat/storage/context.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';
@@ -32,13 +31,13 @@ function receive(ledger: Ledger<Notes>, segments: Segment[]): string[] {
 export class ChatSource implements Source {
   readonly series = 'c';
   readonly local: LocalState<Notes>;
-  private readonly context: ChatContext;
+  private readonly replicas: Replicas;
   private readonly surveyor: Surveyor;
 
-  constructor(context: ChatContext) {
-    this.context = context;
-    this.local = new LocalState(context.fs, `chat${context.root}`, scopeOf(context));
-    this.surveyor = new Surveyor(context, this.local);
+  constructor(replicas: Replicas) {
+    this.replicas = replicas;
+    this.local = new LocalState(replicas.fs, `chat${replicas.root}`, scopeOf(replicas));
+    this.surveyor = new Surveyor(replicas, this.local);
   }
 
   survey(isThorough: boolean) {
@@ -97,9 +96,8 @@ export class ChatSource implements Source {
 
   async collect(doc: string, round: Round, take: (segment: Segment) => Promise<void>) {
     const visit = await this.visitOf(doc, round);
-    // The visit has just confirmed the cached conversation, and each value is checked by its hash.
-    const cached = visit.space.reader.conversations.peek(visit.folder);
-    const opening = cached ? Promise.resolve(cached) : this.open(visit);
+    // The visit has just read the conversation, and each value is checked by its hash.
+    const opening = visit.replica.readRecent(visit.convId);
     const collecting = opening.then((conversation) => collect(visit, conversation, take));
     // Damage is reported by the visit. Here it may also be a change that came in between.
     return collecting.catch((error: unknown) =>
@@ -115,7 +113,7 @@ export class ChatSource implements Source {
         if (!(await round.blobs.has(content))) lacking.push(item);
     if (!lacking.length) return;
     try {
-      for await (const [item, message] of withMessages(visit, await this.open(visit), lacking))
+      for await (const [item, message] of withMessages(await this.open(visit), lacking))
         await uploadAttachments(visit, item, message);
     } catch (error) {
       if (!hasCode(error, 'CORRUPT')) throw error;
@@ -129,7 +127,7 @@ export class ChatSource implements Source {
   async conflicts(): Promise<SyncConflict[]> {
     const found: SyncConflict[] = [];
     for await (const ledger of this.local.contested()) {
-      const place = { ...placeOfDoc(this.context, ledger.head.doc), ledger };
+      const place = { ...placeOfDoc(this.replicas, ledger.head.doc), ledger };
       const losses = lossesIn(ledger);
       try {
         const conversation = losses.length ? await this.open(place) : undefined;
@@ -164,53 +162,46 @@ export class ChatSource implements Source {
   }
 
   watch(listener: () => void): () => void {
-    // A reply that is arriving is not synced, so its file is no reason for a round.
-    return this.context.fs.watch(this.context.root, ({ path }) => {
-      if (!/\/(replies|drafts|outbox|sync|synced|list|keys)\/[^/]+$/.test(path)) listener();
-    });
+    return this.replicas.watch(listener);
   }
 
   private async visitOf(doc: string, round: Round, reloads = false): Promise<Visit> {
     const { local } = this;
     const ledger = await (reloads ? local.reload(doc) : local.ledger(doc));
     const { witnesses } = this.surveyor;
-    return { ...placeOfDoc(this.context, doc), local, ledger, round, witnesses };
+    return { ...placeOfDoc(this.replicas, doc), local, ledger, round, witnesses };
   }
 
-  private async open({
-    space,
-    folder,
-  }: Pick<Visit, 'space' | 'folder'>): Promise<Conversation | undefined> {
-    const found = await space.reader.open(folder);
+  private async open({ replica, convId }: Pick<Visit, 'replica' | 'convId'>) {
+    const found = await replica.read(convId);
     return found === 'deleting' ? undefined : found;
   }
 
   /** Notes the conversation's local changes. Gives `undefined` if it must be left alone for now. */
   private async look(visit: Visit) {
-    const { space, convId, folder, ledger, round } = visit;
+    const { replica, convId, ledger, round } = visit;
     const { doc, local: notes } = ledger.head;
     let found;
     try {
-      found = await space.reader.open(folder);
+      found = await replica.read(convId);
       if (typeof found === 'object') {
         const isStreaming = await scan(
           visit,
           found,
           this.surveyor.changed.has(doc) && !this.surveyor.changed.get(doc),
         );
-        return { conversation: found as Conversation | undefined, isStreaming };
+        return { conversation: found as Snapshot | undefined, isStreaming };
       }
     } catch (error) {
       if (!hasCode(error, 'CORRUPT', 'UNSUPPORTED', 'NOT_FOUND')) throw error;
       // A file that a newer change has removed is not damage.
-      if (typeof found !== 'object' || (await space.reader.conversations.isCurrent(found)))
-        round.problems.push(error);
+      if (typeof found !== 'object' || (await found.isCurrent())) round.problems.push(error);
       return undefined;
     }
     if (notes.birth !== undefined) {
       const isKnown = found ?? notes.isErasing ?? this.surveyor.missing.has(doc);
       // A loss that began after the survey is left for the next one to judge.
-      if (!isKnown && !(await visit.witnesses.wasDeleted(space, convId, notes))) return undefined;
+      if (!isKnown && !(await visit.witnesses.wasDeleted(replica, convId, notes))) return undefined;
       sweep(ledger);
     }
     return { conversation: undefined, isStreaming: false };

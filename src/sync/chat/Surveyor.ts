@@ -1,35 +1,25 @@
 // Finds the conversations that may have changed, without reading any message.
-import { hasCode } from '../../base/errors.js';
-import type { ChatContext } from '../../chat/storage/context.js';
+import type { Listing, Replicas } from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
-import { versionOf } from '../../chat/storage/format/files.js';
-import { chunkPath, decodeName, metaPath } from '../../chat/storage/format/names.js';
-import type { Listed } from '../../chat/storage/format/summary.js';
-import type { Space } from '../../chat/storage/Space.js';
-import { entriesIn } from '../../fs/directories.js';
-import { inGroups } from '../engine/inGroups.js';
+import { inGroups } from '../../base/inGroups.js';
 import type { LocalState, Scope } from '../engine/LocalState.js';
 import type { Survey } from '../engine/source.js';
 import type { Notes } from './notes.js';
-import { changedChunks } from './scan.js';
-import { Witnesses } from './witnesses.js';
-
-const docOf = (space: Space, convId: string) => JSON.stringify([space.name, convId]);
+import { Witnesses } from './DeletionCheck.js';
 
 function isDocOf(space: string) {
   const start = `[${JSON.stringify(space)},`;
   return (doc: string) => doc.startsWith(start);
 }
 
-export function placeOfDoc(context: ChatContext, doc: string) {
-  const [name, convId] = JSON.parse(doc) as [string, string];
-  const space = context.spaceOf({ space: name });
-  return { space, convId, folder: space.folderOf(convId) };
+export function placeOfDoc(replicas: Replicas, doc: string) {
+  const [space, convId] = JSON.parse(doc) as [string, string];
+  return { replica: replicas.of({ space }), convId };
 }
 
 /** A chat that has a `space` syncs only that. */
-export function scopeOf(context: ChatContext): Scope | undefined {
-  const { name } = context.spaceOf();
+export function scopeOf(replicas: Replicas): Scope | undefined {
+  const { name } = replicas.of();
   return name ? { name: digestOf(name), has: isDocOf(name) } : undefined;
 }
 
@@ -39,14 +29,14 @@ export class Surveyor {
   /** Conversations that are gone although `deleteConversation` did not run. */
   readonly missing = new Set<string>();
   readonly witnesses: Witnesses<Notes>;
-  /** The docs in each file of the lists at the last survey, by its path. */
-  private listFiles = new Map<string, string[]>();
+  /** By space. */
+  private readonly listings = new Map<string, Listing>();
   private readonly seqs = new Map<string, number>();
-  private readonly context: ChatContext;
+  private readonly replicas: Replicas;
   private readonly local: LocalState<Notes>;
 
-  constructor(context: ChatContext, local: LocalState<Notes>) {
-    this.context = context;
+  constructor(replicas: Replicas, local: LocalState<Notes>) {
+    this.replicas = replicas;
     this.local = local;
     this.witnesses = new Witnesses(local);
   }
@@ -56,21 +46,24 @@ export class Surveyor {
     const { heads, unfinished } = this.local;
     const present = () => [...heads.values()].filter(({ local }) => local.birth !== undefined);
     const suspects = new Set(isThorough ? present().map(({ doc }) => doc) : missing);
-    const listFiles = new Map<string, string[]>();
     missing.clear();
-    for (const space of await this.spaces()) {
-      const isOwn = isDocOf(space.name);
+    const names = this.local.scope ? [this.replicas.of().name] : await this.replicas.spaceNames();
+    for (const space of new Set([...names, ...this.listings.keys()])) {
+      const [replica, isOwn] = [this.replicas.of({ space }), isDocOf(space)];
       await this.witnesses.check(
-        space,
+        replica,
         present().filter(({ doc }) => isOwn(doc)),
       );
-      await this.readList(space, isThorough, listFiles, suspects);
+      const listing = this.listings.get(space) ?? replica.listing();
+      this.listings.set(space, listing);
+      for (const [convId, seq] of await listing.changed(isThorough)) {
+        const doc = JSON.stringify([space, convId]);
+        suspects.add(doc);
+        if (seq !== undefined) seqs.set(doc, seq);
+      }
     }
-    for (const [path, docs] of this.listFiles)
-      if (listFiles.get(path) !== docs) for (const doc of docs) suspects.add(doc);
     await inGroups([...suspects], 64, (doc) => this.check(doc, isThorough));
     if (missing.size && !isThorough) return this.survey(true);
-    this.listFiles = listFiles;
 
     const pending = new Set([...changed].flatMap(([doc, isSure]) => (isSure ? doc : [])));
     for (const doc of unfinished) if (heads.get(doc)?.hasUnsent) pending.add(doc);
@@ -83,80 +76,17 @@ export class Surveyor {
     };
   }
 
-  private async spaces(): Promise<Space[]> {
-    const { fs, root } = this.context;
-    if (this.local.scope) return [this.context.spaceOf()];
-    const names = [''];
-    for (const { name, path, kind } of await entriesIn(fs, `${root}/spaces`)) {
-      if (kind !== 'directory') continue;
-      let space = decodeName(name);
-      // A long name is hashed, and then only its conversations tell it.
-      for (const folder of space === undefined ? await entriesIn(fs, `${path}/conv`) : [])
-        space ??= (
-          await fs.readJson<{ space?: string }>(metaPath(folder.path)).catch(() => undefined)
-        )?.space;
-      if (space) names.push(space);
-    }
-    return names.map((space) => this.context.spaceOf({ space }));
-  }
-
-  /** Every change rewrites its conversation's record, so only the log and new pages need a look. */
-  private async readList(
-    space: Space,
-    isThorough: boolean,
-    files: Map<string, string[]>,
-    suspects: Set<string>,
-  ) {
-    const note = (records: Iterable<Listed>) =>
-      Array.from(records, ({ convId, seq }) => {
-        const doc = docOf(space, convId);
-        this.seqs.set(doc, seq);
-        suspects.add(doc);
-        return doc;
-      });
-    if (isThorough) {
-      space.list.audit.restart();
-      note(await space.list.everything());
-    }
-    const list = await space.list.load();
-    const pending = Array.from(list.pending.keys(), (convId) => docOf(space, convId));
-    for (const doc of pending) suspects.add(doc);
-    files.set(list.path, [...note(list.top.values()), ...pending]);
-    for (const page of list.pages) {
-      const path = `${list.folder}/${page[0]}`;
-      const known = this.listFiles.get(path);
-      // A page that has just been replaced is passed over. The next survey reads its successor.
-      const records = known ? [] : await list.readPage(page).catch(() => undefined);
-      if (records) files.set(path, known ?? note(records));
-    }
-  }
-
   private async check(doc: string, isThorough: boolean): Promise<void> {
-    const { fs } = this.context;
-    const { space, convId, folder } = placeOfDoc(this.context, doc);
+    const { replica, convId } = placeOfDoc(this.replicas, doc);
     const notes = this.local.heads.get(doc)?.local ?? {};
-    const { birth, metaVersion, chunkVersions = [], isErasing } = notes;
-    if (birth === undefined) {
-      if (await fs.exists(folder)) this.changed.set(doc, true);
+    if (notes.birth === undefined) {
+      if (await replica.exists(convId)) this.changed.set(doc, true);
       return;
     }
-    const last = Math.max(chunkVersions.length - 1, 0);
-    try {
-      const [meta, head, next] = await Promise.all(
-        [metaPath(folder), chunkPath(folder, last), chunkPath(folder, last + 1)].map((path) =>
-          versionOf(fs, path),
-        ),
-      );
-      if (!meta && !head && !isErasing && !(await this.witnesses.wasDeleted(space, convId, notes)))
-        this.missing.add(doc);
-      if (meta !== metaVersion || head !== (chunkVersions[last] ?? null) || next)
-        this.changed.set(doc, true);
-      else if (isThorough && last && (await changedChunks(fs, folder, chunkVersions)).length)
-        this.changed.set(doc, false);
-    } catch (error) {
-      // A vault cannot describe a damaged file. The visit reports it.
-      if (!hasCode(error, 'CORRUPT')) throw error;
-      this.changed.set(doc, true);
-    }
+    const state = await replica.compare(convId, notes, isThorough);
+    const isUnexplained = state === 'gone' && !notes.isErasing;
+    if (isUnexplained && !(await this.witnesses.wasDeleted(replica, convId, notes)))
+      this.missing.add(doc);
+    if (state !== 'same') this.changed.set(doc, state !== 'edited by hand');
   }
 }

@@ -1,13 +1,10 @@
 // Chooses the messages that the next change to a conversation can take, and fetches their files.
+import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { hasCode } from '../../base/errors.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
 import { digestOf } from '../../base/digest.js';
-import type { Line } from '../../chat/storage/format/line.js';
-import { isLive } from '../../chat/storage/format/tree.js';
 import type { Attachment } from '../../chat/types.js';
-import { storedNameFor } from '../../chat/storage/write/attachments.js';
 import { staleFields, winnerOf, type Item } from '../engine/items.js';
-import { dropValues, keyDigestIn, wholeMessage } from './messages.js';
+import { dropValues, wholeMessage } from './messages.js';
 import type { Visit } from './notes.js';
 
 /** For one change, so that none holds the page for long. */
@@ -15,8 +12,8 @@ const MAX_BATCH = 400;
 
 export interface Arrival {
   item: Item;
-  /** The line of a message that the chat lacks. Without it, the stored line is patched or erased. */
-  line?: Omit<Line, 'id'>;
+  /** A message that the chat lacks, which has no fields if it is deleted. Without it, the stored one is changed. */
+  line?: { key?: string; $attachments?: Attachment[] };
 }
 
 /** The nearest item at or above `uid` that is, or will be, a line. `null` if that has not arrived. */
@@ -30,7 +27,7 @@ export function nearestKept({ ledger }: Visit, uid: string | undefined): Item | 
 }
 
 /** `undefined` if a file has not reached the remote yet. */
-async function fetchAttachments({ space, folder, round }: Visit, { uid, fixed }: Item) {
+async function fetchAttachments({ replica, convId, round }: Visit, { uid, fixed }: Item) {
   const stored: Attachment[] = [];
   const wanted = [];
   for (const content of fixed?.attachments ?? [])
@@ -40,9 +37,13 @@ async function fetchAttachments({ space, folder, round }: Visit, { uid, fixed }:
     for (const content of wanted) {
       const { name, type, size } = content;
       // The name is the same on each attempt, so that one which was cut short leaves no stray file.
-      const path = storedNameFor(name).replace(/^\w+/, digestOf([uid, stored.length]));
-      const data = await round.blobs.download(content);
-      await space.fs.writeFile(`${folder}/files/${path}`, data);
+      const id = digestOf([uid, stored.length]);
+      const path = await replica.storeAttachment(
+        convId,
+        id,
+        name,
+        await round.blobs.download(content),
+      );
       stored.push({ name, type, size, path });
     }
   } catch (error) {
@@ -54,7 +55,7 @@ async function fetchAttachments({ space, folder, round }: Visit, { uid, fixed }:
 }
 
 async function lineFor(visit: Visit, item: Item): Promise<Arrival['line']> {
-  if (item.gone) return { $deleted: true, $keyDigest: keyDigestIn(item.uid) };
+  if (item.gone) return {};
   const message = wholeMessage(item);
   const { key, attachments } = item.fixed ?? {};
   if (!message) return undefined;
@@ -63,12 +64,12 @@ async function lineFor(visit: Visit, item: Item): Promise<Arrival['line']> {
   return {
     ...message,
     ...(key !== undefined && { key }),
-    ...($attachments?.length && { $attachments }),
+    ...($attachments?.length ? { $attachments } : {}),
   };
 }
 
 /** Gives the items that can be applied, parents first, in batches. Apply each before asking for the next. */
-export async function* arrivalsOf(visit: Visit, current: () => Conversation | undefined) {
+export async function* arrivalsOf(visit: Visit, current: () => Snapshot | undefined) {
   const { ledger } = visit;
   const openIds = ledger.head.local.openIds ?? [];
   const decided = new Map<Item, boolean>();
@@ -88,8 +89,7 @@ export async function* arrivalsOf(visit: Visit, current: () => Conversation | un
       waiting.push(item, parent);
       continue;
     }
-    const meta = current()?.meta;
-    const isStored = !!item.id && !!meta && isLive(meta, item.id);
+    const isStored = !!item.id && !!current()?.isLive(item.id);
     let arrival: Arrival | undefined;
     if (isStored ? !item.gone && !staleFields(item).length : item.id ? item.gone : item.swept) {
       dropValues(item);

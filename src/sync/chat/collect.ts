@@ -1,44 +1,39 @@
 // Makes the records of a conversation's unsent items, with the values that the chat holds.
-import type { Conversation } from '../../chat/storage/format/conversation.js';
+import type { Snapshot } from '../../chat/storage/replica/index.js';
 import type { Message } from '../../chat/types.js';
 import { allVersions, toRecord, type Item, type ItemRecord } from '../engine/items.js';
 import type { Segment } from '../engine/Remote.js';
 import { hashOf, type Version } from '../engine/versions.js';
 import { fieldsOf } from './messages.js';
 import type { Visit } from './notes.js';
-import { snapshotOf } from './snapshot.js';
+import { asOthersSeeIt } from './arrivingReply.js';
 
 const MAX_LINES = 200;
 
 /** Reads the items' messages, a few lines at a time, and a large body only when its turn comes. */
 export async function* withMessages(
-  { space: { reader } }: Visit,
-  conversation: Conversation | undefined,
+  conversation: Snapshot | undefined,
   items: Item[],
 ): AsyncGenerator<[Item, Message | undefined]> {
   items.sort((a, b) => (a.id ?? 0) - (b.id ?? 0));
   for (let start = 0; start < items.length; start += MAX_LINES) {
     const group = items.slice(start, start + MAX_LINES);
     const ids = group.flatMap(({ id = 0 }) =>
-      id && id <= (conversation?.meta.lastId ?? 0) ? id : [],
+      id && id <= (conversation?.details.lastId ?? 0) ? id : [],
     );
-    const lines = conversation ? await reader.lines(conversation, ids) : [];
+    const lines = (await conversation?.messages(ids)) ?? [];
     const byId = new Map(lines.map((line) => [line.id, line]));
     for (const item of group) {
       const line = byId.get(item.id ?? 0);
-      if (!conversation || !line || line.$deleted) {
-        yield [item, undefined];
-        continue;
-      }
-      const message = await reader.message(conversation, line);
-      const isArriving = line.$reply && message.status === 'streaming';
-      yield [item, isArriving ? await snapshotOf(reader, conversation, line, message) : message];
+      const message = line && !line.isDeleted ? await line.read() : undefined;
+      const isArriving = line?.isUnfinished && message?.status === 'streaming';
+      yield [item, isArriving ? await asOthersSeeIt(line, message) : message];
     }
   }
 }
 
 export async function uploadAttachments(
-  { space, round }: Visit,
+  { replica, round }: Visit,
   item: Item,
   message: Message | undefined,
 ) {
@@ -48,7 +43,7 @@ export async function uploadAttachments(
       if (
         file.name === name &&
         file.size === size &&
-        (await round.blobs.upload(content, space.fs, file.path))
+        (await round.blobs.upload(content, replica.fs, file.path))
       )
         break;
   }
@@ -57,7 +52,7 @@ export async function uploadAttachments(
 /** Gives `false` if a message has changed since it was scanned, and so has to wait for the next round. */
 export async function collect(
   visit: Visit,
-  conversation: Conversation | undefined,
+  conversation: Snapshot | undefined,
   take: (segment: Segment) => Promise<void>,
 ): Promise<boolean> {
   const { ledger } = visit;
@@ -69,7 +64,7 @@ export async function collect(
   let length = 0;
   if (!ledger.unsent.has(details)) visit.round.result.pushed--;
   const items = [...ledger.unsent].filter(({ uid }) => uid);
-  for await (const [item, message] of withMessages(visit, conversation, items)) {
+  for await (const [item, message] of withMessages(conversation, items)) {
     const fields = message && fieldsOf(message);
     const all = allVersions(item);
     const versions = all.flatMap(([field, version]): [string, Version][] => {

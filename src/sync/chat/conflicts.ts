@@ -1,9 +1,7 @@
 // The versions that have lost in a conversation, as a user sees and settles them.
-import type { Conversation } from '../../chat/storage/format/conversation.js';
+import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
 import { MODEL_NOTES } from '../../models/message/modelNotes.js';
-import { isActive, isLive } from '../../chat/storage/format/tree.js';
-import { addMessages } from '../../chat/storage/write/add.js';
 import { allVersions, bury, losersOf, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { editsOf, joinClocks, type Version } from '../engine/versions.js';
@@ -73,17 +71,17 @@ function editedFields(loss: Loss): Record<string, unknown> {
 }
 
 export async function describe(
-  { space, convId, ledger }: Pick<Visit, 'space' | 'convId' | 'ledger'>,
-  conversation: Conversation | undefined,
+  { replica, convId, ledger }: Pick<Visit, 'replica' | 'convId' | 'ledger'>,
+  conversation: Snapshot | undefined,
   loss: Loss,
 ): Promise<SyncConflict | undefined> {
   const { id, kind, item, field, version } = loss;
   const base = {
     id,
     kind,
-    space: space.name,
+    space: replica.name,
     convId,
-    ...(conversation && { title: conversation.meta.title }),
+    ...(conversation && { title: conversation.details.title }),
   };
   if (kind === 'deleted') return { ...base, lost: editedFields(loss) };
   if (!conversation) return undefined;
@@ -101,9 +99,11 @@ export async function describe(
       kept: plain(winnerOf(item, field)?.value),
     };
   const messageId = (kind === 'branch' ? ledger.items.get(version.value as string) : item)?.id ?? 0;
-  if (!isLive(conversation.meta, messageId)) return undefined;
-  const [message] = await space.reader.messages(conversation, [messageId]);
-  if (!message || (kind === 'branch' && isActive(conversation.meta, messageId))) return undefined;
+  if (!conversation.isLive(messageId) || (kind === 'branch' && conversation.isOnBranch(messageId)))
+    return undefined;
+  const [stored] = await conversation.messages([messageId]);
+  if (!stored || stored.isDeleted) return undefined;
+  const message = await stored.read();
   if (kind === 'branch') return { ...base, messageId, lost: message.content };
   return {
     ...base,
@@ -116,11 +116,11 @@ export async function describe(
 
 /** Changes the ledger, which the caller then saves and applies. */
 export async function settleLoss(visit: Visit, loss: Loss, restores: boolean): Promise<void> {
-  const { space, convId, ledger } = visit;
+  const { replica, convId, ledger } = visit;
   const { item, field, version } = loss;
   if (item.gone) {
     // The old message stays deleted, so the edit comes back as a new one at the end.
-    if (restores) await addMessages(space, convId, [['The edit', editedFields(loss)]]);
+    if (restores) await replica.add(convId, editedFields(loss));
     const settled = editsIn(loss);
     const twins = allVersions(item).filter(([name, { hash }]) =>
       settled.some(([other, each]) => other === name && each.hash === hash),

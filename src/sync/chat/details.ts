@@ -1,8 +1,11 @@
 // A conversation's title, flags, tags, metadata, active branch and read mark, as the item with no uid.
+import {
+  DEFAULT_TITLE,
+  isUntitled,
+  type Details,
+  type Tree,
+} from '../../chat/storage/replica/index.js';
 import { sameJson } from '../../base/json.js';
-import type { Meta } from '../../chat/storage/format/meta.js';
-import { DEFAULT_TITLE, isUntitled } from '../../chat/storage/format/titles.js';
-import { parentOf, tipOf } from '../../chat/storage/format/tree.js';
 import { shownOf, winnerOf, winnersOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, clockAfter, hashOf, type Version } from '../engine/versions.js';
@@ -24,7 +27,7 @@ export const EXISTS: Version = { hash: 'true', weight: 1, value: true };
 export const keepsLosers = (field: string): boolean =>
   field === 'title' || field.startsWith('metadata:');
 
-function titleOf(ledger: Ledger, meta: Meta): Version {
+function titleOf(ledger: Ledger, meta: Details): Version {
   if (isUntitled(meta)) return { hash: ABSENT };
   const { title, autoTitle } = meta;
   const auto = autoTitle?.title === title ? autoTitle : undefined;
@@ -44,7 +47,8 @@ function titleOf(ledger: Ledger, meta: Meta): Version {
 }
 
 /** The details as the chat has them. A field that is left out is absent. */
-function detailsOf(ledger: Ledger, meta: Meta): Map<string, Version> {
+function detailsOf(ledger: Ledger, tree: Tree): Map<string, Version> {
+  const meta = tree.details;
   const fields = new Map([['title', titleOf(ledger, meta)]]);
   const set = (field: string, value: unknown, weight?: number) =>
     value !== undefined && fields.set(field, { hash: hashOf(field, value), weight, value });
@@ -54,8 +58,8 @@ function detailsOf(ledger: Ledger, meta: Meta): Map<string, Version> {
   for (const tag of meta.tags ?? []) set(`tag:${tag}`, true);
   set('metadata', meta.metadata && true);
   for (const [key, value] of Object.entries(meta.metadata ?? {})) set(`metadata:${key}`, value);
-  let tip = meta.order ? 0 : tipOf(meta);
-  while (tip && !ledger.byId.has(tip)) tip = parentOf(meta, tip);
+  let tip = meta.order ? 0 : tree.tip;
+  while (tip && !ledger.byId.has(tip)) tip = tree.parentOf(tip);
   set('leaf', ledger.byId.get(tip)?.uid, meta.updatedAt);
   set('read', ledger.byId.get(meta.readMark?.[2] ?? 0)?.uid, meta.readMark?.[0]);
   return fields;
@@ -64,12 +68,12 @@ function detailsOf(ledger: Ledger, meta: Meta): Map<string, Version> {
 const fieldsIn = (item: Item, now: Map<string, Version>) =>
   [...new Set([...now.keys(), ...item.fields.keys()])].filter((field) => field !== 'exists');
 
-export function observeDetails(ledger: Ledger, meta: Meta): void {
+export function observeDetails(ledger: Ledger, tree: Tree): void {
   const item = ledger.item('');
-  const now = detailsOf(ledger, meta);
+  const now = detailsOf(ledger, tree);
   for (const field of fieldsIn(item, now)) {
     const version = now.get(field) ?? { hash: ABSENT };
-    if (field === 'read' && meta.readMark && !version.hash) continue;
+    if (field === 'read' && tree.details.readMark && !version.hash) continue;
     ledger.observe(item, field, version, !keepsLosers(field));
     const twin = item.fields.get(field)?.find(({ hash }) => hash === version.hash);
     if (!twin || twin.value !== undefined || version.value === undefined) continue;
@@ -107,22 +111,22 @@ export function wantedDetails(ledger: Ledger, idOf: (uid?: string) => number | u
     archived: !!valueOf('archived'),
     tags: order || tags.length ? tags : undefined,
     metadata: valueOf('metadata') || metadata.length ? Object.fromEntries(metadata) : undefined,
-  } satisfies Partial<Meta>;
+  } satisfies Partial<Details>;
 }
 
-export const hasDetails = (meta: Meta, wanted: ReturnType<typeof wantedDetails>): boolean =>
+export const hasDetails = (meta: Details, wanted: ReturnType<typeof wantedDetails>): boolean =>
   (meta.autoTitle === null) === (wanted.autoTitle === null) &&
   Object.entries(wanted).every(
-    ([field, value]) => field === 'autoTitle' || sameJson(value, meta[field as keyof Meta]),
+    ([field, value]) => field === 'autoTitle' || sameJson(value, meta[field as keyof Details]),
   );
 
 /**
  * Notes what the chat holds after sync has written to it, so that none of it passes for a user's
  * change. A field in `overruled` differs from its winner on purpose, and does pass for one.
  */
-export function noteDetails(ledger: Ledger, meta: Meta, overruled: string[]): void {
+export function noteDetails(ledger: Ledger, tree: Tree, overruled: string[]): void {
   const item = ledger.item('');
-  const now = detailsOf(ledger, meta);
+  const now = detailsOf(ledger, tree);
   const shown = winnersOf(item);
   let isSettled = true;
   for (const field of fieldsIn(item, now)) {

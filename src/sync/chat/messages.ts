@@ -1,7 +1,6 @@
 // How a message becomes an item's fields, and back.
+import { fingerprintOf, isWholeMessage } from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
-import { fingerprintOf } from '../../chat/storage/format/fingerprints.js';
-import { isValid } from '../../chat/storage/format/line.js';
 import type { Message } from '../../chat/types.js';
 import { shownOf, winnerOf, type Item } from '../engine/items.js';
 import { ABSENT, hashOf } from '../engine/versions.js';
@@ -42,8 +41,7 @@ export function wholeMessage(item: Item): Record<string, unknown> | undefined {
   }
   const message = toPatch(values);
   if (message.parts === undefined) delete message.parts;
-  const isWhole = 'role' in message && 'content' in message && 'ts' in message;
-  return isWhole && isValid({ ...message, id: 1 }, 1) ? message : undefined;
+  return isWholeMessage(message) ? message : undefined;
 }
 
 /** What a message is known by before it has an item: its key's digest, or its fingerprint. */

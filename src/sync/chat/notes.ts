@@ -1,15 +1,15 @@
 // What sync notes of a conversation besides its items, and the mark that it keeps in the chat.
+import type { Replica, Revision } from '../../chat/storage/replica/index.js';
 import { hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
-import type { Space } from '../../chat/storage/Space.js';
 import type { Operation } from '../../fs/types.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { LocalState } from '../engine/LocalState.js';
 import type { About } from '../engine/Remote.js';
 import type { Round } from '../engine/source.js';
-import type { Witnesses } from './witnesses.js';
+import type { Witnesses } from './DeletionCheck.js';
 
-export interface Notes {
+export interface Notes extends Revision {
   /** The `createdAt` of the local conversation that the ledger's ids belong to. Absent if there is none. */
   birth: number | undefined;
   /** The count in the conversation's mark. */
@@ -19,9 +19,6 @@ export interface Notes {
   /** The space's generation when the witness was written. */
   generation: number;
   lastId: number;
-  /** The versions of `meta.json` and of the chunks, as they were last compared with the ledger. */
-  metaVersion: string | null;
-  chunkVersions: (string | null)[];
   /** Unfinished replies, and messages under them, which have no item yet. */
   openIds: number[];
   /** Lines that are about to be added: the id, the uid, and the key's digest or the fingerprint. */
@@ -38,9 +35,8 @@ export interface Notes {
 
 /** One conversation, while it is being synced. */
 export interface Visit {
-  space: Space;
+  replica: Replica;
   convId: string;
-  folder: string;
   local: LocalState<Notes>;
   ledger: Ledger<Notes>;
   round: Round;
@@ -57,27 +53,29 @@ interface Mark {
   pairing?: string;
 }
 
-const markPath = (folder: string) => `${folder}/sync/mark.json`;
-
-export const readMark = ({ space, folder }: Visit): Promise<Mark | undefined> =>
-  space.fs.readJson<Mark>(markPath(folder)).catch((error: unknown) => {
+export const readMark = ({ replica, convId }: Visit): Promise<Mark | undefined> =>
+  replica.fs.readJson<Mark>(replica.syncPaths(convId).inside).catch((error: unknown) => {
     if (hasCode(error, 'NOT_FOUND', 'CORRUPT')) return undefined;
     throw error;
   });
 
 /** The operations that store the ledger. The mark is written first, since one that is older than the ledger is taken for a restore. */
 export function saving(visit: Visit): Operation[] {
-  const { space, convId, folder, local, ledger } = visit;
+  const { replica, convId, local, ledger } = visit;
   const notes = ledger.head.local;
   const { birth, lastId = 0 } = notes;
   if (birth === undefined || (!ledger.isTouched && visit.hasWitness))
     return local.operations(ledger);
   const count = (notes.markCount = (notes.markCount ?? 0) + 1);
-  const first = visit.hasWitness ? [] : visit.witnesses.writes(space, convId, notes);
+  const first = visit.hasWitness ? [] : visit.witnesses.writes(replica, convId, notes);
   visit.hasWitness = true;
   const pairing = (notes.pairing ??= randomId(6));
   const data = JSON.stringify({ birth, count, lastId, pairing } satisfies Mark);
-  return [...first, { op: 'write', path: markPath(folder), data }, ...local.operations(ledger)];
+  return [
+    ...first,
+    { op: 'write', path: replica.syncPaths(convId).inside, data },
+    ...local.operations(ledger),
+  ];
 }
 
 export const save = (visit: Visit): Promise<void> => visit.local.store(saving(visit));

@@ -1,5 +1,5 @@
 // What becomes of a ledger when its conversation appears, is deleted, or is wound back by a restore.
-import type { Conversation } from '../../chat/storage/format/conversation.js';
+import { NO_REVISION, type Snapshot } from '../../chat/storage/replica/index.js';
 import { allVersions, bury, shownOf, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, editsOf, joinClocks } from '../engine/versions.js';
@@ -41,7 +41,7 @@ function unmap(ledger: Ledger<Notes>, lastId: number): void {
     });
     ledger.touch(item);
   }
-  const blank = { metaVersion: null, chunkVersions: [], openIds: [], intent: undefined };
+  const blank = { ...NO_REVISION, openIds: [], intent: undefined };
   Object.assign(ledger.head.local, blank, { lastId, isErasing: undefined, pairing: undefined });
 }
 
@@ -75,8 +75,8 @@ export async function windBack({ local, ledger }: Pick<Visit, 'local' | 'ledger'
  * Makes sure that the ledger's ids are those of this conversation. Gives whether it has come from a
  * backup, in which case what has been deleted since must not come back with it.
  */
-export async function attach(visit: Visit, { meta }: Conversation): Promise<boolean> {
-  const { space, convId, ledger } = visit;
+export async function attach(visit: Visit, { details: meta }: Snapshot): Promise<boolean> {
+  const { replica, convId, ledger } = visit;
   const notes = ledger.head.local;
   const { birth, markCount = 0, lastId = 0 } = notes;
   const found = await readMark(visit);
@@ -86,7 +86,8 @@ export async function attach(visit: Visit, { meta }: Conversation): Promise<bool
   const isSame = birth === meta.createdAt && !isOther;
   notes.isErasing = notes.isErasing && !(isSame && mark) ? true : undefined;
   notes.markCount = Math.max(markCount, mark?.count ?? 0);
-  const isDeleted = birth !== undefined && (await visit.witnesses.wasDeleted(space, convId, notes));
+  const isDeleted =
+    birth !== undefined && (await visit.witnesses.wasDeleted(replica, convId, notes));
   if (isSame && mark && mark.count >= markCount && meta.lastId >= lastId) {
     visit.hasWitness = !isDeleted;
     return false;

@@ -7,7 +7,7 @@ import { entriesIn, removal } from '../../fs/directories.js';
 import type { Fs, Operation } from '../../fs/types.js';
 import { HEADER_PATH, SYNC_ROOT } from '../../base/layout.js';
 import { findWrapper } from '../../fs/stack.js';
-import { inGroups } from './inGroups.js';
+import { inGroups } from '../../base/inGroups.js';
 import { Ledger, type Head, type StoredItem } from './Ledger.js';
 import { Chains } from './versions.js';
 

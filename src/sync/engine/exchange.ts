@@ -1,6 +1,6 @@
 // The two halves of a round: reading the packs that are new, and uploading local changes.
 import { hasCode } from '../../base/errors.js';
-import { inGroups } from './inGroups.js';
+import { inGroups } from '../../base/inGroups.js';
 import { allVersions, blobsOf, factsOf, versionsIn } from './items.js';
 import type { State } from './LocalState.js';
 import { docTags, MAX_PACK_LENGTH, PackWriter } from './PackWriter.js';

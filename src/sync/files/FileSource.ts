@@ -1,7 +1,7 @@
 // A tree of files, as the engine syncs it. The whole tree is one doc.
 import { digestOf } from '../../base/digest.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { inGroups } from '../engine/inGroups.js';
+import { inGroups } from '../../base/inGroups.js';
 import { allVersions, shownOf, toRecord, type Item } from '../engine/items.js';
 import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';

@@ -3,7 +3,7 @@ import { FsError, hasCode, ifFound } from '../../base/errors.js';
 import { isBytes } from '../../fs/bytes.js';
 import { normalize, parentOf } from '../../fs/paths.js';
 import type { Entry } from '../../fs/types.js';
-import { inGroups } from '../engine/inGroups.js';
+import { inGroups } from '../../base/inGroups.js';
 import { shownOf, staleFields, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { Round } from '../engine/source.js';

@@ -58,7 +58,7 @@ export const draftPath = (spaceRoot: string, convId: string | null): string =>
   `${draftsFolder(spaceRoot)}/${draftPrefix(convId)}txt`;
 
 /** Sync keeps this file for each conversation that it knows. Erasing removes it, and a loss does not. */
-export const witnessPath = (spaceRoot: string, convId: string): string =>
+export const syncedPath = (spaceRoot: string, convId: string): string =>
   `${spaceRoot}/synced/${encodeName(convId)}`;
 
 export const chunkPath = (folder: string, index: number): string =>

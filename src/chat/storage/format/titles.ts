@@ -15,7 +15,7 @@ export function titleOf({ content, $attachments }: Pick<Message, 'content' | '$a
 }
 
 /** Whether nobody has named the conversation yet. */
-export const isUntitled = ({ title, autoTitle }: Meta): boolean =>
+export const isUntitled = ({ title, autoTitle }: Pick<Meta, 'title' | 'autoTitle'>): boolean =>
   title === DEFAULT_TITLE && autoTitle !== null;
 
 /** Whether the title was made from this message. Release 0.1.0 kept no record of that. */

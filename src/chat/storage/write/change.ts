@@ -15,7 +15,7 @@ import { withSpaceLock } from './spaceLock.js';
 export type Plan<T> = (
   conversation: Conversation | undefined,
   stamp: Stamp,
-) => Promise<{ result: T; edit?: Edit | undefined }>;
+) => Promise<{ result: T; edit?: Edit | undefined; isCancelled?: boolean }>;
 
 export interface ChangeOptions {
   /** With `false`, the conversation keeps its place in the list. */
@@ -56,6 +56,28 @@ export function change<T>(
   );
 }
 
+/** Changes several conversations in one commit. A plan that `isCancelled` leaves all as they are. */
+export function changeMany(
+  space: Space,
+  jobs: [convId: string, Plan<void>, ChangeOptions][],
+): Promise<void> {
+  async function attempt() {
+    const list = await space.list.load();
+    const commits: Commit[] = [];
+    let { seq } = list;
+    for (const [convId, plan, options] of jobs) {
+      const before = await openForChange(space, convId, options);
+      const stamp = stampFor({ seq }, before, options);
+      seq = Math.max(seq, stamp.seq);
+      const { edit, isCancelled } = await plan(before, stamp);
+      if (isCancelled) return;
+      if (edit) commits.push({ convId, edit, seqs: before ? [before.meta.seq] : edit.next && [] });
+    }
+    if (commits.length) await commit(space, list, commits);
+  }
+  return betweenChanges(space, () => retryConflicts(attempt));
+}
+
 /** Runs `work` between this chat's changes, and between those of tabs that take the lock. */
 export const betweenChanges = <T>(space: Space, work: () => Promise<T>): Promise<T> =>
   oneAtATime(space, () => withSpaceLock(space.fs, space.root, work));
@@ -78,7 +100,9 @@ async function changeUnread<T>(
   const planned = await plan(before, stampFor(list, before, options)).catch(() => undefined);
   // With nothing to commit, no version would catch an answer that came from an old cache.
   if (!planned?.edit) return undefined;
-  await commit(space, { convId, edit: planned.edit, list, seqs: before ? [before.meta.seq] : [] });
+  await commit(space, list, [
+    { convId, edit: planned.edit, seqs: before ? [before.meta.seq] : [] },
+  ]);
   return planned;
 }
 
@@ -102,7 +126,9 @@ async function changeAfterReading<T>(
   );
   // Where a conversation that is being deleted has vanished, nothing says which page lists it.
   if (edit)
-    await commit(space, { convId, edit, list, seqs: before ? [before.meta.seq] : edit.next && [] });
+    await commit(space, list, [
+      { convId, edit, seqs: before ? [before.meta.seq] : edit.next && [] },
+    ]);
   return result;
 }
 
@@ -123,7 +149,7 @@ async function openForChange(space: Space, convId: string, { ignoresDamage }: Ch
 
 /** The time and the place in the list that a change gives its conversation. */
 function stampFor(
-  list: ListIndex,
+  list: Pick<ListIndex, 'seq'>,
   before: Conversation | undefined,
   { bump, at, seq = -1 }: ChangeOptions,
 ): Stamp {
@@ -136,27 +162,28 @@ function stampFor(
   return { seq: Math.max(updatedAt * 1000, floor + 1), updatedAt };
 }
 
-/** Stores the edit, tells subscribers, and puts the conversation as it now is in the cache. */
-async function commit(space: Space, job: Commit): Promise<void> {
-  const { convId, edit, list } = job;
+/** Stores the edits, tells subscribers, and puts the conversations as they now are in the cache. */
+async function commit(space: Space, list: ListIndex, jobs: Commit[]): Promise<void> {
   const { conversations } = space.reader;
-  const folder = space.folderOf(convId);
-  conversations.set(folder, undefined);
-  const changed = { space: space.name, convId, ...(edit.id !== undefined && { id: edit.id }) };
   const store = space.fs.capabilities.atomicBatch ? commitAtOnce : commitInSteps;
-  const entries = await space.events.announce(
-    changed,
-    [...edit.prepare, ...edit.commit, ...edit.follow],
-    () => space.list.audit.ignoring(() => store(space, job)),
-  );
-  if (!edit.next || !entries) return;
-  const { conversation } = edit.next;
-  const versionAt = (path: string) => entries.findLast((entry) => entry?.path === path)?.version;
-  conversation.metaVersion = versionAt(metaPath(folder)) ?? conversation.metaVersion;
-  conversation.head = {
-    ...conversation.head,
-    version: versionAt(conversation.head.path) ?? conversation.head.version,
-  };
-  conversations.set(folder, conversation);
-  list.covers.add(conversation);
+  let work = () => space.list.audit.ignoring(() => store(space, list, jobs));
+  for (const { convId, edit } of jobs) {
+    conversations.set(space.folderOf(convId), undefined);
+    const changed = { space: space.name, convId, ...(edit.id !== undefined && { id: edit.id }) };
+    const inner = work;
+    work = () =>
+      space.events.announce(changed, [...edit.prepare, ...edit.commit, ...edit.follow], inner);
+  }
+  const entries = await work();
+  const versionAt = (path: string) => entries?.findLast((entry) => entry?.path === path)?.version;
+  for (const { edit } of entries ? jobs : []) {
+    if (!edit.next) continue;
+    const { conversation } = edit.next;
+    const { folder, head } = conversation;
+    conversation.metaVersion = versionAt(metaPath(folder)) ?? conversation.metaVersion;
+    conversation.head = { ...head, version: versionAt(head.path) ?? head.version };
+    edit.next.hasVersions = true;
+    conversations.set(folder, conversation);
+    list.covers.add(conversation);
+  }
 }

@@ -17,8 +17,8 @@ export interface Edit {
   commit: Operation[];
   /** What can be rebuilt or done again if it is lost. */
   follow: Operation[];
-  /** The conversation afterwards, with its old versions, and its record. Absent for a deletion. */
-  next?: { conversation: Conversation; listed: Listed };
+  /** The conversation afterwards, and its record. Absent for a deletion. Storing it may give it its versions. */
+  next?: { conversation: Conversation; listed: Listed; hasVersions?: true };
   /** The change replaces or removes text, so no trace of the old may stay. */
   erases?: boolean;
   /** `follow` holds a part of the result, so its failure is reported. The change is safe to repeat. */
@@ -32,8 +32,6 @@ export interface Edit {
 export interface Commit {
   convId: string;
   edit: Edit;
-  /** The list that the edit was planned on. The commit is conditional on its version. */
-  list: ListIndex;
   /** The `seq`s at which the list may hold the conversation. Absent if it could be on any page. */
   seqs: number[] | undefined;
 }
@@ -41,23 +39,24 @@ export interface Commit {
 /** The entries of the files that were written, or `undefined` if the outcome must be read again. */
 type Written = (Entry | undefined)[] | undefined;
 
+/** `stored` is the list that the edits were planned on. The commit is conditional on its version. */
 export async function commitAtOnce(
   space: Space,
-  { convId, edit, list: stored, seqs }: Commit,
+  stored: ListIndex,
+  jobs: Commit[],
 ): Promise<Written> {
   const list = stored.copy();
   await space.list.withPages(stored, async () => {
     if (list.pending.size) await space.list.settle(list);
-    await list.set(convId, edit.next?.listed, seqs, edit.erases ?? false);
+    for (const { convId, edit, seqs } of jobs)
+      await list.set(convId, edit.next?.listed, seqs, edit.erases ?? false);
   });
   const { commit, cleanUp } = list.operations();
   // The list goes first, so that a lost race is found before anything is written.
   const entries = await space.fs.batch([
     ...commit,
     ...cleanUp,
-    ...edit.prepare,
-    ...edit.commit,
-    ...edit.follow,
+    ...jobs.flatMap(({ edit }) => [...edit.prepare, ...edit.commit, ...edit.follow]),
   ]);
   list.saved(commit, (entries[commit.length - 1] as Entry).version);
   space.list.remember(list);
@@ -67,34 +66,44 @@ export async function commitAtOnce(
 /** Notes the change in the list first, so that if it is cut short, readers know to look. */
 export async function commitInSteps(
   space: Space,
-  { convId, edit, list: stored, seqs: old }: Commit,
+  stored: ListIndex,
+  jobs: Commit[],
 ): Promise<Written> {
   const { fs } = space;
-  const seqs = [...(old ?? []), ...(edit.next ? [edit.next.listed.seq] : [])];
+  const edits = jobs.map(({ edit }) => edit);
+  const places = new Map<string, number[]>();
   const begun = stored.copy();
-  if (!old) await space.list.withPages(stored, () => begun.set(convId, undefined, undefined, true));
-  begun.begin(convId, seqs);
+  for (const { convId, edit, seqs: old } of jobs) {
+    const seqs = [...(old ?? []), ...(edit.next ? [edit.next.listed.seq] : [])];
+    if (!old)
+      await space.list.withPages(stored, () => begun.set(convId, undefined, undefined, true));
+    begun.begin(convId, seqs);
+    places.set(convId, seqs);
+  }
   await space.list.save(begun);
   const entries = await fs
-    .batch([...edit.prepare, ...edit.commit])
+    .batch(edits.flatMap((edit) => [...edit.prepare, ...edit.commit]))
     .catch(async (error: unknown) => {
       // After an unknown error the commit may have been stored, and then it needs these files.
-      if (!hasCode(error, 'UNKNOWN'))
-        await fs.batch(edit.prepare.map(({ path }) => removal(path))).catch(() => {});
+      // So may an earlier one of several edits.
+      if (!hasCode(error, 'UNKNOWN') && !edits[1])
+        await fs
+          .batch(edits.flatMap((edit) => edit.prepare.map(({ path }) => removal(path))))
+          .catch(() => {});
       throw error;
     });
   try {
-    entries.push(...(await fs.batch(edit.follow)));
+    entries.push(...(await fs.batch(edits.flatMap((edit) => edit.follow))));
     const wasAlone = await retryConflicts(async (count) => {
       const current = count ? await space.list.load() : begun;
       const isAlone = !count && !stored.pending.size;
       const list = current.copy();
-      await space.list.withPages(current, () =>
-        isAlone
-          ? list.set(convId, edit.next?.listed, seqs, edit.erases ?? false)
-          : space.list.settle(list, new Map([[convId, seqs]])),
-      );
-      if (edit.erases) await list.dropStrayPages();
+      await space.list.withPages(current, async () => {
+        if (!isAlone) return space.list.settle(list, places);
+        for (const { convId, edit } of jobs)
+          await list.set(convId, edit.next?.listed, places.get(convId), edit.erases ?? false);
+      });
+      if (edits.some((edit) => edit.erases)) await list.dropStrayPages();
       await space.list.save(list);
       return isAlone;
     });
@@ -102,7 +111,7 @@ export async function commitInSteps(
   } catch (error) {
     // The change is stored, and reporting a failure would invite a retry that doubles it. An
     // erasure, though, is unfinished without its last steps, and is safe to repeat.
-    if (edit.erases || edit.mustFollow) throw error;
+    if (edits.some((edit) => edit.erases || edit.mustFollow)) throw error;
     return undefined;
   }
 }

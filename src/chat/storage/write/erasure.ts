@@ -1,7 +1,7 @@
 // The operations that erase a conversation.
 import { entriesIn, removal } from '../../../fs/directories.js';
 import type { Operation } from '../../../fs/types.js';
-import { draftPath, draftsFolder, witnessPath } from '../format/names.js';
+import { draftPath, draftsFolder, syncedPath } from '../format/names.js';
 import type { Space } from '../Space.js';
 
 const SUBFOLDERS = ['chunks', 'bodies', 'replies', 'files', 'keys', 'order', 'torn', 'damaged'];
@@ -12,7 +12,7 @@ export function erasure(space: Space, convId: string): Operation[] {
   return [
     ...SUBFOLDERS.map((name) => `${folder}/${name}`),
     draftPath(space.root, convId),
-    witnessPath(space.root, convId),
+    syncedPath(space.root, convId),
     folder,
   ].map(removal);
 }

@@ -1,7 +1,5 @@
-import type { Conversation } from '../../chat/storage/format/conversation.js';
-import type { Line } from '../../chat/storage/format/line.js';
+import type { StoredMessage } from '../../chat/storage/replica/index.js';
 import { endCalls, isCall } from '../../models/message/parts.js';
-import type { Reader } from '../../chat/storage/read/Reader.js';
 import type { Message } from '../../chat/types.js';
 
 /**
@@ -9,13 +7,8 @@ import type { Message } from '../../chat/types.js';
  * was, with its calls as they are now. So they offer no approval that has been given here, and a
  * call that is running is one that they never run.
  */
-export async function snapshotOf(
-  reader: Reader,
-  conversation: Conversation,
-  line: Line,
-  now: Message,
-) {
-  const before = await reader.message(conversation, { ...line, $reply: undefined });
+export async function asOthersSeeIt(stored: StoredMessage, now: Message) {
+  const before = await stored.readBeforeReply();
   const parts = before.parts?.map((part, at) => (isCall(part) && now.parts?.[at]) || part);
   return { ...before, ...(parts && { parts: endCalls(parts, true) }) };
 }

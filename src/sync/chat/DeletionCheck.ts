@@ -2,8 +2,7 @@
 // Sync keeps an empty file, the witness, for each conversation, and `deleteConversation` removes it.
 // Restoring the chat from before the witness removes it too, but also winds back the space's
 // generation, which counts the rounds that have written a witness.
-import { witnessPath } from '../../chat/storage/format/names.js';
-import type { Space } from '../../chat/storage/Space.js';
+import type { Replica } from '../../chat/storage/replica/index.js';
 import { parentOf } from '../../fs/paths.js';
 import type { Operation } from '../../fs/types.js';
 import { textAt } from '../../fs/directories.js';
@@ -15,19 +14,19 @@ interface Witnessed {
   generation: number;
 }
 
-const folderOf = ({ root }: Space) => parentOf(witnessPath(root, ''));
+const folderOf = (replica: Replica) => parentOf(replica.syncPaths('').beside);
 /** No witness has this name, since a dot in a `convId` is escaped. */
-const generationPath = (space: Space) => `${folderOf(space)}/generation.txt`;
+const generationPath = (replica: Replica) => `${folderOf(replica)}/generation.txt`;
 
-const witnessWrite = ({ root }: Space, convId: string): Operation => ({
+const witnessWrite = (replica: Replica, convId: string): Operation => ({
   op: 'write',
-  path: witnessPath(root, convId),
+  path: replica.syncPaths(convId).beside,
   data: '',
 });
 
 export class Witnesses<Notes extends Witnessed> {
   /** By space, the generation that the witnesses of this round get. */
-  private readonly next = new Map<Space, number>();
+  private readonly next = new Map<string, number>();
   private readonly local: LocalState<Notes>;
 
   constructor(local: LocalState<Notes>) {
@@ -38,48 +37,48 @@ export class Witnesses<Notes extends Witnessed> {
    * Begins a round. Puts back the witnesses that a restore has removed, before a new generation
    * can hide that. `heads` are those of the conversations that the space is known to hold.
    */
-  async check(space: Space, heads: Head<Notes>[]): Promise<void> {
+  async check(replica: Replica, heads: Head<Notes>[]): Promise<void> {
     const { local } = this;
-    const generation = await this.generationOf(space);
+    const generation = await this.generationOf(replica);
     const next =
       heads.reduce((most, head) => Math.max(most, head.local.generation ?? 0), generation) + 1;
-    this.next.set(space, next);
+    this.next.set(replica.name, next);
     const witnesses: Operation[] = [];
     const renewed: Head<Notes>[] = [];
     for (const head of heads) {
       if ((head.local.generation ?? Infinity) <= generation) continue;
       const [, convId] = JSON.parse(head.doc) as [string, string];
-      if (await this.wasDeleted(space, convId, head.local)) continue;
-      witnesses.push(witnessWrite(space, convId));
+      if (await this.wasDeleted(replica, convId, head.local)) continue;
+      witnesses.push(witnessWrite(replica, convId));
       renewed.push(head);
     }
     if (!renewed.length) return;
     for (const head of renewed) head.local.generation = next;
     const headWrites = renewed.map((head) => local.headWrite(head));
-    await local.store([...witnesses, this.generationWrite(space, next), ...headWrites]);
+    await local.store([...witnesses, this.generationWrite(replica, next), ...headWrites]);
   }
 
   /** Whether `deleteConversation` has run since the conversation was last synced. */
-  async wasDeleted(space: Space, convId: string, { generation }: Partial<Witnessed>) {
-    if (await space.fs.exists(witnessPath(space.root, convId))) return false;
+  async wasDeleted(replica: Replica, convId: string, { generation }: Partial<Witnessed>) {
+    if (await replica.fs.exists(replica.syncPaths(convId).beside)) return false;
     return generation
-      ? (await this.generationOf(space)) >= generation
-      : space.fs.exists(folderOf(space));
+      ? (await this.generationOf(replica)) >= generation
+      : replica.fs.exists(folderOf(replica));
   }
 
   /** The writes that give a conversation its witness. Store `notes` after them. */
-  writes(space: Space, convId: string, notes: Partial<Witnessed>): Operation[] {
-    const generation = (notes.generation = this.next.get(space) ?? 1);
-    return [witnessWrite(space, convId), this.generationWrite(space, generation)];
+  writes(replica: Replica, convId: string, notes: Partial<Witnessed>): Operation[] {
+    const generation = (notes.generation = this.next.get(replica.name) ?? 1);
+    return [witnessWrite(replica, convId), this.generationWrite(replica, generation)];
   }
 
-  private generationWrite(space: Space, generation: number): Operation {
-    return { op: 'write', path: generationPath(space), data: `${this.local.id} ${generation}` };
+  private generationWrite(replica: Replica, generation: number): Operation {
+    return { op: 'write', path: generationPath(replica), data: `${this.local.id} ${generation}` };
   }
 
   /** That of another device, which a restore may bring, counts as none. */
-  private async generationOf(space: Space): Promise<number> {
-    const [id, count] = (await textAt(space.fs, generationPath(space)))?.split(' ') ?? [];
+  private async generationOf(replica: Replica): Promise<number> {
+    const [id, count] = (await textAt(replica.fs, generationPath(replica)))?.split(' ') ?? [];
     return (id === this.local.id && Number(count)) || 0;
   }
 }

@@ -1,9 +1,9 @@
 // Reads a conversation in pieces, so that its length does not matter.
-import type { Space } from '../../chat/storage/Space.js';
-import type { Line } from '../../chat/storage/format/line.js';
-import type { Conversation } from '../../chat/storage/format/conversation.js';
-import { FsError } from '../../base/errors.js';
-import type { Message } from '../../chat/types.js';
+import type { Space } from '../Space.js';
+import type { Line } from '../format/line.js';
+import type { Conversation } from '../format/conversation.js';
+import { FsError } from '../../../base/errors.js';
+import type { Message } from '../../types.js';
 
 const PAGE_SIZE = 200;
 

@@ -1,0 +1,21 @@
+// The one door through which sync and interchange use a chat's storage.
+export type { Change, Draft } from './Draft.js';
+export type { Listing } from './Listing.js';
+export { replicaAt, replicasOf, type Replica, type Replicas } from './Replica.js';
+export {
+  NO_REVISION,
+  type Details,
+  type Revision,
+  type Snapshot,
+  type StoredMessage,
+  type Tree,
+} from './Snapshot.js';
+export {
+  checkHeader,
+  checkOutsideMessage,
+  fingerprintOf,
+  isWholeMessage,
+  DEFAULT_TITLE,
+  isUntitled,
+} from './rules.js';
+export type { CheckedMessage, Header } from './rules.js';
