@@ -9,8 +9,8 @@ import type { Round, Source } from '../engine/source.js';
 import type { SyncConflict } from '../types.js';
 import { collect, uploadAttachments, withMessages } from './collect.js';
 import { describe, lossesIn, settleLoss } from './conflicts.js';
-import { save, type Notes, type Visit } from './notes.js';
-import { detach, sweep, windBack } from './presence.js';
+import { isPaired, save, type Notes, type Visit } from './notes.js';
+import { unpair, noteConversationDeleted, fetchAgain } from './presence.js';
 import { scan } from './scan.js';
 import { placeOfDoc, scopeOf, Surveyor } from './Surveyor.js';
 
@@ -48,8 +48,8 @@ export class ChatSource implements Source {
     const { local } = this;
     for (const doc of this.surveyor.missing) {
       const ledger = await local.ledger(doc);
-      await windBack({ local, ledger }, 0);
-      detach(ledger);
+      await fetchAgain({ local, ledger }, 0);
+      unpair(ledger);
       await local.save(ledger);
     }
   }
@@ -84,7 +84,7 @@ export class ChatSource implements Source {
       const { head, isTouched } = visit.ledger;
       if (isTouched || JSON.stringify(head) !== headBefore) {
         if (!look?.conversation && ledger.head.isWaiting) await this.local.save(visit.ledger);
-        else if (!isTouched && visit.hasWitness) this.local.saveHeadLater(head);
+        else if (!isTouched && visit.hasSyncedFile) this.local.saveHeadLater(head);
         else await save(visit);
       }
       round.result.conflicts += lossesIn(visit.ledger).filter(
@@ -168,8 +168,8 @@ export class ChatSource implements Source {
   private async visitOf(doc: string, round: Round, reloads = false): Promise<Visit> {
     const { local } = this;
     const ledger = await (reloads ? local.reload(doc) : local.ledger(doc));
-    const { witnesses } = this.surveyor;
-    return { ...placeOfDoc(this.replicas, doc), local, ledger, round, witnesses };
+    const { deletionCheck } = this.surveyor;
+    return { ...placeOfDoc(this.replicas, doc), local, ledger, round, deletionCheck };
   }
 
   private async open({ replica, convId }: Pick<Visit, 'replica' | 'convId'>) {
@@ -198,11 +198,12 @@ export class ChatSource implements Source {
       if (typeof found !== 'object' || (await found.isCurrent())) round.problems.push(error);
       return undefined;
     }
-    if (notes.birth !== undefined) {
+    if (isPaired(notes)) {
       const isKnown = found ?? notes.isErasing ?? this.surveyor.missing.has(doc);
       // A loss that began after the survey is left for the next one to judge.
-      if (!isKnown && !(await visit.witnesses.wasDeleted(replica, convId, notes))) return undefined;
-      sweep(ledger);
+      if (!isKnown && !(await visit.deletionCheck.wasDeleted(replica, convId, notes)))
+        return undefined;
+      noteConversationDeleted(ledger);
     }
     return { conversation: undefined, isStreaming: false };
   }

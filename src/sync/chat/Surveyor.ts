@@ -4,8 +4,8 @@ import { digestOf } from '../../base/digest.js';
 import { inGroups } from '../../base/inGroups.js';
 import type { LocalState, Scope } from '../engine/LocalState.js';
 import type { Survey } from '../engine/source.js';
-import type { Notes } from './notes.js';
-import { Witnesses } from './DeletionCheck.js';
+import { isPaired, type Notes } from './notes.js';
+import { DeletionCheck } from './DeletionCheck.js';
 
 function isDocOf(space: string) {
   const start = `[${JSON.stringify(space)},`;
@@ -28,7 +28,7 @@ export class Surveyor {
   readonly changed = new Map<string, boolean>();
   /** Conversations that are gone although `deleteConversation` did not run. */
   readonly missing = new Set<string>();
-  readonly witnesses: Witnesses<Notes>;
+  readonly deletionCheck: DeletionCheck<Notes>;
   /** By space. */
   private readonly listings = new Map<string, Listing>();
   private readonly seqs = new Map<string, number>();
@@ -38,19 +38,19 @@ export class Surveyor {
   constructor(replicas: Replicas, local: LocalState<Notes>) {
     this.replicas = replicas;
     this.local = local;
-    this.witnesses = new Witnesses(local);
+    this.deletionCheck = new DeletionCheck(local);
   }
 
   async survey(isThorough: boolean): Promise<Survey> {
     const { changed, missing, seqs } = this;
     const { heads, unfinished } = this.local;
-    const present = () => [...heads.values()].filter(({ local }) => local.birth !== undefined);
+    const present = () => [...heads.values()].filter(({ local }) => isPaired(local));
     const suspects = new Set(isThorough ? present().map(({ doc }) => doc) : missing);
     missing.clear();
     const names = this.local.scope ? [this.replicas.of().name] : await this.replicas.spaceNames();
     for (const space of new Set([...names, ...this.listings.keys()])) {
       const [replica, isOwn] = [this.replicas.of({ space }), isDocOf(space)];
-      await this.witnesses.check(
+      await this.deletionCheck.check(
         replica,
         present().filter(({ doc }) => isOwn(doc)),
       );
@@ -79,13 +79,13 @@ export class Surveyor {
   private async check(doc: string, isThorough: boolean): Promise<void> {
     const { replica, convId } = placeOfDoc(this.replicas, doc);
     const notes = this.local.heads.get(doc)?.local ?? {};
-    if (notes.birth === undefined) {
+    if (!isPaired(notes)) {
       if (await replica.exists(convId)) this.changed.set(doc, true);
       return;
     }
     const state = await replica.compare(convId, notes, isThorough);
     const isUnexplained = state === 'gone' && !notes.isErasing;
-    if (isUnexplained && !(await this.witnesses.wasDeleted(replica, convId, notes)))
+    if (isUnexplained && !(await this.deletionCheck.wasDeleted(replica, convId, notes)))
       this.missing.add(doc);
     if (state !== 'same') this.changed.set(doc, state !== 'edited by hand');
   }

@@ -16,7 +16,7 @@ import {
   toPatch,
 } from './messages.js';
 import { save, saving, type Notes, type Visit } from './notes.js';
-import { detach } from './presence.js';
+import { unpair } from './presence.js';
 import { dropRivalNotes } from './rivalNotes.js';
 
 /** The visit starts again when it gets this. */
@@ -56,10 +56,10 @@ export class Application {
     const details = ledger.item('');
     const isAlive = (item: Item) => !!item.uid && !item.gone;
     const exists = !!winnerOf(details, 'exists')?.hash || [...ledger.items.values()].some(isAlive);
-    const isSwept =
+    const wasDeletedWhole =
       [...ledger.unapplied].some(({ id, swept }) => id && swept) &&
       ![...ledger.byId.values()].some(isAlive);
-    if (this.conversation && (!exists || isSwept)) {
+    if (this.conversation && (!exists || wasDeletedWhole)) {
       if (this.isStreaming) return void (ledger.head.isWaiting = true);
       await this.erase(this.conversation);
     }
@@ -98,8 +98,8 @@ export class Application {
     Object.assign(ledger.head, { isWaiting: true }).local.isErasing = true;
     await save(this.visit);
     await this.commit({ plan: 'delete' });
-    detach(ledger);
-    this.visit.hasWitness = ledger.head.isWaiting = false;
+    unpair(ledger);
+    this.visit.hasSyncedFile = ledger.head.isWaiting = false;
     await save(this.visit);
   }
 
@@ -185,8 +185,13 @@ export class Application {
         ledger.settle(item);
       }
       this.newIds.clear();
-      const { createdAt: birth, lastId } = draft.details;
-      Object.assign(head.local, { birth, lastId, intent: undefined, isMoved: undefined });
+      const { createdAt, lastId } = draft.details;
+      Object.assign(head.local, {
+        birth: createdAt,
+        lastId,
+        intent: undefined,
+        isMoved: undefined,
+      });
       noteDetails(ledger, draft, []);
     };
     const place = moves ? { at: about?.updatedAt, seq: about?.seq } : undefined;

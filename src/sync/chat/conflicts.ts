@@ -2,7 +2,7 @@
 import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
 import { MODEL_NOTES } from '../../models/message/modelNotes.js';
-import { allVersions, bury, losersOf, winnerOf, type Item } from '../engine/items.js';
+import { allVersions, makeTombstone, losersOf, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { editsOf, joinClocks, type Version } from '../engine/versions.js';
 import type { SyncConflict } from '../types.js';
@@ -125,7 +125,7 @@ export async function settleLoss(visit: Visit, loss: Loss, restores: boolean): P
     const twins = allVersions(item).filter(([name, { hash }]) =>
       settled.some(([other, each]) => other === name && each.hash === hash),
     );
-    bury(item, joinClocks(twins.map(([, each]) => editsOf(each))));
+    makeTombstone(item, joinClocks(twins.map(([, each]) => editsOf(each))));
     ledger.head.hasErased = true;
     return ledger.send(item);
   }

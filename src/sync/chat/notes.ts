@@ -1,4 +1,4 @@
-// What sync notes of a conversation besides its items, and the mark that it keeps in the chat.
+// What sync notes of a conversation besides its items, and the checkpoint that it keeps in the chat.
 import type { Replica, Revision } from '../../chat/storage/replica/index.js';
 import { hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
@@ -7,16 +7,17 @@ import type { Ledger } from '../engine/Ledger.js';
 import type { LocalState } from '../engine/LocalState.js';
 import type { About } from '../engine/Remote.js';
 import type { Round } from '../engine/source.js';
-import type { Witnesses } from './DeletionCheck.js';
+import type { DeletionCheck } from './DeletionCheck.js';
 
+/** The fields' names are stored, in the ledger's head. */
 export interface Notes extends Revision {
   /** The `createdAt` of the local conversation that the ledger's ids belong to. Absent if there is none. */
   birth: number | undefined;
-  /** The count in the conversation's mark. */
+  /** The count in the conversation's checkpoint. */
   markCount: number;
-  /** The same in the mark and here for as long as the ledger's ids are those of the conversation. */
+  /** The same in the checkpoint and here for as long as the ledger's ids are those of the conversation. */
   pairing: string | undefined;
-  /** The space's generation when the witness was written. */
+  /** The space's generation when the file in `synced/` was written. */
   generation: number;
   lastId: number;
   /** Unfinished replies, and messages under them, which have no item yet. */
@@ -40,37 +41,41 @@ export interface Visit {
   local: LocalState<Notes>;
   ledger: Ledger<Notes>;
   round: Round;
-  witnesses: Witnesses<Notes>;
-  /** The witness has been seen or written in this visit. */
-  hasWitness?: boolean;
+  deletionCheck: DeletionCheck<Notes>;
+  /** The file in `synced/` has been seen or written in this visit. */
+  hasSyncedFile?: boolean;
 }
 
-/** It is in the conversation's folder, so a backup takes it along, and a restore winds it back. */
-interface Mark {
+/** Whether the ledger belongs to a conversation that is stored on this device. */
+export const isPaired = (notes: Partial<Notes>): boolean => notes.birth !== undefined;
+
+/** It is in the conversation's folder, so a backup takes it along, and a restore brings back an older one. */
+interface Checkpoint {
+  /** The conversation's `createdAt`. */
   birth: number;
   count: number;
   lastId: number;
   pairing?: string;
 }
 
-export const readMark = ({ replica, convId }: Visit): Promise<Mark | undefined> =>
-  replica.fs.readJson<Mark>(replica.syncPaths(convId).inside).catch((error: unknown) => {
+export const readCheckpoint = ({ replica, convId }: Visit): Promise<Checkpoint | undefined> =>
+  replica.fs.readJson<Checkpoint>(replica.syncPaths(convId).inside).catch((error: unknown) => {
     if (hasCode(error, 'NOT_FOUND', 'CORRUPT')) return undefined;
     throw error;
   });
 
-/** The operations that store the ledger. The mark is written first, since one that is older than the ledger is taken for a restore. */
+/** The operations that store the ledger. The checkpoint is written first, since one that is older than the ledger is taken for a restore. */
 export function saving(visit: Visit): Operation[] {
   const { replica, convId, local, ledger } = visit;
   const notes = ledger.head.local;
-  const { birth, lastId = 0 } = notes;
-  if (birth === undefined || (!ledger.isTouched && visit.hasWitness))
+  const { birth: createdAt, lastId = 0 } = notes;
+  if (createdAt === undefined || (!ledger.isTouched && visit.hasSyncedFile))
     return local.operations(ledger);
   const count = (notes.markCount = (notes.markCount ?? 0) + 1);
-  const first = visit.hasWitness ? [] : visit.witnesses.writes(replica, convId, notes);
-  visit.hasWitness = true;
+  const first = visit.hasSyncedFile ? [] : visit.deletionCheck.writes(replica, convId, notes);
+  visit.hasSyncedFile = true;
   const pairing = (notes.pairing ??= randomId(6));
-  const data = JSON.stringify({ birth, count, lastId, pairing } satisfies Mark);
+  const data = JSON.stringify({ birth: createdAt, count, lastId, pairing } satisfies Checkpoint);
   return [
     ...first,
     { op: 'write', path: replica.syncPaths(convId).inside, data },

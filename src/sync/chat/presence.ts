@@ -1,10 +1,10 @@
-// What becomes of a ledger when its conversation appears, is deleted, or is wound back by a restore.
+// What becomes of a ledger when its conversation appears, is deleted, or is restored from a backup.
 import { NO_REVISION, type Snapshot } from '../../chat/storage/replica/index.js';
-import { allVersions, bury, shownOf, winnerOf, type Item } from '../engine/items.js';
+import { allVersions, makeTombstone, shownOf, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, editsOf, joinClocks } from '../engine/versions.js';
 import { EXISTS } from './details.js';
-import { readMark, type Notes, type Visit } from './notes.js';
+import { readCheckpoint, type Notes, type Visit } from './notes.js';
 
 /** Makes a tombstone of a message that was deleted here. Edits that were never shown here stay. */
 export function noteDeletion(ledger: Ledger, item: Item): void {
@@ -12,7 +12,7 @@ export function noteDeletion(ledger: Ledger, item: Item): void {
     const shown = shownOf(item, field)?.hash;
     return hash === shown || shown === winnerOf(item, field)?.hash;
   });
-  bury(item, joinClocks(seen.map(([, version]) => editsOf(version))));
+  makeTombstone(item, joinClocks(seen.map(([, version]) => editsOf(version))));
   ledger.head.hasErased = true;
   ledger.send(item);
 }
@@ -46,13 +46,13 @@ function unmap(ledger: Ledger<Notes>, lastId: number): void {
 }
 
 /** Notes that the local conversation is no more. */
-export function detach(ledger: Ledger<Notes>): void {
+export function unpair(ledger: Ledger<Notes>): void {
   unmap(ledger, 0);
   ledger.head.local.birth = undefined;
 }
 
 /** Deletes on every device what this one held of the conversation. */
-export function sweep(ledger: Ledger<Notes>): void {
+export function noteConversationDeleted(ledger: Ledger<Notes>): void {
   if (!ledger.head.local.isErasing) {
     for (const item of ledger.byId.values()) {
       item.swept = true;
@@ -61,11 +61,14 @@ export function sweep(ledger: Ledger<Notes>): void {
     }
     ledger.observe(ledger.item(''), 'exists', { hash: ABSENT }, true);
   }
-  detach(ledger);
+  unpair(ledger);
 }
 
 /** Forgets what the chat held, so that it is fetched again. Ids up to `lastId` keep their meaning. */
-export async function windBack({ local, ledger }: Pick<Visit, 'local' | 'ledger'>, lastId: number) {
+export async function fetchAgain(
+  { local, ledger }: Pick<Visit, 'local' | 'ledger'>,
+  lastId: number,
+) {
   await local.requestAudit();
   for (const item of [ledger.item(''), ...ledger.byId.values()]) forgetFields(ledger, item);
   unmap(ledger, lastId);
@@ -75,28 +78,28 @@ export async function windBack({ local, ledger }: Pick<Visit, 'local' | 'ledger'
  * Makes sure that the ledger's ids are those of this conversation. Gives whether it has come from a
  * backup, in which case what has been deleted since must not come back with it.
  */
-export async function attach(visit: Visit, { details: meta }: Snapshot): Promise<boolean> {
+export async function pair(visit: Visit, { details: meta }: Snapshot): Promise<boolean> {
   const { replica, convId, ledger } = visit;
   const notes = ledger.head.local;
-  const { birth, markCount = 0, lastId = 0 } = notes;
-  const found = await readMark(visit);
-  const mark = found?.birth === meta.createdAt ? found : undefined;
+  const { birth: pairedWith, markCount: knownCount = 0, lastId = 0 } = notes;
+  const found = await readCheckpoint(visit);
+  const checkpoint = found?.birth === meta.createdAt ? found : undefined;
   // Another device numbers the same messages differently, and so does a conversation made again.
-  const isOther = !!mark && !!notes.pairing && mark.pairing !== notes.pairing;
-  const isSame = birth === meta.createdAt && !isOther;
-  notes.isErasing = notes.isErasing && !(isSame && mark) ? true : undefined;
-  notes.markCount = Math.max(markCount, mark?.count ?? 0);
+  const isOther = !!checkpoint && !!notes.pairing && checkpoint.pairing !== notes.pairing;
+  const isSame = pairedWith === meta.createdAt && !isOther;
+  notes.isErasing = notes.isErasing && !(isSame && checkpoint) ? true : undefined;
+  notes.markCount = Math.max(knownCount, checkpoint?.count ?? 0);
   const isDeleted =
-    birth !== undefined && (await visit.witnesses.wasDeleted(replica, convId, notes));
-  if (isSame && mark && mark.count >= markCount && meta.lastId >= lastId) {
-    visit.hasWitness = !isDeleted;
+    pairedWith !== undefined && (await visit.deletionCheck.wasDeleted(replica, convId, notes));
+  if (isSame && checkpoint && checkpoint.count >= knownCount && meta.lastId >= lastId) {
+    visit.hasSyncedFile = !isDeleted;
     return false;
   }
   // What the ledger knows is deleted everywhere only if a user is known to have deleted it.
-  const isLost = birth !== undefined && (!!mark || !isDeleted);
-  const isRestored = mark ? isOther || mark.count <= markCount : isLost;
-  if (isLost) await windBack(visit, isSame ? Math.min(mark?.lastId ?? 0, meta.lastId) : 0);
-  else if (birth !== undefined) sweep(ledger);
+  const isLost = pairedWith !== undefined && (!!checkpoint || !isDeleted);
+  const isRestored = checkpoint ? isOther || checkpoint.count <= knownCount : isLost;
+  if (isLost) await fetchAgain(visit, isSame ? Math.min(checkpoint?.lastId ?? 0, meta.lastId) : 0);
+  else if (pairedWith !== undefined) noteConversationDeleted(ledger);
   Object.assign(notes, { birth: meta.createdAt, isErased: undefined });
   const details = ledger.item('');
   if (!isRestored || !details.fields.size) ledger.observe(details, 'exists', EXISTS, true);

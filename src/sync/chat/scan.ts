@@ -9,7 +9,7 @@ import { ABSENT, ANY_FIRST, hashOf } from '../engine/versions.js';
 import { EXISTS, observeDetails } from './details.js';
 import { dropValues, fieldsOf, printOf, uidFor } from './messages.js';
 import type { Visit } from './notes.js';
-import { attach, forgetFields, heldLostEdit, noteDeletion } from './presence.js';
+import { pair, forgetFields, heldLostEdit, noteDeletion } from './presence.js';
 import { asOthersSeeIt } from './arrivingReply.js';
 
 class Scan {
@@ -139,7 +139,7 @@ class Scan {
 export async function scan(visit: Visit, conversation: Snapshot, isThorough: boolean) {
   const { ledger, round } = visit;
   const notes = ledger.head.local;
-  const work = new Scan(visit, conversation, await attach(visit, conversation));
+  const work = new Scan(visit, conversation, await pair(visit, conversation));
   const options = { alsoIds: notes.openIds, isThorough };
   const revision = await conversation.changesSince(notes, options, async (lines) => {
     await round.pace();

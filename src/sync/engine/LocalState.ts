@@ -206,13 +206,13 @@ export class LocalState<Local = unknown> {
   operations(ledger: Ledger<Local>): Operation[] {
     const { head, contested } = ledger;
     const name = digestOf(head.doc);
-    const mark = `${this.root}/conflicts/${name}`;
+    const flag = `${this.root}/conflicts/${name}`;
     const pages = ledger.takePages((page) => `${this.root}/items/${name}-${page}.json`);
     return [
-      ...(pages.length && contested.size ? [write(mark, FORMAT)] : []),
+      ...(pages.length && contested.size ? [write(flag, FORMAT)] : []),
       ...pages,
       this.headWrite(head),
-      ...(pages.length && !contested.size && head.count > 1 ? [removal(mark)] : []),
+      ...(pages.length && !contested.size && head.count > 1 ? [removal(flag)] : []),
     ];
   }
 

@@ -86,7 +86,7 @@ async function rewrite(source: Source, round: Round, needed: PackFile[], suspect
  * Removes the blobs that only dropped records named, and old files that nothing names. A device that
  * still needs such a blob uploads it again when it sees that packs have gone.
  */
-async function sweep(source: Source, round: Round, dropped: Set<string>): Promise<void> {
+async function removeUnused(source: Source, round: Round, dropped: Set<string>): Promise<void> {
   const { local, series } = source;
   const { blobs, remote } = round;
   const used = new Set<string>();
@@ -118,7 +118,7 @@ export async function compact(source: Source, round: Round, plan: CompactionPlan
   const { blobs, inputs, outputs } = await rewrite(source, round, needed, suspects);
   Object.assign(state.packs, outputs);
   await local.saveState();
-  await sweep(source, round, blobs);
+  await removeUnused(source, round, blobs);
   for (const name of inputs) {
     await round.remote.remove(name);
     Reflect.deleteProperty(state.packs, name);

@@ -34,7 +34,9 @@ export interface ItemRecord {
   fixed?: Fixed | undefined;
   first?: Record<string, unknown> | undefined;
   fields?: Record<string, Version[]> | undefined;
+  /** A deleted message: the edits that its deleter had seen. */
   gone?: Clock | undefined;
+  /** The message was deleted with its whole conversation. */
   swept?: true | undefined;
 }
 
@@ -123,7 +125,7 @@ export const isOutdated = (item: Item, field: string, version: Version): boolean
   !!item.fields.get(field)?.some((each) => replaces(each, version));
 
 /** Makes the item a tombstone. Of its fields, only the edits that `seen` does not include stay. */
-export function bury(item: Item, seen: Clock): void {
+export function makeTombstone(item: Item, seen: Clock): void {
   const gone = (item.gone = joinClocks([item.gone ?? {}, seen]));
   const role = item.fixed?.role ?? (JSON.parse(winnerOf(item, 'role')?.hash || '""') as string);
   item.fixed = { parent: item.fixed?.parent, role: role || undefined };
@@ -140,7 +142,7 @@ export function mergeRecord(item: Item, record: ItemRecord): boolean {
   let isChanged = false;
   item.fixed ??= record.fixed;
   if (record.gone && (!item.gone || !includes(item.gone, record.gone))) {
-    bury(item, record.gone);
+    makeTombstone(item, record.gone);
     isChanged = true;
   }
   if (record.swept && !item.swept) isChanged = item.swept = true;
