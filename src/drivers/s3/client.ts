@@ -1,10 +1,12 @@
+import { parseXml, type XmlElement } from '@rgrove/parse-xml';
 import { AwsV4Signer } from 'aws4fetch';
 import { checkString, invalidArgument, isRecord } from '../../base/arguments.js';
 import { decodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { FsError, type FsErrorCode } from '../../base/errors.js';
-import { sleep } from '../../base/sleep.js';
+import { TryAgain, withRetries } from '../retry.js';
 import { retryAfterMs } from '../retryAfter.js';
+import { childrenNamed } from '../xml.js';
 
 export interface S3Credentials {
   accessKeyId: string;
@@ -50,15 +52,13 @@ export interface S3Response {
   isRepeat: boolean;
 }
 
-const ATTEMPTS = 6;
-const FIRST_DELAY_MS = 50;
+const RETRIES = { retries: 5, firstDelayMs: 100, isRandom: true };
 const TIMEOUT_MS = 20_000;
 /** The timeout grows with the data, for a link as slow as this. */
 const SLOWEST_BYTES_PER_MS = 20;
 const EXPIRY_MARGIN_MS = 60_000;
 /** R2 takes one write a second for a key, and answers 429 to more. */
 const THROTTLED_DELAY_MS = 1000;
-const MAX_DELAY_MS = 30_000;
 /** A smaller difference between the clocks is not why a request was refused. */
 const SKEW_MS = 60_000;
 
@@ -73,27 +73,18 @@ const FAILURES: Record<string, [FsErrorCode, string] | undefined> = {
   501: ['UNSUPPORTED', 'The server lacks a feature. It needs conditional writes.'],
 };
 
-/** The text of each `<tag>`. S3's XML has neither attributes on these nor nesting of one in itself. */
-export function textsOf(xml: string, tag: string): string[] {
-  return Array.from(
-    xml.matchAll(new RegExp(`<${tag}>(.*?)</${tag}>`, 'gs')),
-    ([, text = '']) => text,
-  );
+/** The root of the answer, or `undefined` if that is not XML, as a proxy's error page may not be. */
+export function xmlOf({ body }: S3Response): XmlElement | undefined {
+  try {
+    // Completing an upload sends spaces until it is done.
+    return parseXml(decodeText(body ?? new Uint8Array()).trimStart()).root ?? undefined;
+  } catch {
+    return undefined;
+  }
 }
 
-const ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
-
-export function valueOf(xml: string, tag: string): string | undefined {
-  return textsOf(xml, tag)[0]?.replace(
-    /&(#x?)?(\w+);/g,
-    (whole, mark: string | undefined, name: string) =>
-      mark
-        ? String.fromCodePoint(parseInt(name, mark === '#x' ? 16 : 10))
-        : (ENTITIES[name] ?? whole),
-  );
-}
-
-export const xmlOf = ({ body }: S3Response): string => (body ? decodeText(body) : '');
+export const valueOf = (parent: XmlElement | undefined, name: string): string | undefined =>
+  parent && childrenNamed([parent], name)[0]?.text;
 
 function bucketUrl({ endpoint, bucket }: S3FsOptions): string {
   checkString('endpoint', endpoint);
@@ -234,7 +225,11 @@ export function createClient(options: S3FsOptions) {
   }
 
   /** Sets our clock by a refusal that tells the server's time. */
-  async function learnTime(request: S3Request, { headers }: S3Response, xml: string) {
+  async function learnTime(
+    request: S3Request,
+    { headers }: S3Response,
+    xml: XmlElement | undefined,
+  ) {
     const serverTime = Date.parse(valueOf(xml, 'ServerTime') ?? headers.get('date') ?? '');
     if (Math.abs(serverTime - now()) > SKEW_MS) clockOffsetMs = serverTime - Date.now();
     // A HEAD response has no body and CORS hides its Date header, so a GET is sent to learn the
@@ -249,52 +244,48 @@ export function createClient(options: S3FsOptions) {
     let credentials = await getCredentials();
     let mayRefresh = typeof source === 'function';
     let isRepeat = false;
-    for (let attempt = 1; ; attempt++) {
+    /** `isUnclear` is a failure after which the request may have taken effect. */
+    function again(failure: FsError, isUnclear = false, askedMs = 0) {
+      if (isUnclear && request.deadline) throw failure;
+      isRepeat ||= isUnclear;
+      return new TryAgain(failure, askedMs);
+    }
+    return withRetries(RETRIES, async () => {
       const signedOffsetMs = clockOffsetMs;
       const signed = await sign(request, credentials);
       if (Date.now() > (request.deadline ?? Infinity)) throw new FsError('ABORTED');
-      let failure: FsError;
-      let askedMs = 0;
-      let isUnclear = true;
+      let response: S3Response;
       try {
-        const response: S3Response = { ...(await exchange(request, signed)), isRepeat };
-        const { status } = response;
-        // Completing an upload can fail after its 200 has been sent.
-        const xml = status >= 300 || request.method === 'POST' ? xmlOf(response) : '';
-        const code = xml.includes('<Error') ? valueOf(xml, 'Code') : undefined;
-        const isAnswer =
-          (status >= 200 && status < 300 && !code) || request.accepts?.includes(status);
-        if (isAnswer && code !== 'NoSuchBucket') return response;
-        failure = toFailure(status, code);
-        if (status === 403) await learnTime(request, response, xml);
-        if (status === 403 && clockOffsetMs !== signedOffsetMs && attempt < ATTEMPTS) continue;
-        if (mayRefresh && (failure.code === 'PERMISSION_DENIED' || (status === 400 && !code))) {
-          mayRefresh = false;
-          credentials = await getCredentials(credentials);
-          continue;
-        }
-        const isPassing =
-          status === 200 ||
-          status === 408 ||
-          status === 429 ||
-          code === 'RequestTimeout' ||
-          // Another change to the key is under way. A write that accepts this has its own retry.
-          status === 409 ||
-          (status >= 500 && failure.code === 'UNKNOWN');
-        askedMs = retryAfterMs(response.headers) || (status === 429 ? THROTTLED_DELAY_MS : 0);
-        if (!isPassing || askedMs > MAX_DELAY_MS) throw failure;
-        isUnclear = status === 200 || status >= 500;
+        response = { ...(await exchange(request, signed)), isRepeat };
       } catch (cause) {
-        if (cause instanceof FsError) throw cause;
         const message = `${url} could not be reached. Check the network, and in a browser the bucket's CORS rules.`;
         // UNKNOWN, because a change that got no answer may have been stored.
-        failure = new FsError(isChange ? 'UNKNOWN' : 'NO_ACCESS', { message, cause });
+        return again(new FsError(isChange ? 'UNKNOWN' : 'NO_ACCESS', { message, cause }), true);
       }
-      if (attempt >= ATTEMPTS || (isUnclear && request.deadline)) throw failure;
-      isRepeat ||= isUnclear;
-      const backOffMs = FIRST_DELAY_MS * 2 ** attempt * (0.5 + Math.random() / 2);
-      await sleep(askedMs + backOffMs);
-    }
+      const { status } = response;
+      // Completing an upload can fail after its 200 has been sent.
+      const xml = status >= 300 || request.method === 'POST' ? xmlOf(response) : undefined;
+      const code = xml?.name === 'Error' ? valueOf(xml, 'Code') : undefined;
+      const isAnswer =
+        (status >= 200 && status < 300 && !code) || request.accepts?.includes(status);
+      if (isAnswer && code !== 'NoSuchBucket') return response;
+      const failure = toFailure(status, code);
+      if (status === 403) await learnTime(request, response, xml);
+      if (status === 403 && clockOffsetMs !== signedOffsetMs) return again(failure);
+      if (mayRefresh && (failure.code === 'PERMISSION_DENIED' || (status === 400 && !code))) {
+        mayRefresh = false;
+        credentials = await getCredentials(credentials);
+        return again(failure);
+      }
+      // A 409 is another change to the key that is under way. A write that accepts it has its own retry.
+      const isPassing =
+        [200, 408, 409, 429].includes(status) ||
+        code === 'RequestTimeout' ||
+        (status >= 500 && failure.code === 'UNKNOWN');
+      if (!isPassing) throw failure;
+      const askedMs = retryAfterMs(response.headers) || (status === 429 ? THROTTLED_DELAY_MS : 0);
+      return again(failure, status === 200 || status >= 500, askedMs);
+    });
   }
 
   return { url, send, now };

@@ -3,7 +3,8 @@ import type { Bytes, DriverEntry } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
 import type { ByteRange } from '../../fs/types.js';
-import { textsOf, valueOf, xmlOf, type S3Client, type S3Response } from './client.js';
+import { childrenNamed } from '../xml.js';
+import { valueOf, xmlOf, type S3Client, type S3Response } from './client.js';
 import { isPlaceholder } from './removal.js';
 
 export const SPAN_BYTES = 8 << 20;
@@ -143,21 +144,24 @@ export async function* listPages(
       ...(token && { 'continuation-token': token }),
     };
     const xml = xmlOf(await client.send({ method: 'GET', query }));
-    if (!xml.includes('<ListBucketResult')) {
+    if (xml?.name !== 'ListBucketResult') {
       throw new FsError('NO_ACCESS', {
         message: `${client.url} did not answer as an S3 server. Check the endpoint.`,
       });
     }
+    const isEncoded = valueOf(xml, 'EncodingType') === 'url';
     const decode = (text = '') =>
-      valueOf(xml, 'EncodingType') === 'url' ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
+      isEncoded ? decodeURIComponent(text.replaceAll('+', ' ')) : text;
     yield {
-      objects: textsOf(xml, 'Contents').map((item) => ({
+      objects: childrenNamed([xml], 'Contents').map((item) => ({
         key: decode(valueOf(item, 'Key')),
         etag: valueOf(item, 'ETag') ?? '',
         size: Number(valueOf(item, 'Size')),
         modifiedAt: Date.parse(valueOf(item, 'LastModified') ?? ''),
       })),
-      prefixes: textsOf(xml, 'CommonPrefixes').map((item) => decode(valueOf(item, 'Prefix'))),
+      prefixes: childrenNamed([xml], 'CommonPrefixes').map((item) =>
+        decode(valueOf(item, 'Prefix')),
+      ),
     };
     const hasMore = valueOf(xml, 'IsTruncated') === 'true';
     token = hasMore ? valueOf(xml, 'NextContinuationToken') : undefined;

@@ -3,6 +3,7 @@ import { chunksOf, encodeText, isBytes, streamOf, toStream } from '../../fs/byte
 import { createFs } from '../../fs/createFs.js';
 import type { Bytes, ByteStream, DriverEntry, DriverStore } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
+import { inGroups } from '../../base/inGroups.js';
 import { createQueue } from '../../base/locks.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
@@ -31,14 +32,6 @@ const PARALLEL_REQUESTS = 16;
 const DIRECTORY: DriverEntry = { kind: 'directory', size: 0, modifiedAt: 0, version: 'directory' };
 
 const isReserved = (name: string) => name === MARKER || name.startsWith(PROBE_PREFIX);
-
-async function inGroups<T, R>(items: T[], work: (item: T) => Promise<R>): Promise<R[]> {
-  const results: R[] = [];
-  for (let start = 0; start < items.length; start += PARALLEL_REQUESTS) {
-    results.push(...(await Promise.all(items.slice(start, start + PARALLEL_REQUESTS).map(work))));
-  }
-  return results;
-}
 
 /**
  * A file system in an S3 bucket, for browsers and Node. Every write is conditional, so clients that
@@ -183,7 +176,9 @@ export function s3Fs(options: S3FsOptions): Fs {
         known.set(name, isEnough ? toObject(etag, [], size, second) : undefined);
       }
       const unknown = [...known].flatMap(([name, entry]) => (entry ? [] : name));
-      await inGroups(unknown, async (name) => known.set(name, await stat(childOf(path, name))));
+      await inGroups(unknown, PARALLEL_REQUESTS, async (name) =>
+        known.set(name, await stat(childOf(path, name))),
+      );
       const found = [...known].filter((pair): pair is [string, DriverEntry] => !!pair[1]);
       return found.length || hasObjects || path === '/' ? found : undefined;
     },
@@ -216,7 +211,7 @@ export function s3Fs(options: S3FsOptions): Fs {
         // A file that another client has just added is not ours to remove. A URL would resolve `..`.
         const isOurs = (key: string) =>
           (recursive || [prefix, prefix + MARKER].includes(key)) && !/(^|\/)\.\.?(\/|$)/.test(key);
-        await inGroups(keys.filter(isOurs), (key) => remove(key));
+        await inGroups(keys.filter(isOurs), PARALLEL_REQUESTS, (key) => remove(key));
         // Servers that keep real directories would otherwise refuse a file of this name.
         await remove(prefix);
       }

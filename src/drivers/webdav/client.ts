@@ -3,6 +3,7 @@ import { checkRecord, checkString, invalidArgument } from '../../base/arguments.
 import { FsError, type FsErrorCode } from '../../base/errors.js';
 import { encodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
+import { MAX_WAIT_MS, TryAgain, withRetries } from '../retry.js';
 import { retryAfterMs } from '../retryAfter.js';
 import { timedFetch } from './timedFetch.js';
 
@@ -29,10 +30,6 @@ export interface DavRequest {
   accepts?: number[];
 }
 
-const MAX_RETRIES = 4;
-const FIRST_DELAY_MS = 250;
-/** A server that asks for a longer wait than this fails the call, so that the app can say so. */
-const MAX_WAIT_MS = 30_000;
 const BUSY = [408, 423, 429, 502, 503, 504];
 const READING_METHODS = ['GET', 'PROPFIND'];
 
@@ -146,7 +143,7 @@ export function createClient(options: WebdavFsOptions) {
   async function send(request: DavRequest): Promise<Response> {
     // Some services count refused requests too, so none is sent during a wait that was asked for.
     if (Date.now() < pausedUntil) throw refusal(429);
-    for (let retries = 0; ; retries++) {
+    return withRetries({ retries: 4 }, async () => {
       const response = await sendOnce(request);
       const { ok, status, headers } = response;
       if (ok || request.accepts?.includes(status)) return response;
@@ -157,12 +154,9 @@ export function createClient(options: WebdavFsOptions) {
       const isBusy = BUSY.includes(status) || (status === 401 && waitMs > 0);
       // rclone answers 500 if another client replaces a file while it is being read.
       const isFailedRead = status === 500 && READING_METHODS.includes(request.method);
-      if (!(isBusy || isFailedRead) || retries === MAX_RETRIES || waitMs > MAX_WAIT_MS)
-        throw refusal(status, body);
-      await new Promise((resolve) =>
-        setTimeout(resolve, Math.max(waitMs, FIRST_DELAY_MS * 2 ** retries)),
-      );
-    }
+      if (isBusy || isFailedRead) return new TryAgain(refusal(status, body), waitMs);
+      throw refusal(status, body);
+    });
   }
 
   return {

@@ -1,9 +1,10 @@
 // Asks a server what is at a path, and reads its answer.
-import { parseXml, XmlElement } from '@rgrove/parse-xml';
+import { parseXml, type XmlElement } from '@rgrove/parse-xml';
 import { FsError } from '../../base/errors.js';
 import { sleep } from '../../base/sleep.js';
 import { decodeText, toBytes } from '../../fs/bytes.js';
 import type { DriverEntry } from '../../fs/driver.js';
+import { childrenNamed } from '../xml.js';
 import { refusal, type Client } from './client.js';
 
 export interface Resource extends DriverEntry {
@@ -20,15 +21,6 @@ const BODY =
 
 /** Apache calls an ETag weak for the first second, and marks a compressed answer's. */
 export const versionIn = (etag: string): string => etag.replace(/^W\/|(-gzip|-br)?"/g, '');
-
-/** Servers choose their own XML prefixes, so elements are known by their local names. */
-const childrenNamed = (parents: XmlElement[], name: string) =>
-  parents.flatMap(({ children }) =>
-    children.filter(
-      (child): child is XmlElement =>
-        child instanceof XmlElement && child.name.split(':').at(-1) === name,
-    ),
-  );
 
 function decode(text: string): string {
   try {

@@ -1,4 +1,5 @@
 // Fetches the rest of a download, in the tab that holds its lock.
+import { TryAgain, withRetries } from '../../drivers/retry.js';
 import { retryAfterMs } from '../../drivers/retryAfter.js';
 import { FsError, hasCode, throwIfAborted } from '../../base/errors.js';
 import type { Entry, Fs, WriteProgress } from '../../fs/types.js';
@@ -130,22 +131,20 @@ export async function transfer(
 
   try {
     let mostBytes = partial?.size ?? 0;
-    for (let failures = 0; ;) {
+    const wait = (delayMs: number) => sleep(delayMs, signal).then(() => throwIfAborted(signal));
+    const options = { retries: job.retries, maxAskedMs: MAX_WAIT_MS, wait };
+    const whole = await withRetries(options, async () => {
       const outcome = await attempt(true);
       throwIfAborted(signal);
-      if (!(outcome instanceof FsError)) {
-        const entry = await outcome.finish(signal);
-        // The file is in place, whatever becomes of the clean-up.
-        await Promise.allSettled([removeState(fs, state)]);
-        return entry;
-      }
-      const size = partial?.size ?? 0;
-      if (size > mostBytes) [mostBytes, failures] = [size, 0];
-      const askedMs = askedWaitMs(outcome);
-      if (failures >= job.retries || askedMs > MAX_WAIT_MS) throw outcome;
-      await sleep(Math.max(askedMs, Math.min(250 * 2 ** failures++, 30_000)), signal);
-      throwIfAborted(signal);
-    }
+      if (!(outcome instanceof FsError)) return outcome;
+      const before = mostBytes;
+      mostBytes = Math.max(mostBytes, partial?.size ?? 0);
+      return new TryAgain(outcome, askedWaitMs(outcome), mostBytes > before);
+    });
+    const entry = await whole.finish(signal);
+    // The file is in place, whatever becomes of the clean-up.
+    await Promise.allSettled([removeState(fs, state)]);
+    return entry;
   } catch (error) {
     // Remove a failed download that has no bytes to resume from, unless a `CONFLICT` shows that
     // another tab has taken it over.

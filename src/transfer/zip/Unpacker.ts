@@ -1,6 +1,7 @@
 // Writes the files of a zip, and reports progress.
 import { toBlobParts, toBytes } from '../../fs/bytes.js';
 import { hasCode } from '../../base/errors.js';
+import { inGroups } from '../../base/inGroups.js';
 import { isWithin } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
 import { spansOf } from '../../wrappers/encrypted/index.js';
@@ -25,17 +26,11 @@ export function targetFor(fs: Fs, path: string): Fs {
 }
 
 /** Runs `work` on small items a group at a time, and then on each large one alone. */
-export async function inGroups<T extends { size: number }>(
+export async function smallFirst<T extends { size: number }>(
   items: T[],
   work: (item: T) => Promise<void>,
 ): Promise<void> {
-  const small = items.filter(isSmall);
-  for (let start = 0; start < small.length; start += GROUP_SIZE) {
-    const working = small.slice(start, start + GROUP_SIZE).map(work);
-    // Nothing may still be writing when a failure is reported.
-    await Promise.allSettled(working);
-    await Promise.all(working);
-  }
+  await inGroups(items.filter(isSmall), GROUP_SIZE, work);
   for (const item of items) if (!isSmall(item)) await work(item);
 }
 

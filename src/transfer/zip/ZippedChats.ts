@@ -19,7 +19,7 @@ import {
 import { conversationNames, markListStale, MAX_DETAILS_BYTES, switchState } from '../chatFiles.js';
 import type { PlainWork } from '../../wrappers/encrypted/index.js';
 import type { ZipEntry } from './readZip.js';
-import { inGroups, isStored, type Unpacker } from './Unpacker.js';
+import { smallFirst, isStored, type Unpacker } from './Unpacker.js';
 
 /**
  * Adds the messages in `files` to the stored conversation, and gives whether any was missing. It is
@@ -92,7 +92,7 @@ export class ZippedChats {
       own,
       size: 0,
     }));
-    await inGroups(groups, async ({ folder, own }) => {
+    await smallFirst(groups, async ({ folder, own }) => {
       if (!isDetails(await textOf(own.find(({ path }) => path === metaPath(folder))))) return;
       const size = own.reduce((sum, file) => sum + file.size, 0);
       const { conversations } = this.spaceAt(spaceOf(folder));
@@ -157,7 +157,7 @@ export class ZippedChats {
       // If the import is cut short, the list is built from what did arrive.
       if (changed.length) await markListStale(this.fs, root);
       try {
-        await inGroups(changed, (each) => this.restore(each, unpacker));
+        await smallFirst(changed, (each) => this.restore(each, unpacker));
       } catch (error) {
         // A reader may have built the list meanwhile. The first error is the one to report.
         await check()
@@ -276,7 +276,7 @@ export class ZippedChats {
       .filter(({ path }) => !kept.has(path) && !path.startsWith(`${folder}/damaged/`))
       .map(({ path }) => removal(path));
     const sides = files.filter(({ path }) => isSideFile(folder, path));
-    await inGroups(sides, (file) => unpacker.write(file, true));
+    await smallFirst(sides, (file) => unpacker.write(file, true));
     for (const file of files) {
       if (!isSideFile(folder, file.path)) operations.push(await unpacker.toOperation(file));
     }

@@ -18,7 +18,7 @@ import { HEADER_NAME, HISTORY_ROOT, isSyncNote, SYNC_ROOT } from '../../base/lay
 import { cannotMergeEncrypted, isSame, placeForCopy } from './clashes.js';
 import { checkZipArguments, trackProgress, type ZipOptions } from './progress.js';
 import { readZip, type ReadZipOptions, type ZipEntry } from './readZip.js';
-import { inGroups, targetFor, Unpacker } from './Unpacker.js';
+import { smallFirst, targetFor, Unpacker } from './Unpacker.js';
 import { ZippedChats, type MergeConversation } from './ZippedChats.js';
 
 export interface ImportZipOptions extends ReadZipOptions, ZipOptions {
@@ -141,8 +141,8 @@ async function unpack(
   // Versions go first, so that what a file held until now becomes the newest of them.
   const isVersion = ({ path }: ZipEntry) => isWithin(path, HISTORY_ROOT);
   const ordinary = others.filter((file) => !isKeyFile(file));
-  await inGroups(ordinary.filter(isVersion), write);
-  await inGroups(
+  await smallFirst(ordinary.filter(isVersion), write);
+  await smallFirst(
     ordinary.filter((file) => !isVersion(file)),
     write,
   );
