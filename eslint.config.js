@@ -27,6 +27,7 @@ const CHAT_LAYERS = ['types', 'storage', 'replies', 'store'];
 /** Folders that others may enter only through certain files: `[who, the folder, its doors]`. */
 const DOORS = [
   [/^(react|ui)\//, /^(chat|models)\//, ['chat/index']],
+  [/^tools\//, /^chat\//, ['chat/index']],
   [/^(?!wrappers\/encrypted\/|entries\/)/, /^wrappers\/encrypted\//, ['wrappers/encrypted/index']],
 ];
 

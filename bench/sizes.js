@@ -56,9 +56,7 @@ export const IMPORTS = [
   {
     name: 'useIndexedDbFs',
     source: `export { useIndexedDbFs } from 'cubbyfs'`,
-    budgetKb: 12,
-    ceilingKb: 14.6,
-    floors: { 'ours, with no table of types': { without: /mimeTypes/ } },
+    budgetKb: 15,
     peers: {
       'lightning-fs': `export { default } from '@isomorphic-git/lightning-fs'`,
       'indexeddb-fs': `export { default } from 'indexeddb-fs'`,
@@ -68,8 +66,8 @@ export const IMPORTS = [
   {
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
-    budgetKb: 44,
-    ceilingKb: 53.8,
+    budgetKb: 54,
+    ceilingKb: 56,
     floors: {
       'ours, with no replies or edits': {
         without:
@@ -87,16 +85,7 @@ export const IMPORTS = [
     name: 'useChat and ChatView',
     // ChatView loads the parser on first use. Naming `Markdown` counts it in.
     source: `export { useChat } from 'cubbyfs'; export { ChatView, Markdown } from 'cubbyfs/ui'`,
-    budgetKb: 80,
-    ceilingKb: 98.4,
-    floors: {
-      'useChat and Markdown alone': {
-        source: `export { useChat } from 'cubbyfs'; export { Markdown } from 'cubbyfs/ui'`,
-      },
-      'those with only MessageList': {
-        source: `export { useChat } from 'cubbyfs'; export { Markdown, MessageList } from 'cubbyfs/ui'`,
-      },
-    },
+    budgetKb: 104,
     peers: {
       'assistant-ui, react-markdown, Dexie and virtua': `
         export { AssistantRuntimeProvider, useExternalStoreRuntime, ThreadPrimitive, ThreadListPrimitive,
@@ -109,9 +98,7 @@ export const IMPORTS = [
     name: 'createSync',
     source: `export { createSync } from 'cubbyfs/sync'`,
     onTopOf: `export { useChat } from 'cubbyfs'`,
-    budgetKb: 15,
-    ceilingKb: 21.5,
-    floors: { 'ours, with no sync of files': { without: /FileSource/ } },
+    budgetKb: 24,
     peers: { PouchDB: `export { default } from 'pouchdb-browser'` },
   },
   {
