@@ -1,4 +1,5 @@
 // Sends requests to a WebDAV server, waits when it asks, and names the cause when it refuses.
+import { toBase64 } from '@exodus/bytes/base64.js';
 import { checkRecord, checkString, invalidArgument } from '../../base/arguments.js';
 import { FsError, type FsErrorCode } from '../../base/errors.js';
 import { encodeText } from '../../fs/bytes.js';
@@ -103,7 +104,7 @@ function authorization(login: unknown): string {
   const { username, password } = (login ?? {}) as Partial<Login>;
   if (typeof username !== 'string' || typeof password !== 'string')
     throw invalidArgument('credentials', 'a username and a password', typeof login);
-  return `Basic ${btoa(Array.from(encodeText(`${username}:${password}`), (byte) => String.fromCharCode(byte)).join(''))}`;
+  return `Basic ${toBase64(encodeText(`${username}:${password}`))}`;
 }
 
 export function createClient(options: WebdavFsOptions) {

@@ -1,6 +1,7 @@
 // Servers differ in how a write can be made conditional. Some lock, some obey `If-Match`, and some
 // accept either and do neither. Which it is, is found out once.
 import { FsError } from '../../base/errors.js';
+import { sleep } from '../../base/sleep.js';
 import { refusal, type Client } from './client.js';
 
 /** Files of ours that no listing shows start with this. */
@@ -76,9 +77,7 @@ export function createGuard(client: Client) {
         const token = await lock();
         if (!token || (token === 'busy' && askedAt - start > MAX_WAIT_MS)) throw refusal(423);
         if (token === 'busy') {
-          await new Promise((resolve) =>
-            setTimeout(resolve, Math.random() * Math.min(50 + (askedAt - start) / 4, 2000)),
-          );
+          await sleep(Math.random() * Math.min(50 + (askedAt - start) / 4, 2000));
           continue;
         }
         try {

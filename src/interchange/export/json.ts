@@ -1,3 +1,4 @@
+import { toBase64 } from '@exodus/bytes/base64.js';
 import type { Replica, Snapshot } from '../../chat/storage/replica/index.js';
 // The lossless format, which docs/reference/import-export.md describes: one array of small records.
 
@@ -7,14 +8,6 @@ export const JSON_VERSION = 1;
 const PIECE_BYTES = 3 << 18;
 
 const record = (value: object) => `,\n${JSON.stringify(value)}`;
-
-function toBase64(bytes: Uint8Array): string {
-  let text = '';
-  for (let at = 0; at < bytes.length; at += 8192) {
-    text += String.fromCharCode(...bytes.subarray(at, at + 8192));
-  }
-  return btoa(text);
-}
 
 export async function* toJsonRecords(conversations: AsyncIterable<Snapshot>, { fs }: Replica) {
   yield `[${JSON.stringify({ format: JSON_FORMAT, version: JSON_VERSION })}`;

@@ -1,6 +1,7 @@
 // Reads the records that export/json.ts writes. They arrive one by one, so no size is too large.
 import type { Replica } from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
+import { bytesOf } from '../../base/dataUrls.js';
 import type { Pace } from '../../base/pacer.js';
 import {
   broken,
@@ -20,14 +21,9 @@ const isCount = (value: unknown): value is number =>
 const countOf = (value: unknown) => (isCount(value) ? value : undefined);
 
 function fromBase64(text: unknown): Blob {
-  try {
-    const binary = atob(text as string);
-    const bytes = new Uint8Array(binary.length);
-    for (let at = 0; at < bytes.length; at++) bytes[at] = binary.charCodeAt(at);
-    return new Blob([bytes]);
-  } catch {
-    throw broken("An attachment's data is not base64.");
-  }
+  const bytes = bytesOf(text as string);
+  if (!bytes) throw broken("An attachment's data is not base64.");
+  return new Blob([bytes]);
 }
 
 /** One conversation of our own format. */
