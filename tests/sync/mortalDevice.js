@@ -55,7 +55,11 @@ export function mortalDevice(remote, isAtomic, name) {
     : createFs({ ...driver, ...Object.fromEntries(steps) });
   const fs = intercepted(frail, async (method, target) => {
     // Writes do not end in the order in which they began.
-    if ('failAt' in faults && WRITES.test(method) && /^\/.cubby-sync\/chat/.test(target[0]?.path ?? target))
+    if (
+      'failAt' in faults &&
+      WRITES.test(method) &&
+      /^\/.cubby-sync\/chat/.test(target[0]?.path ?? target)
+    )
       await nextTask();
     return letUserAct(target);
   });
