@@ -396,11 +396,19 @@ describe.each(PASTED)('%s and the package', (form) => {
       for (const sync of [here, there]) await sync.run();
       await far.addMessage({ convId: 'c', message: { content: 'three' } });
       for (const sync of [there, here]) await sync.run();
+      window.devices = { here, there, far };
       return (await far.loadHistory({ convId: 'c' })).map(({ content }) => content);
     });
     expect(arrived).toEqual(['one', 'two', 'three']);
     const history = await call(pasted, 'loadHistory', { convId: 'c' });
     expect(history.map(({ content }) => content)).toEqual(arrived);
+    await call(pasted, 'deleteConversation', 'c');
+    const left = await full.evaluate(async () => {
+      const { here, there, far } = window.devices;
+      for (const sync of [here, there]) await sync.run();
+      return far.listConversations();
+    });
+    expect(left).toEqual([]);
   });
 
   test('it fails a call that the browser never answers, and goes on', async () => {
