@@ -117,6 +117,18 @@ test("the guide's app writes a note, and undo leaves a line that the user has ed
   await page.reload();
   await page.getByRole('treeitem', { name: 'shopping.md' }).click();
   await expect.poll(() => note.inputValue()).toBe('Oat milk\n');
+
+  answers.push(calling('edit_file', { path: 'shopping.md', old_text: 'Oat', new_text: 'Soy' }));
+  await send(page, 'Change it');
+  await button(page, 'Approve').waitFor();
+  await note.fill('Oat milk, cold\n');
+  await press(page, 'Approve');
+  await shows(page, 'Tool: edit_file shopping.md');
+  await expect.poll(() => model.requests.at(-1).messages.at(-1).content).toMatch(/has changed/);
+  expect([await note.inputValue(), await page.getByRole('treeitem').count()]).toEqual([
+    'Oat milk, cold\n',
+    1,
+  ]);
 });
 
 const ON_ANY_FS = `

@@ -276,3 +276,27 @@ test('earlier contents go to no model, take little room, and are erased with the
   await chat.deleteMessage({ convId: 'c', id: 2 });
   expect(await filesHolding(fs, 'secret')).toEqual(['/a.txt']);
 });
+
+test('write_file never replaces what the user wrote after the model had seen the file', async () => {
+  const { result, fs } = await open({ '/a.txt': 'one\n' });
+  const write = (content) => result('write_file', { path: '/a.txt', content });
+  await result('read_file', { path: '/a.txt' });
+  expect([await write('1\n'), await write('I\n')]).toEqual(['Changed /a.txt.', 'Changed /a.txt.']);
+  await fs.writeFile('/a.txt', 'I\nmine\n');
+  expect(await write('one\n')).toMatch(/has changed since you last saw it/);
+  expect(await result('edit_file', edit('I', 'i'))).toBe('Changed /a.txt.');
+  expect(await write('one\n')).toMatch(/has changed since you last saw it/);
+  expect(await result('read_file', { path: '/a.txt' })).toBe('i\nmine\n');
+  expect(await write('one\nmine\n')).toBe('Changed /a.txt.');
+});
+
+test('numbers in quotes are taken, and a missing folder or storage is explained', async () => {
+  const { result } = await open({ '/a.txt': '1\n2\n3\n' });
+  expect(await result('read_file', { path: '/a.txt', offset: '2', limit: '' })).toBe('2\n3\n');
+  expect(await result('read_file', { path: '/a.txt', limit: 0 })).toBe('1\n2\n3\n');
+  expect(await result('read_file', { path: '/a.txt', limit: 'two' })).toMatch(/not valid/);
+  const unmade = await open({}, { path: '/notes' });
+  expect(await unmade.result('search_files', { query: 'a' })).toBe('There are no files yet.');
+  const closed = await openWithTools(fileTools(null));
+  expect(await closed.result('list_files')).toMatch(/No folder is open/);
+});

@@ -14,7 +14,6 @@ import {
   type ChatPlace,
   type ToolDefinition,
 } from '../../models/tools/types.js';
-import type { Space } from '../storage/Space.js';
 import type { MessagePart } from '../types.js';
 import type { AnswerJob } from './job.js';
 import type { OpenReply } from './writeReply.js';
@@ -26,7 +25,11 @@ export function toolFor({ tools }: AnswerJob['options'], call: MessagePart) {
   return tool ? definitionOf(tool) : undefined;
 }
 
-export const placeOf = ({ fs, root }: Space): ChatPlace => ({ fs, root: `/${root.split('/')[1]}` });
+export const placeOf = ({ space: { fs, root }, convId }: AnswerJob): ChatPlace => ({
+  fs,
+  root: `/${root.split('/')[1]}`,
+  convId,
+});
 
 export const isStepStart = ({ type }: MessagePart) => type === 'step-start';
 
@@ -65,7 +68,7 @@ class CallRun {
     if (files?.plan && !hasTurn) return;
     try {
       this.input = await checkInput(this.tool, copyOf(this.call.input ?? {}));
-      files?.checkChat(placeOf(this.job.space));
+      files?.checkChat(placeOf(this.job));
       if (files?.plan && !this.call.$change) await this.plan();
       if (!this.call.approval && (await this.needsApproval()))
         this.set({ ...this.call, state: 'approval-requested', approval: { id: randomId() } });
@@ -90,7 +93,7 @@ class CallRun {
   private async plan(): Promise<void> {
     const planned = await fileWorkOf(this.tool)?.plan?.(
       this.input,
-      placeOf(this.job.space),
+      placeOf(this.job),
       this.changes(),
     );
     try {
@@ -117,7 +120,7 @@ class CallRun {
     // No tool starts until its mark is stored. That is what keeps it from ever running twice.
     await reply.flush();
     if (signal.aborted) return;
-    const [files, chat] = [fileWorkOf(tool), placeOf(job.space)];
+    const [files, chat] = [fileWorkOf(tool), placeOf(job)];
     const context = {
       signal,
       convId: job.convId,

@@ -42,7 +42,7 @@ export function reverseChanges(
     // The tools of one `fileTools` share this function, and an app may have several sets of them.
     for (const reverse of new Set(due.flatMap((index) => works[index]?.reverse ?? []))) {
       const indexes = due.filter((index) => works[index]?.reverse === reverse);
-      await reverse({ changes, indexes, direction, chat: placeOf(space), onDone, result });
+      await reverse({ changes, indexes, direction, chat: placeOf(job), onDone, result });
     }
   });
 }

@@ -2,7 +2,7 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { isRecord } from '../../base/arguments.js';
 import { copyOf } from '../../base/fields.js';
-import type { OfferedTool, Tool, ToolDefinition } from './types.js';
+import { fileWorkOf, type OfferedTool, type Tool, type ToolDefinition } from './types.js';
 
 type Standard = StandardSchemaV1['~standard'] & Partial<StandardJSONSchemaV1['~standard']>;
 
@@ -61,8 +61,22 @@ async function problemsByJsonSchema(schema: object, input: unknown): Promise<str
   }
 }
 
+/** Small models put numbers and booleans in quotes, and write "" for one that they mean to leave out. */
+function unquote(
+  input: Record<string, unknown>,
+  schema: { properties?: Record<string, { type: string }> },
+): void {
+  for (const [name, { type }] of Object.entries(schema.properties ?? {})) {
+    const value = input[name];
+    if (type === 'string' || typeof value !== 'string') continue;
+    if (!value) delete input[name];
+    else if (/^(true|false|0|[1-9]\d*)$/.test(value)) input[name] = JSON.parse(value);
+  }
+}
+
 /** Gives the input as the tool takes it, or throws an error that tells the model what to correct. */
-export async function checkInput({ parameters }: ToolDefinition<unknown>, input: unknown) {
+export async function checkInput(tool: ToolDefinition<unknown>, input: unknown) {
+  const { parameters } = tool;
   const standard = standardOf(parameters);
   if (standard) {
     const result = await standard.validate(input);
@@ -80,6 +94,7 @@ export async function checkInput({ parameters }: ToolDefinition<unknown>, input:
   const given =
     isRecord(input) &&
     Object.fromEntries(Object.entries(input).filter(([, value]) => value !== null));
+  if (given && fileWorkOf(tool)) unquote(given, parameters as object);
   if (given && !(await problemsByJsonSchema(parameters as object, given)).length) return given;
   throw wrongInput(problems);
 }

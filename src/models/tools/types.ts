@@ -47,6 +47,7 @@ export interface ChatPlace {
   fs: Fs;
   /** The top folder of its files. */
   root: string;
+  convId: string;
 }
 
 /**
@@ -56,7 +57,7 @@ export interface ChatPlace {
  */
 export interface FileWork {
   /** Throws if the chat must not hold these files' contents. */
-  checkChat(chat: ChatPlace): void;
+  checkChat(chat: { fs: Fs }): void;
   read?(input: AnyInput, chat: ChatPlace, signal: AbortSignal): Promise<unknown>;
   plan?(input: AnyInput, chat: ChatPlace, earlier: unknown[]): Promise<unknown>;
   /** Makes the last of `changes`, and gives the result for the model. */

@@ -5,6 +5,7 @@ import type { Fs } from '../../fs/types.js';
 import type { ChatPlace } from '../../models/tools/types.js';
 import { storageOf } from '../../fs/stack.js';
 import { compileGlobs } from '../../fs/globs.js';
+import { seenIn } from './seen.js';
 
 export interface Bounds {
   fs: Fs;
@@ -26,12 +27,15 @@ async function chatFoldersUnder({ fs, root }: Bounds): Promise<string[]> {
 /** What a model may reach. Every path that comes from a model, or from a stored reply, passes through here. */
 export class Scope {
   readonly fs: Fs;
+  /** For each path, the version of the file that the model last read or wrote. */
+  readonly seen: Map<string, string>;
   private readonly root: string;
   private readonly closed: string[];
   private readonly matches: ((path: string) => boolean) | undefined;
 
-  private constructor({ fs, root, hide }: Bounds, closed: string[]) {
+  private constructor({ fs, root, hide }: Bounds, closed: string[], convId: string) {
     this.fs = fs;
+    this.seen = seenIn(fs, convId);
     this.root = root;
     this.closed = closed.map(folded);
     this.matches = hide.length ? compileGlobs(hide.map(folded)) : undefined;
@@ -42,12 +46,11 @@ export class Scope {
     const found = await chatFoldersUnder(bounds);
     // A chat's folder that also holds a user's files has been found by its parts.
     const isFound = found.some((path) => isWithin(path, chat.root));
-    return new Scope(bounds, [
-      ...OWN_FOLDERS,
-      HEADER_PATH,
-      ...found,
-      ...(isShared && !isFound ? [chat.root] : []),
-    ]);
+    return new Scope(
+      bounds,
+      [...OWN_FOLDERS, HEADER_PATH, ...found, ...(isShared && !isFound ? [chat.root] : [])],
+      chat.convId,
+    );
   }
 
   /** The path as the model knows it. */

@@ -42,16 +42,16 @@ export async function isSame(a: Content | null | undefined, b: Content | null): 
   return a && b ? isSameBytes(await toBytes(a), await toBytes(b)) : a === b;
 }
 
-/** Writes or removes the file, unless it has changed since it was `found`. It keeps its type and metadata. */
+/** Writes or removes the file, unless it has changed since it was `found`. It keeps its type and metadata. Gives its new version. */
 export async function replace(
   fs: Fs,
   path: string,
   { entry }: Found,
   content: Content | null,
   details = entry as Partial<Entry> | undefined,
-): Promise<void> {
+): Promise<string | void> {
   const ifVersion = entry?.version ?? null;
   if (!content) return fs.rm(path, { ifVersion });
   const kept = fs.capabilities.metadata && { type: details?.type, metadata: details?.metadata };
-  await fs.writeFile(path, await toBytes(content), { ifVersion, ...kept });
+  return (await fs.writeFile(path, await toBytes(content), { ifVersion, ...kept })).version;
 }

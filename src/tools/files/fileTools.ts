@@ -1,5 +1,6 @@
 import { checkFs, checkOptional, checkOptions, invalidArgument } from '../../base/arguments.js';
 import { FsError, withoutPath } from '../../base/errors.js';
+import { saveUnsavedEdits } from '../../fs/local/unsaved.js';
 import { normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
 import { FILE_WORK, type ChatPlace, type FileWork, type Tool } from '../../models/tools/types.js';
@@ -23,33 +24,48 @@ export interface FileToolsOptions {
   readOnly?: boolean | undefined;
 }
 
-function toBounds(
-  fs: Fs,
-  { path = '/', hide = [], approve = 'changes', readOnly }: FileToolsOptions,
-): Bounds {
-  checkFs('fs', fs);
+function toBounds({
+  path = '/',
+  hide = [],
+  approve = 'changes',
+  readOnly,
+}: FileToolsOptions): Omit<Bounds, 'fs'> {
   checkOptional('readOnly', readOnly, 'boolean');
   if (approve !== 'changes' && approve !== 'none')
     throw invalidArgument('approve', "'changes' or 'none'", approve);
   const rules = [hide].flat();
   if (rules.some((rule) => typeof rule !== 'string' || !rule))
     throw invalidArgument('hide', 'a path, a glob or a list of them', hide);
-  return { fs, root: normalize(path), hide: rules };
+  return { root: normalize(path), hide: rules };
 }
 
-const PATH = ['string', 'A path from the top folder, such as /notes/plan.md.'] as [
+const PATH = ['string', 'A path from the top folder, such as /plan.md.'] as [
   type: 'string',
   description: string,
 ];
 
 /** Tools with which a model can list, search, read and change the files in `fs`. Pass them to `useChat`. */
-export function fileTools(fs: Fs, options: FileToolsOptions = {}): Record<string, Tool> {
-  const bounds = toBounds(fs, checkOptions(options));
+export function fileTools(
+  fs: Fs | null | undefined,
+  options: FileToolsOptions = {},
+): Record<string, Tool> {
+  if (fs !== null && fs !== undefined) checkFs('fs', fs);
+  const bounds = toBounds(checkOptions(options));
+
+  async function scopeFor(chat: ChatPlace): Promise<Scope> {
+    if (!fs)
+      throw new FsError('NO_ACCESS', {
+        message: 'No folder is open. The user has to open one first.',
+      });
+    // What is being typed in an open editor is part of the file, and must be neither missed nor replaced.
+    await saveUnsavedEdits();
+    return Scope.of({ ...bounds, fs }, chat);
+  }
 
   /** The storage's own errors name a path as the `Fs` has it, which is not the model's to know. */
   async function inScope<T>(chat: ChatPlace, work: (scope: Scope) => Promise<T>): Promise<T> {
     try {
-      return await work(await Scope.of(bounds, chat));
+      return await work(await scopeFor(chat));
     } catch (error) {
       throw error instanceof FsError ? new Error(withoutPath(error), { cause: error }) : error;
     }
@@ -57,7 +73,7 @@ export function fileTools(fs: Fs, options: FileToolsOptions = {}): Record<string
 
   const shared: FileWork = {
     checkChat(chat) {
-      if (!findWrapper(fs, 'vault') || findWrapper(chat.fs, 'vault')) return;
+      if (!fs || !findWrapper(fs, 'vault') || findWrapper(chat.fs, 'vault')) return;
       const message =
         'These files are in a vault, and the chat is not. What a model reads and changes is stored with the chat, so give the chat the vault as its fs.';
       throw new FsError('INVALID_ARGUMENT', { message });
@@ -65,7 +81,7 @@ export function fileTools(fs: Fs, options: FileToolsOptions = {}): Record<string
     apply: (changes, chat) =>
       inScope(chat, (scope) => apply(scope, readChanges(changes).at(-1) as Change)),
     reverse: async ({ changes, chat, ...job }) =>
-      reverse(await Scope.of(bounds, chat), readChanges(changes), job),
+      reverse(await scopeFor(chat), readChanges(changes), job),
   };
 
   function reader<Input>(

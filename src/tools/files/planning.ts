@@ -57,8 +57,16 @@ async function changeText(
   };
 }
 
-export const planWrite = (scope: Scope, { path, content }: { path: string; content: string }) =>
-  changeText(scope, scope.resolve(path), (old) => restoreLineEnds(content, old));
+export async function planWrite(scope: Scope, input: { path: string; content: string }) {
+  const path = scope.resolve(input.path);
+  const change = await changeText(scope, path, (old) => restoreLineEnds(input.content, old));
+  const seen = scope.seen.get(path);
+  if (seen && change.before && seen !== (await entryAt(scope, path)).version)
+    throw new Error(
+      `${change.path} has changed since you last saw it, and you would erase that change. Read it again first.`,
+    );
+  return change;
+}
 
 export interface Edit {
   path: string;

@@ -31,12 +31,16 @@ export async function entryAt(scope: Scope, path: string): Promise<Entry> {
   );
 }
 
+/** The model's top folder is made by its first file. Until then it counts as empty. */
+const isUnmadeRoot = async (scope: Scope, path: string) =>
+  scope.shown(path) === '/' && !(await scope.fs.exists(path));
+
 export async function listFiles(
   scope: Scope,
   { path = '/', offset = 0 }: { path?: string; offset?: number },
 ) {
   const folder = scope.resolve(path);
-  const isEmptyRoot = scope.shown(folder) === '/' && !(await scope.fs.exists(folder));
+  const isEmptyRoot = await isUnmadeRoot(scope, folder);
   if (!isEmptyRoot && (await entryAt(scope, folder)).kind === 'file')
     throw new Error(`${path} is a file. Use read_file.`);
   const entries = isEmptyRoot
@@ -64,12 +68,14 @@ export async function searchFiles(
   input: { query: string; path?: string; after?: string },
   signal: AbortSignal,
 ) {
-  const { path } = await entryAt(scope, scope.resolve(input.path ?? '/'));
+  const folder = scope.resolve(input.path ?? '/');
+  if (await isUnmadeRoot(scope, folder)) return 'There are no files yet.';
+  const { path } = await entryAt(scope, folder);
   const after = input.after ? scope.resolve(input.after) : undefined;
   const options = { query: input.query, path, after, limit: MAX_HITS + 1, signal };
   const hits = await findFiles(scope.fs, options, { isHidden: scope.isHidden, byName: true });
   if (!hits.length)
-    return 'Nothing was found. Every word must occur in one file, so try fewer or other words.';
+    return 'Nothing was found. Every word must occur in one file, so try fewer or other words. Wildcards do not work; use list_files to see the names.';
   const shown = hits.slice(0, MAX_HITS);
   const lines = shown.map(({ path, line, snippet }) =>
     snippet
@@ -142,11 +148,12 @@ export async function readFile(
 ) {
   const entry = await entryAt(scope, scope.resolve(input.path));
   if (entry.kind === 'directory') throw new Error(`${input.path} is a folder. Use list_files.`);
+  scope.seen.set(entry.path, entry.version);
   const file = { ...entry, read: () => scope.fs.readFile(entry.path) };
   if (isPicture(file)) return withPictures('', [file]);
   const [first, limit] = [
     Math.max(input.offset ?? 1, 1),
-    Math.max(input.limit ?? DEFAULT_LINES, 1),
+    input.limit && input.limit > 0 ? input.limit : DEFAULT_LINES,
   ];
   const pace = createPacer(signal);
   let [page, count, passed] = ['', 0, 0];

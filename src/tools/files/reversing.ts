@@ -2,7 +2,6 @@
 // twice with no harm, so a run that was cut short is finished by running it again.
 import { hasCode, ifFound } from '../../base/errors.js';
 import { retryConflicts } from '../../base/locks.js';
-import { saveUnsavedEdits } from '../../fs/local/unsaved.js';
 import { isWithin, parentOf } from '../../fs/paths.js';
 import { loadMergeLines } from '../../fs/text/mergeLines.js';
 import type { ChangeResult } from '../../models/tools/types.js';
@@ -147,8 +146,6 @@ export async function reverse(
   );
   const note = (list: string[], path: string) =>
     list.includes(scope.shown(path)) || list.push(scope.shown(path));
-  // What is being typed in an open editor counts as an edit too.
-  await saveUnsavedEdits();
   const left = new Set<Step>();
   const groups = groupsOf(steps);
   for (const group of groups)

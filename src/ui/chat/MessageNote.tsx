@@ -70,6 +70,7 @@ export function MessageNote({ view, message, canRespond, isLatest }: MessageNote
   return (
     <div className="cubby-note" data-delivery={message.$delivery}>
       {note && <span dir="auto">{note}</span>}
+      {!note && <span>{labels.outOfSteps}</span>}
       {canRetry && button(labels.retry, retry)}
       {canContinue && button(labels.continue, continueReply)}
     </div>

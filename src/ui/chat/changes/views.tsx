@@ -43,24 +43,27 @@ export function ChangeDiff({ change: { to, before, after } }: { change: Change }
   ) : null;
 }
 
-type Listed = Change & { isUndone: boolean };
+type Listed = Change & { isUndone: boolean; isUnsure: boolean };
 
 /** Edits that follow one another in one file are shown as one. */
-function toListed(changes: Change[], undone: unknown[]): Listed[] {
+function toListed(calls: MessagePart[], undone: unknown[]): Listed[] {
   const listed: Listed[] = [];
-  for (const [index, change] of changes.entries()) {
+  for (const [index, change] of (changesIn(calls) ?? []).entries()) {
+    // The page was closed while this change was being made.
+    const isUnsure = calls[index]?.state === 'output-error';
     const isUndone = undone.includes(index);
     const last = listed.findLast(({ path, to }) => path === change.path || to === change.path);
     const follows = last?.after?.text !== undefined && last.after.text === change.before?.text;
-    if (follows && change.after && last.isUndone === isUndone) last.after = change.after;
-    else listed.push({ ...change, isUndone });
+    if (follows && change.after && last.isUndone === isUndone && !isUnsure)
+      last.after = change.after;
+    else listed.push({ ...change, isUndone, isUnsure });
   }
   return listed;
 }
 
 function ChangedFile({ change }: { change: Listed }) {
   const labels = useLabels();
-  const { path, to, before, after, isUndone } = change;
+  const { path, to, before, after, isUndone, isUnsure } = change;
   const done = to
     ? labels.fileMoved
     : !after
@@ -71,7 +74,7 @@ function ChangedFile({ change }: { change: Listed }) {
   const summary = (
     <>
       <bdi>{to ? `${path} → ${to}` : path}</bdi>
-      <small>{isUndone ? labels.fileUndone : done}</small>
+      <small>{isUndone ? labels.fileUndone : isUnsure ? labels.fileUnsure : done}</small>
     </>
   );
   if (to) return <div className="cubby-moved">{summary}</div>;
@@ -83,7 +86,7 @@ export function ChangedFiles({ view, message }: { view: View; message: Message }
   const labels = useLabels();
   const { id, parts, status, $undone } = message;
   const listed = useMemo(
-    () => toListed(changesIn(changingCalls(parts)) ?? [], Array.isArray($undone) ? $undone : []),
+    () => toListed(changingCalls(parts), Array.isArray($undone) ? $undone : []),
     [parts, $undone],
   );
   const [note, setNote] = useState('');

@@ -30,6 +30,8 @@ function stateOf(call: Call, { status }: Message) {
   if (call.approval?.isCancelled) return 'toolCancelled';
   if (call.state === 'output-denied' || call.approval?.approved === false) return 'toolDenied';
   if (hasResult(call) || call.output !== undefined) return 'toolDone';
+  // The reply ended while the model was still writing this call.
+  if (call.state === 'input-streaming' && status && status !== 'streaming') return 'toolCancelled';
   const isRunning = status === 'streaming' && call.state !== 'approval-requested';
   return isRunning ? 'toolRunning' : 'toolWaiting';
 }
@@ -78,6 +80,13 @@ export function Approval({ view, message, call }: CallProps) {
   );
 }
 
+/** The file that a call is about, so that several calls of one tool can be told apart. */
+function subjectOf({ input }: Call): string {
+  const { path, from } = (input ?? {}) as { path?: unknown; from?: unknown };
+  const subject = path ?? from;
+  return typeof subject === 'string' ? ` ${subject.slice(0, 200)}` : '';
+}
+
 export function ToolCall({ view, message, call }: CallProps) {
   const { ToolCall: Slot = Default } = useDrawing();
   return (
@@ -97,7 +106,7 @@ function StockCall({ view, message, call }: CallProps) {
   const { type, toolCallId, toolName, ...fields } = call;
   const summary = (
     <>
-      <bdi>{fill(labels.tool, { name: toolNameOf(call) })}</bdi>
+      <bdi>{fill(labels.tool, { name: toolNameOf(call) + subjectOf(call) })}</bdi>
       <small>{labels[state]}</small>
     </>
   );
