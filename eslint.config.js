@@ -28,6 +28,7 @@ const CHAT_LAYERS = ['types', 'storage', 'replies', 'store'];
 const DOORS = [
   [/^(react|ui)\//, /^(chat|models)\//, ['chat/index']],
   [/^tools\//, /^chat\//, ['chat/index']],
+  [/^(sync|interchange)\//, /^chat\//, ['chat/storage/replica/index', 'chat/types']],
   [/^(?!wrappers\/encrypted\/|entries\/)/, /^wrappers\/encrypted\//, ['wrappers/encrypted/index']],
 ];
 

@@ -17,8 +17,8 @@ import type {
   Chat,
   CheckOptions,
   InSpace,
-  Message,
-  MessageInput,
+  StoredMessage,
+  StoredInput,
   StoredFields,
 } from './types.js';
 import { addMessages } from './storage/write/add.js';
@@ -34,9 +34,9 @@ import {
 } from './storage/write/message.js';
 
 /** Pairs each message with the name that an error calls it by. */
-function named(messages: readonly MessageInput[]) {
+function named(messages: readonly StoredInput[]) {
   if (!Array.isArray(messages)) throw invalidArgument('messages', 'an array', messages);
-  return Array.from(messages, (each: MessageInput, index) => [`messages.${index}`, each] as const);
+  return Array.from(messages, (each: StoredInput, index) => [`messages.${index}`, each] as const);
 }
 
 function checkConvId(convId: string): string {
@@ -134,7 +134,7 @@ export function createChat<Fields extends object = AnyFields, Metadata extends o
         const { messages } = await addMessages(space, checkConvId(options.convId), [
           ['message', options.message],
         ]);
-        return messages[0] as Message;
+        return messages[0] as StoredMessage;
       }),
 
     addMessages: (options) =>

@@ -1,6 +1,6 @@
 // All that `react` and `ui` may use of the chat. The package's entry points name what is public.
 export { hasResult, isCall, toolNameOf, type Call } from '../models/message/parts.js';
-export type { TypedPart } from '../models/message/partTypes.js';
+export type { MessagePart } from '../models/message/partTypes.js';
 export { changingCalls } from '../models/tools/types.js';
 export { createChat } from './createChat.js';
 export { fsOf, isChat, watchChat, type ChatOptions } from './storage/context.js';
@@ -17,14 +17,14 @@ export type {
   AnyChat,
   AnyFields,
   StoredFields,
-  TypedMessage,
+  Message,
   Attachment,
   Author,
   Chat,
   ConversationSummary,
   FileProblem,
-  Message,
-  MessageInput,
-  MessagePart,
+  StoredMessage,
+  StoredInput,
+  StoredPart,
   SearchHit,
 } from './types.js';

@@ -2,14 +2,14 @@ import type {
   AnyFields,
   Given,
   StoredFields,
-  TypedInput,
-  TypedMessage,
-  ConversationSummary,
-  Message,
   MessageInput,
+  Message,
+  ConversationSummary,
+  StoredMessage,
+  StoredInput,
   Author,
   Attachment,
-  MessagePart,
+  StoredPart,
   FileProblem,
 } from '../models/message/types.js';
 import type { ModelOutput, ReplySource } from '../models/respond.js';
@@ -17,15 +17,15 @@ import type { ModelOutput, ReplySource } from '../models/respond.js';
 export type {
   AnyFields,
   StoredFields,
-  TypedInput,
-  TypedMessage,
+  MessageInput,
+  Message,
   Attachment,
   Author,
   ConversationSummary,
   FileProblem,
-  Message,
-  MessageInput,
-  MessagePart,
+  StoredMessage,
+  StoredInput,
+  StoredPart,
 };
 
 export interface ChatChange {
@@ -93,7 +93,7 @@ export interface ConversationPatch<Metadata extends object = AnyFields> {
 export interface StreamOptions<Fields extends object = AnyFields> extends InConversation {
   source: ReplySource | ModelOutput;
   /** The reply's other fields. Its `role` defaults to `assistant`. */
-  message?: TypedInput<Fields> | undefined;
+  message?: MessageInput<Fields> | undefined;
   /** Aborting keeps the text so far, as `stopped`. */
   signal?: AbortSignal | undefined;
 }
@@ -117,7 +117,7 @@ export interface SearchHit<Fields extends object = AnyFields> {
   /** The conversation's title. */
   title: string;
   /** `null` if the match is in the title. */
-  message: TypedMessage<Fields> | null;
+  message: Message<Fields> | null;
   /** The name of the attached document, if the match is in its text. */
   attachment?: string;
   /** The part of the content, the title or the document around the first match. */
@@ -179,26 +179,24 @@ export interface Chat<Fields extends object = AnyFields, Metadata extends object
     options?: InSpace,
   ): Promise<ConversationSummary<Metadata> | null>;
   /** The end of the active branch. */
-  getLatestMessage(convId: string, options?: InSpace): Promise<TypedMessage<Fields> | null>;
+  getLatestMessage(convId: string, options?: InSpace): Promise<Message<Fields> | null>;
   /** A page of the active branch, oldest first; by default the last. */
-  loadHistory(options: HistoryOptions): Promise<TypedMessage<Fields>[]>;
+  loadHistory(options: HistoryOptions): Promise<Message<Fields>[]>;
   /** Creates the conversation if need be. A message over 16 MB is `TOO_LARGE`. */
-  addMessage(
-    options: InConversation & { message: TypedInput<Fields> },
-  ): Promise<TypedMessage<Fields>>;
+  addMessage(options: InConversation & { message: MessageInput<Fields> }): Promise<Message<Fields>>;
   /** All or nothing where the `Fs` has `atomicBatch`; elsewhere a failure may keep the first ones. */
   addMessages(
-    options: InConversation & { messages: readonly TypedInput<Fields>[] },
-  ): Promise<TypedMessage<Fields>[]>;
+    options: InConversation & { messages: readonly MessageInput<Fields>[] },
+  ): Promise<Message<Fields>[]>;
   /**
    * Stores messages by `key`, as a server sends them: a new one is added, a known one is patched, and
    * a deleted one is passed over. Gives how many were added, and how many were changed.
    */
   putMessages(
-    options: InConversation & { messages: readonly TypedInput<Fields>[] },
+    options: InConversation & { messages: readonly MessageInput<Fields>[] },
   ): Promise<{ added: number; updated: number }>;
   /** `null` if there is no such message, or if it was deleted. */
-  getMessage(options: ByIdOrKey): Promise<TypedMessage<Fields> | null>;
+  getMessage(options: ByIdOrKey): Promise<Message<Fields> | null>;
   /**
    * Merges `patch` in; an `undefined` value removes its field. `id`, `parentId` and `key` stay. A
    * function gets the message and gives the patch. It is applied atomically across tabs, and so may run again.
@@ -206,9 +204,9 @@ export interface Chat<Fields extends object = AnyFields, Metadata extends object
   updateMessage(
     options: ByIdOrKey &
       Bump & {
-        patch: TypedInput<Fields> | ((message: TypedMessage<Fields>) => TypedInput<Fields>);
+        patch: MessageInput<Fields> | ((message: Message<Fields>) => MessageInput<Fields>);
       },
-  ): Promise<TypedMessage<Fields>>;
+  ): Promise<Message<Fields>>;
   /**
    * Erases the text and attachments, and its children move up. A second deletion is no error. A key
    * that is not stored yet is remembered as deleted.
@@ -222,7 +220,7 @@ export interface Chat<Fields extends object = AnyFields, Metadata extends object
    * Stores a reply as it arrives, and gives the final message. If `source` throws, that message is
    * `failed` and keeps its text; only a failure to store it rejects.
    */
-  streamMessage(options: StreamOptions<Fields>): Promise<TypedMessage<Fields>>;
+  streamMessage(options: StreamOptions<Fields>): Promise<Message<Fields>>;
   /** Creates the conversation if need be. */
   setConversationTitle(convId: string, title: string, options?: InSpace & Bump): Promise<true>;
   /** Pins, archives, tags or sets metadata. A function is applied atomically across tabs. A missing conversation is `NOT_FOUND`. */
@@ -236,7 +234,7 @@ export interface Chat<Fields extends object = AnyFields, Metadata extends object
   /** Erases all of it. A missing conversation is no error. */
   deleteConversation(convId: string, options?: InSpace): Promise<void>;
   /** The message and its alternatives, which share its parent, oldest first. */
-  listBranches(options: AtMessage): Promise<TypedMessage<Fields>[]>;
+  listBranches(options: AtMessage): Promise<Message<Fields>[]>;
   /** Activates the branch through this message, down to its newest descendant. */
   switchBranch(options: AtMessage): Promise<void>;
   /** Finds text in titles and messages, on every branch and in the archive too, newest first. */

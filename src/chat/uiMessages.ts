@@ -13,8 +13,8 @@ import type {
   StoredFields,
   HistoryOptions,
   InSpace,
-  Message,
-  MessageInput,
+  StoredMessage,
+  StoredInput,
 } from './types.js';
 
 /** The shape of the AI SDK's `UIMessage`. */
@@ -28,7 +28,7 @@ export interface UIMessageLike {
 /** Stands in for the key of a message that has none, and is followed by its id. */
 const KEYLESS = 'cubbyfs-message-';
 
-function toUIMessage({ id, key, role, content, parts, metadata }: Message): UIMessageLike {
+function toUIMessage({ id, key, role, content, parts, metadata }: StoredMessage): UIMessageLike {
   const needsText = content !== '' && !parts?.some(({ type }) => type === 'text');
   return {
     id: key ?? KEYLESS + id,
@@ -75,7 +75,7 @@ function copyMessages(messages: unknown): UIMessageLike[] {
     const fields = checkFields(name, {
       role,
       metadata,
-      parts: (parts ?? null) as MessageInput['parts'],
+      parts: (parts ?? null) as StoredInput['parts'],
     });
     byId.set(id, toJsonRecord(name, { id, ...fields }) as unknown as UIMessageLike);
   }
@@ -118,11 +118,11 @@ export async function saveUIMessages(
     const stored = await space.reader.read(space.folderOf(convId), (conversation) =>
       findStored(space, conversation, keys),
     );
-    const added: MessageInput[] = [];
+    const added: StoredInput[] = [];
     let parentId: number | undefined;
     for (const message of messages) {
       const { id: key, role, metadata } = message;
-      const parts = message.parts as MessageInput['parts'];
+      const parts = message.parts as StoredInput['parts'];
       const old = stored?.get(key);
       if (old === null) continue;
       if (!old) added.push({ key, role, metadata, parts, parentId });
@@ -137,4 +137,4 @@ export async function saveUIMessages(
 }
 
 /** As it was given, even with a role that the SDK does not have. */
-const asSaved = (message: Message) => ({ ...toUIMessage(message), role: message.role });
+const asSaved = (message: StoredMessage) => ({ ...toUIMessage(message), role: message.role });

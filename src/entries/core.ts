@@ -23,10 +23,10 @@ export type {
   Author,
   ConversationSummary,
   MessageStatus,
-  TypedMessage as Message,
-  TypedInput as MessageInput,
+  Message,
+  MessageInput,
 } from '../models/message/types.js';
-export type { TypedPart as MessagePart } from '../models/message/partTypes.js';
+export type { MessagePart } from '../models/message/partTypes.js';
 export type { ModelOutput, ReplySource, Respond, RespondContext } from '../models/respond.js';
 export type { Tool, ToolContext } from '../models/tools/types.js';
 export * from '../drivers/index.js';

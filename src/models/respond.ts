@@ -4,7 +4,7 @@ import type {
   Attachment,
   ConversationSummary,
   StoredFields,
-  TypedMessage,
+  Message,
 } from './message/types.js';
 import type { OfferedTool, Tool } from './tools/types.js';
 
@@ -38,9 +38,9 @@ export interface RespondContext<
    * Loads the branch that ends at the message being answered, or at the reply being continued: all
    * of it, or the last `limit` messages.
    */
-  history: (limit?: number) => Promise<TypedMessage<Fields>[]>;
+  history: (limit?: number) => Promise<Message<Fields>[]>;
   /** Loads the first `limit` messages of that branch, which is where a system message stands. */
-  firstMessages: (limit: number) => Promise<TypedMessage<Fields>[]>;
+  firstMessages: (limit: number) => Promise<Message<Fields>[]>;
   /** Reads the bytes of one of a message's `$attachments`. */
   readAttachment: (attachment: Attachment) => Promise<Uint8Array<ArrayBuffer>>;
   /**
@@ -85,7 +85,7 @@ export interface ReplyOptions<
   resume?:
     | ((request: {
         convId: string;
-        message: TypedMessage<Fields>;
+        message: Message<Fields>;
         signal: AbortSignal;
       }) => Reply | Promise<Reply>)
     | undefined;

@@ -1,5 +1,11 @@
 import { invalidArgument } from '../base/arguments.js';
-import { isChat, type AnyChat, type Chat, type Message, type StoredFields } from '../chat/index.js';
+import {
+  isChat,
+  type AnyChat,
+  type Chat,
+  type StoredMessage,
+  type StoredFields,
+} from '../chat/index.js';
 import { cutMiddle } from '../models/cutText.js';
 import type { Tool, ToolContext } from '../models/tools/types.js';
 import { objectOf } from './schema.js';
@@ -11,7 +17,7 @@ const MAX_MESSAGE_BYTES = 2000;
 const dayOf = (ts: number) => new Date(ts).toJSON()?.slice(0, 10);
 
 /** Only what was said. Calls, and the files' contents that they keep, are no part of it. */
-function toLine({ id, role, content, ts, $attachments = [] }: Message): string {
+function toLine({ id, role, content, ts, $attachments = [] }: StoredMessage): string {
   const files = $attachments.map(({ name }) => ` [file ${JSON.stringify(name)}]`).join('');
   return `[id ${id}, ${role}, ${dayOf(ts)}]${files} ${cutMiddle(content, MAX_MESSAGE_BYTES)}`;
 }
@@ -23,7 +29,7 @@ async function searchChats(
 ) {
   // The question that led to this search holds its words too, and is no news to the model.
   const reply = await chat.getMessage({ convId, id: messageId });
-  const isCurrent = (hit: { convId: string; message: Message | null }) =>
+  const isCurrent = (hit: { convId: string; message: StoredMessage | null }) =>
     hit.convId === convId && (hit.message?.id ?? Infinity) >= (reply?.parentId ?? Infinity);
   const hits = (await chat.search({ query, limit: MAX_HITS + 3, signal })).filter(
     (hit) => !isCurrent(hit),

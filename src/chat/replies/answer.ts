@@ -2,7 +2,7 @@
 import { sleep } from '../../base/sleep.js';
 import { isCall } from '../../models/message/parts.js';
 import { isLive } from '../storage/format/tree.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import type { Question } from '../storage/write/add.js';
 import { deleteMessage } from '../storage/write/message.js';
 import { REPLACED, type AnswerJob } from './job.js';
@@ -22,7 +22,10 @@ function signalled() {
 }
 
 /** Gives the reply as it ended, or `undefined` if there was none. The reply is stored before its first byte. */
-export async function answer(job: AnswerJob, question: Question): Promise<Message | undefined> {
+export async function answer(
+  job: AnswerJob,
+  question: Question,
+): Promise<StoredMessage | undefined> {
   const { space, convId, signal } = job;
   const questionId = question.message?.id ?? 0;
   if (question.atEnd) await cancelCallsBefore(job, questionId);

@@ -14,12 +14,12 @@ import {
   type ChatPlace,
   type ToolDefinition,
 } from '../../models/tools/types.js';
-import type { MessagePart } from '../types.js';
+import type { StoredPart } from '../types.js';
 import type { AnswerJob } from './job.js';
 import type { OpenReply } from './writeReply.js';
 
 /** The app's tool for a call, if it has one. The provider runs its own. */
-export function toolFor({ tools }: AnswerJob['options'], call: MessagePart) {
+export function toolFor({ tools }: AnswerJob['options'], call: StoredPart) {
   const name = toolNameOf(call);
   const tool = tools && !call.providerExecuted && Object.hasOwn(tools, name) && tools[name];
   return tool ? definitionOf(tool) : undefined;
@@ -31,10 +31,10 @@ export const placeOf = ({ space: { fs, root }, convId }: AnswerJob): ChatPlace =
   convId,
 });
 
-export const isStepStart = ({ type }: MessagePart) => type === 'step-start';
+export const isStepStart = ({ type }: StoredPart) => type === 'step-start';
 
 /** The calls of the last step, each with its index among the parts. */
-export function lastCalls(parts: readonly MessagePart[]): [index: number, call: Call][] {
+export function lastCalls(parts: readonly StoredPart[]): [index: number, call: Call][] {
   const start = parts.findLastIndex(isStepStart);
   return parts.flatMap((part, index) => (index > start && isCall(part) ? [[index, part]] : []));
 }
@@ -108,7 +108,7 @@ class CallRun {
 
   private async needsApproval(): Promise<boolean> {
     const { needsApproval = false } = this.tool;
-    const allowsChanges = ({ approval }: MessagePart) => (approval as Call['approval'])?.isForAll;
+    const allowsChanges = ({ approval }: StoredPart) => (approval as Call['approval'])?.isForAll;
     if (this.call.$change && this.reply.builder.parts.some(allowsChanges)) return false;
     return typeof needsApproval === 'function' ? needsApproval(this.input) : needsApproval;
   }

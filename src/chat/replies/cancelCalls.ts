@@ -2,20 +2,20 @@
 import { hasResult, isCall } from '../../models/message/parts.js';
 import { isLive, newestUnder } from '../storage/format/tree.js';
 import { changeMessage } from '../storage/write/message.js';
-import type { Message, MessagePart } from '../types.js';
+import type { StoredMessage, StoredPart } from '../types.js';
 import type { AnswerJob } from './job.js';
 
 /** How many messages apart a reply and the user's next one may be. */
 const NEARBY = 8;
 const REASON = 'They sent another message instead.';
 
-const waits = (part: MessagePart) =>
+const waits = (part: StoredPart) =>
   isCall(part) && !hasResult(part) && !!part.state && !part.providerExecuted;
 
-const hasWaitingCall = ({ parts = [], status }: Message): boolean =>
+const hasWaitingCall = ({ parts = [], status }: StoredMessage): boolean =>
   status !== 'streaming' && parts.some(waits);
 
-function cancelled(part: MessagePart): MessagePart {
+function cancelled(part: StoredPart): StoredPart {
   if (!isCall(part) || !waits(part) || part.state === 'input-streaming') return part;
   const { $change, ...call } = part;
   const approval = {
@@ -27,8 +27,11 @@ function cancelled(part: MessagePart): MessagePart {
   return { ...call, state: 'output-denied', approval };
 }
 
-export async function cancelCallsOf({ space, convId }: AnswerJob, id: number): Promise<Message> {
-  const decide = (current: Message) =>
+export async function cancelCallsOf(
+  { space, convId }: AnswerJob,
+  id: number,
+): Promise<StoredMessage> {
+  const decide = (current: StoredMessage) =>
     hasWaitingCall(current) ? { patch: { parts: current.parts?.map(cancelled) } } : undefined;
   return (await changeMessage(space, convId, id, decide, { bump: false })).message;
 }

@@ -3,7 +3,7 @@ import type { Space } from '../storage/Space.js';
 import { change } from '../storage/write/change.js';
 import { EditBuilder } from '../storage/write/EditBuilder.js';
 import { awaitsModelTitle, titleOf } from '../storage/format/titles.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import type { AnswerJob } from './job.js';
 import { askForText } from './requests.js';
 import { contextAt } from './contextAt.js';
@@ -16,7 +16,7 @@ const bare = (content: string) =>
   titleOf({ content })?.replace(/^(#+ |\*\*|["“«])+|(\*\*|["”»])+$/g, '');
 
 /** Sets the title, unless a user has set one meanwhile, or the reply that it came from is gone. */
-function setModelTitle(space: Space, convId: string, reply: Message, title: string) {
+function setModelTitle(space: Space, convId: string, reply: StoredMessage, title: string) {
   return change(space, convId, async (before, stamp) => {
     const [now] =
       before && isLive(before.meta, reply.id)
@@ -34,7 +34,7 @@ function setModelTitle(space: Space, convId: string, reply: Message, title: stri
 }
 
 /** Asks `makeTitle` for a title, if the conversation still needs one. */
-export async function makeTitle(job: AnswerJob, reply: Message) {
+export async function makeTitle(job: AnswerJob, reply: StoredMessage) {
   const { space, convId, options, signal } = job;
   const meta = await space.reader.read(space.folderOf(convId), async (now) => now.meta);
   if (!meta || !awaitsModelTitle(meta)) return;

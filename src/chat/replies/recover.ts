@@ -3,7 +3,7 @@
 import { isCall, textOf } from '../../models/message/parts.js';
 import { string } from '../../base/fields.js';
 import { isResponse, type Ending } from '../../models/reading/outcome.js';
-import type { Message, MessagePart } from '../types.js';
+import type { StoredMessage, StoredPart } from '../types.js';
 import { changeMessage } from '../storage/write/message.js';
 import type { AnswerJob } from './job.js';
 import { Learned } from '../../models/asking/Learned.js';
@@ -15,7 +15,7 @@ import { takeSteps } from './steps.js';
 import { writeReply, type OpenReply } from './writeReply.js';
 
 /** The parts from before the reply's last request, and those that the request gave. */
-function splitAtRequest(message: Message): [earlier: MessagePart[], latest: MessagePart[]] {
+function splitAtRequest(message: StoredMessage): [earlier: StoredPart[], latest: StoredPart[]] {
   const { parts } = new ReplyBuilder(message);
   const [count = 0, textLength = 0] = Array.isArray(message.$resumeFrom)
     ? (message.$resumeFrom as number[])
@@ -29,7 +29,7 @@ function splitAtRequest(message: Message): [earlier: MessagePart[], latest: Mess
 }
 
 /** Whether the request had ended, and the app had begun on its calls. A replay would run them again. */
-const hasActed = ({ options }: AnswerJob, message: Message) =>
+const hasActed = ({ options }: AnswerJob, message: StoredMessage) =>
   splitAtRequest(message)[1].some(
     (part) => isCall(part) && !!toolFor(options, part) && !/^input-/.test(part.state ?? ''),
   );
@@ -38,7 +38,7 @@ const hasActed = ({ options }: AnswerJob, message: Message) =>
  * Reads the replay beside the reply, which it replaces only once it has caught up. So the reader sees
  * no text vanish, and a replay that breaks early loses nothing.
  */
-async function replay(job: AnswerJob, reply: OpenReply, message: Message): Promise<Ending> {
+async function replay(job: AnswerJob, reply: OpenReply, message: StoredMessage): Promise<Ending> {
   const { space, convId, options } = job;
   const { signal } = reply;
   const [earlier, latest] = splitAtRequest(message);
@@ -91,13 +91,13 @@ async function replay(job: AnswerJob, reply: OpenReply, message: Message): Promi
 }
 
 /** Taking the reply is one step, so of several tabs only one goes on with it. */
-export async function recover(job: AnswerJob, id: number): Promise<Message> {
-  let found: Message;
+export async function recover(job: AnswerJob, id: number): Promise<StoredMessage> {
+  let found: StoredMessage;
   return writeReply(job.space, {
     ...job,
     bump: false,
     async open(reopensFor) {
-      const decide = (current: Message) => {
+      const decide = (current: StoredMessage) => {
         found = current;
         const isWaiting = current.$waiting === 'connection';
         const mayGoOn = isWaiting || (current.$resumeFrom !== false && !hasActed(job, current));

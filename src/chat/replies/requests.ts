@@ -10,7 +10,7 @@ import { sizeOf } from '../../models/cutText.js';
 import { toolNameOf } from '../../models/message/parts.js';
 import { offeredTools } from '../../models/tools/schemas.js';
 import type { Space } from '../storage/Space.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import { changeMessage } from '../storage/write/message.js';
 import type { AnswerJob } from './job.js';
 import { isBlank, ModelRequest, type Reading } from '../../models/asking/ModelRequest.js';
@@ -99,7 +99,7 @@ function summarizer(
   const { summarize = job.options.respond } = job.options;
   if (!summarize) return undefined;
   let blindShrinks = 0;
-  return async (messages: Message[], instruction: string): Promise<SummaryResult> => {
+  return async (messages: StoredMessage[], instruction: string): Promise<SummaryResult> => {
     await setWaiting('summary');
     const piece: Context = {
       ...context,
@@ -126,7 +126,7 @@ function summarizer(
 /** A note that cannot be stored is made again when it is next needed, so that is no failure. */
 function noter({ space, convId }: AnswerJob): NonNullable<Exchange['note']> {
   return async ({ id, ts }, patch) => {
-    const decide = (current: Message) => (current.ts === ts ? { patch } : undefined);
+    const decide = (current: StoredMessage) => (current.ts === ts ? { patch } : undefined);
     const changing = changeMessage(space, convId, id, decide, { bump: false });
     return changing.then(
       ({ message }) => message,
@@ -162,8 +162,8 @@ export function replyRequest(job: AnswerJob, context: Context) {
   );
   if (tools.length) exchange.extraBytes = sizeOf(JSON.stringify(tools));
   let open: OpenReply | undefined;
-  let waiting: Message['$waiting'];
-  async function setWaiting($waiting: Message['$waiting']) {
+  let waiting: StoredMessage['$waiting'];
+  async function setWaiting($waiting: StoredMessage['$waiting']) {
     if ($waiting !== waiting) await open?.note({ $waiting: (waiting = $waiting) });
   }
   const note = noter(job);

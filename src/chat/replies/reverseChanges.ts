@@ -3,11 +3,12 @@ import { FsError } from '../../base/errors.js';
 import { withLock } from '../../base/locks.js';
 import { changingCalls, fileWorkOf, type ChangeResult } from '../../models/tools/types.js';
 import { changeMessage } from '../storage/write/message.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import { placeOf, toolFor } from './calls.js';
 import type { AnswerJob } from './job.js';
 
-const undoneIn = ({ $undone }: Message) => (Array.isArray($undone) ? ($undone as number[]) : []);
+const undoneIn = ({ $undone }: StoredMessage) =>
+  Array.isArray($undone) ? ($undone as number[]) : [];
 
 /** `result` is filled as the work goes on, so that after a failure it says how far that came. */
 export function reverseChanges(
@@ -20,7 +21,7 @@ export function reverseChanges(
   const isUndo = direction === 'undo';
   // Each change is noted as soon as it is reversed, so that one call can finish what another began.
   async function onDone(index: number) {
-    const decide = (current: Message) => {
+    const decide = (current: StoredMessage) => {
       const others = undoneIn(current).filter((each) => each !== index);
       const all = isUndo ? [...others, index].sort((a, b) => a - b) : others;
       return { patch: { $undone: all.length ? all : undefined } };

@@ -2,7 +2,7 @@
 import { string } from '../../base/fields.js';
 import { endCalls, hasResult, isCall, isReady, type Call } from '../../models/message/parts.js';
 import type { Ending } from '../../models/reading/outcome.js';
-import type { MessagePart } from '../types.js';
+import type { StoredPart } from '../types.js';
 import { isStepStart, lastCalls, runCalls, toolFor } from './calls.js';
 import { contextAt } from './contextAt.js';
 import type { AnswerJob } from './job.js';
@@ -11,7 +11,7 @@ import type { OpenReply } from './writeReply.js';
 
 const CONTINUE = 'Your answer was cut off. Continue exactly where it stopped, and repeat nothing.';
 
-const stepsIn = (parts: readonly MessagePart[]) => parts.slice(1).filter(isStepStart).length + 1;
+const stepsIn = (parts: readonly StoredPart[]) => parts.slice(1).filter(isStepStart).length + 1;
 
 /** An answer to a server's request for approval is all that the server needs in order to go on. */
 const isAnswered = ({ options }: AnswerJob, call: Call) =>

@@ -2,7 +2,7 @@ import { checkRecord } from '../../base/arguments.js';
 import { addMessages, type AddOptions } from '../storage/write/add.js';
 import type { ReplyOwner } from '../storage/write/EditBuilder.js';
 import type { Space } from '../storage/Space.js';
-import type { Message, MessageInput, StoredFields, StreamOptions } from '../types.js';
+import type { StoredMessage, StoredInput, StoredFields, StreamOptions } from '../types.js';
 import { openSource, readSource } from '../../models/reading/source.js';
 import { writeReply } from './writeReply.js';
 
@@ -10,19 +10,19 @@ import { writeReply } from './writeReply.js';
 export async function addReply(
   space: Space,
   convId: string,
-  fields: MessageInput,
+  fields: StoredInput,
   options: AddOptions & { owner: ReplyOwner },
 ) {
   const input = { ...fields, role: fields.role ?? 'assistant', status: 'streaming' };
   const { messages, added } = await addMessages(space, convId, [['message', input]], options);
-  return { message: messages[0] as Message, isOpen: added > 0 };
+  return { message: messages[0] as StoredMessage, isOpen: added > 0 };
 }
 
 export async function streamMessage(
   space: Space,
   { convId, source: given, message: fields = {}, signal }: StreamOptions<StoredFields>,
   onProgress: () => void,
-): Promise<Message> {
+): Promise<StoredMessage> {
   checkRecord('message', fields);
   const source = openSource('source', given);
   try {

@@ -11,7 +11,7 @@ import { toJson } from '../../base/json.js';
 import { sleep } from '../../base/sleep.js';
 import { changeMessage } from '../storage/write/message.js';
 import { hasResult, isCall, type Call } from '../../models/message/parts.js';
-import type { Message, MessagePart } from '../types.js';
+import type { StoredMessage, StoredPart } from '../types.js';
 import type { AnswerJob } from './job.js';
 import { untilAborted } from '../../models/reading/source.js';
 import { toolFor } from './calls.js';
@@ -23,7 +23,7 @@ import { writeReply } from './writeReply.js';
 const LOOK_AGAIN_MS = 200;
 
 /** Gives the reply's new parts, or `undefined` if there is nothing to do any more. */
-type Revise = (parts: MessagePart[]) => MessagePart[] | undefined;
+type Revise = (parts: StoredPart[]) => StoredPart[] | undefined;
 
 export type Occasion =
   | {
@@ -110,7 +110,7 @@ function check(job: AnswerJob, how: Occasion): { id: number; revise: Revise } {
  * The change to the call and the taking of the reply are one step, so when two tabs do this
  * together, only one of them runs anything.
  */
-export async function takeUp(job: AnswerJob, how: Occasion): Promise<Message> {
+export async function takeUp(job: AnswerJob, how: Occasion): Promise<StoredMessage> {
   const { space, convId, signal } = job;
   const { id, revise } = check(job, how);
   checkInteger('id', id, 1);

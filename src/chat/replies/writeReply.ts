@@ -11,7 +11,7 @@ import type { ReplySink } from '../../models/reading/sink.js';
 import { endCalls } from '../../models/message/parts.js';
 import type { Space } from '../storage/Space.js';
 import { versionOf } from '../storage/format/files.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import { OwnReply } from '../storage/read/OwnReply.js';
 import { ReplyBuilder, type Delta } from '../../models/message/ReplyBuilder.js';
 import { HEARTBEAT_MS, needsHeartbeat, newToken, ownUntil } from '../storage/read/replyFile.js';
@@ -22,7 +22,7 @@ import { failure, type Ending } from '../../models/reading/outcome.js';
 const MAX_REPLY_BYTES = MAX_MESSAGE_BYTES / 2 - (64 << 10);
 
 /** The whole reply behind an error that kept its end from being stored, so that it can be shown. */
-export const unstoredReplies = /* @__PURE__ */ new WeakMap<object, Message>();
+export const unstoredReplies = /* @__PURE__ */ new WeakMap<object, StoredMessage>();
 
 export interface OpenReply extends ReplySink {
   id: number;
@@ -39,7 +39,7 @@ export interface ReplyJob {
   convId: string;
   signal: AbortSignal | undefined;
   /** Stores the reply's line. With `isOpen` false, that was not needed and the job is done. */
-  open(owner: ReplyOwner): Promise<{ message: Message; isOpen: boolean }>;
+  open(owner: ReplyOwner): Promise<{ message: StoredMessage; isOpen: boolean }>;
   fill(reply: OpenReply): Promise<Ending>;
   /** Called after each delta. */
   onProgress(): void;
@@ -95,7 +95,7 @@ async function fillAndFold(
   space: Space,
   job: ReplyJob,
   token: string,
-  message: Message,
+  message: StoredMessage,
   stop: AbortController,
 ) {
   const { id, ts, parentId } = message;
@@ -113,7 +113,8 @@ async function fillAndFold(
     signal: stop.signal,
     flush: () => writer.flush(),
     async note(patch) {
-      const decide = (_: Message, { $reply }: Line) => ($reply === name ? { patch } : undefined);
+      const decide = (_: StoredMessage, { $reply }: Line) =>
+        $reply === name ? { patch } : undefined;
       await changeMessage(space, job.convId, id, decide, { bump: false }).catch(() => {});
     },
     add(delta) {
@@ -161,7 +162,7 @@ async function fillAndFold(
 }
 
 /** Runs a job, and gives the message as it ended. Only a failure to store it rejects. */
-export async function writeReply(space: Space, job: ReplyJob): Promise<Message> {
+export async function writeReply(space: Space, job: ReplyJob): Promise<StoredMessage> {
   const { own } = space.reader.replies;
   const token = newToken();
   const stop = new AbortController();

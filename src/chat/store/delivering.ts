@@ -8,7 +8,7 @@ import { checkFields } from '../storage/format/messageInput.js';
 import { record, tryJson } from '../../base/fields.js';
 import { isResponse, reasonOf } from '../../models/reading/outcome.js';
 import { untilAborted } from '../../models/reading/source.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import { readInOrder } from '../storage/write/callOrder.js';
 import type { Patch } from '../storage/write/lineEdits.js';
 import { changeMessage, findLine } from '../storage/write/message.js';
@@ -22,7 +22,8 @@ const MAX_DELAY_MS = 60_000;
 /** Without atomic batches an entry is written before its message, which gets this long to follow. */
 const GRACE_MS = 60_000;
 
-const isWaiting = ({ $delivery }: Message) => $delivery === 'pending' || $delivery === 'failed';
+const isWaiting = ({ $delivery }: StoredMessage) =>
+  $delivery === 'pending' || $delivery === 'failed';
 
 /** The fields in what `deliver` gave. The message has gone out even if they cannot be stored. */
 function patchFrom(answer: unknown): Patch {
@@ -42,7 +43,11 @@ export async function deliverAll({ space, options }: Scope, signal: AbortSignal)
   /** How often each entry has failed in this tab, by its path. */
   const failures = new Map<string, number>();
 
-  const settle = (convId: string, key: string, patchFor: (now: Message) => Patch | undefined) =>
+  const settle = (
+    convId: string,
+    key: string,
+    patchFor: (now: StoredMessage) => Patch | undefined,
+  ) =>
     ifFound(
       changeMessage(
         space,

@@ -1,17 +1,17 @@
 // Works out the fields that apps read from the facts that the store holds.
 import { withoutPath, type FsError } from '../../base/errors.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import { isArriving } from './page.js';
 import type { Facts, ViewState } from './state.js';
 
 const NO_BRANCHES = /* @__PURE__ */ new Map<number, readonly number[]>();
 
 /** Whether a stored message is the one that was shown before it had an id. */
-export const isSameMessage = (a: Message, b: Message): boolean =>
+export const isSameMessage = (a: StoredMessage, b: StoredMessage): boolean =>
   a.ts === b.ts && a.role === b.role && a.content === b.content;
 
 /** The stored messages of the open conversation, with its unsent ones among them. */
-function messagesOf({ page, unsent }: Facts): Message[] {
+function messagesOf({ page, unsent }: Facts): StoredMessage[] {
   const stored = page?.rows.map(({ message }) => message) ?? [];
   let messages = stored;
   for (const { shown, parentId, convId } of unsent) {

@@ -6,7 +6,7 @@ import type { Line } from '../storage/format/line.js';
 import type { Conversation } from '../storage/format/conversation.js';
 import { alternatives, parentOf, type Tree } from '../storage/format/tree.js';
 import { unreadAuthorOf, unreadFor } from '../storage/format/unread.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 
 const MAX_MESSAGES = 300;
 
@@ -15,7 +15,7 @@ export type Move = 'latest' | 'older' | 'newer' | 'refresh' | number;
 
 interface Row {
   line: Line;
-  message: Message;
+  message: StoredMessage;
 }
 
 export interface Page {

@@ -10,7 +10,7 @@ import { REPLACED, type AnswerJob } from '../replies/job.js';
 import type { Occasion } from '../replies/takeUp.js';
 import { unstoredReplies } from '../replies/writeReply.js';
 import type { ChangeResult } from '../../models/tools/types.js';
-import type { Message } from '../types.js';
+import type { StoredMessage } from '../types.js';
 import { isArriving, isOwnReply, withOwnReplies } from './page.js';
 import type { Paging } from './paging.js';
 import type { Scope } from './scope.js';
@@ -35,7 +35,7 @@ export function createReplying(
   paging: Paging,
   handlers: {
     onProgress(convId: string): void;
-    onUnstored(convId: string, reply: Message, error: unknown): void;
+    onUnstored(convId: string, reply: StoredMessage, error: unknown): void;
   },
 ) {
   const { fs, root } = space;
@@ -63,7 +63,7 @@ export function createReplying(
   async function run(
     job: AnswerJob,
     controller: AbortController,
-    work: () => Promise<Message | undefined>,
+    work: () => Promise<StoredMessage | undefined>,
   ) {
     const { convId } = job;
     const own = { fs, root, convId, controller };
@@ -88,7 +88,7 @@ export function createReplying(
   }
 
   /** A conversation that is deleted meanwhile needs no title, and one that fails keeps its own. */
-  async function nameAfter(convId: string, reply: Message) {
+  async function nameAfter(convId: string, reply: StoredMessage) {
     const job = jobFor(convId, new AbortController().signal);
     await loadAnswering()
       .then(({ makeTitle }) => makeTitle(job, reply))

@@ -7,7 +7,7 @@ import { checkAttachments, type AttachmentInput } from '../storage/write/attachm
 import { changeMessage } from '../storage/write/message.js';
 import { checkFields, checkMessage } from '../storage/format/messageInput.js';
 import { warnOfNames } from '../storage/mistakes.js';
-import type { Attachment, Message, MessageInput } from '../types.js';
+import type { Attachment, StoredMessage, StoredInput } from '../types.js';
 import { isSameMessage, sentenceOf } from './derive.js';
 import type { Drafting } from './drafting.js';
 import { outboxEntry } from './outbox.js';
@@ -25,7 +25,7 @@ export function createSending(
   { space, options, get, set, report }: Scope,
   paging: Paging,
   drafting: Drafting,
-  onSent: (convId: string, message: Message) => void,
+  onSent: (convId: string, message: StoredMessage) => void,
 ) {
   let count = 0;
   let lastTs = 0;
@@ -52,11 +52,11 @@ export function createSending(
     await unsent.release?.();
   }
 
-  async function storeUnsent(unsent: Unsent): Promise<Message | null> {
+  async function storeUnsent(unsent: Unsent): Promise<StoredMessage | null> {
     const { convId, shown } = unsent;
     mark(unsent);
     report(undefined);
-    let stored: Message;
+    let stored: StoredMessage;
     try {
       stored = await unsent.store();
     } catch (error) {
@@ -77,7 +77,7 @@ export function createSending(
     return stored;
   }
 
-  function toUnsent(convId: string, input: MessageInput): Unsent {
+  function toUnsent(convId: string, input: StoredInput): Unsent {
     const checked = checkMessage('message', input);
     const files = checkAttachments('message', input.$attachments);
     if (!('content' in input || 'parts' in input))
@@ -93,7 +93,7 @@ export function createSending(
     const key = options.deliver && (checked.key ??= randomId(16));
     if (key !== undefined) checked.$delivery = 'pending';
     const writesFirst = key === undefined ? [] : [outboxEntry(space, convId, key, checked.ts)];
-    const shown: Message = { ...checked, id: -++count, parentId: checked.parentId ?? null };
+    const shown: StoredMessage = { ...checked, id: -++count, parentId: checked.parentId ?? null };
     if (files.length) shown.$attachments = files.map(preview);
     let isRetry = false;
     async function store() {
@@ -111,7 +111,7 @@ export function createSending(
         isFromUser: true,
         writesFirst,
       });
-      return messages[0] as Message;
+      return messages[0] as StoredMessage;
     }
     const release = drafting.keep(get().activeId, Math.trunc(checked.ts), checked.content, files);
     return { convId, shown, store, release, parentId: checked.parentId };
@@ -121,7 +121,7 @@ export function createSending(
     find,
     storeUnsent,
 
-    async send(message: string | MessageInput): Promise<Message | null> {
+    async send(message: string | StoredInput): Promise<StoredMessage | null> {
       const { activeId, hasStorage, draft } = get();
       if (!hasStorage)
         throw new FsError('NO_ACCESS', { message: 'The chat has no storage yet. Wait for an fs.' });
@@ -138,7 +138,7 @@ export function createSending(
     },
 
     /** Puts a message that could not be delivered back in the outbox. */
-    async resend(convId: string, { id, key, ts }: Message): Promise<void> {
+    async resend(convId: string, { id, key, ts }: StoredMessage): Promise<void> {
       const patch = { $delivery: 'pending', $error: undefined };
       await changeMessage(
         space,
@@ -151,11 +151,11 @@ export function createSending(
     },
 
     /** Keeps the whole text of a reply whose end could not be stored. */
-    keepReply(convId: string, shown: Message, error: unknown) {
+    keepReply(convId: string, shown: StoredMessage, error: unknown) {
       const { id, ts, parentId, key, $attachments, ...fields } = shown;
       const patch = { ...fields, status: undefined, $error: undefined };
       // The id may belong to another message by now, if the conversation was made again.
-      const decide = (current: Message) => (current.ts === ts ? { patch } : undefined);
+      const decide = (current: StoredMessage) => (current.ts === ts ? { patch } : undefined);
       const store = async () => (await changeMessage(space, convId, id, decide)).message;
       mark({ convId, shown, store }, error);
     },

@@ -5,15 +5,15 @@ import type {
   AnyFields,
   Author,
   ConversationSummary,
-  Message,
+  StoredMessage,
   StoredFields,
-  TypedInput,
-  TypedMessage,
+  MessageInput,
+  Message,
 } from '../types.js';
 import type { ChangeResult } from '../../models/tools/types.js';
 import type { Page } from './page.js';
 
-type Delivered<Fields extends object> = TypedInput<Fields> | Response | null | undefined | void;
+type Delivered<Fields extends object> = MessageInput<Fields> | Response | null | undefined | void;
 
 export interface ChatStoreOptions<
   Fields extends object = AnyFields,
@@ -32,9 +32,9 @@ export interface ChatStoreOptions<
   fetchOlder?:
     | ((request: {
         convId: string;
-        oldest: TypedMessage<Fields> | undefined;
+        oldest: Message<Fields> | undefined;
         signal: AbortSignal;
-      }) => readonly TypedInput<Fields>[] | Promise<readonly TypedInput<Fields>[]>)
+      }) => readonly MessageInput<Fields>[] | Promise<readonly MessageInput<Fields>[]>)
     | undefined;
   /**
    * Takes a message that `send` has stored to your server, and may give a patch such as the server's
@@ -43,7 +43,7 @@ export interface ChatStoreOptions<
   deliver?:
     | ((request: {
         convId: string;
-        message: TypedMessage<Fields>;
+        message: Message<Fields>;
         signal: AbortSignal;
       }) => Delivered<Fields> | Promise<Delivered<Fields>>)
     | undefined;
@@ -70,7 +70,7 @@ export interface ChatData<Fields extends object = AnyFields, Metadata extends ob
    * A window of at most 300 messages on the active branch. One that is not stored yet has a
    * negative `id`, and the `status` `sending` or `failed`.
    */
-  messages: TypedMessage<Fields>[];
+  messages: Message<Fields>[];
   /** The open conversation's first page has not arrived. */
   isLoading: boolean;
   /** There are messages before the first in `messages`. */
@@ -103,7 +103,7 @@ export interface ChatActions<Fields extends object = AnyFields> {
    * Shows a message at once, and resolves when it is stored, without waiting for the reply. If it
    * cannot be stored it stays, as `failed`, and this gives `null`. An invalid message rejects.
    */
-  send: (message: string | TypedInput<Fields>) => Promise<TypedMessage<Fields> | null>;
+  send: (message: string | MessageInput<Fields>) => Promise<Message<Fields> | null>;
   /** Stops the open conversation's reply, keeping its text. */
   stop: () => void;
   /** Answers again, on a new branch: a user's message, or the one before any other. */
@@ -172,11 +172,11 @@ export type ScrollTarget =
 export interface Unsent {
   convId: string;
   /** A new message has a negative id. A reply whose end could not be stored has its own. */
-  shown: Message;
+  shown: StoredMessage;
   /** The message that it follows, where that is not the end of the active branch. */
   parentId?: number | null | undefined;
   /** Tries to store it. */
-  store: () => Promise<Message>;
+  store: () => Promise<StoredMessage>;
   /** Erases the copy of its text that is kept among the drafts. */
   release?: () => Promise<void>;
 }

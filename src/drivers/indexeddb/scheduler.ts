@@ -2,7 +2,6 @@ import type { TransactionScope } from '../../fs/driver.js';
 import { FsError } from '../../base/errors.js';
 import { untilResumed } from '../../base/freezing.js';
 import type { Connection } from './connection.js';
-import { Guesses } from './Guesses.js';
 import { Transaction } from './transaction.js';
 
 interface Job extends TransactionScope {
@@ -10,7 +9,6 @@ interface Job extends TransactionScope {
   resolve(value: unknown): void;
   reject(error: unknown): void;
   isRetry?: boolean;
-  hasGuessed?: boolean;
 }
 
 export type Schedule = <T>(
@@ -33,7 +31,6 @@ export function createScheduler(
 ): Schedule {
   let waiting: Job[] = [];
   let isRunning = false;
-  const guesses = new Guesses();
 
   function begin(write: boolean): Transaction | Promise<Transaction> {
     const resumed = untilResumed();
@@ -56,18 +53,7 @@ export function createScheduler(
     return run([{ ...job, isRetry: true }]);
   }
 
-  /** Returns a function that says whether the work may be committed. */
-  function lookUp(tx: Transaction, jobs: Job[]): () => Promise<boolean> {
-    const paths = jobs.flatMap((job) => job.paths).filter((path) => path !== '/');
-    // Guessing a row saves one round trip, which matters only for a single small job. A wrong guess
-    // would make a larger group run again.
-    const mayGuess = jobs.length === 1 && paths.length <= 8 && !jobs[0]?.hasGuessed;
-    const confirm = guesses.apply(tx, paths, mayGuess);
-    // A lookup that failed has aborted the transaction, and `outcome` says why.
-    return () => tx.whileAlive(confirm()).catch(() => !mayGuess);
-  }
-
-  async function runWrites(tx: Transaction, jobs: Job[], confirm: () => Promise<boolean>) {
+  async function runWrites(tx: Transaction, jobs: Job[]) {
     const [first] = jobs as [Job];
     const settles: (() => unknown)[] = [];
     let failure: unknown;
@@ -85,13 +71,11 @@ export function createScheduler(
         break;
       }
     }
-    const isMisled = !(await confirm());
-    const isComplete = settles.length === jobs.length && !isMisled;
+    const isComplete = settles.length === jobs.length;
     tx.end(isComplete ? 'commit' : 'abort');
     const rollback = await tx.outcome;
     if (isComplete && !rollback) for (const settle of settles) settle();
     else if (tx.wasFrozen && rollback) await run(jobs);
-    else if (isMisled && rollback) await run([{ ...first, hasGuessed: true }]);
     else if (jobs.length > 1) {
       // One job's failure must not fail the others, so the group is split in half until the failing
       // job runs alone.
@@ -107,15 +91,16 @@ export function createScheduler(
   async function run(jobs: Job[]): Promise<void> {
     const write = jobs.some((job) => job.write);
     let tx: Transaction;
-    let confirm: (() => Promise<boolean>) | undefined;
     try {
       tx = await begin(write);
-      if (write) confirm = lookUp(tx, jobs);
+      // The rows that the writes will need are all fetched in one round trip.
+      for (const path of write ? jobs.flatMap((job) => job.paths) : [])
+        if (path !== '/') void tx.getRow(path);
     } catch (error) {
       for (const job of jobs) job.reject(error);
       return;
     }
-    if (confirm) return runWrites(tx, jobs, confirm);
+    if (write) return runWrites(tx, jobs);
     // Read-only jobs resolve without waiting for the commit. IndexedDB already orders later writes
     // after them.
     for (const job of jobs) {

@@ -81,11 +81,6 @@ export class Transaction {
     this.writeCount++;
     if (row) this.entries.put(row, entryKey(path));
     else this.entries.delete(entryKey(path));
-    this.assume(path, row);
-  }
-
-  /** Makes `getRow` return `row` at once, without waiting for the database. */
-  assume(path: string, row: Row | undefined): void {
     this.rows.set(path, Promise.resolve(row));
   }
 

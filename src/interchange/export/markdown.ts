@@ -1,5 +1,5 @@
 import type { Snapshot } from '../../chat/storage/replica/index.js';
-import type { Message } from '../../chat/types.js';
+import type { StoredMessage } from '../../chat/types.js';
 
 /** Titles and names are plain text, where a message's content usually is Markdown already. */
 const inline = (text: string) => text.replace(/\s+/g, ' ').replace(/[\\`*_[\]<>#&]/g, '\\$&');
@@ -14,7 +14,14 @@ function closeFence(content: string): string {
   return open ? `${content}\n${open}` : content;
 }
 
-function toSection({ role, ts, content, parts = [], $attachments = [], $author }: Message): string {
+function toSection({
+  role,
+  ts,
+  content,
+  parts = [],
+  $attachments = [],
+  $author,
+}: StoredMessage): string {
   const time = new Date(ts).toJSON() as string | null;
   const when = time ? ` (${time.replace(/T(\d\d:\d\d).*/, ' $1')} UTC)` : '';
   const tools = parts

@@ -1,16 +1,16 @@
 import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
 import { textOf } from '../../models/message/parts.js';
-import type { Message, MessagePart } from '../../chat/types.js';
+import type { StoredMessage, StoredPart } from '../../chat/types.js';
 
 /** Fields of OpenAI's that an import keeps on the message. */
 const FIELDS = ['name', 'tool_calls', 'tool_call_id', 'function_call', 'refusal', 'weight'];
 const CONTENT_TYPES = ['text', 'image_url', 'input_audio', 'refusal'];
 
 const asText = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value));
-const isCall = (part: MessagePart) => typeof part.toolCallId === 'string';
+const isCall = (part: StoredPart) => typeof part.toolCallId === 'string';
 
-function toContentPart(part: MessagePart): object[] {
+function toContentPart(part: StoredPart): object[] {
   const { type, text, url, mediaType } = part;
   if (type === 'text') return [{ type, text }];
   if (CONTENT_TYPES.includes(type) || (type === 'file' && part.file)) return [part];
@@ -19,7 +19,7 @@ function toContentPart(part: MessagePart): object[] {
 }
 
 /** One step of a reply: its text and calls, then each call's result. */
-function fromStep(role: string, parts: MessagePart[]): object[] {
+function fromStep(role: string, parts: StoredPart[]): object[] {
   const content = textOf(parts);
   const calls = parts.filter(isCall);
   if (!calls.length) return content ? [{ role, content }] : [];
@@ -36,12 +36,12 @@ function fromStep(role: string, parts: MessagePart[]): object[] {
   return [{ role, content: content || null, tool_calls }, ...results];
 }
 
-function toOpenAi(message: Message): object[] {
+function toOpenAi(message: StoredMessage): object[] {
   const { role, content, parts = [] } = message;
   if (parts.some(isCall)) {
-    const steps: MessagePart[][] = [textOf(parts) ? [] : [{ type: 'text', text: content }]];
+    const steps: StoredPart[][] = [textOf(parts) ? [] : [{ type: 'text', text: content }]];
     for (const part of parts) {
-      const step = steps.at(-1) as MessagePart[];
+      const step = steps.at(-1) as StoredPart[];
       const startsStep = !isCall(part) && step.some(isCall);
       if (startsStep) steps.push([part]);
       else step.push(part);

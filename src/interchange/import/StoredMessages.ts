@@ -2,7 +2,7 @@
 import {
   fingerprintOf,
   type Snapshot,
-  type StoredMessage,
+  type MessageHandle,
 } from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
 import type { IncomingMessage } from './incoming.js';
@@ -38,7 +38,7 @@ export class StoredMessages {
     return !this.places.size;
   }
 
-  async learn(messages: StoredMessage[]): Promise<void> {
+  async learn(messages: MessageHandle[]): Promise<void> {
     this.digests = undefined;
     for (const stored of messages) {
       const { id, key, parent, isDeleted, keyDigest } = stored;

@@ -1,6 +1,6 @@
 import { isRecord } from '../../base/arguments.js';
 import { digestOf } from '../../base/digest.js';
-import type { MessagePart } from '../../chat/types.js';
+import type { StoredPart } from '../../chat/types.js';
 import { arrange, type Node } from './arrange.js';
 import {
   broken,
@@ -29,10 +29,10 @@ function clean(value: unknown): unknown {
   return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, clean(each)]));
 }
 
-const unknownPart = (data: unknown): MessagePart => ({ type: 'data-chatgpt', data });
-const textPart = (text: unknown): MessagePart[] => (stringOf(text) ? [{ type: 'text', text }] : []);
+const unknownPart = (data: unknown): StoredPart => ({ type: 'data-chatgpt', data });
+const textPart = (text: unknown): StoredPart[] => (stringOf(text) ? [{ type: 'text', text }] : []);
 
-function partsOf(content: Json): MessagePart[] {
+function partsOf(content: Json): StoredPart[] {
   if (Array.isArray(content.parts)) {
     return (content.parts as unknown[]).flatMap((part) => {
       if (typeof part === 'string' || part === null) return textPart(part);

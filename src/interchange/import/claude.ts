@@ -1,6 +1,6 @@
 import { isRecord } from '../../base/arguments.js';
 import { digestOf } from '../../base/digest.js';
-import type { MessagePart } from '../../chat/types.js';
+import type { StoredPart } from '../../chat/types.js';
 import { arrange, uniqueIds, type Node } from './arrange.js';
 import {
   broken,
@@ -15,10 +15,10 @@ import {
   type Json,
 } from './incoming.js';
 
-const unknownPart = (data: unknown): MessagePart => ({ type: 'data-claude', data });
+const unknownPart = (data: unknown): StoredPart => ({ type: 'data-claude', data });
 
-function partsOf(blocks: unknown[], messageId: string): MessagePart[] {
-  const parts: MessagePart[] = [];
+function partsOf(blocks: unknown[], messageId: string): StoredPart[] {
+  const parts: StoredPart[] = [];
   for (const block of blocks) {
     const { type, text, thinking, id, name, input, citations, ...rest } = recordOf(block);
     // Older exports give calls no id, and a result then belongs to the last call that has none.

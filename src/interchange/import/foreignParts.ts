@@ -1,7 +1,7 @@
 // Parts as the self-hosted chat apps store them, where JSON is often held in a string.
 import { textOf } from '../../models/message/parts.js';
 import { tryJson } from '../../base/fields.js';
-import type { MessagePart } from '../../chat/types.js';
+import type { StoredPart } from '../../chat/types.js';
 import { stringOf } from './incoming.js';
 
 /** Unwraps JSON that was put in a string once or twice. Other text stays as it is. */
@@ -16,7 +16,7 @@ export function toCall(
   name: unknown,
   input: unknown,
   output: unknown,
-): MessagePart {
+): StoredPart {
   const result = output === undefined || output === null ? undefined : unwrapJson(output);
   const state = result === undefined ? 'input-available' : 'output-available';
   return {
@@ -30,7 +30,7 @@ export function toCall(
 }
 
 /** A message's `content`, and its `parts` if it has more than text. */
-export const toContent = (parts: MessagePart[]) => ({
+export const toContent = (parts: StoredPart[]) => ({
   content: textOf(parts),
   parts: parts.some(({ type }) => type !== 'text') ? parts : undefined,
 });

@@ -1,6 +1,6 @@
 import { isRecord } from '../../base/arguments.js';
 import { digestOf } from '../../base/digest.js';
-import type { MessagePart } from '../../chat/types.js';
+import type { StoredPart } from '../../chat/types.js';
 import { arrange, uniqueIds, type Node } from './arrange.js';
 import { toCall, toContent } from './foreignParts.js';
 import {
@@ -18,7 +18,7 @@ export const isLibreChat = (record: Json): boolean =>
   'messagesTree' in record ||
   listOf(record.messages).some((each) => 'isCreatedByUser' in recordOf(each));
 
-function toPart(block: unknown, fallbackId: string): MessagePart {
+function toPart(block: unknown, fallbackId: string): StoredPart {
   const { type, text, think, tool_call } = recordOf(block);
   // Some endpoints wrap a block's text in an object.
   const words = (value: unknown) => stringOf(value) ?? stringOf(recordOf(value).value) ?? '';

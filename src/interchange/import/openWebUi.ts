@@ -1,7 +1,7 @@
 import { isRecord } from '../../base/arguments.js';
 import { digestOf } from '../../base/digest.js';
 import { reasonOf } from '../../models/reading/outcome.js';
-import type { MessagePart } from '../../chat/types.js';
+import type { StoredPart } from '../../chat/types.js';
 import { arrange, type Node } from './arrange.js';
 import { toCall, toContent, unwrapJson } from './foreignParts.js';
 import {
@@ -38,8 +38,8 @@ const DETAILS_START = /<details type="(reasoning|tool_calls)"([^<>]*)>/g;
 const DETAILS_END = '</details>';
 
 /** Reasoning and calls are HTML blocks inside an answer's text. */
-function partsInText(content: string, messageId: string): MessagePart[] {
-  const parts: MessagePart[] = [];
+function partsInText(content: string, messageId: string): StoredPart[] {
+  const parts: StoredPart[] = [];
   const addText = (text: string) =>
     text.trim() && parts.push({ type: 'text', text: text.replace(/^[\r\n]+|[\r\n]+$/g, '') });
   let done = 0;
@@ -76,8 +76,8 @@ const textsIn = (blocks: unknown) =>
   listOf(blocks).flatMap((block) => stringOf(recordOf(block).text) ?? []);
 
 /** The items are those of OpenAI's Responses. */
-function partsInOutput(items: unknown[], messageId: string): MessagePart[] {
-  const parts: MessagePart[] = [];
+function partsInOutput(items: unknown[], messageId: string): StoredPart[] {
+  const parts: StoredPart[] = [];
   for (const item of items) {
     const { type, content, summary, call_id, name, arguments: input, output } = recordOf(item);
     const call = parts.findLast(
@@ -103,7 +103,7 @@ function partsInOutput(items: unknown[], messageId: string): MessagePart[] {
 }
 
 /** A picture is in the export itself. Of any other file there is only a description. */
-function toFilePart(file: unknown): MessagePart {
+function toFilePart(file: unknown): StoredPart {
   const url = stringOf(recordOf(file).url);
   const mediaType = /^data:([^;,]+)/.exec(url ?? '')?.[1];
   return mediaType ? { type: 'file', mediaType, url } : { type: 'data-attachment', data: file };

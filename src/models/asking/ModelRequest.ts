@@ -6,7 +6,7 @@ import { string } from '../../base/fields.js';
 import { ACCEPTED, CONNECTION_WAS_LOST, type Ending } from '../reading/outcome.js';
 import { readRefusal, type Refusal } from './refusals.js';
 import type { ReplySink } from '../reading/sink.js';
-import type { Message, MessagePart } from '../message/types.js';
+import type { StoredMessage, StoredPart } from '../message/types.js';
 import { Remedies } from './Remedies.js';
 import type { Respond, Context } from '../respond.js';
 import { openSource, readSource, sourceOf, untilAborted, type Source } from '../reading/source.js';
@@ -20,7 +20,7 @@ export interface Reading {
   mayRepeat?: boolean;
   /** Runs before each answer is read. Giving `false` drops the answer, as if there had been none. */
   begin?: () => boolean | void | Promise<boolean>;
-  setWaiting?: ((reason: Message['$waiting']) => Promise<void>) | undefined;
+  setWaiting?: ((reason: StoredMessage['$waiting']) => Promise<void>) | undefined;
 }
 
 const isOffline = (): boolean =>
@@ -29,7 +29,7 @@ const isOffline = (): boolean =>
 const untilOnline = (signal: AbortSignal) =>
   new Promise((resolve) => addEventListener('online', resolve, { once: true, signal }));
 
-export const isBlank = ({ type, text }: MessagePart): boolean =>
+export const isBlank = ({ type, text }: StoredPart): boolean =>
   type === 'step-start' || ((type === 'text' || type === 'reasoning') && !string(text).trim());
 
 /** Remembers where a reply ends, so that what a request adds can be looked at, and taken back. */

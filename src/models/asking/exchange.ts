@@ -1,7 +1,7 @@
 // What the chat and a converter tell each other about one request. It rides on the context of
 // `respond`, so the app's code between them needs no change.
 import type { RecentMap } from '../../base/RecentMap.js';
-import type { Message } from '../message/types.js';
+import type { StoredMessage } from '../message/types.js';
 import { Learned, type Sent, type Workaround } from './Learned.js';
 import type { FileKind } from '../providers.js';
 
@@ -26,11 +26,12 @@ export interface Exchange {
   storeReply?: (() => Promise<unknown>) | undefined;
   /** Stores notes on a message. It gives the message, `null` if that is gone, or `undefined` if storage fails. */
   note?: (
-    message: Message,
+    message: StoredMessage,
     notes: Partial<Record<string, unknown>>,
-  ) => Promise<Message | null | undefined>;
+  ) => Promise<StoredMessage | null | undefined>;
   /** Asks for a summary of these messages. Absent if none is to be made. */
-  summarize?: ((messages: Message[], instruction: string) => Promise<SummaryResult>) | undefined;
+  summarize?:
+    ((messages: StoredMessage[], instruction: string) => Promise<SummaryResult>) | undefined;
   /** A message was changed while it was being summarised, so the history was read anew. */
   hasStartedAgain?: boolean;
   /** Run once the model has begun to answer. */

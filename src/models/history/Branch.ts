@@ -1,6 +1,6 @@
 import type { Context } from '../respond.js';
 import { coveredCount, isCurrent } from '../message/coverage.js';
-import type { Message } from '../message/types.js';
+import type { StoredMessage } from '../message/types.js';
 
 const FIRST_READ = 16;
 
@@ -10,13 +10,13 @@ export const isSystem = ({ role }: { role: string }): boolean =>
 /** The messages that lead to a request, read from the end and only as far as they are asked for. */
 export class Branch {
   /** The system messages that the branch starts with. They are always sent. */
-  readonly opening: Message[];
+  readonly opening: StoredMessage[];
   private readonly context: Context;
   /** Oldest first, without the opening. */
-  private messages: Message[] = [];
+  private messages: StoredMessage[] = [];
   private isWhole = false;
 
-  private constructor(context: Context, opening: Message[]) {
+  private constructor(context: Context, opening: StoredMessage[]) {
     this.context = context;
     this.opening = opening;
   }
@@ -31,7 +31,7 @@ export class Branch {
   }
 
   /** The message that is `back` messages before the last, if there is one. */
-  async at(back: number): Promise<Message | undefined> {
+  async at(back: number): Promise<StoredMessage | undefined> {
     if (back >= this.messages.length && !this.isWhole) {
       const count = Math.max(this.messages.length * 2, back + 1, FIRST_READ);
       const read = await this.context.history(count);
@@ -42,14 +42,14 @@ export class Branch {
   }
 
   /** Up to `count` messages that end with the one at `back`, oldest first. */
-  async endingAt(back: number, count: number): Promise<Message[]> {
+  async endingAt(back: number, count: number): Promise<StoredMessage[]> {
     await this.at(back + count - 1);
     const end = Math.max(this.messages.length - back, 0);
     return this.messages.slice(Math.max(end - count, 0), end);
   }
 
   /** The messages after the one at `back`, oldest first. */
-  after(back: number): Message[] {
+  after(back: number): StoredMessage[] {
     return this.messages.slice(this.messages.length - back);
   }
 
@@ -58,7 +58,7 @@ export class Branch {
    * summaries that it outdates, but a program that does not know of them may have made the edit.
    */
   async hasCurrentSummary(back: number): Promise<boolean> {
-    const count = coveredCount((await this.at(back)) as Message);
+    const count = coveredCount((await this.at(back)) as StoredMessage);
     return isCurrent(await this.endingAt(back, count + 1));
   }
 }

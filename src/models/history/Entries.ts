@@ -1,5 +1,5 @@
 import type { Context } from '../respond.js';
-import type { Message, MessagePart } from '../message/types.js';
+import type { StoredMessage, StoredPart } from '../message/types.js';
 import { workaroundsOf, type Exchange } from '../asking/exchange.js';
 import type { FileKind } from '../providers.js';
 import { isSystem, type Branch } from './Branch.js';
@@ -9,9 +9,9 @@ import { partsOf, type TidyMessage } from './tidy.js';
 
 /** A stored message on its way into a request. */
 export interface Entry {
-  message: Message;
+  message: StoredMessage;
   role: TidyMessage['role'];
-  parts: MessagePart[];
+  parts: StoredPart[];
   files?: MessageFiles;
 }
 
@@ -51,7 +51,7 @@ export class Entries {
   }
 
   private async make(back: number): Promise<Entry> {
-    const message = (await this.branch.at(back)) as Message;
+    const message = (await this.branch.at(back)) as StoredMessage;
     const role = isSystem(message) ? 'system' : message.role === 'user' ? 'user' : 'assistant';
     // An imported result stands in a message of its own, and goes with the call before it.
     const parts =

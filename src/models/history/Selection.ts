@@ -1,7 +1,7 @@
 // Chooses as much of a conversation as a request may hold, and has the rest summarised.
 import { FsError } from '../../base/errors.js';
 import { isCall } from '../message/parts.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { cutMiddle, sizeOf } from '../cutText.js';
 import type { Exchange } from '../asking/exchange.js';
 import { sizeOfEntry, type Entries, type Entry } from './Entries.js';
@@ -105,7 +105,7 @@ export class Selection {
       const room = this.turnsRoom;
       if (isOlder) {
         // A long document or result stays for some turns in a shorter form, so that it can be asked about.
-        const shorten = (part: MessagePart) =>
+        const shorten = (part: StoredPart) =>
           isFilePart(part) || isCall(part)
             ? cutPart(part, room * OLD_RESULT_SHARE, IN_BYTES)
             : part;

@@ -4,7 +4,7 @@ import { sameJson } from '../../base/json.js';
 import { readTextFile } from '../../fs/text/textFile.js';
 import { extractsOf } from '../message/modelNotes.js';
 import type { Context } from '../respond.js';
-import type { Extract, FileProblem, Message, MessagePart } from '../message/types.js';
+import type { Extract, FileProblem, StoredMessage, StoredPart } from '../message/types.js';
 import { base64Of, bytesOf, toDataUrl } from '../../base/dataUrls.js';
 import { documentKindOf, MAX_DOCUMENT_BYTES, readDocument } from '../attachments/documents.js';
 import { isPicture, preparePicture, type SentPicture } from '../attachments/pictures.js';
@@ -37,7 +37,7 @@ export const noteOfFile = (name: string, problem: FileProblem): string =>
   `[The file ${JSON.stringify(name)} is attached, but is left out, because ${WHY[problem]}.]`;
 
 /** A file in a request that is being planned. It is read as bytes only if it is sent. */
-export interface FilePart extends MessagePart {
+export interface FilePart extends StoredPart {
   type: 'given-file';
   file: GivenFile;
   /** What a document says. */
@@ -47,7 +47,7 @@ export interface FilePart extends MessagePart {
   problem?: FileProblem | undefined;
 }
 
-export const isFilePart = (part: MessagePart): part is FilePart => part.type === 'given-file';
+export const isFilePart = (part: StoredPart): part is FilePart => part.type === 'given-file';
 
 /** The words that stand for a file where its bytes do not go. */
 export function textOfFile({ file: { name }, text, problem = 'no-pictures' }: FilePart): string {
@@ -56,7 +56,7 @@ export function textOfFile({ file: { name }, text, problem = 'no-pictures' }: Fi
     : `<file name=${JSON.stringify(name)}>\n${text}\n</file>`;
 }
 
-function fileIn({ type, url, mediaType, filename }: MessagePart): GivenFile | undefined {
+function fileIn({ type, url, mediaType, filename }: StoredPart): GivenFile | undefined {
   const base64 = type === 'file' ? base64Of(url) : undefined;
   if (base64 === undefined) return undefined;
   const size = Math.floor(base64.length * 0.75);
@@ -81,11 +81,11 @@ async function readText(file: GivenFile): Promise<Pick<Extract, 'text' | 'proble
 
 /** The files of one user's message. */
 export class MessageFiles {
-  private readonly message: Message;
+  private readonly message: StoredMessage;
   private readonly exchange: Exchange;
   private readonly extracts: Extract[];
 
-  constructor(message: Message, exchange: Exchange) {
+  constructor(message: StoredMessage, exchange: Exchange) {
     this.message = message;
     this.exchange = exchange;
     this.extracts = extractsOf(message);
@@ -94,11 +94,11 @@ export class MessageFiles {
   /** Puts the attachments before `parts`, and gives each file as a `FilePart`. */
   async read(
     context: Context,
-    parts: MessagePart[],
+    parts: StoredPart[],
     accepted: () => Promise<FileKind[]>,
-  ): Promise<MessagePart[]> {
+  ): Promise<StoredPart[]> {
     const { message, extracts } = this;
-    const read: MessagePart[] = [];
+    const read: StoredPart[] = [];
     const unused = [...extracts];
     for (const attachment of message.$attachments ?? []) {
       const file = { ...attachment, read: () => ifFound(context.readAttachment(attachment)) };
@@ -120,10 +120,10 @@ export class MessageFiles {
   }
 
   /** Reads the bytes of the files that go as bytes, and tells the user of those that do not go at all. */
-  async finish(parts: MessagePart[]): Promise<MessagePart[]> {
+  async finish(parts: StoredPart[]): Promise<StoredPart[]> {
     const { message, exchange } = this;
-    const unseen: NonNullable<Message['$unseen']> = [];
-    const sent: MessagePart[] = [];
+    const unseen: NonNullable<StoredMessage['$unseen']> = [];
+    const sent: StoredPart[] = [];
     for (const given of parts) {
       const part = isFilePart(given) && given.sentAs ? await this.withBytes(given) : given;
       if (!isFilePart(part)) sent.push(part);
@@ -167,7 +167,7 @@ export class MessageFiles {
     return result;
   }
 
-  private async withBytes(part: FilePart): Promise<MessagePart> {
+  private async withBytes(part: FilePart): Promise<StoredPart> {
     const { file, sentAs } = part;
     const { pictures } = this.exchange;
     const { name: filename, path } = file;

@@ -1,6 +1,6 @@
 // Measures the parts of a request, and cuts those that are too large for it.
 import { isCall } from '../message/parts.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { cutMiddle, sizeOf } from '../cutText.js';
 import { records, string } from '../../base/fields.js';
 import { isFilePart } from './files.js';
@@ -37,7 +37,7 @@ export const asText = (value: unknown): string =>
 
 const FIELDS = ['text', 'input', 'output', 'errorText'];
 
-function sizeOfPart(part: MessagePart, measure: Measure): number {
+function sizeOfPart(part: StoredPart, measure: Measure): number {
   const size = FIELDS.reduce((sum, field) => sum + measure.ofText(asText(part[field])), 0);
   if (part.type === 'file' || part.sentAs === 'image') return measure.ofPicture;
   if (!isFilePart(part)) return size + records(part.$pictures).length * measure.ofPicture;
@@ -45,11 +45,11 @@ function sizeOfPart(part: MessagePart, measure: Measure): number {
   return part.sentAs ? size + measure.ofPicture : size + measure.ofFile;
 }
 
-export const sizeOfParts = (parts: MessagePart[], measure: Measure): number =>
+export const sizeOfParts = (parts: StoredPart[], measure: Measure): number =>
   parts.reduce((sum, part) => sum + sizeOfPart(part, measure), 0);
 
 /** Gives the part with no field larger than `max`, or nothing if it cannot be cut and so has to go. */
-export function cutPart(part: MessagePart, max: number, measure: Measure): MessagePart[] {
+export function cutPart(part: StoredPart, max: number, measure: Measure): StoredPart[] {
   if (sizeOfPart(part, measure) <= max) return [part];
   const cut = (value: unknown) => cutMiddle(asText(value), max, measure.ofText);
   const isLong = (value: unknown) => measure.ofText(asText(value)) > max;
@@ -82,7 +82,7 @@ export function cutPart(part: MessagePart, max: number, measure: Measure): Messa
 const MIN_PART_SIZE = 80;
 
 /** Cuts the largest parts, all to one size, until the lists fit in `room` or nothing more can go. */
-export function cutToFit(lists: { parts: MessagePart[] }[], room: number, measure: Measure): void {
+export function cutToFit(lists: { parts: StoredPart[] }[], room: number, measure: Measure): void {
   const cutTo = (max: number) =>
     lists.map(({ parts }) => parts.flatMap((part) => cutPart(part, max, measure)));
   let best = lists.map(({ parts }) => parts);
@@ -90,5 +90,5 @@ export function cutToFit(lists: { parts: MessagePart[] }[], room: number, measur
     best = cutTo(Math.max(max, MIN_PART_SIZE));
     if (max <= MIN_PART_SIZE) break;
   }
-  for (const [index, list] of lists.entries()) list.parts = best[index] as MessagePart[];
+  for (const [index, list] of lists.entries()) list.parts = best[index] as StoredPart[];
 }

@@ -1,7 +1,7 @@
 // Has a model summarise the turns that no longer fit, and stores what it says.
 import { coversOf } from '../message/coverage.js';
 import { isCall, toolNameOf } from '../message/parts.js';
-import type { Message, MessagePart } from '../message/types.js';
+import type { StoredMessage, StoredPart } from '../message/types.js';
 import { cutMiddle, sizeOf } from '../cutText.js';
 import type { Exchange } from '../asking/exchange.js';
 import { string } from '../../base/fields.js';
@@ -31,7 +31,7 @@ export const introduce = (summary: string): string =>
 const instructionFor = (bytes: number) =>
   `Summarise the conversation above, with any earlier summary, in its language and in at most ${Math.ceil(bytes / 8)} words. Keep facts, names, decisions and open tasks. Write only the summary.`;
 
-function wordsOf(part: MessagePart): string {
+function wordsOf(part: StoredPart): string {
   if (isFilePart(part))
     return part.sentAs && !part.text
       ? `[The file ${JSON.stringify(part.file.name)}]`
@@ -41,7 +41,11 @@ function wordsOf(part: MessagePart): string {
 }
 
 /** A message that holds only text, which any model takes whatever tools it has. */
-const plainMessage = ({ id, ts, parentId }: Message, role: string, content: string): Message => ({
+const plainMessage = (
+  { id, ts, parentId }: StoredMessage,
+  role: string,
+  content: string,
+): StoredMessage => ({
   id,
   ts,
   parentId,
@@ -51,8 +55,8 @@ const plainMessage = ({ id, ts, parentId }: Message, role: string, content: stri
 
 /** The turns to summarise, oldest first, and the summary that they follow. */
 async function gather(entries: Entries, from: number, room: number) {
-  const turns: Message[] = [];
-  const gaps: Message[] = [];
+  const turns: StoredMessage[] = [];
+  const gaps: StoredMessage[] = [];
   let left = Math.max(room * MAX_WINDOWS, MIN_READ_BYTES);
   for (let back = from; ; back++) {
     const before = await entries.branch.at(back);
@@ -76,7 +80,7 @@ async function gather(entries: Entries, from: number, room: number) {
 /** Each request holds the summary so far and the next turns. Gives `undefined` if one fails. */
 async function summarizeInPieces(
   exchange: Exchange,
-  turns: Message[],
+  turns: StoredMessage[],
   earlier: string,
   room: number,
 ) {
@@ -112,7 +116,7 @@ async function summarizeInPieces(
  * `undefined` if one of them was changed meanwhile.
  */
 export async function summarize(entries: Entries, exchange: Exchange, from: number, room: number) {
-  const last = (await entries.branch.at(from)) as Message;
+  const last = (await entries.branch.at(from)) as StoredMessage;
   const found = exchange.summarize && (await gather(entries, from, room));
   const summary = found && (await summarizeInPieces(exchange, found.turns, found.earlier, room));
   if (!found || !summary) {

@@ -1,6 +1,6 @@
 // Brings stored messages, whoever wrote them, into one shape that every converter starts from.
 import { hasResult, isCall, textOf, type Call } from '../message/parts.js';
-import type { Message, MessagePart } from '../message/types.js';
+import type { StoredMessage, StoredPart } from '../message/types.js';
 import { record, records, string, tryJson } from '../../base/fields.js';
 import { changingCalls } from '../tools/types.js';
 
@@ -8,7 +8,7 @@ export interface TidyMessage {
   id: string;
   role: 'system' | 'user' | 'assistant';
   metadata?: unknown;
-  parts: MessagePart[];
+  parts: StoredPart[];
   /** The model that wrote it. */
   model?: string | undefined;
 }
@@ -42,7 +42,7 @@ function withResult({ $running, $change, rawInput, ...call }: Call, isLast: bool
 }
 
 /** An import in OpenAI's format keeps calls in a field, and their results in messages of their own. */
-function importedCalls(message: Message, later: Message[]): Call[] {
+function importedCalls(message: StoredMessage, later: StoredMessage[]): Call[] {
   return records(message.tool_calls).map(({ id, function: fn }) => ({
     type: `tool-${string(record(fn).name)}`,
     toolCallId: string(id),
@@ -52,7 +52,7 @@ function importedCalls(message: Message, later: Message[]): Call[] {
 }
 
 /** A model that believed its change to be there would go on from a text that is not. */
-function withUndoNotes({ parts = [], $undone }: Message): MessagePart[] {
+function withUndoNotes({ parts = [], $undone }: StoredMessage): StoredPart[] {
   if (!Array.isArray($undone)) return parts;
   const undone = changingCalls(parts).filter((_, index) => $undone.includes(index));
   return parts.map((part) =>
@@ -63,16 +63,20 @@ function withUndoNotes({ parts = [], $undone }: Message): MessagePart[] {
 }
 
 /** `later` gives the messages that follow this one. */
-export function partsOf(message: Message, isLast: boolean, later: () => Message[]): MessagePart[] {
+export function partsOf(
+  message: StoredMessage,
+  isLast: boolean,
+  later: () => StoredMessage[],
+): StoredPart[] {
   const { content, role } = message;
   const parts = withUndoNotes(message);
-  const text: MessagePart[] = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
+  const text: StoredPart[] = content && !textOf(parts) ? [{ type: 'text', text: content }] : [];
   const hasImported = Array.isArray(message.tool_calls) && !parts.some(isCall);
   const imported = hasImported ? importedCalls(message, later()) : [];
   // assistant-ui keeps here the passage that a question is about.
   const quote = string(record(record(record(message.metadata).custom).quote).text);
-  const quoted: MessagePart[] = quote ? [{ type: 'text', text: quote.replace(/^/gm, '> ') }] : [];
-  return [...quoted, ...parts, ...text, ...imported].flatMap((part): MessagePart[] => {
+  const quoted: StoredPart[] = quote ? [{ type: 'text', text: quote.replace(/^/gm, '> ') }] : [];
+  return [...quoted, ...parts, ...text, ...imported].flatMap((part): StoredPart[] => {
     const url = string(record(part.image_url).url);
     if (url)
       return [{ type: 'file', mediaType: /^data:([^;,]+)/.exec(url)?.[1] ?? 'image/jpeg', url }];
@@ -84,19 +88,19 @@ export function partsOf(message: Message, isLast: boolean, later: () => Message[
   });
 }
 
-export const saysSomething = (part: MessagePart): boolean =>
+export const saysSomething = (part: StoredPart): boolean =>
   isCall(part) ||
   part.type === 'file' ||
   part.type.startsWith('data-') ||
   (part.type === 'text' && !!string(part.text).trim());
 
 /** Whether a part is, or carries, something that only the provider which wrote it understands. */
-export const isProviderOwn = (part: MessagePart): boolean =>
+export const isProviderOwn = (part: StoredPart): boolean =>
   !!(part.providerMetadata ?? part.callProviderMetadata ?? part.providerExecuted) ||
   /^data-(anthropic|openai)$/.test(part.type);
 
 /** The parts as any provider takes them. */
-export const toPlain = (parts: MessagePart[]): MessagePart[] =>
+export const toPlain = (parts: StoredPart[]): StoredPart[] =>
   parts.flatMap(({ providerMetadata, callProviderMetadata, resultProviderMetadata, ...part }) =>
     part.type === 'reasoning' || isProviderOwn(part) ? [] : part,
   );

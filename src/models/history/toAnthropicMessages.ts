@@ -1,6 +1,6 @@
 import { isCall } from '../message/parts.js';
 import type { Context } from '../respond.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { copyOf, record, string } from '../../base/fields.js';
 import { base64Of } from '../../base/dataUrls.js';
 import { isCommonPicture } from '../attachments/pictures.js';
@@ -28,7 +28,7 @@ export interface AnthropicHistory {
   messages: ({ role: 'user'; content: Block[] } | { role: 'assistant'; content: Block[] })[];
 }
 
-function fromFile({ url, mediaType, filename }: MessagePart): Block {
+function fromFile({ url, mediaType, filename }: StoredPart): Block {
   const data = base64Of(url);
   const sourceOf = <Type>(media_type: Type): Source<Type> =>
     data ? { type: 'base64', media_type, data } : { type: 'url', url: string(url) };
@@ -42,7 +42,7 @@ function fromFile({ url, mediaType, filename }: MessagePart): Block {
 /** Leaves out the fields that are `undefined`. */
 const block = (fields: object) => copyOf(fields) as Block;
 
-function toServerResult(call: MessagePart | undefined): Block[] {
+function toServerResult(call: StoredPart | undefined): Block[] {
   const { type, caller, isError } = record(record(call?.resultProviderMetadata).anthropic);
   if (!call || !type) return [];
   return [
@@ -51,7 +51,7 @@ function toServerResult(call: MessagePart | undefined): Block[] {
 }
 
 /** A call that Anthropic runs itself goes back in the blocks that it came in. */
-function fromServerCall(part: MessagePart, all: MessagePart[]): Block[] {
+function fromServerCall(part: StoredPart, all: StoredPart[]): Block[] {
   const { type, serverName, caller } = metadataOf(part, 'anthropic');
   const { toolCallId: id, input, state } = part;
   const result = toServerResult(part);
@@ -64,7 +64,7 @@ function fromServerCall(part: MessagePart, all: MessagePart[]): Block[] {
 }
 
 /** `all` holds the history's parts that are a provider's own. */
-function toBlocks(part: MessagePart, { role, calls }: Turn, all: MessagePart[]): Block[] {
+function toBlocks(part: StoredPart, { role, calls }: Turn, all: StoredPart[]): Block[] {
   const text = string(part.text);
   if (part.type === 'text') {
     const { type, citations } = metadataOf(part, 'anthropic');

@@ -1,6 +1,6 @@
 import { isCall } from '../message/parts.js';
 import type { Context } from '../respond.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { record, string } from '../../base/fields.js';
 import type { HistoryLimits } from './readHistory.js';
 import { toContent } from './toOpenAiMessages.js';
@@ -31,7 +31,7 @@ export type OpenAiInputItem =
   | { type: 'function_call'; id?: string; call_id: string; name: string; arguments: string }
   | { type: 'function_call_output'; call_id: string; output: string };
 
-function toInputContent(part: MessagePart): Content {
+function toInputContent(part: StoredPart): Content {
   const content = toContent(part);
   if (content.type === 'text') return { type: 'input_text', text: content.text };
   if (content.type === 'file') return { type: 'input_file', ...content.file };
@@ -39,7 +39,7 @@ function toInputContent(part: MessagePart): Content {
 }
 
 /** The item that a part came from. `hasIds` says whether it may be named by its id. */
-function toItem(part: MessagePart, { calls }: Turn, hasIds: boolean): object | undefined {
+function toItem(part: StoredPart, { calls }: Turn, hasIds: boolean): object | undefined {
   const {
     itemId,
     phase,
@@ -71,10 +71,9 @@ function toItem(part: MessagePart, { calls }: Turn, hasIds: boolean): object | u
 }
 
 /** Text that no item of OpenAI's holds is one message, however many parts it was stored in. */
-function joinTexts(parts: MessagePart[]): MessagePart[] {
-  const isBare = (part?: MessagePart) =>
-    part?.type === 'text' && !metadataOf(part, 'openai').itemId;
-  const joined: MessagePart[] = [];
+function joinTexts(parts: StoredPart[]): StoredPart[] {
+  const isBare = (part?: StoredPart) => part?.type === 'text' && !metadataOf(part, 'openai').itemId;
+  const joined: StoredPart[] = [];
   for (const part of parts) {
     const last = isBare(part) && isBare(joined.at(-1)) ? joined.pop() : undefined;
     joined.push(last ? { type: 'text', text: string(last.text) + string(part.text) } : part);

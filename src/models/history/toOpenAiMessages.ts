@@ -1,6 +1,6 @@
 import { digestOf } from '../../base/digest.js';
 import type { Context } from '../respond.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { base64Of } from '../../base/dataUrls.js';
 import { exchangeOf, workaroundsOf } from '../asking/exchange.js';
 import { string } from '../../base/fields.js';
@@ -33,7 +33,7 @@ export type OpenAiMessage =
   | { role: 'assistant'; content: string | null; tool_calls?: ToolCall[] }
   | { role: 'tool'; tool_call_id: string; content: string };
 
-export function toContent({ type, text, ...file }: MessagePart): Content {
+export function toContent({ type, text, ...file }: StoredPart): Content {
   const [url, mediaType, filename] = [
     string(file.url),
     string(file.mediaType),
@@ -104,7 +104,7 @@ function reasoningOf(turn: Turn, target: Target): object {
   };
 }
 
-function toUserContent(part: MessagePart, { provider }: Target): Content {
+function toUserContent(part: StoredPart, { provider }: Target): Content {
   const content = toContent(part);
   if (content.type !== 'file' || !provider?.pdfPart) return content;
   return {

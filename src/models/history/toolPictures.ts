@@ -2,17 +2,17 @@
 // of a step follow its results, in a message of their own.
 import { records, string } from '../../base/fields.js';
 import { toolNameOf } from '../message/parts.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import type { TidyMessage } from './tidy.js';
 
 const UNSEEN = '[The result has a picture, which is left out, because you cannot see pictures.]';
 
-export const hasPictures = (part: MessagePart): boolean => records(part.$pictures).length > 0;
+export const hasPictures = (part: StoredPart): boolean => records(part.$pictures).length > 0;
 
 export function withToolPictures(message: TidyMessage, canSee: boolean): TidyMessage[] {
   const messages: TidyMessage[] = [];
-  let parts: MessagePart[] = [];
-  let pictures: MessagePart[] = [];
+  let parts: StoredPart[] = [];
+  let pictures: StoredPart[] = [];
   function endStep() {
     const id = messages.length ? `${message.id}-${messages.length}` : message.id;
     if (parts.length) messages.push({ ...message, id, parts });

@@ -2,7 +2,7 @@
 import { isRecord } from '../../base/arguments.js';
 import { isCall, textOf, toolNameOf, type Call } from '../message/parts.js';
 import type { Context } from '../respond.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { record, string, type Fields } from '../../base/fields.js';
 import { readHistory, type HistoryLimits } from './readHistory.js';
 import { isProviderOwn } from './tidy.js';
@@ -19,7 +19,7 @@ export interface TurnCall {
 
 export interface Turn {
   role: 'system' | 'user' | 'assistant';
-  parts: MessagePart[];
+  parts: StoredPart[];
   text: string;
   /** The calls that the app has run. Those that the provider ran are only among the parts. */
   calls: TurnCall[];
@@ -32,14 +32,14 @@ export const isSpoken = ({ role, text, calls }: Turn): boolean =>
   role !== 'assistant' || !!text.trim() || calls.length > 0;
 
 /** What one provider has stored with a part, such as a signature. */
-export const metadataOf = (part: MessagePart, provider: string): Fields =>
+export const metadataOf = (part: StoredPart, provider: string): Fields =>
   record(record(part.providerMetadata ?? part.callProviderMetadata)[provider]);
 
 /** The text parts of a question, with a blank line between each and the next. */
-const paragraphsOf = (parts: MessagePart[]): string =>
+const paragraphsOf = (parts: StoredPart[]): string =>
   parts.flatMap(({ type, text }) => (type === 'text' ? string(text) : [])).join('\n\n');
 
-const isOwnCall = (part: MessagePart): part is Call => isCall(part) && !part.providerExecuted;
+const isOwnCall = (part: StoredPart): part is Call => isCall(part) && !part.providerExecuted;
 
 function resultOf({ state, output, errorText, approval }: Call): string {
   if (state === 'output-available')
@@ -50,9 +50,9 @@ function resultOf({ state, output, errorText, approval }: Call): string {
 }
 
 /** A reply that marks no steps starts one wherever the model speaks again after a call. */
-function stepsOf(parts: MessagePart[]): MessagePart[][] {
+function stepsOf(parts: StoredPart[]): StoredPart[][] {
   const isMarked = parts.some(({ type }) => type === 'step-start');
-  const steps: MessagePart[][] = [[]];
+  const steps: StoredPart[][] = [[]];
   let hasCall = false;
   for (const part of parts) {
     const speaks = part.type === 'text' || part.type === 'reasoning';
@@ -63,7 +63,7 @@ function stepsOf(parts: MessagePart[]): MessagePart[][] {
     if (part.type !== 'step-start') steps.at(-1)?.push(part);
     hasCall ||= isOwnCall(part);
   }
-  const saysSomething = (part: MessagePart) =>
+  const saysSomething = (part: StoredPart) =>
     isCall(part) || (part.type.startsWith('data-') && isProviderOwn(part));
   return steps.filter((step) => step.some(saysSomething) || textOf(step).trim());
 }

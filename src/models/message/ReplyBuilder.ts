@@ -1,17 +1,17 @@
 import { isRecord } from '../../base/arguments.js';
 import { isPart, textOf } from './parts.js';
-import type { Message, MessagePart } from './types.js';
+import type { StoredMessage, StoredPart } from './types.js';
 
 /** What a model's source says about its reply as a whole. */
-export type ReplyFields = Pick<Message, '$model' | '$usage' | '$finishReason'> & {
+export type ReplyFields = Pick<StoredMessage, '$model' | '$usage' | '$finishReason'> & {
   metadata?: unknown;
 };
 
 /** One step in the growth of a reply, and one line of its file. docs/reference/formats.md describes each. */
 export type Delta =
   | string
-  | MessagePart
-  | ['put', index: number, part: MessagePart]
+  | StoredPart
+  | ['put', index: number, part: StoredPart]
   | ['merge', index: number, fields: object]
   | ['append', index: number, field: string, text: string]
   | ['cut', length: number]
@@ -35,19 +35,26 @@ const asText = (value: unknown) => (typeof value === 'string' ? value : '');
 export class ReplyBuilder {
   fields: ReplyFields = {};
   /** A reply of plain text is kept in `text`, and gets no parts. */
-  private ownParts: MessagePart[] | undefined;
+  private ownParts: StoredPart[] | undefined;
   private text: string;
   /** A copy that `build` has not given out yet, and that can therefore grow in place. */
-  private growing: MessagePart | undefined;
-  private built: Partial<Message> | undefined;
+  private growing: StoredPart | undefined;
+  private built: Partial<StoredMessage> | undefined;
 
-  constructor({ content, parts, $model, $usage, $finishReason, metadata }: Partial<Message> = {}) {
+  constructor({
+    content,
+    parts,
+    $model,
+    $usage,
+    $finishReason,
+    metadata,
+  }: Partial<StoredMessage> = {}) {
     this.text = content ?? '';
     this.add(['fields', { $model, $usage, $finishReason, metadata }]);
     if (parts) this.ownParts = [...parts, ...(textOf(parts) ? [] : this.parts)];
   }
 
-  get parts(): readonly MessagePart[] {
+  get parts(): readonly StoredPart[] {
     return this.ownParts ?? (this.text ? [{ type: 'text', text: this.text }] : []);
   }
 
@@ -79,7 +86,7 @@ export class ReplyBuilder {
   }
 
   /** The fields of the message so far. It is the same object until the next delta. */
-  build(): Partial<Message> {
+  build(): Partial<StoredMessage> {
     const parts = this.ownParts;
     this.growing = undefined;
     return (this.built ??= {
@@ -90,7 +97,7 @@ export class ReplyBuilder {
   }
 
   /** Text and reasoning continue the part before them, and a part of a known call updates it. */
-  private addPart(part: MessagePart): void {
+  private addPart(part: StoredPart): void {
     const parts = (this.ownParts ??= [...this.parts]);
     const last = parts.at(-1);
     if ((part.type === 'text' || part.type === 'reasoning') && last?.type === part.type) {

@@ -1,10 +1,10 @@
 // A `$summary` holds the words of earlier messages. Its `$covers` is `[count, digest]`, by which any
 // device can tell whether those messages are still what they were.
-import type { Message } from './types.js';
+import type { StoredMessage } from './types.js';
 import { digestOf, sorted } from '../../base/digest.js';
 
 /** All that a summary can have taken from a message. */
-export const wordsOf = ({ role, content, parts }: Message): unknown => [
+export const wordsOf = ({ role, content, parts }: StoredMessage): unknown => [
   role,
   content,
   sorted(parts),
@@ -18,14 +18,14 @@ export const coveredCount = ({ $covers }: Record<string, unknown>): number =>
  * The `$covers` of a summary of the last `count` of these messages. The message before them counts
  * too, since the summary was built on the one that it holds.
  */
-export function coversOf(branch: Message[], count: number): [count: number, digest: string] {
+export function coversOf(branch: StoredMessage[], count: number): [count: number, digest: string] {
   const earlier = branch.at(-count - 1)?.$summary ?? '';
   return [count, digestOf([earlier, branch.slice(-count).map(wordsOf)])];
 }
 
 /** Whether the summary on the last of these messages was made from them as they are now. */
-export function isCurrent(branch: Message[]): boolean {
-  const last = branch.at(-1) as Message;
+export function isCurrent(branch: StoredMessage[]): boolean {
+  const last = branch.at(-1) as StoredMessage;
   const count = coveredCount(last);
   return !count || coversOf(branch, count)[1] === (last.$covers as unknown[])[1];
 }

@@ -1,5 +1,5 @@
 // The fields that asking a model leaves on a message. Nobody typed them, and all can be made again.
-import type { Extract, Message } from './types.js';
+import type { Extract, StoredMessage } from './types.js';
 import { records } from '../../base/fields.js';
 
 export const MODEL_NOTES = [
@@ -13,5 +13,5 @@ export const MODEL_NOTES = [
 ];
 
 /** A message's `$extracts`, whoever wrote its file. */
-export const extractsOf = ({ $extracts }: Partial<Message>): Extract[] =>
+export const extractsOf = ({ $extracts }: Partial<StoredMessage>): Extract[] =>
   records($extracts) as unknown as Extract[];

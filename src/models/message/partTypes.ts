@@ -25,7 +25,7 @@ type CallPart = CallState & {
 };
 
 /** A piece of a message. Checking its `type` gives its other fields. An app's own are named `data-…`. */
-export type TypedPart =
+export type MessagePart =
   | { type: 'text'; text: string; providerMetadata?: ProviderMetadata }
   | { type: 'reasoning'; text: string; providerMetadata?: ProviderMetadata }
   | { type: 'file'; url: string; mediaType: string; filename?: string }
@@ -43,7 +43,7 @@ export type TypedPart =
   | ({ type: 'dynamic-tool'; toolName: string } & CallPart);
 
 /** A part as cubbyfs itself sees it. Any program may have stored it, so only its `type` is certain. */
-export interface MessagePart {
+export interface StoredPart {
   type: string;
   [field: string]: unknown;
 }

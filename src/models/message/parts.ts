@@ -1,9 +1,9 @@
 // Facts about a message's parts that the reader, the editor and the models all need.
 import { isRecord } from '../../base/arguments.js';
-import type { MessagePart } from './types.js';
+import type { StoredPart } from './types.js';
 
 /** A part that holds one call of a tool, and in time its result. */
-export interface Call extends MessagePart {
+export interface Call extends StoredPart {
   toolCallId: string;
   state?: string;
   /** `isForAll` also allows the reply's later changes to files. `isCancelled` means that nobody answered. */
@@ -20,9 +20,9 @@ export interface Call extends MessagePart {
 
 export const isPart = (part: unknown): boolean => isRecord(part) && typeof part.type === 'string';
 
-export const isCall = (part: MessagePart): part is Call => typeof part.toolCallId === 'string';
+export const isCall = (part: StoredPart): part is Call => typeof part.toolCallId === 'string';
 
-export const toolNameOf = ({ type, toolName }: MessagePart): string =>
+export const toolNameOf = ({ type, toolName }: StoredPart): string =>
   typeof toolName === 'string' ? toolName : type.replace(/^tool-/, '');
 
 export const hasResult = ({ state }: Call): boolean => !!state?.startsWith('output-');
@@ -32,7 +32,7 @@ export const isReady = ({ state, approval }: Call): boolean =>
   state === 'input-available' || (state === 'approval-responded' && !!approval?.approved);
 
 /** The text parts, with a blank line between those that another part separates. */
-export function textOf(parts: readonly MessagePart[]): string {
+export function textOf(parts: readonly StoredPart[]): string {
   let whole = '';
   let isSeparated = false;
   for (const { type, text } of parts) {
@@ -49,7 +49,7 @@ export function textOf(parts: readonly MessagePart[]): string {
  * The parts of a reply that has ended. A call whose tool had started, and has no result, becomes an
  * error. Pass `mayHaveStarted` where the owner may be starting a tool at this very moment.
  */
-export function endCalls(parts: MessagePart[], mayHaveStarted = false): MessagePart[] {
+export function endCalls(parts: StoredPart[], mayHaveStarted = false): StoredPart[] {
   return parts.map((part) => {
     if (!isCall(part) || !(part.$running || (mayHaveStarted && isReady(part)))) return part;
     const { $running, ...call } = part;
@@ -59,7 +59,7 @@ export function endCalls(parts: MessagePart[], mayHaveStarted = false): MessageP
 }
 
 /** The state of a call that release 0.1.0 named after one of the AI SDK's chunks. */
-function misnamedState(part: MessagePart): object | undefined {
+function misnamedState(part: StoredPart): object | undefined {
   const { type, approvalId: id, errorText, error, toolName, state } = part;
   if (type === 'tool-approval-request' && typeof id === 'string') {
     const approval = { id, ...(hasResult(part as Call) && { approved: true }) };
@@ -79,9 +79,9 @@ function misnamedState(part: MessagePart): object | undefined {
  * Release 0.1.0 stored some calls under the name of a chunk, such as `tool-approval-request`. This
  * gives them their state back, and their name too where the part still holds it.
  */
-export function mendCalls(parts: MessagePart[]): MessagePart[] {
+export function mendCalls(parts: StoredPart[]): StoredPart[] {
   if (!parts.some(misnamedState)) return parts;
-  const mended: MessagePart[] = [];
+  const mended: StoredPart[] = [];
   for (const part of parts) {
     const state = misnamedState(part);
     if (!state) {
@@ -109,7 +109,7 @@ export function mendCalls(parts: MessagePart[]): MessagePart[] {
  * Puts new text into the text parts, which keep their places among the others. What is the same at
  * the start and at the end stays in its part, and the rest goes to the first part that differs.
  */
-export function withText(parts: MessagePart[], text: string): MessagePart[] {
+export function withText(parts: StoredPart[], text: string): StoredPart[] {
   const places = parts.flatMap((part, index) => (part.type === 'text' ? index : []));
   const textAt = (index: number | undefined) => textOf(parts.slice(index, (index ?? 0) + 1));
   let rest = text;

@@ -1,6 +1,6 @@
-import type { MessagePart, TypedPart } from './partTypes.js';
+import type { StoredPart, MessagePart } from './partTypes.js';
 
-export type { MessagePart };
+export type { StoredPart };
 
 /** What a message's own fields, or a conversation's metadata, are when an app gives them no type. */
 export type AnyFields = Record<string, unknown>;
@@ -70,7 +70,7 @@ export interface MessageFields {
   /** The message before it on its branch, or `null` at a root and in a timeline. */
   parentId: number | null;
   key?: string;
-  parts?: TypedPart[];
+  parts?: MessagePart[];
   /** A finished message has none. */
   status?: MessageStatus;
   $attachments?: Attachment[];
@@ -95,7 +95,7 @@ export interface MessageFields {
 }
 
 /** A message, with the app's own `Fields`. Declare as optional those that some messages lack, as replies do. */
-export type TypedMessage<Fields extends object = AnyFields> = Plain<
+export type Message<Fields extends object = AnyFields> = Plain<
   Omit<MessageFields, Declared<Fields>> & Fields
 >;
 
@@ -119,20 +119,20 @@ interface InputFields<Part> {
 }
 
 /** Any other field that JSON can hold is kept. Names that start with `$` are cubbyfs's. */
-export type TypedInput<Fields extends object = AnyFields> = string extends keyof Fields
+export type MessageInput<Fields extends object = AnyFields> = string extends keyof Fields
   ? Omit<InputFields<{ type: string } & AnyInput>, Declared<Fields>> & AnyInput
-  : Omit<InputFields<TypedPart>, keyof Fields> & { [K in keyof Fields]?: Fields[K] | undefined };
+  : Omit<InputFields<MessagePart>, keyof Fields> & { [K in keyof Fields]?: Fields[K] | undefined };
 
 /** The fields of a message as cubbyfs itself sees them, since any program may have stored it. */
 export interface StoredFields {
-  parts?: MessagePart[];
+  parts?: StoredPart[];
   status?: string;
   [field: string]: unknown;
 }
 
-export type Message = TypedMessage<StoredFields>;
+export type StoredMessage = Message<StoredFields>;
 
-export interface MessageInput extends Omit<InputFields<MessagePart>, 'status'> {
+export interface StoredInput extends Omit<InputFields<StoredPart>, 'status'> {
   status?: string | undefined;
   [field: string]: unknown;
 }

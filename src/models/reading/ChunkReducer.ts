@@ -2,7 +2,7 @@
 import { isRecord } from '../../base/arguments.js';
 import { isCall, type Call } from '../message/parts.js';
 import type { ReplyFields } from '../message/ReplyBuilder.js';
-import type { Message, MessagePart } from '../message/types.js';
+import type { StoredMessage, StoredPart } from '../message/types.js';
 import { copyOf, number, record, string, type Fields } from '../../base/fields.js';
 import type { ReplySink } from './sink.js';
 
@@ -68,8 +68,8 @@ export class ChunkReducer {
   private openTexts = 0;
   /** The last chunk's type and id, and the index of its part, if it was a token of an open part. */
   private growing: { type: string; id: unknown; index: number } | undefined;
-  private readonly earlierUsage: Message['$usage'];
-  private usage: Message['$usage'];
+  private readonly earlierUsage: StoredMessage['$usage'];
+  private usage: StoredMessage['$usage'];
 
   constructor(sink: ReplySink, continues: boolean) {
     this.sink = sink;
@@ -126,7 +126,7 @@ export class ChunkReducer {
     const fields: ReplyFields = {};
     if (string(model) && model !== this.sink.builder.fields.$model) fields.$model = string(model);
     if (FINISH_REASONS.includes(string(finishReason)))
-      fields.$finishReason = finishReason as NonNullable<Message['$finishReason']>;
+      fields.$finishReason = finishReason as NonNullable<StoredMessage['$finishReason']>;
     const [input, output] = [number(tokens.inputTokens), number(tokens.outputTokens)];
     if ((input ?? output) !== undefined) {
       const inputTokens = input ?? this.usage?.inputTokens ?? 0;
@@ -150,7 +150,7 @@ export class ChunkReducer {
     });
   }
 
-  private push(part: MessagePart): number {
+  private push(part: StoredPart): number {
     const index = this.sink.builder.parts.length;
     this.sink.add(['put', index, part]);
     return index;

@@ -3,7 +3,7 @@ import { invalidArgument, isRecord } from '../../base/arguments.js';
 import { isBytes } from '../../fs/bytes.js';
 import { toJsonRecord } from '../../base/json.js';
 import { CONNECTION_WAS_LOST, isResponse, reasonOf, type Ending } from './outcome.js';
-import type { MessagePart } from '../message/types.js';
+import type { StoredPart } from '../message/types.js';
 import { AnswerWriter, type Translator } from './AnswerWriter.js';
 import { BodyReader } from './BodyReader.js';
 import { ChunkReducer, isChunkType, type Chunk } from './ChunkReducer.js';
@@ -134,7 +134,7 @@ export class SourceReader {
         throw invalidArgument('What the source yields', EXPECTED, `an event of type ${type}`);
       const text = type === 'text' && (string(chunk.text) || string(chunk.delta));
       if (text !== false) return text ? this.sink.add(text) : undefined;
-      return this.sink.add(toJsonRecord('part', chunk) as MessagePart);
+      return this.sink.add(toJsonRecord('part', chunk) as StoredPart);
     }
     this.chunks.read(chunk);
     const report = reportOf(chunk);

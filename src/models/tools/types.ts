@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { Fs } from '../../fs/types.js';
-import type { MessagePart } from '../message/partTypes.js';
+import type { StoredPart } from '../message/partTypes.js';
 
 export interface ToolContext {
   /** Aborted by `stop`. */
@@ -91,7 +91,7 @@ export class PicturedResult {
 }
 
 /** The calls whose change was made, or at least begun, in their order. */
-export const changingCalls = (parts: readonly MessagePart[] = []): MessagePart[] =>
+export const changingCalls = (parts: readonly StoredPart[] = []): StoredPart[] =>
   parts.filter(
     ({ $change, $running, state }) =>
       $change && ($running ?? (state === 'output-available' || state === 'output-error')),

@@ -1,7 +1,7 @@
 // Gives what assistant-ui sends the shape that is stored.
 import type { AppendMessage } from '@assistant-ui/react';
 import { base64Of, bytesOf } from '../../base/dataUrls.js';
-import type { Attachment, Message, MessageInput, MessagePart } from '../../chat/index.js';
+import type { Attachment, StoredMessage, StoredInput, StoredPart } from '../../chat/index.js';
 
 type SentPart = AppendMessage['content'][number];
 
@@ -9,7 +9,7 @@ type SentPart = AppendMessage['content'][number];
 const urlOf = (data: string, type: string) =>
   /^[a-z][\w+.-]*:/i.test(data) ? data : `data:${type};base64,${data}`;
 
-function toPart(part: SentPart): MessagePart[] {
+function toPart(part: SentPart): StoredPart[] {
   if (part.type === 'data') return [{ type: `data-${part.name}`, data: part.data as unknown }];
   if (part.type === 'image') {
     const mediaType = /^data:([^;,]+)/.exec(part.image)?.[1] ?? 'image/*';
@@ -25,7 +25,7 @@ function toPart(part: SentPart): MessagePart[] {
 }
 
 /** An attachment that came with no `File` holds its content in parts. Each becomes a file where it can. */
-function unpack(name: string, type: string | undefined, part: SentPart): (File | MessagePart)[] {
+function unpack(name: string, type: string | undefined, part: SentPart): (File | StoredPart)[] {
   if (part.type === 'text') return [new File([part.text], name, { type: 'text/plain' })];
   return toPart(part).map((each) => {
     const base64 = base64Of(each.url);
@@ -36,7 +36,7 @@ function unpack(name: string, type: string | undefined, part: SentPart): (File |
   });
 }
 
-export function toInput(message: AppendMessage, shown: Message[]): MessageInput {
+export function toInput(message: AppendMessage, shown: StoredMessage[]): StoredInput {
   const { role, content, attachments = [], metadata } = message;
   // An edited message names the files that it keeps by their paths.
   const stored = shown.flatMap(({ $attachments = [] }) => $attachments);

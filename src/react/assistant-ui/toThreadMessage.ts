@@ -10,8 +10,8 @@ import {
   isCall,
   toolNameOf,
   type Call,
-  type Message,
-  type MessagePart,
+  type StoredMessage,
+  type StoredPart,
 } from '../../chat/index.js';
 import { record } from '../../base/fields.js';
 
@@ -34,7 +34,7 @@ function toToolCall(call: Call): Part {
 }
 
 /** assistant-ui refuses reasoning, calls and sources in any message but the assistant's. */
-function toPart(part: MessagePart, isReply: boolean): Part | undefined {
+function toPart(part: StoredPart, isReply: boolean): Part | undefined {
   const { type } = part;
   const [text, url, title] = [stringOf(part.text), stringOf(part.url), stringOf(part.title)];
   if (type === 'text') return { type, text };
@@ -56,7 +56,7 @@ function toPart(part: MessagePart, isReply: boolean): Part | undefined {
   return isCall(part) ? toToolCall(part) : undefined;
 }
 
-function contentOf({ content, parts = [] }: Message, isReply: boolean): Part[] {
+function contentOf({ content, parts = [] }: StoredMessage, isReply: boolean): Part[] {
   const converted: Part[] = [];
   for (const part of parts.flatMap((each) => toPart(each, isReply) ?? [])) {
     const last = converted.at(-1);
@@ -69,7 +69,7 @@ function contentOf({ content, parts = [] }: Message, isReply: boolean): Part[] {
   return hasText || !content ? converted : [...converted, { type: 'text', text: content }];
 }
 
-function statusOf({ status, parts = [], $error, $finishReason }: Message): MessageStatus {
+function statusOf({ status, parts = [], $error, $finishReason }: StoredMessage): MessageStatus {
   if (status === 'streaming') return { type: 'running' };
   if (status === 'failed') return { type: 'incomplete', reason: 'error', error: $error ?? null };
   if (status === 'stopped') return { type: 'incomplete', reason: 'cancelled' };
@@ -83,7 +83,7 @@ function statusOf({ status, parts = [], $error, $finishReason }: Message): Messa
 
 /** `pictures` holds a URL for each stored picture that has been read, by its path. */
 export function toThreadMessage(
-  message: Message,
+  message: StoredMessage,
   pictures: ReadonlyMap<string, string>,
 ): ThreadMessage {
   const { id, ts, content, $attachments = [] } = message;

@@ -9,7 +9,7 @@ import { useMemo } from 'react';
 import { useStore } from 'zustand';
 import { invalidArgument } from '../../base/arguments.js';
 import { randomId } from '../../base/ids.js';
-import { fsOf, isCall, isChat, type Message, type ViewStore } from '../../chat/index.js';
+import { fsOf, isCall, isChat, type StoredMessage, type ViewStore } from '../../chat/index.js';
 import type { OwnChat, UseChatResult } from '../chat/useChat.js';
 import { toInput } from './toInput.js';
 import { toThreadMessage } from './toThreadMessage.js';
@@ -33,9 +33,12 @@ const attachments: AttachmentAdapter = {
 };
 
 /** A message that has not changed keeps its identity, so that it is not drawn again. */
-const converted = /* @__PURE__ */ new WeakMap<Message, { key: string; result: ThreadMessage }>();
+const converted = /* @__PURE__ */ new WeakMap<
+  StoredMessage,
+  { key: string; result: ThreadMessage }
+>();
 
-function convert(message: Message, pictures: ReadonlyMap<string, string>): ThreadMessage {
+function convert(message: StoredMessage, pictures: ReadonlyMap<string, string>): ThreadMessage {
   const key = message.$attachments?.map(({ path }) => pictures.get(path)).join() ?? '';
   const known = converted.get(message);
   if (known?.key === key) return known.result;
@@ -46,12 +49,12 @@ function convert(message: Message, pictures: ReadonlyMap<string, string>): Threa
 
 /** Each message follows the one before it, and stands among its alternatives by age. */
 function toRepository(
-  messages: Message[],
-  alternatives: Message[],
+  messages: StoredMessage[],
+  alternatives: StoredMessage[],
   pictures: ReadonlyMap<string, string>,
 ) {
   const items = messages.flatMap((message, index) => {
-    const isPeer = ({ id, parentId, role }: Message) =>
+    const isPeer = ({ id, parentId, role }: StoredMessage) =>
       message.id > 0 && id !== message.id && parentId === message.parentId && role === message.role;
     const before = messages[index - 1];
     return [message, ...alternatives.filter(isPeer)]

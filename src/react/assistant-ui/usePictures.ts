@@ -1,13 +1,16 @@
 'use client';
 import { useEffect, useRef, useState } from 'react';
-import type { Message } from '../../chat/index.js';
+import type { StoredMessage } from '../../chat/index.js';
 import type { Fs } from '../../fs/types.js';
 
 /** Opened from a `blob:` URL, any other type could run script in the app's origin. */
 const INERT_PICTURE = /^image\/(png|jpeg|gif|webp|avif|bmp)$/;
 
 /** A URL for each picture that is attached to one of `messages`, by its path, once it is read. */
-export function usePictures(fs: Fs, messages: readonly Message[]): ReadonlyMap<string, string> {
+export function usePictures(
+  fs: Fs,
+  messages: readonly StoredMessage[],
+): ReadonlyMap<string, string> {
   const [urls, setUrls] = useState(() => new Map<string, string>());
   const loading = useRef(new Map<string, Promise<string>>());
   const pictures = messages

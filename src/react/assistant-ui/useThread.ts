@@ -2,7 +2,7 @@
 // assistant-ui pages only backwards. The store drops its newest messages as older ones load, so
 // its window is left at the end, and earlier pages are kept here in front of it.
 import { useEffect, useMemo, useState } from 'react';
-import type { Chat, StoredFields, Message, ViewState } from '../../chat/index.js';
+import type { Chat, StoredFields, StoredMessage, ViewState } from '../../chat/index.js';
 
 const PAGE_SIZE = 50;
 
@@ -11,7 +11,7 @@ async function alternativesOf(
   chat: Chat<StoredFields>,
   convId: string,
   ids: number[],
-): Promise<Message[]> {
+): Promise<StoredMessage[]> {
   const lists = await Promise.all(ids.map((id) => chat.listBranches({ convId, id })));
   return lists.flat().filter(({ id }) => !ids.includes(id));
 }
@@ -32,7 +32,7 @@ export function useThread(chat: Chat<StoredFields>, state: ViewState) {
   const [kept, setKept] = useState<Awaited<ReturnType<typeof readPage>>>();
   const [nearby, setNearby] = useState<{
     branches: ViewState['branches'];
-    alternatives: Message[];
+    alternatives: StoredMessage[];
   }>();
   const joint = latest[0]?.parentId ?? null;
   const earlier = kept?.convId === convId && kept.messages.at(-1)?.id === joint ? kept : undefined;

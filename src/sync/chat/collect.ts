@@ -1,6 +1,6 @@
 // Makes the records of a conversation's unsent items, with the values that the chat holds.
 import type { Snapshot } from '../../chat/storage/replica/index.js';
-import type { Message } from '../../chat/types.js';
+import type { StoredMessage } from '../../chat/types.js';
 import { allVersions, toRecord, type Item, type ItemRecord } from '../engine/items.js';
 import type { Segment } from '../engine/Remote.js';
 import { hashOf, type Version } from '../engine/versions.js';
@@ -14,7 +14,7 @@ const MAX_LINES = 200;
 export async function* withMessages(
   conversation: Snapshot | undefined,
   items: Item[],
-): AsyncGenerator<[Item, Message | undefined]> {
+): AsyncGenerator<[Item, StoredMessage | undefined]> {
   items.sort((a, b) => (a.id ?? 0) - (b.id ?? 0));
   for (let start = 0; start < items.length; start += MAX_LINES) {
     const group = items.slice(start, start + MAX_LINES);
@@ -35,7 +35,7 @@ export async function* withMessages(
 export async function uploadAttachments(
   { replica, round }: Visit,
   item: Item,
-  message: Message | undefined,
+  message: StoredMessage | undefined,
 ) {
   for (const content of item.fixed?.attachments ?? []) {
     const { name, size } = content;

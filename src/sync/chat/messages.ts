@@ -1,7 +1,7 @@
 // How a message becomes an item's fields, and back.
 import { fingerprintOf, isWholeMessage } from '../../chat/storage/replica/index.js';
 import { digestOf } from '../../base/digest.js';
-import type { Message } from '../../chat/types.js';
+import type { StoredMessage } from '../../chat/types.js';
 import { shownOf, winnerOf, type Item } from '../engine/items.js';
 import { ABSENT, hashOf } from '../engine/versions.js';
 
@@ -10,7 +10,7 @@ const NOT_A_FIELD =
   /^(id|parentId|key|parts|\$(seq|at|body|reply|attachments|deleted|keyDigest|lost))$/;
 
 /** `content` and `parts` are one field, since they must agree. */
-export function fieldsOf(message: Message): Map<string, unknown> {
+export function fieldsOf(message: StoredMessage): Map<string, unknown> {
   const fields = new Map(
     Object.entries(message).filter(
       ([field, value]) => value !== undefined && !NOT_A_FIELD.test(field),

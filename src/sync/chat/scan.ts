@@ -1,9 +1,9 @@
 // Finds what has changed in a conversation, by comparing it with its ledger. That sees every writer,
 // also those that know nothing of sync.
-import type { Snapshot, StoredMessage } from '../../chat/storage/replica/index.js';
+import type { Snapshot, MessageHandle } from '../../chat/storage/replica/index.js';
 import { MODEL_NOTES } from '../../models/message/modelNotes.js';
 import { isCall } from '../../models/message/parts.js';
-import type { Message } from '../../chat/types.js';
+import type { StoredMessage } from '../../chat/types.js';
 import { shownOf, staleFields, winnerOf, winnersOf, type Item } from '../engine/items.js';
 import { ABSENT, ANY_FIRST, hashOf } from '../engine/versions.js';
 import { EXISTS, observeDetails } from './details.js';
@@ -27,7 +27,7 @@ class Scan {
     this.isRestored = isRestored;
   }
 
-  async look(line: StoredMessage): Promise<void> {
+  async look(line: MessageHandle): Promise<void> {
     const { ledger } = this.visit;
     const known = ledger.byId.get(line.id);
     if (line.isDeleted) return this.lookAtTombstone(line, known);
@@ -57,14 +57,18 @@ class Scan {
     ledger.settle(item);
   }
 
-  private async lookAtCalls(line: StoredMessage, message: Message, item: Item): Promise<void> {
+  private async lookAtCalls(
+    line: MessageHandle,
+    message: StoredMessage,
+    item: Item,
+  ): Promise<void> {
     if (!message.parts?.some(isCall)) return;
     const { ledger } = this.visit;
     const snapshot = await asOthersSeeIt(line, message);
     ledger.observe(item, 'content', { hash: hashOf('content', fieldsOf(snapshot).get('content')) });
   }
 
-  private async lookAtTombstone(line: StoredMessage, known: Item | undefined): Promise<void> {
+  private async lookAtTombstone(line: MessageHandle, known: Item | undefined): Promise<void> {
     const { ledger, local } = this.visit;
     if (known?.gone && heldLostEdit(known) && !(await line.wasLost())) noteDeletion(ledger, known);
     if (known?.gone) return void (known.shown && ledger.settle(known));
@@ -81,8 +85,8 @@ class Scan {
 
   /** Finds or makes the item of a line that has none. */
   private async identify(
-    line: StoredMessage,
-    message: Message | undefined,
+    line: MessageHandle,
+    message: StoredMessage | undefined,
   ): Promise<Item | undefined> {
     const { ledger, round, replica } = this.visit;
     const { conversation } = this;

@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useState } from 'react';
-import { toolNameOf, type Message } from '../../chat/index.js';
+import { toolNameOf, type StoredMessage } from '../../chat/index.js';
 import { fill, useLabels } from '../common/labels.js';
 import { authorOf, isOwn } from './people.js';
 import { useDrawing } from './slots.js';
@@ -15,7 +15,7 @@ const MAX_SPOKEN_LENGTH = 4000;
 export function Announcer({ view: { store } }: { view: View }) {
   const labels = useLabels();
   const { parser } = useDrawing();
-  const [spoken, setSpoken] = useState<Message[]>([]);
+  const [spoken, setSpoken] = useState<StoredMessage[]>([]);
 
   useEffect(() => {
     let knownId = store.getState().lastId;
@@ -45,12 +45,12 @@ export function Announcer({ view: { store } }: { view: View }) {
     });
   }, [store]);
 
-  function wordsOf({ role, content }: Message) {
+  function wordsOf({ role, content }: StoredMessage) {
     const start = content.slice(0, MAX_SPOKEN_LENGTH);
     return parser && role === 'assistant' ? parser.plainText(start, start !== content) : start;
   }
 
-  function endingOf({ status, parts = [] }: Message) {
+  function endingOf({ status, parts = [] }: StoredMessage) {
     const call = parts.find(({ state }) => state === 'approval-requested');
     if (call) return ` ${fill(labels.confirmTool, { name: toolNameOf(call) })}`;
     return status === 'failed' ? ` ${labels.failed}` : '';

@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useState } from 'react';
-import type { Message } from '../../chat/index.js';
+import type { StoredMessage } from '../../chat/index.js';
 import { IconButton } from '../common/Icon.js';
 import { useLabels } from '../common/labels.js';
 import type { View } from './view.js';
@@ -8,7 +8,7 @@ import type { View } from './view.js';
 interface BranchStepperProps {
   view: View;
   convId: string;
-  message: Message;
+  message: StoredMessage;
   /** The ids of all messages that share its parent, its own among them. */
   siblings: readonly number[];
   /** The message before it has the same role, which is what a deletion leaves behind. */
@@ -27,7 +27,7 @@ export function BranchStepper(props: BranchStepperProps) {
   const [strangers, setStrangers] = useState<number[] | undefined>(repeatsRole ? undefined : []);
   useEffect(() => {
     let isCurrent = true;
-    const show = (all: Message[]) =>
+    const show = (all: StoredMessage[]) =>
       isCurrent && setStrangers(all.filter((each) => each.role !== role).map((each) => each.id));
     // If the roles cannot be read, every sibling is offered.
     view.chat.listBranches({ convId, id }).then(show, () => show([]));

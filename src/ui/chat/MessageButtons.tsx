@@ -1,5 +1,5 @@
 'use client';
-import type { Message } from '../../chat/index.js';
+import type { StoredMessage } from '../../chat/index.js';
 import { CopyButton } from '../common/CopyButton.js';
 import { IconButton, type IconName } from '../common/Icon.js';
 import { useLabels } from '../common/labels.js';
@@ -8,7 +8,7 @@ import type { View } from './view.js';
 interface MessageButtonsProps {
   view: View;
   convId: string;
-  message: Message;
+  message: StoredMessage;
   /** The first message in its row, from which a reply is made again. */
   firstId: number;
   canRespond: boolean;

@@ -1,6 +1,6 @@
 'use client';
 import { memo } from 'react';
-import { isCall, type Message } from '../../chat/index.js';
+import { isCall, type StoredMessage } from '../../chat/index.js';
 import { useChangeViews } from './changes/useChangeViews.js';
 import { Attachments } from './parts/Attachments.js';
 import { Parts } from './parts/Parts.js';
@@ -10,7 +10,7 @@ import type { View } from './view.js';
 
 interface MessageContentProps {
   view: View;
-  message: Message;
+  message: StoredMessage;
   /** It has no text of its own, and is drawn in the row of the answer that follows it. */
   leads?: boolean;
 }

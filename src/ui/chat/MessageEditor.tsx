@@ -1,5 +1,5 @@
 'use client';
-import type { Message, MessageInput } from '../../chat/index.js';
+import type { StoredMessage, StoredInput } from '../../chat/index.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
 import { isSubmitKey, onEscape } from '../common/keys.js';
 import { useLabels } from '../common/labels.js';
@@ -8,14 +8,14 @@ import type { View } from './view.js';
 interface MessageEditorProps {
   view: View;
   convId: string;
-  message: Message;
+  message: StoredMessage;
   /** The text so far. The store keeps it, so that it outlives this component. */
   content: string;
   onDone: () => void;
 }
 
 /** The same question with other text. It keeps its files, its other parts and the app's fields. */
-function reworded(message: Message, content: string): MessageInput {
+function reworded(message: StoredMessage, content: string): StoredInput {
   const { id, ts, key, status, $error, parts, $summary, $covers, $unseen, ...kept } = message;
   const others = parts?.filter(({ type }) => type !== 'text');
   return {

@@ -1,7 +1,7 @@
 'use client';
 import { useState, type ReactNode } from 'react';
 import { useStore } from 'zustand';
-import type { AnyFields, Message } from '../../chat/index.js';
+import type { AnyFields, StoredMessage } from '../../chat/index.js';
 import { dayOf, formatDay } from '../common/format.js';
 import { Icon } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
@@ -132,7 +132,7 @@ export function MessageList<Fields extends object, Metadata extends object>(
 
   const turns = turnsOf(messages, (id) => !!renderMessage || branches.has(id));
   /** Whether two neighbours are one turn of the assistant, or one run of a person's messages. */
-  const goesOn = (first: Message | undefined, second: Message | undefined) =>
+  const goesOn = (first: StoredMessage | undefined, second: StoredMessage | undefined) =>
     (first?.$author ?? second?.$author)
       ? isSameRun(first, second) && second?.id !== firstUnreadId
       : first?.role === 'assistant' && second?.role === 'assistant';

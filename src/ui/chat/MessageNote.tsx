@@ -1,9 +1,9 @@
 'use client';
-import { hasResult, isCall, type Message } from '../../chat/index.js';
+import { hasResult, isCall, type StoredMessage } from '../../chat/index.js';
 import { useLabels, type Labels } from '../common/labels.js';
 import type { View } from './view.js';
 
-function noteOf({ id, status, $error, $finishReason, $delivery }: Message, labels: Labels) {
+function noteOf({ id, status, $error, $finishReason, $delivery }: StoredMessage, labels: Labels) {
   if ($delivery === 'failed') return `${labels.notSent} ${$error ?? ''}`;
   if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
   if (status === 'stopped') return labels.stopped;
@@ -14,18 +14,25 @@ function noteOf({ id, status, $error, $finishReason, $delivery }: Message, label
 }
 
 /** Whether a reply is stored, and its model has not said anything yet. */
-export const isAwaited = ({ status, content, parts = [] }: Message): boolean =>
+export const isAwaited = ({ status, content, parts = [] }: StoredMessage): boolean =>
   status === 'streaming' && !content && parts.every(({ type }) => type === 'step-start');
 
 /** What a reply is doing while nothing arrives. */
-function waitOf(message: Message, labels: Labels) {
+function waitOf(message: StoredMessage, labels: Labels) {
   const { status, $waiting } = message;
   if (status === 'streaming' && $waiting)
     return $waiting === 'summary' ? labels.summarizing : labels.waitingForConnection;
   return isAwaited(message) ? labels.replying : undefined;
 }
 
-function isUnfinished({ id, role, content, parts = [], status, $finishReason }: Message): boolean {
+function isUnfinished({
+  id,
+  role,
+  content,
+  parts = [],
+  status,
+  $finishReason,
+}: StoredMessage): boolean {
   const calls = parts.filter(isCall);
   if (id < 0 || role !== 'assistant' || calls.some(({ state }) => state === 'approval-requested'))
     return false;
@@ -36,7 +43,7 @@ function isUnfinished({ id, role, content, parts = [], status, $finishReason }: 
 
 interface MessageNoteProps {
   view: View;
-  message: Message;
+  message: StoredMessage;
   canRespond: boolean;
   /** It ends the conversation, and no reply is on its way. */
   isLatest: boolean;

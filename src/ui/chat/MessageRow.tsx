@@ -1,6 +1,6 @@
 'use client';
 import { memo, useMemo, useRef, useState } from 'react';
-import type { Author, Message } from '../../chat/index.js';
+import type { Author, StoredMessage } from '../../chat/index.js';
 import { formatTime } from '../common/format.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
 import { FoundContext } from '../common/marks.js';
@@ -19,9 +19,9 @@ import type { View } from './view.js';
 interface MessageRowProps {
   view: View;
   convId: string;
-  message: Message;
+  message: StoredMessage;
   /** Messages without text that come just before this one, and are drawn in its row. */
-  leads: readonly Message[] | undefined;
+  leads: readonly StoredMessage[] | undefined;
   /** The ids of the row's first message and its alternatives. */
   siblings: readonly number[] | undefined;
   /** The text of an edit in progress. */
@@ -44,7 +44,7 @@ interface MessageRowProps {
   isInTimeline: boolean;
 }
 
-function detailsOf({ $model, $usage }: Message, labels: Labels): string {
+function detailsOf({ $model, $usage }: StoredMessage, labels: Labels): string {
   const count = (tokens: number | undefined) => (tokens ?? 0).toLocaleString();
   const usage =
     $usage &&

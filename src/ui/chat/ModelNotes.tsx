@@ -1,6 +1,6 @@
 'use client';
 // Tells the reader what the model was not given: a file, or the conversation's start.
-import type { FileProblem, Message } from '../../chat/index.js';
+import type { FileProblem, StoredMessage } from '../../chat/index.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
 import { Fold } from './parts/Fold.js';
 import { Text } from './parts/Text.js';
@@ -16,7 +16,7 @@ const LABELS: Record<FileProblem, keyof Labels> = {
   unavailable: 'unseenUnavailable',
 };
 
-export function UnseenFiles({ message: { $unseen } }: { message: Message }) {
+export function UnseenFiles({ message: { $unseen } }: { message: StoredMessage }) {
   const labels = useLabels();
   if (!Array.isArray($unseen)) return null;
   return $unseen.map((file, index) => (

@@ -1,7 +1,7 @@
 'use client';
 // What a message shows in a chat between people: who wrote it, and how far it has got.
 import { useState } from 'react';
-import type { Author, Message } from '../../chat/index.js';
+import type { Author, StoredMessage } from '../../chat/index.js';
 import { Icon } from '../common/Icon.js';
 import { useLabels, type Labels } from '../common/labels.js';
 
@@ -9,19 +9,22 @@ import { useLabels, type Labels } from '../common/labels.js';
 const MAX_PAUSE_MS = 5 * 60 * 1000;
 
 /** A message with no `$author` is the user's own if its role is `user`. */
-export const isOwn = ({ $author, role }: Message, me: Author | undefined): boolean =>
+export const isOwn = ({ $author, role }: StoredMessage, me: Author | undefined): boolean =>
   $author ? $author.id === me?.id : role === 'user';
 
 export const nameOf = ({ id, name }: Author): string => String(name || id);
 
-export function authorOf(message: Message, me: Author | undefined, labels: Labels): string {
+export function authorOf(message: StoredMessage, me: Author | undefined, labels: Labels): string {
   const { $author, role } = message;
   if (isOwn(message, me)) return labels.you;
   return $author ? nameOf($author) : role === 'assistant' ? labels.assistant : role;
 }
 
 /** Whether `next` goes on with a run of one person's messages. */
-export const isSameRun = (message: Message | undefined, next: Message | undefined): boolean =>
+export const isSameRun = (
+  message: StoredMessage | undefined,
+  next: StoredMessage | undefined,
+): boolean =>
   !!message?.$author &&
   message.$author.id === next?.$author?.id &&
   next.ts - message.ts < MAX_PAUSE_MS;
@@ -41,7 +44,7 @@ export function Portrait({ author }: { author: Author }) {
 const MARKS = { pending: 'clock', sent: 'check', delivered: 'checks', read: 'checks' } as const;
 
 /** A message that was not sent has a note under it instead. */
-export function DeliveryMark({ message: { $delivery } }: { message: Message }) {
+export function DeliveryMark({ message: { $delivery } }: { message: StoredMessage }) {
   const labels = useLabels();
   if (!$delivery || $delivery === 'failed' || !Object.hasOwn(MARKS, $delivery)) return null;
   const label = $delivery === 'pending' ? labels.sending : labels[$delivery];

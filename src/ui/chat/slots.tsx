@@ -11,14 +11,14 @@ import type {
   AnyFields,
   ConversationSummary,
   StoredFields,
-  TypedMessage,
-  TypedPart,
+  Message,
+  MessagePart,
 } from '../../chat/index.js';
 import { onFirstUse } from '../common/onFirstUse.js';
 
 type Slot<Data = object> = JSXElementConstructor<Data & { children: ReactNode }> | undefined;
 
-export type ToolPart = Extract<TypedPart, { toolCallId: string }>;
+export type ToolPart = Extract<MessagePart, { toolCallId: string }>;
 
 /** Each component gets its data, and as `children` what would be there without it. */
 export interface ChatComponents<
@@ -30,13 +30,13 @@ export interface ChatComponents<
   /** What a conversation without messages shows. */
   Empty?: Slot<{ suggestions: readonly string[] }>;
   /** Beside the first message of a turn. By default only another person has one. */
-  Avatar?: Slot<{ message: TypedMessage<Fields> }>;
+  Avatar?: Slot<{ message: Message<Fields> }>;
   /** A message's buttons. */
-  MessageActions?: Slot<{ message: TypedMessage<Fields> }>;
+  MessageActions?: Slot<{ message: Message<Fields> }>;
   /** The line under a message, with its time, branches and buttons. */
-  MessageFooter?: Slot<{ message: TypedMessage<Fields> }>;
+  MessageFooter?: Slot<{ message: Message<Fields> }>;
   /** A call of a tool, with its request for approval while it has one. */
-  ToolCall?: Slot<{ message: TypedMessage<Fields>; part: ToolPart }>;
+  ToolCall?: Slot<{ message: Message<Fields>; part: ToolPart }>;
   /** A row of the conversation list. */
   ConversationItem?: Slot<{
     conversation: ConversationSummary<Metadata>;
@@ -61,14 +61,14 @@ export interface MarkdownOption {
 
 type PartOf<Fields> = Fields extends { parts?: readonly (infer Part)[] | undefined }
   ? unknown extends Part
-    ? TypedPart
+    ? MessagePart
     : Part
-  : TypedPart;
+  : MessagePart;
 
-export type RenderMessage<Fields extends object> = (message: TypedMessage<Fields>) => ReactNode;
+export type RenderMessage<Fields extends object> = (message: Message<Fields>) => ReactNode;
 export type RenderPart<Fields extends object> = (
   part: PartOf<Fields>,
-  message: TypedMessage<Fields>,
+  message: Message<Fields>,
 ) => ReactNode;
 
 export const useMarkdown = /* @__PURE__ */ onFirstUse(() => import('../markdown/forChat.js'));

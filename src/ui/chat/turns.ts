@@ -1,22 +1,22 @@
 // Decides which messages share a row.
-import type { Message } from '../../chat/index.js';
+import type { StoredMessage } from '../../chat/index.js';
 
 export interface Turn {
-  message: Message;
+  message: StoredMessage;
   /** Messages without text that lead up to it, such as the thoughts of an imported reply. */
-  leads?: readonly Message[] | undefined;
+  leads?: readonly StoredMessage[] | undefined;
 }
 
 /** A row renders again when its `leads` is another array, so an equal one is used again. */
-const knownLeads = /* @__PURE__ */ new WeakMap<Message, readonly Message[]>();
+const knownLeads = /* @__PURE__ */ new WeakMap<StoredMessage, readonly StoredMessage[]>();
 
 /** `standsAlone` names messages that must start a row, since a row has only one stepper. */
 export function turnsOf(
-  messages: readonly Message[],
+  messages: readonly StoredMessage[],
   standsAlone: (id: number) => boolean,
 ): Turn[] {
   const turns: Turn[] = [];
-  let leads: Message[] = [];
+  let leads: StoredMessage[] = [];
   for (const [index, message] of messages.entries()) {
     const next = messages[index + 1];
     const { role, content, status } = message;

@@ -7,7 +7,7 @@ import {
   type KeyboardEvent,
   type RefObject,
 } from 'react';
-import type { Message } from '../../chat/index.js';
+import type { StoredMessage } from '../../chat/index.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { indexAfterKey } from '../common/keys.js';
 import { idOfRow } from './useMessageScroll.js';
@@ -56,7 +56,10 @@ function setForThisKey(element: Element, tabIndex: number) {
  * Makes the rows one tab stop, with arrow keys between them. The focus only ever goes to a row in
  * view or next to it, so no key makes the list jump. Spread `handlers` on the scroller.
  */
-export function useRowFocus(messages: readonly Message[], log: RefObject<HTMLElement | null>) {
+export function useRowFocus(
+  messages: readonly StoredMessage[],
+  log: RefObject<HTMLElement | null>,
+) {
   const [focusedId, setFocusedId] = useState<number>();
   const focused = useRef<{ row: Element; previous: Element | null }>(undefined);
   const undos = useRef<((() => void) | undefined)[]>([]);

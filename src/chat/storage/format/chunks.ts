@@ -2,13 +2,11 @@ import { isRecord } from '../../../base/arguments.js';
 import { concat, encodeText } from '../../../fs/bytes.js';
 import type { Fs, Operation } from '../../../fs/types.js';
 import { corrupt, joinLines, readVersioned, splitLines, type Lines } from './files.js';
-import { LazyLines } from './LazyLines.js';
 import { isValid, type Line } from './line.js';
 import { chunkPath, tornPath } from './names.js';
 
 /** One chunk file. Line `n` holds the message with id `index * chunkSize + n + 1`. */
-export interface Chunk extends Omit<Lines, 'lines'> {
-  lines: readonly string[] | LazyLines;
+export interface Chunk extends Lines {
   index: number;
   path: string;
   /** `null` if the file does not exist yet. */
@@ -25,23 +23,12 @@ export const emptyChunk = (folder: string, index: number): Chunk => ({
   isAppendable: false,
 });
 
-/** Give `lineCount` for a chunk that should be full, of which only some lines may be needed. */
-export async function readChunk(
-  fs: Fs,
-  folder: string,
-  index: number,
-  lineCount?: number,
-): Promise<Chunk> {
+export async function readChunk(fs: Fs, folder: string, index: number): Promise<Chunk> {
   const empty = emptyChunk(folder, index);
   const file = await readVersioned(fs, empty.path);
   if (!file) return empty;
   const { version, bytes } = file;
-  const lines = lineCount === undefined ? undefined : LazyLines.of(bytes, empty.path);
-  const content =
-    lines && lines.length === lineCount
-      ? { lines, isAppendable: true }
-      : splitLines(bytes, empty.path);
-  return { ...empty, version, size: bytes.length, ...content };
+  return { ...empty, version, size: bytes.length, ...splitLines(bytes, empty.path) };
 }
 
 export function parseLine(chunk: Chunk, chunkSize: number, id: number): Line {

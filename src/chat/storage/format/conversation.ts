@@ -1,6 +1,6 @@
 import { FsError, hasCode } from '../../../base/errors.js';
 import type { Fs } from '../../../fs/types.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import { parseLine, readChunk, type Chunk } from './chunks.js';
 import { corrupt, readVersioned, versionOf } from './files.js';
 import type { Line } from './line.js';
@@ -30,7 +30,7 @@ export interface Conversation {
   /** A timeline's sorted places that are in no file of its order, once they have been worked out. */
   unfiled?: Place[] | undefined;
   /** The message that the list previews, if the last change had to read it and left it as it was. */
-  latest?: Message | undefined;
+  latest?: StoredMessage | undefined;
 }
 
 export const isHeadFull = ({ head, meta }: Conversation): boolean =>

@@ -11,7 +11,7 @@ import { FsError } from '../../../base/errors.js';
 import { toJsonRecord } from '../../../base/json.js';
 import { MODEL_NOTES } from '../../../models/message/modelNotes.js';
 import { isPart, textOf } from '../../../models/message/parts.js';
-import type { Attachment, MessageInput, MessagePart } from '../../types.js';
+import type { Attachment, StoredInput, StoredPart } from '../../types.js';
 
 export const MAX_MESSAGE_BYTES = 16 << 20;
 
@@ -22,7 +22,7 @@ export interface CheckedMessage {
   ts: number;
   parentId?: number | null | undefined;
   key?: string;
-  parts?: MessagePart[];
+  parts?: StoredPart[];
   /** Here each `path` is a name in `files/`. */
   $attachments?: Attachment[];
   [field: string]: unknown;
@@ -57,7 +57,7 @@ export function checkAuthor(name: string, author: unknown): void {
 }
 
 /** A JSON copy of a message or a patch, without `id` and `$attachments`. */
-export function checkFields(name: string, input: MessageInput): Partial<CheckedMessage> {
+export function checkFields(name: string, input: StoredInput): Partial<CheckedMessage> {
   checkRecord(name, input);
   const isPlain = !('id' in input || '$attachments' in input);
   const fields = toJsonRecord(
@@ -100,5 +100,5 @@ export const withDefaults = (fields: Partial<CheckedMessage>): CheckedMessage =>
   ...fields,
 });
 
-export const checkMessage = (name: string, input: MessageInput): CheckedMessage =>
+export const checkMessage = (name: string, input: StoredInput): CheckedMessage =>
   withDefaults(checkFields(name, input));

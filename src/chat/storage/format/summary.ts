@@ -1,6 +1,6 @@
 import type { Conversation } from './conversation.js';
 import { chunkIndexOf, type UnreadCounts } from './meta.js';
-import type { Author, ConversationSummary, Message } from '../../types.js';
+import type { Author, ConversationSummary, StoredMessage } from '../../types.js';
 import { unreadFor } from './unread.js';
 
 const PREVIEW_LENGTH = 120;
@@ -33,7 +33,7 @@ function cut(text: string): string {
 /** An avatar may be a long data URL, and a record of the list must stay small. */
 const withoutAvatar = ({ id, name }: Author): Author => (name ? { id, name } : { id });
 
-export function toListed(conversation: Conversation, latest: Message | undefined): Listed {
+export function toListed(conversation: Conversation, latest: StoredMessage | undefined): Listed {
   const { meta, metaSize, head } = conversation;
   const { convId, title, seq, updatedAt, lastId, pinned, archived, metadata, tags, order, unread } =
     meta;

@@ -1,7 +1,7 @@
-import type { Message, MessagePart } from '../../types.js';
+import type { StoredMessage, StoredPart } from '../../types.js';
 import type { Delta, ReplyBuilder } from '../../../models/message/ReplyBuilder.js';
 
-const asks = (part: MessagePart | undefined): part is MessagePart =>
+const asks = (part: StoredPart | undefined): part is StoredPart =>
   part?.state === 'approval-requested';
 
 /**
@@ -27,7 +27,7 @@ export class OwnReply {
     return () => this.held.delete(part.toolCallId);
   }
 
-  build(): Partial<Message> {
+  build(): Partial<StoredMessage> {
     const built = this.builder.build();
     if (!this.held.size) return built;
     const parts = this.builder.parts.map((part) => {

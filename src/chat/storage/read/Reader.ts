@@ -13,12 +13,12 @@ import { mendCalls } from '../../../models/message/parts.js';
 import { placeOf } from '../format/places.js';
 import { pageOf, parentOf, withDeleted, type PageRange } from '../format/tree.js';
 import { ReplyReader } from './replyFile.js';
-import type { Message, MessagePart } from '../../types.js';
+import type { StoredMessage, StoredPart } from '../../types.js';
 import { Cache } from './Cache.js';
 import { OrderReader, type Walk } from './OrderReader.js';
 
 /** What callers see of a line, given all of its fields. It may change the line and give it back. */
-export function toMessage({ folder, meta }: Conversation, line: Line): Message {
+export function toMessage({ folder, meta }: Conversation, line: Line): StoredMessage {
   let message = line;
   if ('$seq' in line || '$body' in line || '$reply' in line) {
     const { $seq, $at, $body, $reply, ...rest } = line;
@@ -28,14 +28,14 @@ export function toMessage({ folder, meta }: Conversation, line: Line): Message {
   message.content ??= '';
   message.ts ??= meta.createdAt;
   message.parentId = (!meta.order && parentOf(meta, line.id)) || null;
-  if (Array.isArray(line.parts)) message.parts = mendCalls(line.parts as MessagePart[]);
+  if (Array.isArray(line.parts)) message.parts = mendCalls(line.parts as StoredPart[]);
   if (line.$attachments) {
     message.$attachments = line.$attachments.map((each) => ({
       ...each,
       path: `${folder}/files/${each.path}`,
     }));
   }
-  return message as Message;
+  return message as StoredMessage;
 }
 
 /** The line with the fields that are kept in its body file. */
@@ -108,7 +108,7 @@ export class Reader {
   async chunk({ folder, head, meta }: Conversation, index: number): Promise<Chunk> {
     if (index === head.index) return head;
     const chunk = await this.chunks.get(chunkPath(folder, index), () =>
-      readChunk(this.fs, folder, index, meta.chunkSize),
+      readChunk(this.fs, folder, index),
     );
     if (chunk.lines.length === meta.chunkSize) return chunk;
     throw corrupt(
@@ -129,7 +129,7 @@ export class Reader {
   }
 
   /** The whole message of a line, with its body and its unfinished reply read from their files. */
-  async message(conversation: Conversation, stored: Line): Promise<Message> {
+  async message(conversation: Conversation, stored: Line): Promise<StoredMessage> {
     const line = await readBody(this.fs, conversation.folder, stored);
     const message = toMessage(conversation, { ...line });
     if (!line.$reply) return message;
@@ -137,7 +137,7 @@ export class Reader {
   }
 
   /** Leaves out deleted messages. */
-  async messages(conversation: Conversation, ids: readonly number[]): Promise<Message[]> {
+  async messages(conversation: Conversation, ids: readonly number[]): Promise<StoredMessage[]> {
     const lines = await this.lines(conversation, ids);
     const { meta } = conversation;
     // A deletion that was cut short left its tombstone, but did not reach meta.json.
@@ -168,7 +168,7 @@ export class Reader {
       : pageOf(conversation.meta, range);
   }
 
-  async page(conversation: Conversation, range: PageRange): Promise<Message[]> {
+  async page(conversation: Conversation, range: PageRange): Promise<StoredMessage[]> {
     const { meta } = conversation;
     const ids = meta.order ? await this.order.page(conversation, range) : pageOf(meta, range);
     const messages = await this.messages(conversation, ids);
@@ -177,7 +177,7 @@ export class Reader {
   }
 
   /** The end of the active branch, or a timeline's newest message. */
-  async latest(conversation: Conversation): Promise<Message | undefined> {
+  async latest(conversation: Conversation): Promise<StoredMessage | undefined> {
     return (await this.page(conversation, { limit: 1 }))[0];
   }
 }

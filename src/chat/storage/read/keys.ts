@@ -47,7 +47,7 @@ async function scan(
   const { chunkSize } = conversation.meta;
   const buckets = Array.from({ length: BUCKETS }, () => '');
   function note(chunk: Chunk) {
-    [...chunk.lines].forEach((text, offset) => {
+    chunk.lines.forEach((text, offset) => {
       if (!text.includes('"key"') && !text.includes('"$keyDigest"')) return;
       const line = parseLine(chunk, chunkSize, chunk.index * chunkSize + offset + 1);
       const key = keyOf(line);

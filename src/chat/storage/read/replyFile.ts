@@ -9,7 +9,7 @@ import { RecentMap } from '../../../base/RecentMap.js';
 import type { Fs } from '../../../fs/types.js';
 import { endCalls, mendCalls } from '../../../models/message/parts.js';
 import { corrupt, isLineEnd, splitLines } from '../format/files.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import type { OwnReply } from './OwnReply.js';
 import { isDelta as isKnownDelta, ReplyBuilder } from '../../../models/message/ReplyBuilder.js';
 
@@ -71,7 +71,7 @@ export class ReplyReader {
   }
 
   /** Adds the reply's file to `base`, the message as its line has it. */
-  async read(path: string, base: Message): Promise<Message> {
+  async read(path: string, base: StoredMessage): Promise<StoredMessage> {
     const token = tokenOf(path);
     const own = this.own.get(token);
     if (own) return { ...base, ...structuredClone(own.build()) };
@@ -87,7 +87,7 @@ export class ReplyReader {
     return { ...base, ...fields };
   }
 
-  private async follow(path: string, base: Message): Promise<Partial<Message>> {
+  private async follow(path: string, base: StoredMessage): Promise<Partial<StoredMessage>> {
     const known = this.followed.get(path) ?? { builder: new ReplyBuilder(base), offset: 0 };
     this.followed.set(path, known);
     const start = known.offset;
@@ -101,7 +101,7 @@ export class ReplyReader {
     return { ...fields, ...copies, status: 'streaming' };
   }
 
-  private async replay(path: string, base: Message): Promise<Partial<Message>> {
+  private async replay(path: string, base: StoredMessage): Promise<Partial<StoredMessage>> {
     this.followed.delete(path);
     const builder = new ReplyBuilder(base);
     addLines(builder, await this.fs.readFile(path), path);

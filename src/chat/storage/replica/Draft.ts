@@ -1,7 +1,7 @@
 // One change to a conversation, while it is being planned.
 import { FsError } from '../../../base/errors.js';
 import { removal } from '../../../fs/directories.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import { indexedKeyOf } from '../format/conversation.js';
 import { keepFingerprints } from '../format/fingerprints.js';
 import type { Line } from '../format/line.js';
@@ -71,7 +71,7 @@ export class Draft extends Tree {
   }
 
   /** `revise` gets a stored message, and gives a patch for it, or `'delete'`. */
-  async revise(id: number, revise: (current: Message) => Record<string, unknown> | 'delete') {
+  async revise(id: number, revise: (current: StoredMessage) => Record<string, unknown> | 'delete') {
     const { edit } = this;
     const old = await this.lineOf(id);
     if (old.$deleted) throw new FsError('CONFLICT');

@@ -2,7 +2,7 @@
 import { hasCode } from '../../../base/errors.js';
 import { entriesIn } from '../../../fs/directories.js';
 import type { FileData, Fs, Operation } from '../../../fs/types.js';
-import type { AnyChat, InSpace, MessageInput } from '../../types.js';
+import type { AnyChat, InSpace, StoredInput } from '../../types.js';
 import { contextOf } from '../context.js';
 import { ChatEvents } from '../events.js';
 import { noSuchConversation } from '../format/conversation.js';
@@ -96,7 +96,7 @@ export class Replica {
   }
 
   /** Adds a new message at the end of the active branch, as a user would. */
-  async add(convId: string, message: MessageInput): Promise<void> {
+  async add(convId: string, message: StoredInput): Promise<void> {
     await addMessages(this.space, convId, [['The message', message]]);
   }
 

@@ -2,7 +2,7 @@
 import { entriesIn } from '../../../fs/directories.js';
 import { matchesVersion } from '../../../fs/entry.js';
 import type { Fs } from '../../../fs/types.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import { parseLine } from '../format/chunks.js';
 import type { Conversation } from '../format/conversation.js';
 import { readFingerprints } from '../format/fingerprints.js';
@@ -26,7 +26,7 @@ export interface Revision {
 export const NO_REVISION: Revision = { metaVersion: null, chunkVersions: [] };
 
 /** A message, or the tombstone of one. Its fields are read only when `read` is called. */
-export interface StoredMessage {
+export interface MessageHandle {
   id: number;
   /** As it was stored, so it may be a deleted message. It is 0 for a root, and in a timeline. */
   parent: number;
@@ -39,9 +39,9 @@ export interface StoredMessage {
   isUnfinished: boolean;
   /** For a large message, a value that changes whenever the message does. */
   version: string | undefined;
-  read(): Promise<Message>;
+  read(): Promise<StoredMessage>;
   /** The message without what its unfinished reply has added. */
-  readBeforeReply(): Promise<Message>;
+  readBeforeReply(): Promise<StoredMessage>;
   /** What it was known by before it was edited or deleted, the first one first. */
   fingerprints(): Promise<string[]>;
   /** Whether a repair made this tombstone, and no user. */
@@ -106,7 +106,7 @@ export class Snapshot extends Tree {
     return this.space.reader.conversations.isCurrent(this.stored);
   }
 
-  async messages(ids: number[]): Promise<StoredMessage[]> {
+  async messages(ids: number[]): Promise<MessageHandle[]> {
     return (await this.space.reader.lines(this.stored, ids)).map((line) => this.describe(line));
   }
 
@@ -117,7 +117,7 @@ export class Snapshot extends Tree {
   async changesSince(
     seen: Revision,
     { alsoIds = [], isThorough }: { alsoIds?: number[] | undefined; isThorough: boolean },
-    take: (messages: StoredMessage[]) => Promise<void>,
+    take: (messages: MessageHandle[]) => Promise<void>,
   ): Promise<Revision> {
     const { meta, head, metaVersion, folder } = this.stored;
     const versions = [...(seen.chunkVersions ?? [])];
@@ -132,9 +132,7 @@ export class Snapshot extends Tree {
       const chunk = await this.space.reader.chunk(this.stored, index);
       const first = index * meta.chunkSize + 1;
       await take(
-        Array.from(chunk.lines, (_, at) =>
-          this.describe(parseLine(chunk, meta.chunkSize, first + at)),
-        ),
+        chunk.lines.map((_, at) => this.describe(parseLine(chunk, meta.chunkSize, first + at))),
       );
       versions[index] = chunk.version;
     }
@@ -150,16 +148,16 @@ export class Snapshot extends Tree {
   }
 
   /** Every message and tombstone, in id order. Each is read as it is when its turn comes. */
-  async *everyMessage(): AsyncGenerator<[StoredMessage, Message | undefined]> {
+  async *everyMessage(): AsyncGenerator<[MessageHandle, StoredMessage | undefined]> {
     for await (const { line, message } of everyLine(this.space, this.stored))
       yield [this.describe(line), message];
   }
 
-  async *activeBranch(): AsyncGenerator<Message> {
+  async *activeBranch(): AsyncGenerator<StoredMessage> {
     yield* activeBranch(this.space, this.stored);
   }
 
-  private describe(line: Line): StoredMessage {
+  private describe(line: Line): MessageHandle {
     const { space, stored } = this;
     const { id, parentId = id - 1, $keyDigest } = line;
     const fingerprints = async () =>

@@ -7,7 +7,7 @@ export {
   type Details,
   type Revision,
   type Snapshot,
-  type StoredMessage,
+  type MessageHandle,
   type Tree,
 } from './Snapshot.js';
 export {

@@ -3,14 +3,14 @@ import type { Space } from '../Space.js';
 import type { Line } from '../format/line.js';
 import type { Conversation } from '../format/conversation.js';
 import { FsError } from '../../../base/errors.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 
 const PAGE_SIZE = 200;
 
 export interface Stored {
   line: Line;
   /** Absent for a deleted message. */
-  message: Message | undefined;
+  message: StoredMessage | undefined;
 }
 
 /** Reads these ids as they are now. Messages may be edited while an export runs. */
@@ -39,7 +39,10 @@ export async function* everyLine(space: Space, start: Conversation): AsyncGenera
 }
 
 /** The active branch as it was at the start, or a timeline in its order. */
-export async function* activeBranch(space: Space, start: Conversation): AsyncGenerator<Message> {
+export async function* activeBranch(
+  space: Space,
+  start: Conversation,
+): AsyncGenerator<StoredMessage> {
   const { reader } = space;
   for (let from: Line | undefined; ;) {
     const walk = { from, towards: 'newer', limit: PAGE_SIZE } as const;

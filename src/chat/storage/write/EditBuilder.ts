@@ -15,7 +15,7 @@ import { countUnread } from '../format/unread.js';
 import { noteKey } from '../read/keys.js';
 import { toMessage } from '../read/Reader.js';
 import type { Space } from '../Space.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import type { Edit } from './commit.js';
 import { eraseStaleSummaries } from './staleSummaries.js';
 import { fileOrder, reorder, strayOrderRemovals } from './order.js';
@@ -82,7 +82,10 @@ export class EditBuilder {
   readonly follow: Operation[] = [];
   readonly appended: Line[] = [];
   /** By id. `message` is absent for a tombstone. */
-  readonly replaced = new Map<number, { old: Line; line: Line; message: Message | undefined }>();
+  readonly replaced = new Map<
+    number,
+    { old: Line; line: Line; message: StoredMessage | undefined }
+  >();
   hasErasedSummary = false;
   private hasNewDetails = false;
   /** The chunk that this edit has begun to change. */
@@ -121,7 +124,7 @@ export class EditBuilder {
   }
 
   /** Puts `line` in the place of a stored one. `message` is what readers will see of it. */
-  replace(old: Line, line: Line, message: Message | undefined): void {
+  replace(old: Line, line: Line, message: StoredMessage | undefined): void {
     const { meta, headKeys } = this.next;
     if (meta.order) line.parentId = undefined;
     countUnread(meta, old, -1);
@@ -207,7 +210,7 @@ export class EditBuilder {
   }
 
   /** The message that the list will show as the conversation's preview. */
-  private async findLatest(): Promise<Message | undefined> {
+  private async findLatest(): Promise<StoredMessage | undefined> {
     const { before, next, space } = this;
     const { meta } = next;
     for (;;) {
@@ -227,7 +230,7 @@ export class EditBuilder {
   }
 
   /** A message of this edit is the caller's to change, a reply grows, and a long one takes memory. */
-  private canKeep({ id, status, content, parts }: Message): boolean {
+  private canKeep({ id, status, content, parts }: StoredMessage): boolean {
     const isOld = id <= this.before.meta.lastId && !this.replaced.has(id);
     return isOld && status !== 'streaming' && !parts && content.length <= MAX_LINE_LENGTH;
   }
@@ -253,7 +256,7 @@ export class EditBuilder {
     const ids = [...this.replaced.keys()].sort((a, b) => b - a);
     for (const index of new Set(ids.map((id) => chunkIndexOf(meta, id)))) {
       const chunk = await this.space.reader.chunk(before, index);
-      const lines = Array.from(chunk.lines, (text, at) => {
+      const lines = chunk.lines.map((text, at) => {
         const line = this.replaced.get(index * meta.chunkSize + at + 1)?.line;
         // A first attempt at this message may have been cut short, and set aside with its text.
         if (line) this.follow.push(removal(tornPath(folder, index, at)));

@@ -17,7 +17,7 @@ import { warnOfNames } from '../mistakes.js';
 import { findKeys, updateKeyIndex } from '../read/keys.js';
 import { toMessage } from '../read/Reader.js';
 import type { Space } from '../Space.js';
-import type { Message, MessageInput } from '../../types.js';
+import type { StoredMessage, StoredInput } from '../../types.js';
 import { AttachmentFiles } from './attachments.js';
 import { writeInOrder } from './callOrder.js';
 import { change, type Plan } from './change.js';
@@ -39,14 +39,14 @@ export interface AddOptions {
 
 export interface Question {
   /** `null` for a reply that starts a conversation. */
-  message: Pick<Message, 'id' | 'ts'> | null;
+  message: Pick<StoredMessage, 'id' | 'ts'> | null;
   /** Answers at the end of the active branch, if that holds the question, even after later messages. */
   atEnd: boolean;
 }
 
 export interface AddResult {
   /** For each input, its new or its known message. It is empty with `patchesKnown`. */
-  messages: Message[];
+  messages: StoredMessage[];
   added: number;
   updated: number;
 }
@@ -96,7 +96,8 @@ async function noteSending(edit: EditBuilder, line: Line): Promise<void> {
   if (meta.archived) edit.setDetails({ archived: false });
   if (line.role !== 'user' || !isUntitled(meta) || meta.lastId > MAX_OPENING_MESSAGES) return;
   const earlier = await space.reader.page(before, { limit: MAX_OPENING_MESSAGES });
-  if (earlier.every(({ role }) => role !== 'user')) edit.setDetails(titleAfter(line as Message));
+  if (earlier.every(({ role }) => role !== 'user'))
+    edit.setDetails(titleAfter(line as StoredMessage));
 }
 
 function planAdding(
@@ -149,7 +150,7 @@ function planAdding(
     // Patches alone leave the conversation in its place.
     else Object.assign(edit.next.meta, { seq: before.meta.seq, updatedAt: before.meta.updatedAt });
     const finished = await edit.finish();
-    const results: Message[] = [];
+    const results: StoredMessage[] = [];
     if (!patchesKnown) {
       const added = edit.appended.map((line) => toMessage(edit.next, line));
       for (const id of ids)
@@ -163,8 +164,8 @@ function planAdding(
 }
 
 /** Within one call, a key that comes again patches the message that first had it. */
-function mergeRepeats(inputs: readonly (readonly [string, MessageInput])[]) {
-  const byKey = new Map<string, readonly [string, MessageInput]>();
+function mergeRepeats(inputs: readonly (readonly [string, StoredInput])[]) {
+  const byKey = new Map<string, readonly [string, StoredInput]>();
   for (const [name, input] of inputs) {
     const { key } = checkFields(name, input);
     if (key === undefined) {
@@ -180,7 +181,7 @@ function mergeRepeats(inputs: readonly (readonly [string, MessageInput])[]) {
 export async function addMessages(
   space: Space,
   convId: string,
-  inputs: readonly (readonly [name: string, input: MessageInput])[],
+  inputs: readonly (readonly [name: string, input: StoredInput])[],
   options: AddOptions = {},
 ): Promise<AddResult> {
   const files = new AttachmentFiles(space.fs, space.folderOf(convId));

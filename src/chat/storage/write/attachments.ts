@@ -7,9 +7,9 @@ import type { Fs } from '../../../fs/types.js';
 import { removal } from '../../../fs/directories.js';
 import { filesOf } from '../format/line.js';
 import type { CheckedMessage } from '../format/messageInput.js';
-import type { Attachment, MessageInput } from '../../types.js';
+import type { Attachment, StoredInput } from '../../types.js';
 
-export type AttachmentInput = NonNullable<MessageInput['$attachments']>[number];
+export type AttachmentInput = NonNullable<StoredInput['$attachments']>[number];
 
 /** Extensions that are kept in the stored name. Browsers refuse others, such as .lnk, on a disk. */
 const SAFE_EXTENSION = /\.(png|jpe?g|gif|webp|avif|pdf|txt|md|csv|json|mp3|mp4|wav|webm)$/i;

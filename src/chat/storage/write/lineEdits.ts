@@ -8,7 +8,7 @@ import { endCalls, textOf, withText } from '../../../models/message/parts.js';
 import { isTitledAfter, titleAfter } from '../format/titles.js';
 import { isActive, newestUnder, parentOf, tipOf } from '../format/tree.js';
 import { readBody, toMessage } from '../read/Reader.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import type { EditBuilder, ReplyOwner } from './EditBuilder.js';
 import { draftErasure } from './erasure.js';
 
@@ -26,7 +26,7 @@ export interface MessageChange {
 const REQUIRED = ['id', 'role', 'content', 'ts', 'parentId', 'key', '$attachments'];
 
 /** The message after a patch. `content` and the text parts are kept in agreement. */
-export function patched(message: Message, patch: Patch): Message {
+export function patched(message: StoredMessage, patch: Patch): StoredMessage {
   const next = { ...message };
   for (const [field, value] of Object.entries(patch)) {
     // Defining keeps a field named "__proto__" as data, where assigning would not.
@@ -46,7 +46,11 @@ export function patched(message: Message, patch: Patch): Message {
 }
 
 /** What is due whenever a line is replaced. `message` is absent if it could not be read. */
-async function leaveOld(edit: EditBuilder, old: Line, message: Message | undefined): Promise<void> {
+async function leaveOld(
+  edit: EditBuilder,
+  old: Line,
+  message: StoredMessage | undefined,
+): Promise<void> {
   const { fs } = edit.space;
   const { folder } = edit.before;
   // By this, an import knows a message with no key again after it has been changed.
@@ -66,9 +70,9 @@ async function leaveOld(edit: EditBuilder, old: Line, message: Message | undefin
 export async function patchLine(
   edit: EditBuilder,
   old: Line,
-  current: Message,
+  current: StoredMessage,
   { patch, isOwner, reopensFor }: MessageChange,
-): Promise<Message> {
+): Promise<StoredMessage> {
   const { before, next, space } = edit;
   const endsReply = patch.content !== undefined || 'parts' in patch || 'status' in patch;
   const isArriving = !!old.$reply && current.status === 'streaming';

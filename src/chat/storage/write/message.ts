@@ -9,7 +9,7 @@ import { checkFields } from '../format/messageInput.js';
 import { isActive, newestUnder } from '../format/tree.js';
 import { findKeys } from '../read/keys.js';
 import type { Space } from '../Space.js';
-import type { Message, MessageInput } from '../../types.js';
+import type { StoredMessage, StoredInput } from '../../types.js';
 import { writeInOrder } from './callOrder.js';
 import { change, type ChangeOptions, type Plan } from './change.js';
 import { checkNewConvId, EditBuilder, newConversation } from './EditBuilder.js';
@@ -53,10 +53,10 @@ export function changeMessage(
   space: Space,
   convId: string,
   target: Target,
-  decide: (current: Message, line: Line) => MessageChange | undefined,
+  decide: (current: StoredMessage, line: Line) => MessageChange | undefined,
   options?: ChangeOptions,
 ) {
-  const plan: Plan<{ message: Message; isChanged: boolean }> = async (before, stamp) => {
+  const plan: Plan<{ message: StoredMessage; isChanged: boolean }> = async (before, stamp) => {
     if (!before) throw noSuchConversation(convId);
     const old = await findLine(space, before, target);
     if (!old || old.$deleted) throw noSuchMessage(before, target);
@@ -71,7 +71,7 @@ export function changeMessage(
 }
 
 /** Checks and copies a patch now. The function that this gives checks it against the message. */
-function checkPatch(input: MessageInput): (current: Message) => Patch {
+function checkPatch(input: StoredInput): (current: StoredMessage) => Patch {
   const fields = checkFields('patch', input);
   const patch = {
     ...Object.fromEntries(Object.keys(input).map((field) => [field, undefined])),
@@ -96,14 +96,14 @@ export async function updateMessage(
   {
     patch,
     bump,
-  }: { patch: MessageInput | ((message: Message) => MessageInput); bump?: boolean | undefined },
-): Promise<Message> {
+  }: { patch: StoredInput | ((message: StoredMessage) => StoredInput); bump?: boolean | undefined },
+): Promise<StoredMessage> {
   checkOptional('bump', bump, 'boolean');
   const patchFor =
     typeof patch === 'function'
-      ? (current: Message) => checkPatch(patch(structuredClone(current)))(current)
+      ? (current: StoredMessage) => checkPatch(patch(structuredClone(current)))(current)
       : checkPatch(patch);
-  const decide = (current: Message) => ({ patch: patchFor(current) });
+  const decide = (current: StoredMessage) => ({ patch: patchFor(current) });
   return (await writeInOrder(space, () => changeMessage(space, convId, target, decide, { bump })))
     .message;
 }

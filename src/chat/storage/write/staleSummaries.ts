@@ -7,18 +7,18 @@ import { filesOf, type Line } from '../format/line.js';
 import { chunkIndexOf } from '../format/meta.js';
 import { isActive, pageOf } from '../format/tree.js';
 import { readBody, toMessage } from '../read/Reader.js';
-import type { Message } from '../../types.js';
+import type { StoredMessage } from '../../types.js';
 import type { OrderEdit } from './order.js';
 
 /** What these functions need of an `EditBuilder`. */
 interface SummaryEdit extends OrderEdit {
-  replaced: ReadonlyMap<number, { old: Line; line: Line; message: Message | undefined }>;
+  replaced: ReadonlyMap<number, { old: Line; line: Line; message: StoredMessage | undefined }>;
   hasErasedSummary: boolean;
-  replace(old: Line, line: Line, message: Message | undefined): void;
+  replace(old: Line, line: Line, message: StoredMessage | undefined): void;
 }
 
 /** The messages as they will be once the edit is stored. */
-async function afterEdit(edit: SummaryEdit, ids: number[]): Promise<Message[]> {
+async function afterEdit(edit: SummaryEdit, ids: number[]): Promise<StoredMessage[]> {
   const { space, before, next, appended, replaced } = edit;
   const { lastId } = before.meta;
   const stored = await space.reader.messages(
@@ -42,7 +42,7 @@ async function eraseSummary(edit: SummaryEdit, line: Line): Promise<void> {
     edit.follow.push(...filesOf(before.folder, { $body: line.$body }).map(removal));
   }
   const own = replaced.get(line.id);
-  for (const fields of [own?.line ?? line, own?.message ?? ({} as Message)]) {
+  for (const fields of [own?.line ?? line, own?.message ?? ({} as StoredMessage)]) {
     delete fields.$summary;
     delete fields.$covers;
   }

@@ -1,7 +1,12 @@
 'use client';
 // Shows what a reply does to files. Only a chat in which one has done so loads this.
 import { useMemo, useState } from 'react';
-import { changingCalls, type Call, type Message, type MessagePart } from '../../../chat/index.js';
+import {
+  changingCalls,
+  type Call,
+  type StoredMessage,
+  type StoredPart,
+} from '../../../chat/index.js';
 import { readChanges, type Change } from '../../../tools/files/changes.js';
 import { fill, useLabels, type Labels } from '../../common/labels.js';
 import { Diff } from '../../diff/Diff.js';
@@ -9,7 +14,7 @@ import { Fold } from '../parts/Fold.js';
 import type { View } from '../view.js';
 
 /** `undefined` if their record cannot be read. */
-function changesIn(calls: MessagePart[]): Change[] | undefined {
+function changesIn(calls: StoredPart[]): Change[] | undefined {
   try {
     return readChanges(calls.map(({ $change }) => $change));
   } catch {
@@ -18,7 +23,7 @@ function changesIn(calls: MessagePart[]): Change[] | undefined {
 }
 
 /** The change that a waiting call would make. */
-export function plannedChange({ parts = [] }: Message, call: Call): Change | undefined {
+export function plannedChange({ parts = [] }: StoredMessage, call: Call): Change | undefined {
   return changesIn([...changingCalls(parts), call])?.at(-1);
 }
 
@@ -46,7 +51,7 @@ export function ChangeDiff({ change: { to, before, after } }: { change: Change }
 type Listed = Change & { isUndone: boolean; isUnsure: boolean };
 
 /** Edits that follow one another in one file are shown as one. */
-function toListed(calls: MessagePart[], undone: unknown[]): Listed[] {
+function toListed(calls: StoredPart[], undone: unknown[]): Listed[] {
   const listed: Listed[] = [];
   for (const [index, change] of (changesIn(calls) ?? []).entries()) {
     // The page was closed while this change was being made.
@@ -82,7 +87,7 @@ function ChangedFile({ change }: { change: Listed }) {
 }
 
 /** The files that a reply has changed, with Undo and then Redo. */
-export function ChangedFiles({ view, message }: { view: View; message: Message }) {
+export function ChangedFiles({ view, message }: { view: View; message: StoredMessage }) {
   const labels = useLabels();
   const { id, parts, status, $undone } = message;
   const listed = useMemo(

@@ -1,6 +1,6 @@
 'use client';
 import { Fragment, useContext } from 'react';
-import { isCall, type Call, type Message, type MessagePart } from '../../../chat/index.js';
+import { isCall, type Call, type StoredMessage, type StoredPart } from '../../../chat/index.js';
 import { useLabels } from '../../common/labels.js';
 import { FoundContext } from '../../common/marks.js';
 import { useDrawing } from '../slots.js';
@@ -11,11 +11,11 @@ import { Text } from './Text.js';
 import { ToolCall, Value } from './ToolCall.js';
 
 /** An import keeps what it does not understand in these, so that an export is whole. */
-const isLeftOver = ({ type }: MessagePart) => type === 'data-chatgpt' || type === 'data-claude';
+const isLeftOver = ({ type }: StoredPart) => type === 'data-chatgpt' || type === 'data-claude';
 
 /** Adjacent text parts are one text, and adjacent reasoning is one train of thought. */
-function partsOf({ content, parts = [] }: Message): MessagePart[] {
-  const joined: MessagePart[] = [];
+function partsOf({ content, parts = [] }: StoredMessage): StoredPart[] {
+  const joined: StoredPart[] = [];
   for (const part of parts) {
     const last = joined.at(-1);
     const gap = part.type === 'text' ? '' : part.type === 'reasoning' ? '\n\n' : undefined;
@@ -34,8 +34,8 @@ function partsOf({ content, parts = [] }: Message): MessagePart[] {
 
 interface PartProps {
   view: View;
-  message: Message;
-  part: MessagePart;
+  message: StoredMessage;
+  part: StoredPart;
   isStreaming: boolean;
 }
 
@@ -71,12 +71,20 @@ function Part({ view, message, part, isStreaming }: PartProps) {
 }
 
 /** A message's parts in their order, and then its sources. A message that `leads` has an answer after it. */
-export function Parts({ view, message, leads }: { view: View; message: Message; leads: boolean }) {
+export function Parts({
+  view,
+  message,
+  leads,
+}: {
+  view: View;
+  message: StoredMessage;
+  leads: boolean;
+}) {
   const { renderPart } = useDrawing();
   const parts = partsOf(message);
   const hidesLeftOvers = leads || !!message.$attachments || !parts.every(isLeftOver);
   const growing = message.status === 'streaming' && parts.findLast((part) => !isSource(part));
-  const sources: MessagePart[] = [];
+  const sources: StoredPart[] = [];
   const drawn = parts.map((part, index) => {
     const own = renderPart?.(part, message);
     if (own !== undefined) return <Fragment key={index}>{own}</Fragment>;

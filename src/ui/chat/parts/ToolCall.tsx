@@ -1,6 +1,6 @@
 'use client';
 import { records } from '../../../base/fields.js';
-import { hasResult, toolNameOf, type Call, type Message } from '../../../chat/index.js';
+import { hasResult, toolNameOf, type Call, type StoredMessage } from '../../../chat/index.js';
 import { fill, useLabels } from '../../common/labels.js';
 import { useChangeViews } from '../changes/useChangeViews.js';
 import { Default, useDrawing, type ToolPart } from '../slots.js';
@@ -11,7 +11,7 @@ import { Text } from './Text.js';
 
 interface CallProps {
   view: View;
-  message: Message;
+  message: StoredMessage;
   call: Call;
 }
 
@@ -25,7 +25,7 @@ export function Value({ label, value }: { label?: string; value: unknown }) {
   );
 }
 
-function stateOf(call: Call, { status }: Message) {
+function stateOf(call: Call, { status }: StoredMessage) {
   if (call.state === 'output-error') return 'toolFailed';
   if (call.approval?.isCancelled) return 'toolCancelled';
   if (call.state === 'output-denied' || call.approval?.approved === false) return 'toolDenied';

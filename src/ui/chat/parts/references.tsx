@@ -1,16 +1,16 @@
 'use client';
 // Parts that point at something: the sources of an answer, and files that a model made or was given.
-import type { MessagePart } from '../../../chat/index.js';
+import type { StoredPart } from '../../../chat/index.js';
 import { Icon } from '../../common/Icon.js';
 import { useLabels } from '../../common/labels.js';
 import { hostOf, Link, Picture } from '../../common/links.js';
 
 export const stringOf = (value: unknown): string => (typeof value === 'string' ? value : '');
 
-export const isSource = ({ type }: MessagePart): boolean => /^source(-|$)/.test(type);
+export const isSource = ({ type }: StoredPart): boolean => /^source(-|$)/.test(type);
 
 /** A source that is cited several times is listed once. */
-export function Sources({ parts }: { parts: MessagePart[] }) {
+export function Sources({ parts }: { parts: StoredPart[] }) {
   const labels = useLabels();
   const sources = new Map(parts.map((part) => [part.url ?? part.title ?? part.sourceId, part]));
   return (
@@ -33,7 +33,7 @@ export function Sources({ parts }: { parts: MessagePart[] }) {
   );
 }
 
-export function FilePart({ part }: { part: MessagePart }) {
+export function FilePart({ part }: { part: StoredPart }) {
   const labels = useLabels();
   const [url, name] = [stringOf(part.url), stringOf(part.filename)];
   const isInline = /^data:/i.test(url);
