@@ -23,7 +23,7 @@ export interface McpToolsOptions {
 }
 
 function toPicture(block: Fields): GivenFile[] {
-  const { data, blob, mimeType } = { ...block, ...record(block.resource) } as Fields;
+  const { data, blob, mimeType } = { ...block, ...record(block.resource) };
   const base64 = string(data ?? blob);
   if (!base64 || !string(mimeType).startsWith('image/')) return [];
   return [
@@ -37,7 +37,7 @@ function toPicture(block: Fields): GivenFile[] {
 }
 
 function toText(block: Fields): string {
-  const { type, text, uri, name, mimeType } = { ...block, ...record(block.resource) } as Fields;
+  const { type, text, uri, name, mimeType } = { ...block, ...record(block.resource) };
   if (typeof text === 'string') return text;
   if (type === 'resource_link') return `[A link to ${string(name)}: ${string(uri)}]`;
   return `[Content of the type ${string(mimeType) || string(type)} is left out.]`;

@@ -174,7 +174,7 @@ export function replyRequest(job: AnswerJob, context: Context) {
   if (!isTimeline) exchange.summarize = summarizer(job, context, setWaiting);
   return {
     request,
-    async readInto(reply: OpenReply, more: Pick<Reading, 'mayRepeat' | 'begin'>) {
+    readInto: async (reply: OpenReply, more: Pick<Reading, 'mayRepeat' | 'begin'>) => {
       open = reply;
       const { builder, signal } = reply;
       const start = builder.parts.length;

@@ -12,7 +12,7 @@ const FILE_BYTES = 60;
 
 /** A way to measure text, and the parts that it does not apply to. */
 export interface Measure {
-  ofText(text: string): number;
+  ofText: (text: string) => number;
   ofPicture: number;
   ofFile: number;
   /** Whether what a person or a model wrote may be cut, and not only results and files. */

@@ -56,7 +56,7 @@ export interface OpenAiMessagesOptions extends HistoryLimits {
 interface Target {
   provider: Provider | undefined;
   /** Whether the model that is asked is the one that wrote this turn. */
-  wrote(turn: Turn): boolean;
+  wrote: (turn: Turn) => boolean;
 }
 
 /** Gemini takes this in the place of a signature, on a call that another model made. */

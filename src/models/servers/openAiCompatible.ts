@@ -45,7 +45,7 @@ function toDefinitions(
 ): readonly object[] {
   if (Array.isArray(tools)) return tools as readonly object[];
   if (tools !== undefined) checkRecord('tools', tools);
-  const offered = tools ? offeredTools(tools as Record<string, Tool>) : (context.tools ?? []);
+  const offered = tools ? offeredTools(tools) : (context.tools ?? []);
   return offered.map((each) => ({ type: 'function', function: each }));
 }
 

@@ -13,7 +13,7 @@ export const MAX_CHANGED_BYTES = 4 << 20;
 
 export const toBytes = async (content: Content): Promise<Bytes> =>
   content.text === undefined
-    ? (fromBase64(content.base64) as Bytes)
+    ? fromBase64(content.base64)
     : encode((content.hasBom ? '\uFEFF' : '') + content.text, content.encoding);
 
 const isSameBytes = (a: Bytes, b: Bytes) =>
