@@ -67,7 +67,7 @@ export const IMPORTS = [
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
     budgetKb: 54,
-    ceilingKb: 56,
+    ceilingKb: 55.6,
     floors: {
       'ours, with no replies or edits': {
         without:
