@@ -20,6 +20,7 @@ export const isSyncNote = (path: string): boolean => `${path}/`.includes(`${SYNC
 /** The folders that a chat makes in the folder of a space. */
 export const SPACE_PARTS = ['conv', 'list', 'drafts', 'spaces', 'outbox', 'synced'];
 
+export const conversationsFolder = (space: string): string => `${space}/conv`;
 export const draftsFolder = (space: string): string => `${space}/drafts`;
 export const listFolder = (space: string): string => `${space}/list`;
 export const listLogPath = (space: string): string => `${space}/list/top.ndjson`;

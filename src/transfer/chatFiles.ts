@@ -1,6 +1,12 @@
 // How a zip or a mirror changes a chat's files. The files of
 // a conversation mean something only together, and the list describes one storage's conversations.
-import { listLogPath, metaPath, isSideFile, spaceOfList } from '../base/layout.js';
+import {
+  conversationsFolder,
+  listLogPath,
+  metaPath,
+  isSideFile,
+  spaceOfList,
+} from '../base/layout.js';
 import { entriesIn, removal, textAt } from '../fs/directories.js';
 import { parentOf } from '../fs/paths.js';
 import type { Fs, Operation } from '../fs/types.js';
@@ -9,7 +15,7 @@ import type { Fs, Operation } from '../fs/types.js';
 export const MAX_DETAILS_BYTES = 16 << 20;
 
 export const conversationNames = async (fs: Fs, space: string): Promise<string[]> =>
-  (await entriesIn(fs, `${space}/conv`)).flatMap(({ kind, name }) =>
+  (await entriesIn(fs, conversationsFolder(space))).flatMap(({ kind, name }) =>
     kind === 'directory' ? name : [],
   );
 

@@ -13,8 +13,11 @@ export function decodedPath({ pathname }: URL): string {
   }
 }
 
-/** A glob with a scheme is tested on the URL, and others on its path. The query plays no part. */
-export function compileGlobs(name: string, globs: Globs = []): (url: string) => boolean {
+/**
+ * A glob with a scheme is tested on the URL, and others on its path. The query plays no part.
+ * Unlike a glob for files, it does not cover what is below a match, since `/*` would then keep a whole site.
+ */
+export function compileUrlGlobs(name: string, globs: Globs = []): (url: string) => boolean {
   const tests = [globs].flat().map((glob: unknown) => {
     if (typeof glob !== 'string' || !glob) throw invalidArgument(name, 'a glob or a list', glob);
     const hasOrigin = glob.includes('://');

@@ -4,6 +4,7 @@ import { FsError, hasCode, ifFound, throwIfAborted, vaultAppeared } from '../../
 import { childOf, isWithin, normalize } from '../../fs/paths.js';
 import type { Entry, Fs, Operation } from '../../fs/types.js';
 import {
+  listFolder,
   conversationOf,
   HEADER_NAME,
   HEADER_PATH,
@@ -74,12 +75,12 @@ export class Copier {
     await this.checkKeyFiles();
     const wholes = paths.map((path) => {
       const space = spaceOfList(path);
-      const whole = conversationOf(path) ?? (space === undefined ? path : `${space}/list`);
+      const whole = conversationOf(path) ?? (space === undefined ? path : listFolder(space));
       return isWithin(whole, this.options.path) ? whole : path;
     });
     await this.checkDeletions(new Set(wholes));
     for (const path of new Set(wholes)) await this.updateOne(path);
-    for (const space of this.lists) await this.guard(`${space}/list`, () => this.syncList(space));
+    for (const space of this.lists) await this.guard(listFolder(space), () => this.syncList(space));
     for (const space of this.changedSpaces) await markListStale(this.to, space);
     this.lists.clear();
     this.changedSpaces.clear();
@@ -198,7 +199,7 @@ export class Copier {
    * list would hide.
    */
   private async syncList(space: string): Promise<void> {
-    const folder = `${space}/list`;
+    const folder = listFolder(space);
     const target = this.targetOf(folder);
     const copySpace = spaceOfList(target);
     if (copySpace !== undefined && isWithin(space, this.options.path)) {

@@ -1,6 +1,6 @@
 import { sha256 } from '@noble/hashes/sha2.js';
 import { bytesToHex } from '@noble/hashes/utils.js';
-import { draftsFolder } from '../../../base/layout.js';
+import { conversationsFolder, draftsFolder } from '../../../base/layout.js';
 import { encodeText } from '../../../fs/bytes.js';
 
 export { draftsFolder, listFolder, listLogPath, metaPath } from '../../../base/layout.js';
@@ -47,7 +47,7 @@ export const spaceFolder = (namespace: string, space: string): string =>
   namespaceFolder(namespace) + (space && `/spaces/${encodeName(space)}`);
 
 export const conversationFolder = (spaceRoot: string, convId: string): string =>
-  `${spaceRoot}/conv/${encodeName(convId)}`;
+  `${conversationsFolder(spaceRoot)}/${encodeName(convId)}`;
 
 /** How the names of a conversation's drafts start. A conversation that is not made yet is `null`. */
 export const draftPrefix = (convId: string | null): string =>

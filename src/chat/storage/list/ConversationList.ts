@@ -2,7 +2,7 @@ import { FsError, hasCode, vaultAppeared } from '../../../base/errors.js';
 import { retryConflicts } from '../../../base/locks.js';
 import { entriesIn } from '../../../fs/directories.js';
 import type { Entry, Fs } from '../../../fs/types.js';
-import { HEADER_PATH } from '../../../base/layout.js';
+import { conversationsFolder, HEADER_PATH } from '../../../base/layout.js';
 import type { ChatEvents } from '../events.js';
 import { readVersioned, versionOf } from '../format/files.js';
 import { conversationFolder, listFolder, listLogPath } from '../format/names.js';
@@ -194,7 +194,7 @@ export class ConversationList {
   }
 
   async folders(): Promise<Entry[]> {
-    const entries = await entriesIn(this.fs, `${this.root}/conv`);
+    const entries = await entriesIn(this.fs, conversationsFolder(this.root));
     return entries.filter(({ kind }) => kind === 'directory');
   }
 

@@ -1,3 +1,4 @@
+import { conversationsFolder } from '../../../base/layout.js';
 import { hasCode, ifFound } from '../../../base/errors.js';
 import { changeCounts } from '../../../fs/changes.js';
 import { namesIn } from '../../../fs/directories.js';
@@ -94,9 +95,9 @@ export class ListAudit {
     const { reader, events, root } = this;
     const pathChanges = changeCounts.ofPaths + events.outsideCount;
     if (this.matchedAt === pathChanges) return suspects;
-    const names = await namesIn(reader.fs, `${root}/conv`);
+    const names = await namesIn(reader.fs, conversationsFolder(root));
     if (checksumOfFolders(names) !== (await list.checksum())) {
-      const unlisted = new Set(names.map((name) => `${root}/conv/${name}`));
+      const unlisted = new Set(names.map((name) => `${conversationsFolder(root)}/${name}`));
       for (const { convId, seq } of await list.readAll()) {
         if (!unlisted.delete(conversationFolder(root, convId))) suspects.set(convId, [seq]);
       }

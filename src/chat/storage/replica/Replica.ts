@@ -1,4 +1,5 @@
 // One space of a chat, as something that is copied from and to.
+import { conversationsFolder } from '../../../base/layout.js';
 import { hasCode } from '../../../base/errors.js';
 import { entriesIn } from '../../../fs/directories.js';
 import type { FileData, Fs, Operation } from '../../../fs/types.js';
@@ -136,7 +137,9 @@ export function replicasOf(chat: AnyChat) {
         if (kind !== 'directory') continue;
         let space = decodeName(name);
         // A long name is hashed, and then only its conversations tell it.
-        for (const folder of space === undefined ? await entriesIn(fs, `${path}/conv`) : [])
+        for (const folder of space === undefined
+          ? await entriesIn(fs, conversationsFolder(path))
+          : [])
           space ??= (
             await fs.readJson<{ space?: string }>(metaPath(folder.path)).catch(() => undefined)
           )?.space;
