@@ -20,3 +20,18 @@ export async function addSampleNotes(fs: Fs): Promise<void> {
     })),
   );
 }
+
+/**
+ * Before a device first syncs, samples that no one has touched are removed, or they would conflict
+ * with another device's edits of the same notes. They are written again if no device has any.
+ */
+export async function removeUntouchedSamples(fs: Fs): Promise<void> {
+  if ((await fs.exists('/.cubby-sync')) || !(await fs.exists(SAMPLES))) return;
+  const entries = await fs.readdir(SAMPLES);
+  const texts = new Map(Object.entries(NOTES));
+  if (entries.length !== texts.size) return;
+  for (const { name, path, kind } of entries)
+    if (kind !== 'file' || (await fs.readText(path)) !== texts.get(name)) return;
+  await fs.batch(entries.map(({ path, version }) => ({ op: 'rm', path, ifVersion: version })));
+  await fs.rm(SAMPLES);
+}

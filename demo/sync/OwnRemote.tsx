@@ -4,6 +4,7 @@ import { createSync, type Sync } from 'cubbyfs/sync';
 import { SyncStatus } from 'cubbyfs/ui';
 import { webdavFs } from 'cubbyfs/webdav';
 import { useState } from 'react';
+import { removeUntouchedSamples } from '../assistant/sampleNotes';
 
 type Read = (field: string) => string;
 interface Picker {
@@ -50,10 +51,11 @@ export function OwnRemote({ fs }: { fs: Fs }) {
   const [error, setError] = useState('');
 
   async function connect(form: FormData) {
-    const read: Read = (field) => form.get(field) as string;
+    const read: Read = (field) => String(form.get(field) ?? '');
     try {
       const remote = (await REMOTES[kind]?.open(read)) as Fs;
       const passphrase = read('Passphrase') || undefined;
+      await removeUntouchedSamples(fs);
       setConnection({
         fs,
         sync: createSync({ remote, chat: createChat({ fs }), files: { fs }, passphrase }),
