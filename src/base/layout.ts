@@ -1,6 +1,6 @@
 // Which paths in a storage are not a user's own files: a chat's, sync's, a download's and so on.
 // docs/reference/formats.md describes what they hold.
-import { isRecord } from './arguments.js';
+import { record, tryJson } from './fields.js';
 
 /** Sync's notes on a device. They have no old versions, and are not synced themselves. */
 export const SYNC_ROOT = '/.cubby-sync';
@@ -49,14 +49,7 @@ export const isSideFile = (folder: string, path: string): boolean =>
 export const DRAFT_FILE =
   /\/drafts\/[^/.]+\.(text|(sent|edit|file)--?\d+)\.\w+-[0-9a-f]{6}\.(txt|bin)$/;
 
-function fieldsOf(json: string | undefined): Record<string, unknown> {
-  try {
-    const value: unknown = JSON.parse(json ?? '');
-    return isRecord(value) ? value : {};
-  } catch {
-    return {};
-  }
-}
+const fieldsOf = (json = '') => record(tryJson(json));
 
 // A user's own folders may be named `conv` and `list` too, so the content decides.
 export function isDetails(text: string | undefined): boolean {

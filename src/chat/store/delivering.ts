@@ -1,4 +1,5 @@
 // Hands the outbox's messages to the app's `deliver`, in order, until each has gone out.
+import { isOffline } from '../../base/isOffline.js';
 import { isRecord } from '../../base/arguments.js';
 import { hasCode, ifFound } from '../../base/errors.js';
 import { withLock } from '../../base/locks.js';
@@ -86,8 +87,7 @@ export async function deliverAll({ space, options }: Scope, signal: AbortSignal)
         if (isResponse(answer) && !answer.ok)
           throw new Error(`The server answered ${answer.status}.`);
       } catch (error) {
-        if (signal.aborted || (globalThis as { navigator?: Navigator }).navigator?.onLine === false)
-          return 'holds';
+        if (signal.aborted || isOffline()) return 'holds';
         const count = (failures.get(path) ?? 0) + 1;
         failures.set(path, count);
         if (message.$delivery === 'failed') return 'failed';

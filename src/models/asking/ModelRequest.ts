@@ -1,4 +1,5 @@
 // One request to the app's model, tried again where that can help.
+import { isOffline } from '../../base/isOffline.js';
 import type { StoredFields } from '../message/types.js';
 import { sleep } from '../../base/sleep.js';
 import { EXCHANGE, type Exchange } from './exchange.js';
@@ -22,9 +23,6 @@ export interface Reading {
   begin?: () => boolean | void | Promise<boolean>;
   setWaiting?: ((reason: StoredMessage['$waiting']) => Promise<void>) | undefined;
 }
-
-const isOffline = (): boolean =>
-  (globalThis as { navigator?: Navigator }).navigator?.onLine === false;
 
 const untilOnline = (signal: AbortSignal) =>
   new Promise((resolve) => addEventListener('online', resolve, { once: true, signal }));

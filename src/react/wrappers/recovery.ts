@@ -2,14 +2,14 @@
 import { hashOf } from '../../base/hash.js';
 import { loadMergeLines } from '../../fs/text/mergeLines.js';
 import type { KeptEdit } from '../../wrappers/versioned/keptEdits.js';
-import { difference } from './typing.js';
+import { difference } from '../../fs/text/difference.js';
 
 /** A record is written at each key, which must stay quick. So a longer text is not kept whole. */
 const MAX_WHOLE_LENGTH = 100_000;
 
 export function partToKeep(text: string, base: string): Pick<KeptEdit, 'text' | 'head' | 'tail'> {
   if (text.length <= MAX_WHOLE_LENGTH) return { text, head: 0, tail: 0 };
-  const { start, end, added } = difference(base, text, base.length);
+  const { start, end, added } = difference(base, text);
   return { text: added, head: start, tail: base.length - end };
 }
 

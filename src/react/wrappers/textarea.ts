@@ -1,5 +1,5 @@
 // Ties a textarea to an editor: its caret stays put, and its keys for undo are the editor's.
-import { difference } from './typing.js';
+import { difference } from '../../fs/text/difference.js';
 
 /** Where the place `offset` of the text `before` is in the text `after`. */
 export function offsetAfter(before: string, after: string, offset: number): number {

@@ -1,4 +1,5 @@
 // Tells which edits belong together as one step of undo.
+import { difference } from '../../fs/text/difference.js';
 
 const PAUSE_MS = 1000;
 /** An input method or a correction replaces a few characters. More than this is a paste. */
@@ -14,17 +15,6 @@ export interface Keystroke {
   time: number;
   /** It carries on from the keystroke before it, so undo takes both back together. */
   continues: boolean;
-}
-
-/** What lies between the common start and end. Among repeated letters, it is put at `caret`. */
-export function difference(before: string, after: string, caret: number) {
-  const shorter = Math.min(before.length, after.length);
-  let [start, tail] = [0, 0];
-  while (tail < Math.min(shorter, before.length - caret) && before.at(~tail) === after.at(~tail))
-    tail++;
-  while (start < shorter - tail && before[start] === after[start]) start++;
-  while (tail < shorter - start && before.at(~tail) === after.at(~tail)) tail++;
-  return { start, end: before.length - tail, added: after.slice(start, after.length - tail) };
 }
 
 /** A new step starts with each word, and after a pause, a paste, or a move to another place. */

@@ -1,4 +1,5 @@
 // Runs rounds over the chat and the files, one at a time among all tabs.
+import { isOffline } from '../../base/isOffline.js';
 import { FsError, hasCode, throwIfAborted, toFsError, withoutPath } from '../../base/errors.js';
 import { createQueue, webLocks, withLock } from '../../base/locks.js';
 import { createPacer } from '../../base/pacer.js';
@@ -157,10 +158,9 @@ export class Engine {
   }
 
   private fail(error: FsError, isOfRemote: boolean): void {
-    const isOnline = (globalThis as { navigator?: Navigator }).navigator?.onLine !== false;
-    const isOffline = (isOfRemote || !isOnline) && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
+    const isOutOfReach = (isOfRemote || isOffline()) && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
     this.end({
-      status: isOffline ? 'offline' : 'error',
+      status: isOutOfReach ? 'offline' : 'error',
       // Which of its files an unreachable remote was asked for is of no use to the user.
       error: isOfRemote ? withoutPath(error) : error.message,
       errorCode: error.code,

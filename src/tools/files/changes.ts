@@ -1,6 +1,8 @@
 // A change to a file, as it is stored with the call that made it. docs/reference/formats.md describes it.
 import { isRecord } from '../../base/arguments.js';
 import { FsError } from '../../base/errors.js';
+import { sameJson } from '../../base/json.js';
+import { difference } from '../../fs/text/difference.js';
 import type { TextEncoding } from '../../fs/text/encodings.js';
 
 /** A file's bytes: as text if that gives them back exactly, and otherwise as base64. */
@@ -29,29 +31,19 @@ interface StoredChange extends Omit<Change, 'before' | 'after'> {
   after: Content | null | [start: number, end: number, text: string];
 }
 
-export const isSameContent = (a: Content | null | undefined, b: Content | null): boolean =>
-  JSON.stringify(a) === JSON.stringify(b);
-
 const leftAt = (changes: Change[], path: string) =>
   changes.findLast((each) => each.path === path && !each.to)?.after;
 
-function difference(before: string, after: string): [number, number, string] {
-  const most = Math.min(before.length, after.length);
-  let [start, tail] = [0, 0];
-  while (start < most && before[start] === after[start]) start++;
-  while (tail < most - start && before.at(-tail - 1) === after.at(-tail - 1)) tail++;
-  return [start, before.length - tail, after.slice(start, after.length - tail)];
-}
-
 export function toStored(change: Change, earlier: unknown[]): StoredChange {
   const { path, before, after } = change;
-  const follows = !!before && isSameContent(leftAt(readChanges(earlier), path), before);
-  const isEdit = before?.text !== undefined && after?.text !== undefined;
+  const follows = !!before && sameJson(leftAt(readChanges(earlier), path), before);
+  const edit =
+    before?.text !== undefined && after?.text !== undefined && difference(before.text, after.text);
   return {
     ...change,
     format: 1,
     before: follows ? 'earlier' : before,
-    after: isEdit ? difference(before.text, after.text) : after,
+    after: edit ? [edit.start, edit.end, edit.added] : after,
   };
 }
 

@@ -1,8 +1,9 @@
 // Works out what a call would change, without changing anything.
+import { sameJson } from '../../base/json.js';
 import { isWithin, parentOf } from '../../fs/paths.js';
 import { restoreLineEnds } from '../../fs/text/lineEnds.js';
 import { documentKindOf } from '../../models/attachments/documents.js';
-import { isSameContent, type Change, type Content } from './changes.js';
+import type { Change, Content } from './changes.js';
 import { find, MAX_CHANGED_BYTES, toBytes, type Found } from './contents.js';
 import { entryAt } from './reading.js';
 import type { Scope } from './Scope.js';
@@ -21,7 +22,7 @@ async function fileAt(scope: Scope, path: string): Promise<Found & { content: Co
 async function missingFolder(scope: Scope, path: string): Promise<string | undefined> {
   let missing: string | undefined;
   for (let folder = parentOf(path); scope.shown(folder) !== '/'; folder = parentOf(folder)) {
-    const { entry } = await find(scope.fs, folder).catch(() => ({ entry: undefined }));
+    const entry = await scope.fs.stat(folder).catch(() => undefined);
     if (entry?.kind === 'file')
       throw new Error(`${scope.shown(folder)} is a file, so nothing can go inside it.`);
     if (entry) break;
@@ -44,7 +45,7 @@ async function changeText(
   const old =
     before?.text === undefined ? { text: '', encoding: 'utf-8' as const, hasBom: false } : before;
   const after = { ...old, text: textFor(old.text) };
-  if (isSameContent(before, after))
+  if (sameJson(before, after))
     throw new Error(`${shown} already has this text, so nothing was changed.`);
   if (after.text.includes('\0')) throw new Error('The text holds a NUL character. Remove it.');
   if ((await toBytes(after)).length > MAX_CHANGED_BYTES)
