@@ -1,6 +1,7 @@
 // A piece of the reply arrives in each frame, so every contender draws the same number of states.
 import 'cubbyfs/ui/styles.css';
 import { indexedDbFs, useChat } from 'cubbyfs';
+import { Markdown } from 'cubbyfs/ui';
 import { createRoot } from 'react-dom/client';
 import { SAMPLE_ANSWER } from '../../demo/sampleAnswer';
 import { markdownLists } from '../peers/lists.jsx';
@@ -60,6 +61,27 @@ const streaming = (List, before, length) => async () => {
   };
 };
 
+const UNCLOSED = 'self._v1 = _private\n'.repeat(2000);
+
+/** Draws one paragraph of 40 KB: as the next frame of a stream, or else whole. */
+const drawingUnclosed = (isStreaming) => async () => {
+  const host = document.getElementById('root');
+  const root = createRoot(host);
+  async function draw(ending) {
+    root.render(<Markdown text={UNCLOSED + ending} isStreaming={isStreaming} />);
+    while (!host.textContent.endsWith(ending)) await nextFrame();
+  }
+  if (isStreaming) await draw('first');
+  return {
+    run: () => draw('first second'),
+    check() {
+      const isWhole = host.textContent.split('private').length === 2001;
+      root.unmount();
+      return isWhole;
+    },
+  };
+};
+
 const [, ...PEERS] = Object.keys(markdownLists);
 
 export const markdownScenarios = [
@@ -80,5 +102,11 @@ export const markdownScenarios = [
     },
     shows: ['busyMs'],
     targets: [{ figure: 'busyMs', of: 'at 1 MB', against: 'at 10 KB', atMost: 2 }],
+  },
+  {
+    id: 'list-unclosed',
+    title: 'A frame of streaming Markdown with many unclosed marks, at 40 KB',
+    contenders: { cubbyfs: drawingUnclosed(true), 'drawn whole': drawingUnclosed(false) },
+    targets: [{ against: 'drawn whole', atMost: 2 }],
   },
 ];

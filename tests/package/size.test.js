@@ -7,3 +7,13 @@ test.each(IMPORTS)('$name keeps to its size', async ({ source, onTopOf, budgetKb
   // A ceiling follows the size down, so that what was won is kept.
   expect(sizeKb).toBeGreaterThan(ceilingKb ? Math.max(ceilingKb - 1.5, budgetKb) : 1);
 });
+
+test('only an app that imports the tools gets them, the diff or the checking of schemas', async () => {
+  const partsOf = async (source) =>
+    Object.keys((await addedSizeOf(source)).parts).filter((part) =>
+      /^(src\/tools|diff$|@cfworker)/.test(part),
+    );
+  const chat = `export { useChat } from 'cubbyfs'; export { ChatView } from 'cubbyfs/ui'`;
+  expect(await partsOf(chat)).toEqual([]);
+  expect(await partsOf(`export { fileTools } from 'cubbyfs/tools'`)).toContain('src/tools/files');
+});

@@ -111,9 +111,10 @@ test.each(['compacts', 'adds'])(
 );
 
 test('every attachment arrives from a server that lists in pages', async () => {
-  const open = pagedDav(15);
+  const open = pagedDav(750);
   const [a, b] = [device(open()), device(open())];
-  for (let n = 0; n < 32; n++) await a.add(`${n}`, { $attachments: [new File([`${n}`], 'a.txt')] });
+  for (let n = 0; n < 800; n++)
+    await a.add(`${n}`, { $attachments: [new File([`${n}`], 'a.txt')] });
   await a.sync.run();
   await b.sync.run();
   expect([await b.texts(), statusOf(b)]).toEqual([await a.texts(), 'idle']);
