@@ -20,8 +20,6 @@ const idOf = (row) => Number(row.dataset.messageId);
 
 async function open(count, options) {
   const app = await mountChat(MessageList, { messages: unevenMessages(count), ...options });
-  // The first list waits for the Markdown parser.
-  await expect.poll(() => app.log.querySelector('[data-loading]')).toBe(null);
   await frames(3);
   async function scrollTo(top) {
     app.log.scrollTop = top;
@@ -79,9 +77,9 @@ test('the newest rows are painted first, fill the view, and hold still as the re
   });
   const messages = range(500).map((n) => ({ content: `m${n}\nsecond\nthird` }));
   await open(0, { messages });
-  await frames(3);
+  await expect.poll(() => samples.at(-1)?.count).toBe(50);
   const painted = samples.filter(Boolean);
-  expect([painted[0].count, painted[2].count]).toEqual([12, 50]);
+  expect([...new Set(painted.map(({ count }) => count))]).toEqual([12, 50]);
   expect(painted[0].top).toBeLessThan(0);
   for (const { last } of painted) expect(Math.abs(last - painted[0].last)).toBeLessThan(1);
 });

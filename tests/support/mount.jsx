@@ -46,5 +46,8 @@ export async function mountChat(
   await expect.poll(() => app.state().status).toBe('ready');
   const rows = () => [...host.querySelectorAll('[data-message-id]')];
   const row = (id) => host.querySelector(`[data-message-id="${id}"]`);
-  return Object.assign(app, { host, rows, row, log: host.querySelector('[role="log"]') });
+  const log = host.querySelector('[role="log"]');
+  // The first list waits for the Markdown parser, which may take any number of frames to load.
+  if (log && app.state().messages.length) await expect.poll(() => rows().length).toBeGreaterThan(0);
+  return Object.assign(app, { host, rows, row, log });
 }
