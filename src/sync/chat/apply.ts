@@ -2,7 +2,7 @@
 import type { Change, Draft, Snapshot, Tree } from '../../chat/storage/replica/index.js';
 import { FsError } from '../../base/errors.js';
 import type { Operation } from '../../fs/types.js';
-import { staleFields, winnerOf, type Item } from '../engine/items.js';
+import { GONE_WITH_ALL, staleFields, winnerOf, type Item } from '../engine/items.js';
 import { arrivalsOf, nearestKept, type Arrival } from './arrivals.js';
 import { hasDetails, noteDetails, observeDetails, wantedDetails } from './details.js';
 import {
@@ -15,7 +15,7 @@ import {
   printOf,
   toPatch,
 } from './messages.js';
-import { save, saving, type Notes, type Visit } from './notes.js';
+import { CREATED_AT, save, saving, type Notes, type Visit } from './notes.js';
 import { unpair } from './presence.js';
 import { dropRivalNotes } from './rivalNotes.js';
 
@@ -57,7 +57,7 @@ export class Application {
     const isAlive = (item: Item) => !!item.uid && !item.gone;
     const exists = !!winnerOf(details, 'exists')?.hash || [...ledger.items.values()].some(isAlive);
     const wasDeletedWhole =
-      [...ledger.unapplied].some(({ id, swept }) => id && swept) &&
+      [...ledger.unapplied].some((item) => item.id && item[GONE_WITH_ALL]) &&
       ![...ledger.byId.values()].some(isAlive);
     if (this.conversation && (!exists || wasDeletedWhole)) {
       if (this.isStreaming) return void (ledger.head.isWaiting = true);
@@ -111,7 +111,7 @@ export class Application {
       if (version.value !== undefined) ledger.touch(details);
       version.value = undefined;
     }
-    for (const item of ledger.unapplied) if (item.swept || !item.uid) ledger.settle(item);
+    for (const item of ledger.unapplied) if (item[GONE_WITH_ALL] || !item.uid) ledger.settle(item);
     ledger.head.local.isErased = true;
   }
 
@@ -187,7 +187,7 @@ export class Application {
       this.newIds.clear();
       const { createdAt, lastId } = draft.details;
       Object.assign(head.local, {
-        birth: createdAt,
+        [CREATED_AT]: createdAt,
         lastId,
         intent: undefined,
         isMoved: undefined,

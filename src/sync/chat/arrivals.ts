@@ -3,7 +3,7 @@ import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { hasCode } from '../../base/errors.js';
 import { digestOf } from '../../base/digest.js';
 import type { Attachment } from '../../chat/types.js';
-import { staleFields, winnerOf, type Item } from '../engine/items.js';
+import { GONE_WITH_ALL, staleFields, winnerOf, type Item } from '../engine/items.js';
 import { dropValues, wholeMessage } from './messages.js';
 import type { Visit } from './notes.js';
 
@@ -20,7 +20,7 @@ export interface Arrival {
 export function nearestKept({ ledger }: Visit, uid: string | undefined): Item | undefined | null {
   for (let steps = ledger.items.size; uid && steps >= 0; steps--) {
     const item = ledger.items.get(uid);
-    if (!item?.swept || item.id) return item ?? null;
+    if (!item?.[GONE_WITH_ALL] || item.id) return item ?? null;
     uid = item.fixed?.parent;
   }
   return undefined;
@@ -91,7 +91,9 @@ export async function* arrivalsOf(visit: Visit, current: () => Snapshot | undefi
     }
     const isStored = !!item.id && !!current()?.isLive(item.id);
     let arrival: Arrival | undefined;
-    if (isStored ? !item.gone && !staleFields(item).length : item.id ? item.gone : item.swept) {
+    if (
+      isStored ? !item.gone && !staleFields(item).length : item.id ? item.gone : item[GONE_WITH_ALL]
+    ) {
       dropValues(item);
       ledger.settle(item);
     } else if (isStored && !item.gone && openIds.includes(item.id ?? 0))

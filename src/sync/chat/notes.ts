@@ -9,12 +9,16 @@ import type { About } from '../engine/Remote.js';
 import type { Round } from '../engine/source.js';
 import type { DeletionCheck } from './DeletionCheck.js';
 
+/** The stored name for the `createdAt` of the local conversation that the ledger's ids belong to. */
+export const CREATED_AT = 'birth';
+/** The stored name for the count in the conversation's checkpoint. */
+export const CHECKPOINT_COUNT = 'markCount';
+
 /** The fields' names are stored, in the ledger's head. */
 export interface Notes extends Revision {
-  /** The `createdAt` of the local conversation that the ledger's ids belong to. Absent if there is none. */
-  birth: number | undefined;
-  /** The count in the conversation's checkpoint. */
-  markCount: number;
+  /** Absent if there is no local conversation. */
+  [CREATED_AT]: number | undefined;
+  [CHECKPOINT_COUNT]: number;
   /** The same in the checkpoint and here for as long as the ledger's ids are those of the conversation. */
   pairing: string | undefined;
   /** The space's generation when the file in `synced/` was written. */
@@ -47,12 +51,11 @@ export interface Visit {
 }
 
 /** Whether the ledger belongs to a conversation that is stored on this device. */
-export const isPaired = (notes: Partial<Notes>): boolean => notes.birth !== undefined;
+export const isPaired = (notes: Partial<Notes>): boolean => notes[CREATED_AT] !== undefined;
 
 /** It is in the conversation's folder, so a backup takes it along, and a restore brings back an older one. */
 interface Checkpoint {
-  /** The conversation's `createdAt`. */
-  birth: number;
+  [CREATED_AT]: number;
   count: number;
   lastId: number;
   pairing?: string;
@@ -68,14 +71,19 @@ export const readCheckpoint = ({ replica, convId }: Visit): Promise<Checkpoint |
 export function saving(visit: Visit): Operation[] {
   const { replica, convId, local, ledger } = visit;
   const notes = ledger.head.local;
-  const { birth: createdAt, lastId = 0 } = notes;
+  const { [CREATED_AT]: createdAt, lastId = 0 } = notes;
   if (createdAt === undefined || (!ledger.isTouched && visit.hasSyncedFile))
     return local.operations(ledger);
-  const count = (notes.markCount = (notes.markCount ?? 0) + 1);
+  const count = (notes[CHECKPOINT_COUNT] = (notes[CHECKPOINT_COUNT] ?? 0) + 1);
   const first = visit.hasSyncedFile ? [] : visit.deletionCheck.writes(replica, convId, notes);
   visit.hasSyncedFile = true;
   const pairing = (notes.pairing ??= randomId(6));
-  const data = JSON.stringify({ birth: createdAt, count, lastId, pairing } satisfies Checkpoint);
+  const data = JSON.stringify({
+    [CREATED_AT]: createdAt,
+    count,
+    lastId,
+    pairing,
+  } satisfies Checkpoint);
   return [
     ...first,
     { op: 'write', path: replica.syncPaths(convId).inside, data },

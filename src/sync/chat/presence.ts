@@ -1,10 +1,17 @@
 // What becomes of a ledger when its conversation appears, is deleted, or is restored from a backup.
 import { NO_REVISION, type Snapshot } from '../../chat/storage/replica/index.js';
-import { allVersions, makeTombstone, shownOf, winnerOf, type Item } from '../engine/items.js';
+import {
+  GONE_WITH_ALL,
+  allVersions,
+  makeTombstone,
+  shownOf,
+  winnerOf,
+  type Item,
+} from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { ABSENT, editsOf, joinClocks } from '../engine/versions.js';
 import { EXISTS } from './details.js';
-import { readCheckpoint, type Notes, type Visit } from './notes.js';
+import { CHECKPOINT_COUNT, CREATED_AT, readCheckpoint, type Notes, type Visit } from './notes.js';
 
 /** Makes a tombstone of a message that was deleted here. Edits that were never shown here stay. */
 export function noteDeletion(ledger: Ledger, item: Item): void {
@@ -37,7 +44,7 @@ function unmap(ledger: Ledger<Notes>, lastId: number): void {
     Object.assign(item, {
       id: undefined,
       version: undefined,
-      shown: item.swept ? undefined : new Map(),
+      shown: item[GONE_WITH_ALL] ? undefined : new Map(),
     });
     ledger.touch(item);
   }
@@ -48,14 +55,14 @@ function unmap(ledger: Ledger<Notes>, lastId: number): void {
 /** Notes that the local conversation is no more. */
 export function unpair(ledger: Ledger<Notes>): void {
   unmap(ledger, 0);
-  ledger.head.local.birth = undefined;
+  ledger.head.local[CREATED_AT] = undefined;
 }
 
 /** Deletes on every device what this one held of the conversation. */
 export function noteConversationDeleted(ledger: Ledger<Notes>): void {
   if (!ledger.head.local.isErasing) {
     for (const item of ledger.byId.values()) {
-      item.swept = true;
+      item[GONE_WITH_ALL] = true;
       if (item.gone && !heldLostEdit(item)) ledger.send(item);
       else noteDeletion(ledger, item);
     }
@@ -81,14 +88,14 @@ export async function fetchAgain(
 export async function pair(visit: Visit, { details: meta }: Snapshot): Promise<boolean> {
   const { replica, convId, ledger } = visit;
   const notes = ledger.head.local;
-  const { birth: pairedWith, markCount: knownCount = 0, lastId = 0 } = notes;
+  const { [CREATED_AT]: pairedWith, [CHECKPOINT_COUNT]: knownCount = 0, lastId = 0 } = notes;
   const found = await readCheckpoint(visit);
-  const checkpoint = found?.birth === meta.createdAt ? found : undefined;
+  const checkpoint = found?.[CREATED_AT] === meta.createdAt ? found : undefined;
   // Another device numbers the same messages differently, and so does a conversation made again.
   const isOther = !!checkpoint && !!notes.pairing && checkpoint.pairing !== notes.pairing;
   const isSame = pairedWith === meta.createdAt && !isOther;
   notes.isErasing = notes.isErasing && !(isSame && checkpoint) ? true : undefined;
-  notes.markCount = Math.max(knownCount, checkpoint?.count ?? 0);
+  notes[CHECKPOINT_COUNT] = Math.max(knownCount, checkpoint?.count ?? 0);
   const isDeleted =
     pairedWith !== undefined && (await visit.deletionCheck.wasDeleted(replica, convId, notes));
   if (isSame && checkpoint && checkpoint.count >= knownCount && meta.lastId >= lastId) {
@@ -100,7 +107,7 @@ export async function pair(visit: Visit, { details: meta }: Snapshot): Promise<b
   const isRestored = checkpoint ? isOther || checkpoint.count <= knownCount : isLost;
   if (isLost) await fetchAgain(visit, isSame ? Math.min(checkpoint?.lastId ?? 0, meta.lastId) : 0);
   else if (pairedWith !== undefined) noteConversationDeleted(ledger);
-  Object.assign(notes, { birth: meta.createdAt, isErased: undefined });
+  Object.assign(notes, { [CREATED_AT]: meta.createdAt, isErased: undefined });
   const details = ledger.item('');
   if (!isRestored || !details.fields.size) ledger.observe(details, 'exists', EXISTS, true);
   return isRestored;

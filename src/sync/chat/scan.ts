@@ -4,7 +4,14 @@ import type { Snapshot, MessageHandle } from '../../chat/storage/replica/index.j
 import { MODEL_NOTES } from '../../models/message/modelNotes.js';
 import { isCall } from '../../models/message/parts.js';
 import type { StoredMessage } from '../../chat/types.js';
-import { shownOf, staleFields, winnerOf, winnersOf, type Item } from '../engine/items.js';
+import {
+  GONE_WITH_ALL,
+  shownOf,
+  staleFields,
+  winnerOf,
+  winnersOf,
+  type Item,
+} from '../engine/items.js';
 import { ABSENT, ANY_FIRST, hashOf } from '../engine/versions.js';
 import { EXISTS, observeDetails } from './details.js';
 import { dropValues, fieldsOf, printOf, uidFor } from './messages.js';
@@ -112,7 +119,7 @@ class Scan {
     if (parentId && !parent) return void (message || this.openIds.push(id));
     const base = uidFor(print, isKeyed, conversation.details.order ? line.ts : parent);
     let item = ledger.item(base);
-    for (let count = 1; item.id || (item.swept && !this.isRestored); count++) {
+    for (let count = 1; item.id || (item[GONE_WITH_ALL] && !this.isRestored); count++) {
       // A device that has the key's earlier message must learn of its end with the new one.
       if (isKeyed && item.gone) ledger.send(item);
       item = ledger.item(`${base}.${count}`);

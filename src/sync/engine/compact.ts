@@ -1,7 +1,15 @@
 // Keeps the remote small: merges small packs, and rewrites those that hold what was deleted or
 // replaced. Every fact of an input is in an output before the input goes, so devices may do it at once.
 import { readPack } from './exchange.js';
-import { allVersions, blobsOf, factsOf, isOutdated, toRecord, versionsIn } from './items.js';
+import {
+  allVersions,
+  blobsOf,
+  factsOf,
+  isOutdated,
+  toRecord,
+  versionsIn,
+  withoutFields,
+} from './items.js';
 import { PackWriter } from './PackWriter.js';
 import { DAY_MS, knownPacks, sizeOf, type CompactionPlan } from './planCompaction.js';
 import { shortName, type PackFile, type Segment } from './Remote.js';
@@ -32,8 +40,7 @@ async function prune(source: Source, segment: Segment, blobs: Set<string>) {
     if (!item.gone || (record.gone && includes(record.gone, item.gone)))
       return { record, versions: kept };
     isChanged = true;
-    const { uid, fixed, gone, swept } = item;
-    return { record: { uid, fixed, gone, swept }, versions: kept };
+    return { record: withoutFields(item), versions: kept };
   });
   return { records, isChanged };
 }

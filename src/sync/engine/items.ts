@@ -28,6 +28,9 @@ export interface Fixed {
   role?: string | undefined;
 }
 
+/** The stored name of the flag which says that a message was deleted with its whole conversation. */
+export const GONE_WITH_ALL = 'swept';
+
 /** An item as it travels. docs/reference/formats.md describes it. */
 export interface ItemRecord {
   uid: string;
@@ -36,8 +39,7 @@ export interface ItemRecord {
   fields?: Record<string, Version[]> | undefined;
   /** A deleted message: the edits that its deleter had seen. */
   gone?: Clock | undefined;
-  /** The message was deleted with its whole conversation. */
-  swept?: true | undefined;
+  [GONE_WITH_ALL]?: true | undefined;
 }
 
 export interface Item extends Omit<ItemRecord, 'first' | 'fields'> {
@@ -90,6 +92,15 @@ export function versionsIn({ first = {}, fields = {} }: ItemRecord): [string, Ve
   return all;
 }
 
+export function withoutFields(item: Omit<ItemRecord, 'fields'>): ItemRecord {
+  return {
+    uid: item.uid,
+    fixed: item.fixed,
+    gone: item.gone,
+    [GONE_WITH_ALL]: item[GONE_WITH_ALL],
+  };
+}
+
 export function toRecord(item: Omit<ItemRecord, 'fields'>, versions: [string, Version][]) {
   const first: [string, unknown][] = [];
   const fields = new Map<string, Version[]>();
@@ -103,8 +114,7 @@ export function toRecord(item: Omit<ItemRecord, 'fields'>, versions: [string, Ve
     first.push([field, value]);
     fields.delete(field);
   }
-  const { uid, fixed, gone, swept } = item;
-  const record: ItemRecord = { uid, fixed, gone, swept };
+  const record = withoutFields(item);
   if (first.length) record.first = Object.fromEntries(first);
   if (fields.size) record.fields = Object.fromEntries(fields);
   return record;
@@ -145,7 +155,7 @@ export function mergeRecord(item: Item, record: ItemRecord): boolean {
     makeTombstone(item, record.gone);
     isChanged = true;
   }
-  if (record.swept && !item.swept) isChanged = item.swept = true;
+  if (record[GONE_WITH_ALL] && !item[GONE_WITH_ALL]) isChanged = item[GONE_WITH_ALL] = true;
   for (const [field, version] of versionsIn(record)) {
     if (isOutdated(item, field, version)) continue;
     const before = item.fields.get(field) ?? [];
@@ -165,12 +175,12 @@ export function mergeRecord(item: Item, record: ItemRecord): boolean {
 
 /** One string for each fact in a record, by which two copies of that fact are known. */
 export const factsOf = (
-  { uid, gone, swept }: Pick<ItemRecord, 'uid' | 'gone' | 'swept'>,
+  { uid, gone, [GONE_WITH_ALL]: isGoneWithAll }: Omit<ItemRecord, 'fields'>,
   versions: [string, Version][],
 ): string[] => [
   ...versions.map(([field, version]) => `${uid} ${field} ${versionKey(version)}`),
   ...(gone ? [uid, ...Object.entries(gone).map((entry) => `${uid} ${entry.join()}`)] : []),
-  ...(swept ? [`${uid} swept`] : []),
+  ...(isGoneWithAll ? [`${uid} with all`] : []),
 ];
 
 /** The blobs that a message's attachments or a file's versions are made of. */
