@@ -78,7 +78,7 @@ test('an altered pack is reported and never applied, and its content returns onc
 
 test('a newer format is refused, and left as it is', async () => {
   const { a, remote } = pair();
-  await remote.writeFile('/packs/format-2-plain.json', '{}');
+  await remote.writeFile('/packs/format-3-plain.json', '{}');
   await a.add('one');
   await expect(a.sync.run()).rejects.toMatchObject({ code: 'UNSUPPORTED' });
   expect(await remote.readdir('/packs')).toHaveLength(1);

@@ -33,7 +33,9 @@ test.each(Object.keys(BROKEN_RULES))('the simulation catches a broken rule: %s',
   });
   onTestFinished(() => spy.mockRestore());
   const all = (async () => {
-    for (let seed = 1; seed <= 24; seed++) await simulate(seed, []);
+    // A broken rule may also leave a device waiting, which is not what this looks for.
+    const unlessWaiting = (error) => /left to do/.test(error.message) || Promise.reject(error);
+    for (let seed = 1; seed <= 24; seed++) await simulate(seed, []).catch(unlessWaiting);
   })();
   await expect(all).rejects.toThrow(
     /nothing is lost|all devices are equal|nothing deleted is back/,

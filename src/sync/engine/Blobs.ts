@@ -4,12 +4,15 @@ import { FsError, hasCode, ifFound, throwIfAborted } from '../../base/errors.js'
 import { streamOf } from '../../fs/bytes.js';
 import type { Bytes, ByteStream } from '../../fs/driver.js';
 import type { Fs } from '../../fs/types.js';
+import { Bundles } from './Bundles.js';
 import type { Content } from './items.js';
 import { hashBytes } from './Keyring.js';
+import type { LocalState } from './LocalState.js';
 import type { Remote, Series } from './Remote.js';
 import type { Key } from './sealing.js';
 
 const PIECE_BYTES = 4 << 20;
+const MAX_BUNDLED_BYTES = 256 << 10;
 
 const readPiece = (fs: Fs, path: string, index: number) =>
   fs.readFile(path, { start: index * PIECE_BYTES, end: (index + 1) * PIECE_BYTES });
@@ -19,29 +22,26 @@ const sizeOfPiece = ({ size }: Content, index: number) =>
 
 /** One round's access to the remote's blobs. */
 export class Blobs {
+  readonly bundles: Bundles;
+  readonly folder: string;
   private readonly remote: Remote;
   private readonly signal: AbortSignal | undefined;
-  private readonly folder: string;
   private listing: Promise<Map<string, number>> | undefined;
 
-  constructor(remote: Remote, series: Series, signal: AbortSignal | undefined) {
+  constructor(remote: Remote, series: Series, local: LocalState, signal: AbortSignal | undefined) {
     this.folder = `/blobs/${series}`;
+    this.bundles = new Bundles(remote.files, this.folder, local);
     this.remote = remote;
     this.signal = signal;
   }
 
-  /** The size of each blob, by name. One listing costs less than a request for each. */
-  sizes(): Promise<Map<string, number>> {
-    return (this.listing ??= this.remote.files
-      .list(this.folder)
-      .then(
-        (entries) =>
-          new Map(
-            entries
-              .filter(({ name }) => /^[\da-f]{32}$/.test(name))
-              .map(({ name, size }) => [name, size]),
-          ),
-      ));
+  /** Opens the bundles, and gives the size of each blob that is a file of its own, by name. */
+  list(): Promise<Map<string, number>> {
+    return (this.listing ??= this.remote.files.list(this.folder).then(async (entries) => {
+      await this.bundles.open(entries);
+      const blobs = entries.filter(({ name }) => /^[\da-f]{32}$/.test(name));
+      return new Map(blobs.map(({ name, size }) => [name, size]));
+    }));
   }
 
   /** The names that a piece may have: one for each key. */
@@ -64,23 +64,30 @@ export class Blobs {
 
   /** Whether every piece has arrived whole. */
   async has(content: Content): Promise<boolean> {
-    for (const index of content.blobs.keys()) if (!(await this.find(content, index))) return false;
+    for (const [index, hash] of content.blobs.entries())
+      if (!(await this.find(hash, sizeOfPiece(content, index)))) return false;
     return true;
   }
 
-  /** Uploads the pieces that the remote lacks. Gives `false` if the file no longer holds them. */
+  /**
+   * Uploads the pieces that the remote lacks. A small file waits in `bundles` for others. Gives
+   * `false` if the file no longer holds them.
+   */
   async upload(content: Content, fs: Fs, path: string): Promise<boolean> {
     const key = this.remote.keyring.keys[0] as Key;
     for (const [index, hash] of content.blobs.entries()) {
       throwIfAborted(this.signal);
-      if (await this.find(content, index)) continue;
+      if (await this.find(hash, sizeOfPiece(content, index))) continue;
       const bytes = await readPiece(fs, path, index).catch((error: unknown) => {
         if (!hasCode(error, 'NOT_FOUND', 'NOT_A_FILE', 'NOT_A_DIRECTORY')) throw error;
       });
       if (!bytes || (await hashBytes(bytes)) !== hash) return false;
       const [name, sealed] = [await key.blobName(hash), await key.seal(bytes, hash)];
-      await this.remote.files.write(`${this.folder}/${name}`, sealed);
-      (await this.sizes()).set(name, sealed.length);
+      if (content.size <= MAX_BUNDLED_BYTES) await this.bundles.add(name, sealed);
+      else {
+        await this.remote.files.write(`${this.folder}/${name}`, sealed);
+        (await this.list()).set(name, sealed.length);
+      }
     }
     return true;
   }
@@ -97,27 +104,21 @@ export class Blobs {
   }
 
   /** The bytes of a piece whose size is not known, if the remote still has it. */
-  async readIfKept(hash: string, maxBytes: number): Promise<Bytes | undefined> {
-    for (const key of this.remote.keyring.keys) {
-      const stored = await ifFound(
-        this.remote.files.read(`${this.folder}/${await key.blobName(hash)}`, maxBytes),
-      );
-      const bytes = stored && (await this.check(key, stored, hash));
-      if (bytes) return bytes;
-    }
-    return undefined;
+  async readIfKept(hash: string): Promise<Bytes | undefined> {
+    const found = await this.find(hash, 0);
+    const stored = found && (await ifFound(found.read()));
+    return stored && this.check(found.key, stored, hash);
   }
 
-  async remove(name: string): Promise<void> {
-    if ((await this.sizes()).delete(name)) await this.remote.files.remove(`${this.folder}/${name}`);
-  }
-
-  private async find(content: Content, index: number) {
-    const sizes = await this.sizes();
+  private async find(hash: string, size: number) {
+    const sizes = await this.list();
     for (const key of this.remote.keyring.keys) {
-      const name = await key.blobName(content.blobs[index] as string);
-      if ((sizes.get(name) ?? -1) >= sizeOfPiece(content, index) + key.extraBytes)
-        return { key, path: `${this.folder}/${name}` };
+      const name = await key.blobName(hash);
+      const [bundled, storedSize = -1] = [this.bundles.find(name), sizes.get(name)];
+      if (bundled) return { key, ...bundled };
+      const path = `${this.folder}/${name}`;
+      if (storedSize >= size + key.extraBytes)
+        return { key, path, read: () => this.remote.files.read(path, storedSize) };
     }
     return undefined;
   }
@@ -129,10 +130,10 @@ export class Blobs {
 
   private async fetchPiece(content: Content, index: number): Promise<Bytes> {
     throwIfAborted(this.signal);
-    const found = await this.find(content, index);
+    const hash = content.blobs[index] as string;
+    const found = await this.find(hash, sizeOfPiece(content, index));
     if (!found) throw new FsError('NOT_FOUND');
-    const stored = await this.remote.files.read(found.path, sizeOfPiece(content, index));
-    const bytes = await this.check(found.key, stored, content.blobs[index] as string);
+    const bytes = await this.check(found.key, await found.read(), hash);
     if (bytes) return bytes;
     const message =
       'This file on the remote was damaged or altered, and was not applied. Delete it there, and a device that has its content uploads that again.';

@@ -242,9 +242,9 @@ export class Engine {
       reportedAt = performance.now();
       this.report({ progress: { ...progress } });
     };
-    return ({ series }: Source): Round => ({
+    return ({ series, local }: Source): Round => ({
       remote,
-      blobs: new Blobs(remote, series, signal),
+      blobs: new Blobs(remote, series, local, signal),
       pace,
       result,
       problems,
@@ -272,5 +272,6 @@ export class Engine {
     if (checksBlobs)
       for (const { doc, hasBlobs } of [...local.heads.values()])
         if (hasBlobs) await source.replenish(doc, round);
+    await round.blobs.bundles.flush();
   }
 }

@@ -8,7 +8,7 @@ import type { Entry } from '../../fs/types.js';
 import type { RemoteFiles } from './RemoteFiles.js';
 import type { Key } from './sealing.js';
 
-export const REMOTE_FORMAT = 1;
+export const REMOTE_FORMAT = 2;
 const PLAIN = 'plain';
 const FORMAT_FILE = /^format-(\d+)-(plain|[\da-f]{8})\.json$/;
 
@@ -55,12 +55,15 @@ export class Keyring {
     const { files, passphrase } = this;
     const pathOf = (id: string) => `/packs/format-${REMOTE_FORMAT}-${id}.json`;
     const sizes = new Map<string, number>();
+    /** The files of version 1. Each is copied to today's name, which stops release 0.2.0 from syncing. */
+    const older = new Map<string, string>();
     for (const { name, path, size } of listing) {
       const [, format, id] = FORMAT_FILE.exec(name) ?? [];
       if (Number(format) > REMOTE_FORMAT) throw newerFormat(path);
-      if (id) sizes.set(id, size);
+      if (id && Number(format) < REMOTE_FORMAT) older.set(id, path);
+      else if (id) sizes.set(id, size);
     }
-    const ids = [...new Set([...sizes.keys(), ...used])].sort();
+    const ids = [...new Set([...sizes.keys(), ...older.keys(), ...used])].sort();
     if (passphrase === undefined) {
       if (ids.some((id) => id !== PLAIN))
         throw locked('The remote is encrypted. Give its passphrase.');
@@ -80,7 +83,8 @@ export class Keyring {
       if (copy && (sizes.get(id) ?? 0) < copy.length)
         await files.write(pathOf(id), copy).catch(explainMissing);
       if (copy && this.opened.has(id)) continue;
-      const text = copy ?? (await ifFound(files.read(pathOf(id), 0).then(decodeText)));
+      const text =
+        copy ?? (await ifFound(files.read(older.get(id) ?? pathOf(id), 0).then(decodeText)));
       const key = this.opened.has(id)
         ? this.opened.get(id)
         : text
@@ -89,6 +93,7 @@ export class Keyring {
       if (key === undefined || !text) continue;
       this.opened.set(id, key);
       copies[id] = text;
+      if (key && !copy && !sizes.has(id)) await files.write(pathOf(id), text);
     }
     this.keys = ids.flatMap((id) => this.opened.get(id) ?? []);
     if (this.keys.length) return;

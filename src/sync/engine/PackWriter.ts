@@ -1,5 +1,6 @@
 import { digestOf } from '../../base/digest.js';
-import type { Pack, Remote, Segment, Series } from './Remote.js';
+import type { Pack, Segment, Series } from './Remote.js';
+import type { Round } from './source.js';
 
 /** Before compression. One record may be longer. */
 export const MAX_PACK_LENGTH = 4 << 20;
@@ -15,12 +16,12 @@ export class PackWriter {
   private segments: string[] = [];
   private docs: string[] = [];
   private length = 0;
-  private readonly remote: Remote;
+  private readonly round: Round;
   private readonly place: { series: Series; rank: number; part: number };
   private readonly onWritten: (() => Promise<void>) | undefined;
 
-  constructor(remote: Remote, series: Series, rank: number, onWritten?: () => Promise<void>) {
-    this.remote = remote;
+  constructor(round: Round, series: Series, rank: number, onWritten?: () => Promise<void>) {
+    this.round = round;
     this.place = { series, rank, part: 0 };
     this.onWritten = onWritten;
   }
@@ -41,7 +42,8 @@ export class PackWriter {
 
   async flush(more?: Omit<Pack, 'segments'>): Promise<void> {
     if (this.segments.length || more) {
-      const name = await this.remote.write(this.place, this.segments, more ?? {});
+      await this.round.blobs.bundles.flush();
+      const name = await this.round.remote.write(this.place, this.segments, more ?? {});
       this.written[name] = docTags(this.docs);
       this.place.part++;
       Object.assign(this, { segments: [], docs: [], length: 0 });

@@ -2,7 +2,7 @@
 import { FsError, hasCode, throwIfAborted, toFsError } from '../../base/errors.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
-import type { Entry, Fs } from '../../fs/types.js';
+import type { ByteRange, Entry, Fs } from '../../fs/types.js';
 
 const TIMEOUT_MS = 30_000;
 /** The time-out grows with the data, for a link as slow as this. */
@@ -26,8 +26,8 @@ export class RemoteFiles {
     return this.call(`list ${folder}`, 0, () => entriesIn(this.fs, folder));
   }
 
-  read(path: string, expectedBytes: number): Promise<Bytes> {
-    return this.call('read', expectedBytes, () => this.fs.readFile(path));
+  read(path: string, expectedBytes: number, range?: ByteRange): Promise<Bytes> {
+    return this.call('read', expectedBytes, () => this.fs.readFile(path, range));
   }
 
   write(path: string, data: Bytes | string): Promise<Entry> {

@@ -11,15 +11,14 @@ import {
   withoutFields,
 } from './items.js';
 import { PackWriter } from './PackWriter.js';
-import { DAY_MS, knownPacks, sizeOf, type CompactionPlan } from './planCompaction.js';
+import { knownPacks, sizeOf, type CompactionPlan } from './planCompaction.js';
 import { shortName, type PackFile, type Segment } from './Remote.js';
+import { removeUnused } from './removeUnused.js';
 import type { Round, Source } from './source.js';
 import { includes } from './versions.js';
 
 /** A device that has missed more packs than this reads the whole remote again. */
 const MAX_REPLACED_NAMES = 1000;
-/** How long a file that nothing names may wait for the rest of its upload. */
-const STRAY_MS = 7 * DAY_MS;
 
 /** A segment without what this device knows to be replaced or deleted. */
 async function prune(source: Source, segment: Segment, blobs: Set<string>) {
@@ -51,7 +50,7 @@ async function rewrite(source: Source, round: Round, needed: PackFile[], suspect
   const files = round.remote
     .packsOf(series)
     .filter((f) => needed.includes(f) || suspects.includes(f));
-  const writer = new PackWriter(round.remote, series, files[0]?.rank ?? 0);
+  const writer = new PackWriter(round, series, files[0]?.rank ?? 0);
   const written = new Map<string, Set<string>>();
   const blobs = new Set<string>();
   const inputs: string[] = [];
@@ -87,35 +86,6 @@ async function rewrite(source: Source, round: Round, needed: PackFile[], suspect
     await writer.flush({ replaces, parts: Object.keys(writer.written).map(shortName) });
   }
   return { blobs, outputs: writer.written, inputs: inputs.filter((n) => !(n in writer.written)) };
-}
-
-/**
- * Removes the blobs that only dropped records named, and old files that nothing names. A device that
- * still needs such a blob uploads it again when it sees that packs have gone.
- */
-async function removeUnused(source: Source, round: Round, dropped: Set<string>): Promise<void> {
-  const { local, series } = source;
-  const { blobs, remote } = round;
-  const used = new Set<string>();
-  for (const hash of local.state.foreignBlobs ?? [])
-    for (const name of await blobs.namesOf(hash)) used.add(name);
-  for (const { doc, hasBlobs } of [...local.heads.values()])
-    for (const item of hasBlobs ? (await local.ledger(doc)).items.values() : [])
-      for (const hash of blobsOf(item.fixed, allVersions(item), series === 'f'))
-        for (const name of await blobs.namesOf(hash)) used.add(name);
-  for (const hash of dropped)
-    for (const name of await blobs.namesOf(hash)) if (!used.has(name)) await blobs.remove(name);
-
-  const packs = remote.packsOf(series);
-  const isAllRead = packs.every(({ name, isPartial }) => isPartial || name in local.state.packs);
-  const unnamed = isAllRead ? [...(await blobs.sizes()).keys()].filter((n) => !used.has(n)) : [];
-  const strays: Record<string, number> = {};
-  for (const name of [...unnamed, ...packs.flatMap((pack) => (pack.isPartial ? pack.name : []))]) {
-    const since = local.state.strays?.[name] ?? Date.now();
-    if (Date.now() - since < STRAY_MS) strays[name] = since;
-    else await (name.endsWith('.pack') ? remote.remove(name) : blobs.remove(name));
-  }
-  local.state.strays = strays;
 }
 
 export async function compact(source: Source, round: Round, plan: CompactionPlan): Promise<void> {

@@ -126,7 +126,7 @@ export async function push(
   const docs = [...new Set([...changed, ...local.unfinished])];
   const sent: [doc: string, count: number][] = [];
   const rank = (round.remote.packsOf(series)[0]?.rank ?? 0) + 1;
-  const writer: PackWriter = new PackWriter(round.remote, series, rank, async () => {
+  const writer: PackWriter = new PackWriter(round, series, rank, async () => {
     // The pack is noted first, so that its loss is noticed once its records count as sent.
     Object.assign(local.state.packs, writer.written);
     await local.saveState();

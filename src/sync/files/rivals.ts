@@ -20,7 +20,7 @@ import type { Tree } from './Tree.js';
 
 async function readText(tree: Tree, { blobs }: Round, hash: string) {
   if (!hash) return new Uint8Array();
-  return (await tree.readBase(hash)) ?? blobs.readIfKept(hash, MAX_TEXT_BYTES);
+  return (await tree.readBase(hash)) ?? blobs.readIfKept(hash);
 }
 
 async function merge(
@@ -80,7 +80,7 @@ async function secure(tree: Tree, item: Item, version: Version, round: Round): P
   if (hash && (await tree.readBase(hash))) return true;
   if (!(await tree.upload(item, version, round))) return false;
   if (!hash) return true;
-  const bytes = await round.blobs.readIfKept(hash, file.size);
+  const bytes = await round.blobs.readIfKept(hash);
   if (bytes) await tree.storeBase(hash, bytes);
   return !!bytes;
 }
