@@ -16,7 +16,7 @@ const CHROMIUM_PROFILE = '.cache/chromium-profile';
 
 /** Node tests that need a server or other processes, stretch passphrases, or try every possible fault. */
 const SLOW_IN_NODE = [
-  'tests/**/{s3,webdav}*.test.*',
+  'tests/**/{s3,webdav,dropbox}*.test.*',
   'tests/drivers/node.test.js',
   'tests/wrappers/encrypted.test.js',
   'tests/faults/{chat,vault}.test.js',

@@ -11,6 +11,7 @@ import {
 } from '../base/arguments.js';
 import { FsError, toFsError } from '../base/errors.js';
 import { sameJson } from '../base/json.js';
+import { withShortcuts } from '../drivers/shortcuts.js';
 import { notify } from '../fs/changes.js';
 import { normalize } from '../fs/paths.js';
 import { findWrapper, storageOf } from '../fs/stack.js';
@@ -18,6 +19,7 @@ import { ChatSource } from './chat/ChatSource.js';
 import { Engine, type RoundOptions } from './engine/Engine.js';
 import { keepRunning } from './engine/keepRunning.js';
 import { Remote } from './engine/Remote.js';
+import type { Key } from './engine/sealing.js';
 import type { Source } from './engine/source.js';
 import { FileSource } from './files/FileSource.js';
 import type { Sync, SyncOptions, SyncState } from './types.js';
@@ -62,7 +64,10 @@ function checkChoice(choice: unknown, ...allowed: string[]): void {
  * Keeps a chat and a tree of files the same on every device, through storage that all of them can
  * reach. It does nothing until `run` or `start` is called.
  */
-export function createSync(options: SyncOptions): Sync {
+export const createSync = (options: SyncOptions): Sync => syncWithKeys(options, []);
+
+/** `keys` were opened with the passphrase earlier, which spares stretching it again. */
+export function syncWithKeys(options: SyncOptions, keys: Key[]): Sync {
   checkRecord('The options', options);
   const { remote, passphrase, intervalMs = 30_000 } = options;
   checkFs('remote', remote);
@@ -96,7 +101,10 @@ export function createSync(options: SyncOptions): Sync {
     adopt(next);
   }
 
-  const engine = new Engine(new Remote(remote, passphrase), sources, report);
+  const remoteFs = withShortcuts(remote);
+  const opened = new Remote(remoteFs, passphrase);
+  for (const key of keys) opened.keyring.opened.set(key.id, key);
+  const engine = new Engine(opened, sources, report);
   const run = (given: RoundOptions) => engine.run(given);
 
   return {
@@ -114,6 +122,7 @@ export function createSync(options: SyncOptions): Sync {
         {
           sources,
           intervalMs,
+          watchRemote: remoteFs.watchOthers,
           run,
           getState: () => state,
           adopt,

@@ -1,4 +1,5 @@
-import { createChat } from 'cubbyfs/core';
+import { createChat, memoryFs } from 'cubbyfs/core';
+import { createSync } from 'cubbyfs/sync';
 import { webdavFs } from 'cubbyfs/webdav';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { ids, range } from '../support/chats.js';
@@ -107,6 +108,43 @@ describe.each(WEBDAV_SERVERS)('%s', (name) => {
     for (const path of ['a', 'b'])
       await expect(fs.exists(path)).rejects.toThrow('limits the number of requests');
     expect(count).toBe(1);
+  });
+
+  test('sync writes a file in two requests, and reads one in one', async () => {
+    let methods = [];
+    const remote = await through(({ method }) => void methods.push(method));
+    const [a, b] = [memoryFs(), memoryFs()].map((fs) => {
+      const chat = createChat({ fs });
+      return { chat, sync: createSync({ remote, chat }) };
+    });
+    for (const content of ['first', 'second']) {
+      await a.chat.addMessage({ convId: 'c', message: { content } });
+      methods = [];
+      await a.sync.run();
+      await b.sync.run();
+    }
+    expect(methods).toEqual(['PROPFIND', 'PUT', 'MOVE', 'PROPFIND', 'GET']);
+    expect(await b.chat.loadHistory({ convId: 'c' })).toHaveLength(2);
+  });
+
+  test('sync says in plain words that its upload was cut off, until the next round', async () => {
+    let cuts = false;
+    const remote = await through(
+      (request) =>
+        void (cuts && request.method === 'PUT' && request.once('data', () => request.destroy())),
+    );
+    const [fs, other] = [memoryFs(), memoryFs()];
+    const sync = createSync({ remote, files: { fs } });
+    await sync.run();
+    await fs.writeFile('film', new Uint8Array(3 << 20).fill(7));
+    cuts = true;
+    await expect(sync.run()).rejects.toMatchObject({ code: 'NO_ACCESS' });
+    expect(sync.getState().error).toMatch(/^Could not reach http:[^ ]+\d\. Check the connection/);
+    cuts = false;
+    await sync.run();
+    expect(sync.getState()).toMatchObject({ status: 'idle', error: null });
+    await createSync({ remote, files: { fs: other } }).run();
+    expect((await other.stat('film')).size).toBe(3 << 20);
   });
 
   test('an upload that is cut off leaves the old content', async () => {

@@ -6,7 +6,7 @@ import { encodeText } from '../../fs/bytes.js';
 import type { Bytes } from '../../fs/driver.js';
 import { MAX_WAIT_MS, TryAgain, withRetries } from '../retry.js';
 import { retryAfterMs } from '../retryAfter.js';
-import { timedFetch } from './timedFetch.js';
+import { timedFetch } from '../timedFetch.js';
 
 interface Login {
   username: string;
@@ -67,6 +67,7 @@ function reasonIn(body: string): string {
   return text.replace(/\s+/g, ' ').trim().slice(0, 200);
 }
 
+/** The error's `cause` is the status. */
 export function refusal(status: number, body = ''): FsError {
   const [code, advice] = REFUSALS[status] ?? [
     status >= 502 && status <= 504 ? 'NO_ACCESS' : 'UNKNOWN',
@@ -78,7 +79,7 @@ export function refusal(status: number, body = ''): FsError {
     advice,
     reason && `It said: “${reason}”`,
   ];
-  return new FsError(code, { message: sentences.filter(Boolean).join(' ') });
+  return new FsError(code, { message: sentences.filter(Boolean).join(' '), cause: status });
 }
 
 function rootOf(url: string): URL {

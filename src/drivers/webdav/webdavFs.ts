@@ -1,16 +1,23 @@
 import { FsError, hasCode } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
 import { createQueue } from '../../base/locks.js';
-import { resolveRange, toBlobParts } from '../../fs/bytes.js';
+import { resolveRange, toBlobParts, toBytes } from '../../fs/bytes.js';
 import { createFs } from '../../fs/createFs.js';
 import type { Bytes, DriverEntry, DriverStore } from '../../fs/driver.js';
+import { toEntry } from '../../fs/entry.js';
+import { parentOf } from '../../fs/paths.js';
+import { checkData } from '../../fs/steps.js';
 import type { Fs } from '../../fs/types.js';
 import { pollOthers } from '../pollOthers.js';
+import { shortcuts } from '../shortcuts.js';
 import { createClient, refusal, type WebdavFsOptions } from './client.js';
 import { createGuard, OWN_PREFIX } from './guard.js';
 import { propfind, versionIn, type Resource } from './properties.js';
 
 const MAX_READ_ATTEMPTS = 20;
+const AS_BYTES = { 'content-type': 'application/octet-stream' };
+/** What servers answer to a move into a folder that is not there. */
+const NO_FOLDER: unknown[] = [403, 404, 409, 500];
 
 function cannotGuard(): FsError {
   const message =
@@ -100,6 +107,21 @@ export function webdavFs(options: WebdavFsOptions): Fs {
   const move = (from: string, to: string) =>
     client.call({ method: 'MOVE', url: from, headers: { destination: to, overwrite: 'T' } });
 
+  /** Uploads under a hidden name, which `commit` is given so that it can move the file into place. */
+  async function uploadThen<T>(body: Bytes | Blob, commit: (url: string) => Promise<T>) {
+    const url = uploads + randomId();
+    try {
+      await client.call({ method: 'PUT', url, body, headers: AS_BYTES });
+      return await commit(url);
+    } catch (error) {
+      // The root may have been removed, and an upload that stays is only wasted space.
+      hasRoot = undefined;
+      if (!hasCode(error, 'PERMISSION_DENIED'))
+        await client.call({ method: 'DELETE', url }).catch(() => {});
+      throw error;
+    }
+  }
+
   async function written(path: string): Promise<DriverEntry> {
     const entry = await stat(path);
     if (!entry)
@@ -149,27 +171,18 @@ export function webdavFs(options: WebdavFsOptions): Fs {
     async write(path, body: Bytes | Blob, { previous, isConditional }) {
       const url = urlOf(path);
       await makeRoot();
-      const headers = { 'content-type': 'application/octet-stream' };
       const means = (isConditional ?? false) || previous ? await guard.means() : 'none';
       if (isConditional && means !== 'lock') {
         await ifUnchanged(path, previous, (condition) =>
-          client.call({ method: 'PUT', url, body, headers: { ...headers, ...condition } }),
+          client.call({ method: 'PUT', url, body, headers: { ...AS_BYTES, ...condition } }),
         );
         return written(path);
       }
-      const upload = uploads + randomId();
-      const commit = () => move(upload, url).then(() => written(path));
-      try {
-        await client.call({ method: 'PUT', url: upload, body, headers });
-        if (isConditional) return await ifUnchanged(path, previous, commit);
-        return await (means === 'lock' ? guard.whileLocked(commit) : commit());
-      } catch (error) {
-        // The root may have been removed, and an upload that stays is only wasted space.
-        hasRoot = undefined;
-        if (!hasCode(error, 'PERMISSION_DENIED'))
-          await client.call({ method: 'DELETE', url: upload }).catch(() => {});
-        throw error;
-      }
+      return uploadThen(body, (upload) => {
+        const commit = () => move(upload, url).then(() => written(path));
+        if (isConditional) return ifUnchanged(path, previous, commit);
+        return means === 'lock' ? guard.whileLocked(commit) : commit();
+      });
     },
 
     async mkdir(path) {
@@ -206,7 +219,7 @@ export function webdavFs(options: WebdavFsOptions): Fs {
     },
   };
 
-  return createFs<Blob>({
+  const fs = createFs<Blob>({
     place: `webdav:${client.root.href}`,
     // Writes to one path are queued only so that they are stored in call order.
     transact: ({ write, paths }, work) =>
@@ -215,4 +228,27 @@ export function webdavFs(options: WebdavFsOptions): Fs {
     stage: async (stream) => new Blob(await toBlobParts(stream)),
     watch: others.watch,
   });
+
+  shortcuts.set(fs, {
+    async readFile(path, range) {
+      if (range) return fs.readFile(path, range);
+      const { body } = await client.send({ method: 'GET', url: urlOf(path) });
+      return toBytes(body ?? new Uint8Array());
+    },
+    // A single PUT would not do: rclone keeps the part of an upload that was cut off.
+    async writeFile(path, data) {
+      const [url, bytes] = [urlOf(path), await toBytes(checkData(data))];
+      await makeRoot();
+      await uploadThen(bytes, (upload) =>
+        move(upload, url).catch(async (error: FsError) => {
+          if (!NO_FOLDER.includes(error.cause)) throw error;
+          await makeFolder(folderUrlOf(parentOf(path)));
+          return move(upload, url);
+        }),
+      );
+      const size = bytes.length;
+      return toEntry(path, { kind: 'file', size, modifiedAt: Date.now(), version: '' });
+    },
+  });
+  return fs;
 }

@@ -12,6 +12,8 @@ const MAX_BACKOFF_MS = 300_000;
 interface Job {
   sources: Source[];
   intervalMs: number;
+  /** For a remote that tells of other devices' uploads. Gives a function that stops. */
+  watchRemote: ((listener: () => void) => () => void) | undefined;
   run(options: RoundOptions): Promise<unknown>;
   getState(): SyncState;
   /** Takes the state of another tab. */
@@ -83,6 +85,7 @@ export async function keepRunning(job: Job, signal: AbortSignal): Promise<void> 
   // A failing remote is not asked again for every keystroke.
   const onChange = () => runWithin(Math.min(SETTLE_MS * 4 ** failures, job.intervalMs));
   const stops = job.sources.map((source) => source.watch(onChange));
+  if (job.watchRemote) stops.push(job.watchRemote(onChange));
   while (!signal.aborted) {
     const remoteId = await runWhenDue();
     // This fails if sync is stopped, or if storage does, which the next round then reports.

@@ -1,26 +1,35 @@
 // A `fetch` that gives up on a server which stops answering, before its headers or amid its body.
-import type { Bytes } from '../../fs/driver.js';
+import type { Bytes } from '../fs/driver.js';
 
 const TIMEOUT_MS = 60_000;
 /** The time for an upload grows with its size, for a link as slow as this. */
 const SLOWEST_BYTES_PER_MS = 5;
 
-/** `explain` makes the error for a connection that fails or is silent. */
+/**
+ * `explain` makes the error for a connection that fails or is silent. `heldMs` is how long the
+ * server may hold the request on purpose, and `init.signal` ends that wait.
+ */
 export async function timedFetch(
   url: string,
   init: RequestInit & { body: string | Bytes | Blob | undefined },
   explain: (cause: unknown) => Error,
+  heldMs = 0,
 ): Promise<Response> {
   const controller = new AbortController();
   async function inTime<T>(step: Promise<T>, bytes = 0): Promise<T> {
     const timer = setTimeout(
       () => controller.abort(new Error('It did not answer in time')),
-      Math.min(TIMEOUT_MS + bytes / SLOWEST_BYTES_PER_MS, 2 ** 31 - 1),
+      Math.min(TIMEOUT_MS + heldMs + bytes / SLOWEST_BYTES_PER_MS, 2 ** 31 - 1),
     );
     return step.catch((cause) => Promise.reject(explain(cause))).finally(() => clearTimeout(timer));
   }
-  const { body = '' } = init;
-  const sending = fetch(url, { ...init, signal: controller.signal });
+  const { body = '', signal } = init;
+  const abort = () => controller.abort();
+  if (signal?.aborted) abort();
+  signal?.addEventListener('abort', abort);
+  const sending = fetch(url, { ...init, signal: controller.signal }).finally(() =>
+    signal?.removeEventListener('abort', abort),
+  );
   const response = await inTime(
     sending,
     typeof body === 'object' && 'size' in body ? body.size : body.length,
