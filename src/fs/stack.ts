@@ -9,6 +9,10 @@ export interface Wrapper {
   /** Encrypts text that is kept outside a vault, with the key that the vault has now. */
   seal?: (text: string) => Promise<string>;
   unseal?: (sealed: string) => Promise<string>;
+  /** Gives the versions of `from` to `to`, after a rename that did not go through this wrapper. */
+  followRename?: (from: string, to: string) => Promise<void>;
+  /** Keeps the content of the file `source` as an earlier version of `path`. */
+  addVersion?: (path: string, source: string) => Promise<void>;
 }
 
 /** An enumerable key, so that an `Fs` which an app has spread into a wrapper still carries it. */

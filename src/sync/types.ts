@@ -68,6 +68,8 @@ export interface SyncConflict {
   messageId?: number;
   /** The file that the copy lies beside. */
   path?: string;
+  /** The texts of that file and of the copy, if both are text of up to 1 MB. */
+  texts?: { kept: string; lost: string };
 }
 
 export interface Sync {

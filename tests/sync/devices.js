@@ -1,5 +1,6 @@
 import { createChat, memoryFs } from 'cubbyfs/core';
 import { createSync } from 'cubbyfs/sync';
+import { expect } from 'vitest';
 
 /** A device with a chat and files on one storage. */
 export function device(remote, { fs = memoryFs(), chatOptions, ...options } = {}) {
@@ -40,9 +41,16 @@ export async function settle(...devices) {
 export async function treeOf(fs) {
   const tree = {};
   for await (const { path, kind } of fs.walk('/'))
-    if (!/^\/(chat|\.cubby-sync)(\/|$)/.test(path))
+    if (!/^\/(chat|\.cubby-sync|\.file-versions-1)(\/|$)/.test(path))
       tree[path] = kind === 'file' ? await fs.readText(path) : null;
   return tree;
+}
+
+/** Settles, checks that the trees are equal, and gives that tree. */
+export async function agreed(a, b) {
+  await settle(a, b);
+  expect(await treeOf(b.fs)).toEqual(await treeOf(a.fs));
+  return treeOf(a.fs);
 }
 
 export async function copyAll(from, to) {

@@ -3,20 +3,13 @@ import { createSync } from 'cubbyfs/sync';
 import { expect, test } from 'vitest';
 import { memoryDriver } from '../../src/drivers/memory.js';
 import { plainDriver } from '../support/plainDriver.js';
-import { device, intercepted, pair, remoteText, settle, treeOf } from './devices.js';
+import { agreed, device, intercepted, pair, remoteText, settle, treeOf } from './devices.js';
 
 async function sharing(files) {
   const both = pair();
   for (const [path, text] of Object.entries(files)) await both.a.fs.writeFile(path, text);
   await settle(both.a, both.b);
   return both;
-}
-
-/** Settles, checks that the trees are equal, and gives that tree. */
-async function agreed(a, b) {
-  await settle(a, b);
-  expect(await treeOf(b.fs)).toEqual(await treeOf(a.fs));
-  return treeOf(a.fs);
 }
 
 test('a tree arrives with its types, metadata and empty folders, and without hidden folders', async () => {
@@ -159,3 +152,24 @@ test('a file that only won a conflict elsewhere stays deleted', async () => {
   await a.fs.rm('/n');
   expect(await agreed(a, b)).toEqual({});
 });
+
+test.each(['restore', 'discard'])(
+  'a conflict gives both texts, and after %s the other is a version',
+  async (choice) => {
+    const { a, b } = await sharing({ '/n.md': 'old' });
+    await a.fs.writeFile('/n.md', 'by a');
+    await b.fs.writeFile('/n.md', 'by b');
+    const kept = (await agreed(a, b))['/n.md'];
+    const lost = kept === 'by a' ? 'by b' : 'by a';
+    const [{ id, texts }] = await a.sync.conflicts();
+    await a.sync.resolve(id, choice);
+    const [chosen, other] = choice === 'restore' ? [lost, kept] : [kept, lost];
+    const fs = versionedFs(a.fs);
+    const [{ version }] = await fs.versions('/n.md');
+    expect([
+      texts,
+      await agreed(a, b),
+      await (await fs.getVersion('/n.md', version)).text(),
+    ]).toEqual([{ kept, lost }, { '/n.md': chosen }, other]);
+  },
+);

@@ -9,10 +9,18 @@ import { seededRandom } from '../support/random.js';
 import { treeOf } from './devices.js';
 import { mortalDevice } from './mortalDevice.js';
 
-const TROUBLES = ['writes in mid-round', 'failing writes', 'old zips', 'pages', 'silence'];
+const TROUBLES = [
+  'writes in mid-round',
+  'failing writes',
+  'old zips',
+  'pages',
+  'silence',
+  'renames',
+];
 
 const CONVERSATIONS = ['x', 'y', 'timeline'];
 const PATHS = ['/a.txt', '/b.txt', '/d/c.txt', '/d/e/f.txt'];
+const FOLDERS = ['/d', '/g', '/d/e', '/g/e'];
 const DAY_MS = 86_400_000;
 
 export async function messagesOf({ chat }, convId) {
@@ -124,6 +132,7 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
   const owed = new Set();
   const deletedNames = new Set();
   const deletedLines = new Set();
+  const renamedLines = new Set();
   const deletedConversations = new Set();
   const zips = [];
   /** What a zip has brought into a conversation, or into the files, as a user's own wish. */
@@ -146,7 +155,9 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
     const all = await messagesOf(each, convId);
     const target = pick(all);
     // One file is edited most, so that merges are common.
-    const path = random() < 0.5 ? PATHS[0] : pick(PATHS);
+    const tree = await treeOf(fs);
+    const notes = Object.keys(tree).filter((each) => each.endsWith('.txt'));
+    const path = random() < 0.4 ? PATHS[0] : pick([...PATHS, ...notes]);
     // Deleting a message also deletes the conflicts that it shows.
     const forgetConflicts = async (messages) => {
       for (const { convId: where, messageId, lost } of await each.sync.conflicts())
@@ -194,6 +205,19 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
           await chat.updateMessage({ convId, id: branch.at(-1).id, patch });
         },
       ])();
+    } else if (kind < 19 && meets('renames') && random() < 0.3) {
+      const isFile = random() < 0.6;
+      const [from, to] = isFile ? [path, pick(PATHS)] : [pick(FOLDERS), pick(FOLDERS)];
+      if (!(from in tree) || to in tree || to.startsWith(from)) return;
+      for (const note of notes.filter((each) => each.startsWith(from)))
+        for (const line of tree[note].split('\n')) renamedLines.add(line);
+      await fs.rename(from, to);
+    } else if (kind < 19 && random() < 0.2) {
+      await fs.update('/settings.json', (text = '{}') => {
+        const [settings, key] = [JSON.parse(text), pick(['p', 'q', 'r'])];
+        owed.delete(settings[key]);
+        return JSON.stringify({ ...settings, [key]: owe(fresh()) });
+      });
     } else if (kind < 19) {
       const lines = await linesAt(each, path);
       lines.splice(below(lines.length + 1), 0, owe(fresh()));
@@ -307,12 +331,15 @@ export async function simulate(seed, troubles = TROUBLES, steps = 120) {
       'nothing deleted is back',
     ).toEqual([]);
     expect(names, 'nothing is doubled').toEqual([...new Set(names)]);
-    // A deleted file comes back only with an edit that its deleter had not seen.
-    const files = PATHS.flatMap((path) =>
-      restored.some((each) => path in each.files) ? [] : (state.files[path] ?? []),
+    // A deleted file comes back only with an edit or a rename that its deleter had not seen.
+    const zipped = JSON.stringify(restored.map((each) => each.files));
+    const isBack = (line) =>
+      deletedLines.has(line) && !renamedLines.has(line) && !zipped.includes(line);
+    const files = Object.entries(state.files).flatMap(([path, text]) =>
+      path.endsWith('.txt') && !path.includes('conflict') ? text : [],
     );
     expect(
-      files.filter((text) => text.split('\n').every((line) => deletedLines.has(line))),
+      files.filter((text) => text.split('\n').every(isBack)),
       'no deleted file is back',
     ).toEqual([]);
   } finally {

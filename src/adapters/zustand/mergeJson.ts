@@ -8,6 +8,9 @@ const isFields = (value: unknown): value is Fields =>
 const own = (fields: unknown, key: string) =>
   isFields(fields) && Object.hasOwn(fields, key) ? fields[key] : undefined;
 
+export const isEmptyValue = (value: unknown): boolean =>
+  [null, '', []].some((empty) => sameJson(value, empty));
+
 /**
  * Applies to `stored` what changed from `base` to `ours`, key by key. An array is one value.
  * `onClash` chooses where both sides changed the same value.

@@ -7,7 +7,7 @@ import { askBeforeLeaving } from '../../base/leaving.js';
 import { escapeName } from '../../base/names.js';
 import { childOf, normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { mergeJson } from './mergeJson.js';
+import { isEmptyValue, mergeJson } from './mergeJson.js';
 
 export interface ZustandStorageOptions {
   /** The directory that holds one file for each store. Default `/state`. */
@@ -29,8 +29,7 @@ export interface ZustandStorage {
  * A store that found no file cannot tell its changes from its initial values. If another tab has
  * written since, an empty value is taken to be an initial one.
  */
-const unlessEmpty = (ours: unknown, stored: unknown) =>
-  [null, '', []].some((empty) => sameJson(ours, empty)) ? stored : ours;
+const unlessEmpty = (ours: unknown, stored: unknown) => (isEmptyValue(ours) ? stored : ours);
 
 /** The file of one store. */
 function createStoreFile(fs: Fs, path: string) {

@@ -3,7 +3,7 @@ import type { Change, Draft, Snapshot, Tree } from '../../chat/storage/replica/i
 import { FsError } from '../../base/errors.js';
 import type { Operation } from '../../fs/types.js';
 import { GONE_WITH_ALL, staleFields, winnerOf, type Item } from '../engine/items.js';
-import { arrivalsOf, nearestKept, type Arrival } from './arrivals.js';
+import { arrivalsOf, fetchAttachments, nearestKept, type Arrival } from './arrivals.js';
 import { hasDetails, noteDetails, observeDetails, wantedDetails } from './details.js';
 import {
   dropValues,
@@ -43,6 +43,7 @@ export class Application {
     const missing = [...ledger.unapplied].filter(
       ({ uid, id, gone, fields }) => uid && !id && !gone && fields.size,
     );
+    missing.push(...(await this.restoreAttachments()));
     const title = this.conversation?.details.title;
     ledger.noteMissing(
       missing,
@@ -76,6 +77,21 @@ export class Application {
     const { conversation } = this;
     noteDetails(ledger, conversation, [...overruled, ...this.overruled(conversation)]);
     observeDetails(ledger, conversation);
+  }
+
+  /** Fetches the attachments that messages have lost, and gives the items that still lack one. */
+  private async restoreAttachments(): Promise<Item[]> {
+    const { ledger } = this.visit;
+    const lacking: Item[] = [];
+    for (const id of ledger.head.local.incompleteIds ?? []) {
+      const [item, [line] = []] = [ledger.byId.get(id), await this.conversation?.messages([id])];
+      if (!item || !line || line.isDeleted) continue;
+      const all = (await fetchAttachments(this.visit, item, line.attachments)) ?? [];
+      if (all.length > line.attachments.length)
+        await this.commit({ plan: (draft) => draft.setAttachments(id, all) });
+      else lacking.push(item);
+    }
+    return lacking;
   }
 
   /** Changes the conversation as it was scanned. Anything else is a `CONFLICT`. */

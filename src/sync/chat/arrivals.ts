@@ -26,32 +26,40 @@ export function nearestKept({ ledger }: Visit, uid: string | undefined): Item | 
   return undefined;
 }
 
-/** `undefined` if a file has not reached the remote yet. */
-async function fetchAttachments({ replica, convId, round }: Visit, { uid, fixed }: Item) {
+/** Gives the item's attachments, and fetches those that are not `here`. It is `undefined` if one has not reached the remote yet. */
+export async function fetchAttachments(
+  { replica, convId, round }: Visit,
+  item: Item,
+  here: Attachment[] = [],
+) {
   const stored: Attachment[] = [];
   const wanted = [];
-  for (const content of fixed?.attachments ?? [])
-    if (await round.blobs.has(content)) wanted.push(content);
-    else if (!round.stopsWaiting) return undefined;
+  const unmatched = [...here];
+  for (const [index, content] of (item.fixed?.attachments ?? []).entries()) {
+    const at = unmatched.findIndex(
+      ({ name, size }) => name === content.name && size === content.size,
+    );
+    const [own] = at < 0 ? [] : unmatched.splice(at, 1);
+    if (own ?? (await round.blobs.has(content))) wanted.push({ index, content, own });
+    else if (round.stopsWaiting) item.isGivenUp = true;
+    else return undefined;
+  }
   try {
-    for (const content of wanted) {
+    for (const { index, content, own } of wanted) {
       const { name, type, size } = content;
       // The name is the same on each attempt, so that one which was cut short leaves no stray file.
-      const id = digestOf([uid, stored.length]);
-      const path = await replica.storeAttachment(
-        convId,
-        id,
-        name,
-        await round.blobs.download(content),
-      );
-      stored.push({ name, type, size, path });
+      const id = digestOf([item.uid, index]);
+      const path =
+        own?.path ??
+        (await replica.storeAttachment(convId, id, name, await round.blobs.download(content)));
+      stored.push(own ?? { name, type, size, path });
     }
   } catch (error) {
     if (!hasCode(error, 'NOT_FOUND', 'CORRUPT', 'QUOTA_EXCEEDED')) throw error;
     if (error.code !== 'NOT_FOUND') round.problems.push(error);
     return undefined;
   }
-  return stored;
+  return [...stored, ...unmatched];
 }
 
 async function lineFor(visit: Visit, item: Item): Promise<Arrival['line']> {

@@ -26,6 +26,8 @@ export interface Notes extends Revision {
   lastId: number;
   /** Unfinished replies, and messages under them, which have no item yet. */
   openIds: number[];
+  /** Messages that lack some of their attachments, as after a repair. */
+  incompleteIds: number[] | undefined;
   /** Lines that are about to be added: the id, the uid, and the key's digest or the fingerprint. */
   intent: [id: number, uid: string, print: string][] | undefined;
   /** Sync itself is about to erase the conversation. */

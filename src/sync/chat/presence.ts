@@ -48,7 +48,7 @@ function unmap(ledger: Ledger<Notes>, lastId: number): void {
     });
     ledger.touch(item);
   }
-  const blank = { ...NO_REVISION, openIds: [], intent: undefined };
+  const blank = { ...NO_REVISION, openIds: [], incompleteIds: undefined, intent: undefined };
   Object.assign(ledger.head.local, blank, { lastId, isErasing: undefined, pairing: undefined });
 }
 

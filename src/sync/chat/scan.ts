@@ -21,6 +21,7 @@ import { asOthersSeeIt } from './arrivingReply.js';
 
 class Scan {
   readonly openIds: number[] = [];
+  readonly incompleteIds: number[] = [];
   /** A reply is arriving, so the conversation must keep its branch, and must not be erased. */
   isStreaming = false;
   hasNews = false;
@@ -38,6 +39,8 @@ class Scan {
     const { ledger } = this.visit;
     const known = ledger.byId.get(line.id);
     if (line.isDeleted) return this.lookAtTombstone(line, known);
+    if (line.attachments.length < (known?.fixed?.attachments?.length ?? 0))
+      this.incompleteIds.push(line.id);
     if (known && line.version && known.version === line.version && !line.isUnfinished) return;
     const message = await line.read();
     const isArriving = line.isUnfinished && message.status === 'streaming';
@@ -151,7 +154,8 @@ export async function scan(visit: Visit, conversation: Snapshot, isThorough: boo
   const { ledger, round } = visit;
   const notes = ledger.head.local;
   const work = new Scan(visit, conversation, await pair(visit, conversation));
-  const options = { alsoIds: notes.openIds, isThorough };
+  const alsoIds = [notes.openIds ?? [], notes.incompleteIds ?? []].flat();
+  const options = { alsoIds, isThorough };
   const revision = await conversation.changesSince(notes, options, async (lines) => {
     await round.pace();
     for (const line of lines) await work.look(line);
@@ -163,5 +167,6 @@ export async function scan(visit: Visit, conversation: Snapshot, isThorough: boo
   const { order, createdAt, updatedAt, seq, lastId } = conversation.details;
   if (!notes.isMoved) notes.about = { order, createdAt, updatedAt, seq };
   Object.assign(notes, revision, { lastId, openIds: work.openIds, intent: undefined });
+  notes.incompleteIds = work.incompleteIds.length ? work.incompleteIds : undefined;
   return work.isStreaming;
 }

@@ -51,6 +51,8 @@ export interface Item extends Omit<ItemRecord, 'first' | 'fields'> {
   id?: number | undefined;
   /** A file's version on this device. */
   version?: string | undefined;
+  /** When a file was made on this device, if its storage says. A rename keeps it. */
+  createdAt?: number | undefined;
   /** The ledger's count at the last change that must be uploaded. */
   changedAt?: number | undefined;
   /** A part of it never reached the remote, and the user has chosen not to wait for that. */

@@ -3,10 +3,13 @@ import { digestOf } from '../../base/digest.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { inGroups } from '../../base/inGroups.js';
 import { allVersions, shownOf, toRecord, type Item } from '../engine/items.js';
+import type { Ledger } from '../engine/Ledger.js';
 import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';
 import type { Round, Source, Survey } from '../engine/source.js';
+import type { Version } from '../engine/versions.js';
 import type { SyncConflict } from '../types.js';
+import type { FileConflict } from './conflicts.js';
 import { DOC, FIELD, fileIn, originalOf } from './entries.js';
 import { Tree } from './Tree.js';
 
@@ -75,14 +78,7 @@ export class FileSource implements Source {
     if (doc !== DOC) return;
     const { tree, local } = this;
     const ledger = await local.ledger(DOC);
-    const changes = [...this.changes];
-    this.changes = new Map();
-    round.advance(0, changes.length);
-    await inGroups(changes, AT_ONCE, async ([uid, entry]) => {
-      await round.pace();
-      await tree.observe(ledger, uid, entry, round);
-      round.advance(1);
-    });
+    await this.noteChanges(ledger, round);
     for (const { records } of incoming)
       for (const record of records) if (ledger.receive(record)) round.result.pulled++;
     const { count, isWaiting, missing } = ledger.head;
@@ -137,6 +133,25 @@ export class FileSource implements Source {
   }
 
   async conflicts(): Promise<SyncConflict[]> {
+    const copies = await this.conflictCopies();
+    return copies.length ? (await import('./conflicts.js')).withTexts(this.tree.fs, copies) : [];
+  }
+
+  async resolve(id: string, choice: 'restore' | 'discard'): Promise<boolean> {
+    const conflict =
+      id.startsWith('f') && (await this.conflictCopies()).find((each) => each.id === id);
+    if (conflict) await (await import('./conflicts.js')).settle(this.tree.fs, conflict, choice);
+    return !!conflict;
+  }
+
+  watch(listener: () => void): () => void {
+    return this.tree.fs.watch(
+      this.tree.root,
+      ({ path }) => this.tree.isLeftOut(path) || listener(),
+    );
+  }
+
+  private async conflictCopies(): Promise<FileConflict[]> {
     const { tree } = this;
     return [...(await tree.list())].flatMap(([uid, { kind, path: lost }]) => {
       const original = kind === 'file' && originalOf(uid);
@@ -146,24 +161,26 @@ export class FileSource implements Source {
     });
   }
 
-  async resolve(id: string, choice: 'restore' | 'discard'): Promise<boolean> {
-    const conflict = id.startsWith('f')
-      ? (await this.conflicts()).find((each) => each.id === id)
-      : undefined;
-    if (!conflict) return false;
-    const { fs } = this.tree;
-    const copy = conflict.lost as string;
-    await (choice === 'restore'
-      ? fs.rename(copy, conflict.path as string, { overwrite: true })
-      : fs.rm(copy));
-    return true;
-  }
-
-  watch(listener: () => void): () => void {
-    return this.tree.fs.watch(
-      this.tree.root,
-      ({ path }) => this.tree.isLeftOut(path) || listener(),
-    );
+  /** Notes in the ledger what the last survey found. */
+  private async noteChanges(ledger: Ledger, round: Round): Promise<void> {
+    const changes = [...this.changes];
+    this.changes = new Map();
+    const [gone, added] = [new Map<Item, Version>(), new Map<Item, Version>()];
+    round.advance(0, changes.length);
+    await inGroups(changes, AT_ONCE, async ([uid, entry]) => {
+      await round.pace();
+      const item = ledger.item(uid);
+      const [before, changedAt] = [shownOf(item, FIELD), item.changedAt];
+      await this.tree.observe(ledger, uid, entry, round);
+      const after = shownOf(item, FIELD);
+      round.advance(1);
+      // What a round had stored before it was cut short is no change of the user's.
+      if (item.changedAt === changedAt || !before?.hash === !after?.hash) return;
+      if (before?.hash) gone.set(item, before);
+      else added.set(item, after as Version);
+    });
+    if (gone.size && added.size)
+      await (await import('./findRenames.js')).noteRenames(this.tree, ledger, gone, added, round);
   }
 
   /**

@@ -93,7 +93,7 @@ export class Tree {
     if (listed?.kind !== 'file') return ledger.observe(item, FIELD, listed ? FOLDER : NOTHING);
     const { fs } = this;
     try {
-      const { path, version, type, metadata } = await fs.stat(listed.path);
+      const { path, version, createdAt, type, metadata } = await fs.stat(listed.path);
       const content = await blobs.describe(fs, path);
       // A file that changed while it was read waits for the next round.
       if ((await fs.stat(path)).version !== version) return;
@@ -103,7 +103,7 @@ export class Tree {
         ? { type: type === guessType(path) ? undefined : type, metadata }
         : old;
       ledger.observe(item, FIELD, fileVersion({ ...kept, ...content }, old));
-      ledger.touch(Object.assign(item, { version }));
+      ledger.touch(Object.assign(item, { version, createdAt }));
       if (isUploadOnly || !content.size || content.size > MAX_TEXT_BYTES) return;
       const bytes = await fs.readFile(path);
       await this.keepBase(await hashBytes(bytes), bytes);

@@ -2,7 +2,7 @@
 import { FsError, hasCode, ifFound } from '../../base/errors.js';
 import { isBytes } from '../../fs/bytes.js';
 import { normalize, parentOf } from '../../fs/paths.js';
-import type { Entry } from '../../fs/types.js';
+import type { Entry, Fs } from '../../fs/types.js';
 import { inGroups } from '../../base/inGroups.js';
 import { shownOf, staleFields, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
@@ -14,12 +14,16 @@ import {
   fileIn,
   FOLDER,
   MAX_TEXT_BYTES,
+  movedTo,
   NOTHING,
   originalOf,
+  RENAMED,
   type FileValue,
 } from './entries.js';
+import { destinationOf, keepOwnFolders, strandedFiles } from './followRenames.js';
 import { putCopy, settleRivals } from './rivals.js';
 import type { Tree } from './Tree.js';
+import { withVersions } from './withVersions.js';
 
 const WRITES_AT_ONCE = 4;
 /** The path has changed meanwhile, or a blob has gone. The next round looks again. */
@@ -37,6 +41,7 @@ export class Application {
   private readonly ledger: Ledger;
   private readonly round: Round;
   private readonly save: () => Promise<void>;
+  private versioned: Fs | undefined;
 
   constructor(tree: Tree, ledger: Ledger, round: Round, save: () => Promise<void>) {
     this.tree = tree;
@@ -47,7 +52,15 @@ export class Application {
 
   async run(): Promise<void> {
     const { tree, ledger, round } = this;
-    for (const item of [...ledger.contested]) await settleRivals(tree, ledger, item, round);
+    const settle = async (items: Iterable<Item>) => {
+      for (const item of items) await settleRivals(tree, ledger, item, round);
+    };
+    keepOwnFolders(ledger);
+    // Settling one item can make another contested, which the loop over this set then reaches too.
+    await settle(ledger.contested);
+    const stranded = ledger.unapplied.size ? strandedFiles(ledger) : [];
+    await settle(stranded);
+    if (stranded.length) await settle(ledger.contested);
     const tried = new Set<Item>();
     for (;;) {
       const items = [...ledger.unapplied].filter(
@@ -126,6 +139,7 @@ export class Application {
       1,
       attempt((item, path) => this.write(item, path)),
     );
+    await inGroups(having(movedTo), 1, (item) => this.rename(item));
     await inGroups(
       having(({ hash }) => !hash).reverse(),
       1,
@@ -159,7 +173,7 @@ export class Application {
   }
 
   private done(item: Item, entry?: Entry): void {
-    item.version = entry?.version;
+    Object.assign(item, { version: entry?.version, createdAt: entry?.createdAt });
     this.ledger.settle(item);
   }
 
@@ -187,7 +201,36 @@ export class Application {
     return true;
   }
 
+  /** Renames the local file, so that its versions and an open editor follow. Failing that, it is removed and written anew. */
+  private async rename(item: Item): Promise<void> {
+    const { tree, ledger, round } = this;
+    const shown = shownOf(item, FIELD) as Version;
+    const target = ledger.items.get(destinationOf(ledger, item.uid) ?? '');
+    if (!fileIn(shown) || !target || this.awaitsCopy(item)) return;
+    if (shownOf(target, FIELD)?.hash || !fileIn(winnerOf(target, FIELD))) return;
+    // On a disk that ignores case, the old folder must go before the new one can be made.
+    const [from, to] = [parentOf(item.uid), parentOf(target.uid)];
+    if (from !== to && from.toLowerCase() === to.toLowerCase()) return;
+    await this.attempt(target, async (path) => {
+      await (this.versioned ??= withVersions(tree.fs)).rename(tree.pathOf(item.uid), path);
+      // An edit that is made from here on is a rival of what the new name holds, and merges with it.
+      const moved = { ...shown, clock: RENAMED };
+      ledger.touch(
+        Object.assign(target, { shown: new Map([[FIELD, moved]]), version: item.version }),
+      );
+      this.done(item);
+      // The file may have been saved since it was scanned.
+      await tree.observe(ledger, target.uid, await tree.fs.stat(path), round);
+      if (!staleFields(target).length && !ledger.contested.has(target)) ledger.settle(target);
+    });
+  }
+
   private async remove(item: Item, path: string): Promise<void> {
+    if (!item.shown) return;
+    const newName = movedTo(winnerOf(item, FIELD));
+    // The record of the new name has not arrived yet.
+    if (newName && fileIn(shownOf(item, FIELD)) && !this.ledger.items.get(newName)?.fields.size)
+      return;
     const isWanted = (other: Item) =>
       other.uid.startsWith(`${item.uid}/`) && winnerOf(other, FIELD)?.hash;
     if (await this.clear(item, path)) this.done(item);
@@ -232,6 +275,8 @@ export class Application {
     const winner = winnerOf(item, FIELD) as Version;
     const file = fileIn(winner) as FileValue;
     const isNew = !fileIn(shownOf(item, FIELD));
+    // A rename may have brought the file here, as it should be or with a new edit.
+    if (!item.shown || ledger.contested.has(item) || !staleFields(item).length) return;
     if (this.awaitsCopy(item)) return;
     const stepAside = (version: Version) => {
       putCopy(ledger, item.uid, winner, round);

@@ -2,7 +2,7 @@
 import { digestOf } from '../../base/digest.js';
 import { conflictCopyOf } from '../../fs/conflictCopies.js';
 import type { Content } from '../engine/items.js';
-import { ABSENT, hashOf, type Version } from '../engine/versions.js';
+import { ABSENT, hashOf, type Clock, type Version } from '../engine/versions.js';
 
 export const DOC = 'files';
 export const FIELD = 'entry';
@@ -14,7 +14,7 @@ export interface FileValue extends Content {
   /** Absent if it is the one that the name suggests. */
   type?: string | undefined;
   metadata?: Record<string, unknown> | undefined;
-  /** The blobs of the file's earlier contents, the latest first, among which a merge finds its base. */
+  /** The ids of the file's earlier contents, the latest first, among which a merge finds its base. */
   from?: string[] | undefined;
   /** The version whose content this one only carries on, after winning over its rivals. */
   was?: Version | undefined;
@@ -27,8 +27,21 @@ export const FOLDER: Version = { hash: 'folder', weight: 2, value: { isFolder: t
 export const fileIn = (version: Version | undefined): FileValue | undefined =>
   version?.weight === 1 ? (version.value as FileValue) : undefined;
 
+/** A deletion that was a rename says where the file or folder went. */
+export const movedVersion = (movedTo: string): Version => ({ hash: ABSENT, value: { movedTo } });
+
+export const movedTo = (version: Version | undefined): string | undefined =>
+  (version?.value as { movedTo?: string } | undefined)?.movedTo;
+
+/** Part of the clock of every version that came to its name by a rename. */
+export const RENAMED: Clock = { '>': 1 };
+
+/** A small text is known by its blob, which can be fetched for a merge. */
+export const contentIdOf = ({ blobs, size }: FileValue): string =>
+  size <= MAX_TEXT_BYTES ? (blobs[0] ?? '') : digestOf(blobs);
+
 export const lineageOf = (file: FileValue | undefined): string[] =>
-  file && file.size <= MAX_TEXT_BYTES ? [file.blobs[0] ?? '', ...(file.from ?? [])] : [];
+  file ? [contentIdOf(file), ...(file.from ?? [])] : [];
 
 export function fileVersion(
   { blobs, size, type, metadata }: FileValue,

@@ -1,4 +1,4 @@
-// Settles a file that has several versions: by a merge of their lines, or with a conflict copy.
+// Settles a file that has several versions: by a merge, or with a conflict copy.
 import { sameJson } from '../../base/json.js';
 import { shownOf, type Item } from '../engine/items.js';
 import { hashBytes } from '../engine/Keyring.js';
@@ -7,43 +7,49 @@ import type { Round } from '../engine/source.js';
 import { clockAfter, includes, replaces, type Version } from '../engine/versions.js';
 import {
   baseOf,
+  contentIdOf,
   copyNameOf,
   FIELD,
   fileIn,
   fileVersion,
-  lineageOf,
   MAX_TEXT_BYTES,
+  movedTo,
   type FileValue,
 } from './entries.js';
-import { mergeText } from './mergeText.js';
+import { followRenames } from './followRenames.js';
+import { isJsonFile, mergeText } from './mergeText.js';
 import type { Tree } from './Tree.js';
 
-async function readText(tree: Tree, { blobs }: Round, hash: string) {
-  if (!hash) return new Uint8Array();
+async function readText(tree: Tree, { blobs }: Round, hash: string | undefined) {
+  if (!hash) return hash === undefined ? undefined : new Uint8Array();
   return (await tree.readBase(hash)) ?? blobs.readIfKept(hash);
 }
 
+/** Gives what `mergeText` does, as versions. */
 async function merge(
   tree: Tree,
   round: Round,
+  uid: string,
   a: FileValue,
   b: FileValue,
-): Promise<Version | undefined> {
+): Promise<Version[]> {
   const isSame = (x: unknown, y: unknown) => x === undefined || y === undefined || sameJson(x, y);
-  if (!isSame(a.type, b.type) || !isSame(a.metadata, b.metadata)) return undefined;
+  if (!isSame(a.type, b.type) || !isSame(a.metadata, b.metadata)) return [];
   const details = { type: a.type ?? b.type, metadata: a.metadata ?? b.metadata };
-  if (sameJson(a.blobs, b.blobs)) return fileVersion({ ...a, ...details }, a, b);
-  const [[ownHash], [otherHash]] = [lineageOf(a), lineageOf(b)];
-  const baseHash = baseOf(a, b);
-  if (ownHash === undefined || otherHash === undefined || baseHash === undefined) return undefined;
-  const [own, base, other] = await Promise.all(
-    [ownHash, baseHash, otherHash].map((hash) => readText(tree, round, hash)),
-  );
-  const merged = own && base && other && (await mergeText(own, base, other));
-  if (!merged) return undefined;
-  const blobs = merged.length ? [await hashBytes(merged)] : [];
-  if (blobs[0]) await tree.keepBase(blobs[0], merged);
-  return fileVersion({ blobs, size: merged.length, ...details }, a, b);
+  if (sameJson(a.blobs, b.blobs)) return [fileVersion({ ...a, ...details }, a, b)];
+  const hashes = [contentIdOf(a), baseOf(a, b), contentIdOf(b)];
+  // One side has left the content as it was, as a rename does, so any kind of file can take the other's.
+  if (hashes[1] === hashes[0]) return [fileVersion({ ...b, ...details }, b, a)];
+  if (hashes[1] === hashes[2]) return [fileVersion({ ...a, ...details }, a, b)];
+  if (hashes[1] === undefined && !isJsonFile(uid)) return [];
+  const [own, base, other] = await Promise.all(hashes.map((hash) => readText(tree, round, hash)));
+  const versions = [];
+  for (const merged of own && other ? await mergeText(uid, own, base, other) : []) {
+    const blobs = merged.length ? [await hashBytes(merged)] : [];
+    if (blobs[0]) await tree.keepBase(blobs[0], merged);
+    versions.push(fileVersion({ blobs, size: merged.length, ...details }, a, b));
+  }
+  return versions;
 }
 
 /** Gives `version` a place beside `uid`. */
@@ -61,7 +67,8 @@ export function putCopy(ledger: Ledger, uid: string, version: Version, round: Ro
 function isNeedless(version: Version, rivals: Version[]): boolean {
   const { was, blobs = [] } = fileIn(version) ?? {};
   // Winning over a rival is no edit, so it gives way to an edit or a deletion of the content that won.
-  if (was) return rivals.some((other) => !fileIn(other)?.was && replaces(other, was));
+  if (was)
+    return rivals.some((other) => !fileIn(other)?.was && !movedTo(other) && replaces(other, was));
   // A device that begins with an old backup brings a text which the others have edited since.
   const isLater = (other: Version) =>
     !!other.clock &&
@@ -116,8 +123,15 @@ export async function settleRivals(
   round: Round,
 ): Promise<void> {
   const versions = item.fields.get(FIELD) as Version[];
-  const standing = await rivalsOf(tree, item, round);
-  if (!standing) return;
+  const rivals = await rivalsOf(tree, item, round);
+  if (!rivals) return;
+  // What a new device has made by itself never wins over what the others share.
+  const isNewHere = ({ hash, clock, weight }: Version) =>
+    weight === 1 && !clock && ledger.unsent.has(item) && hash === shownOf(item, FIELD)?.hash;
+  const standing = followRenames(ledger, item, rivals).sort(
+    (a, b) => +isNewHere(a) - +isNewHere(b),
+  );
+  if (versions.length === 1 && standing[0] === versions[0]) return;
   const first = standing[0] as Version;
   let winner = first;
   const seen = new Set([winner.hash]);
@@ -125,9 +139,9 @@ export async function settleRivals(
     const [kept, lost] = [fileIn(winner), fileIn(loser)];
     if (!lost || seen.has(loser.hash)) continue;
     seen.add(loser.hash);
-    const merged = kept && (await merge(tree, round, kept, lost));
-    if (merged) winner = merged;
-    else putCopy(ledger, item.uid, loser, round);
+    const [merged, copy] = kept ? await merge(tree, round, item.uid, kept, lost) : [];
+    winner = merged ?? winner;
+    if (copy ?? !merged) putCopy(ledger, item.uid, copy ?? loser, round);
   }
   const settled = { ...winner, clock: clockAfter(versions) };
   const file = winner === first && fileIn(first);

@@ -137,9 +137,25 @@ export function buildVersionedFs(
     throw new FsError('NOT_FOUND', { path, message });
   }
 
+  /** Runs `work`, which changes the versions of `path`, and tells those who show them. */
+  async function changeVersions(path: string, work: () => Promise<void>) {
+    await inOrder([path], work);
+    ownChanges.emit([{ type: 'write', path }]);
+  }
+
+  const wrapper: Wrapper = {
+    kind: 'versions',
+    inner,
+    followRename: (from, to) => changeVersions(to, () => versionWriter.followRename(from, to)),
+    async addVersion(path, source) {
+      if (!(await isExcluded(path)))
+        await changeVersions(path, () => versionWriter.addVersion(path, source));
+    },
+  };
+
   return {
     ...fs,
-    ...{ [WRAPPER]: { kind: 'versions', inner } satisfies Wrapper },
+    ...{ [WRAPPER]: wrapper },
     async versions(input) {
       const path = normalize(input);
       const kept = await inOrder([path], () => earlierVersions(path));
@@ -165,8 +181,8 @@ export function buildVersionedFs(
     async purge(input) {
       const path = normalize(input);
       const history = historyOf(path);
-      if (history) await inOrder([path], () => inner.rm(history, { recursive: true, force: true }));
-      ownChanges.emit([{ type: 'write', path }]);
+      if (history)
+        await changeVersions(path, () => inner.rm(history, { recursive: true, force: true }));
     },
   };
 }

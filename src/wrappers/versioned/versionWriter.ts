@@ -27,14 +27,17 @@ export async function readExact(inner: Fs, path: string, range = {}, known?: Ent
 }
 
 export function createVersionWriter(inner: Fs, keep: number) {
-  /** Steps that keep `current` as a version, and steps that then drop those over `keep`. */
-  async function setAside(current: Entry): Promise<{ before: Step[]; after: Step[] }> {
-    const kept = await listKept(inner, current.path);
+  /** Steps that keep `current` as a version of `owner`, and steps that then drop those over `keep`. */
+  async function setAside(
+    current: Entry,
+    owner = current.path,
+  ): Promise<{ before: Step[]; after: Step[] }> {
+    const kept = await listKept(inner, owner);
     const others = kept.filter(({ version }) => version !== current.version);
     const after = versionsToDrop(others, Math.max(keep - 1, 0)).map(({ stored }) =>
       removal(stored.path),
     );
-    const path = keptPath(current, (kept[0]?.serial ?? 0) + 1);
+    const path = keptPath({ ...current, path: owner }, (kept[0]?.serial ?? 0) + 1);
     // A write that failed may have set it aside already.
     if (!path || !keep || others.length < kept.length) return { before: [], after };
     const found = await ifFound(readExact(inner, current.path, {}, current));
@@ -131,5 +134,19 @@ export function createVersionWriter(inner: Fs, keep: number) {
     }
   }
 
-  return { commit, rename };
+  async function addVersion(path: string, source: string): Promise<void> {
+    const { before, after } = await setAside(await inner.stat(source), path);
+    await inner.batch([...before, ...after]);
+  }
+
+  /** A file that has gained versions under its new name keeps those. */
+  async function followRename(from: string, to: string): Promise<void> {
+    const [source, target] = [historyOf(from), historyOf(to)];
+    if (!source || !target) return;
+    await inner.rename(source, target).catch((error: unknown) => {
+      if (!hasCode(error, 'NOT_FOUND', 'INVALID_PATH', 'ALREADY_EXISTS')) throw error;
+    });
+  }
+
+  return { commit, rename, addVersion, followRename };
 }

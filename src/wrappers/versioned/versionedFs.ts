@@ -1,7 +1,7 @@
 import { checkFs, checkInteger, checkOptions } from '../../base/arguments.js';
 import { normalize } from '../../fs/paths.js';
 import type { Fs } from '../../fs/types.js';
-import { WRAPPER, type Wrapper } from '../../fs/stack.js';
+import { WRAPPER, wrapperOf, type Wrapper } from '../../fs/stack.js';
 import { buildVersionedFs, type VersionedFs } from './buildVersionedFs.js';
 import { createExclusion, type Exclude } from './exclude.js';
 import { withHistoryIn } from './historyStore.js';
@@ -29,7 +29,7 @@ export function versionedFs(inner: Fs, options: VersionedFsOptions = {}): Versio
   const fs = buildVersionedFs(isApart ? withHistoryIn(store, inner) : inner, keep, isExcluded);
   return {
     ...fs,
-    ...{ [WRAPPER]: { kind: 'versions', inner } satisfies Wrapper },
+    ...{ [WRAPPER]: { ...wrapperOf(fs), kind: 'versions', inner } satisfies Wrapper },
     async rename(from, to, options) {
       await fs.rename(from, to, options);
       await moveKeptEdits(inner, normalize(from), normalize(to));

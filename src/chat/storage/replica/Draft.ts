@@ -1,7 +1,7 @@
 // One change to a conversation, while it is being planned.
 import { FsError } from '../../../base/errors.js';
 import { removal } from '../../../fs/directories.js';
-import type { StoredMessage } from '../../types.js';
+import type { Attachment, StoredMessage } from '../../types.js';
 import { indexedKeyOf } from '../format/conversation.js';
 import { keepFingerprints } from '../format/fingerprints.js';
 import type { Line } from '../format/line.js';
@@ -78,6 +78,15 @@ export class Draft extends Tree {
     const current = await edit.space.reader.message(edit.before, old);
     const patch = revise(current);
     await (patch === 'delete' ? eraseLine(edit, old) : patchLine(edit, old, current, { patch }));
+  }
+
+  /** Gives a message back the attachments that a repair found missing. */
+  async setAttachments(id: number, $attachments: Attachment[]): Promise<void> {
+    const { edit } = this;
+    const line = { ...(await this.lineOf(id)), $attachments };
+    if (line.$deleted) throw new FsError('CONFLICT');
+    const message = await edit.space.reader.message(edit.before, { ...line });
+    await patchLine(edit, line, message, { patch: {} });
   }
 
   /** Puts a message back in the place of the tombstone that a repair left for it. */

@@ -2,7 +2,7 @@
 import { entriesIn } from '../../../fs/directories.js';
 import { matchesVersion } from '../../../fs/entry.js';
 import type { Fs } from '../../../fs/types.js';
-import type { StoredMessage } from '../../types.js';
+import type { Attachment, StoredMessage } from '../../types.js';
 import { parseLine } from '../format/chunks.js';
 import type { Conversation } from '../format/conversation.js';
 import { readFingerprints } from '../format/fingerprints.js';
@@ -33,6 +33,8 @@ export interface MessageHandle {
   key: string | undefined;
   ts: unknown;
   isDeleted: boolean;
+  /** Here each `path` is a name, as `Draft` takes it. */
+  attachments: Attachment[];
   /** The digest of a deleted message's key. */
   keyDigest: string | undefined;
   /** Its reply has not ended. It may still be arriving. */
@@ -171,6 +173,7 @@ export class Snapshot extends Tree {
       keyDigest: typeof $keyDigest === 'string' ? $keyDigest : undefined,
       isUnfinished: !!line.$reply,
       version: line.$body,
+      attachments: line.$attachments ?? [],
       read: () => space.reader.message(stored, line),
       readBeforeReply: () => space.reader.message(stored, { ...line, $reply: undefined }),
       fingerprints,
