@@ -5,14 +5,22 @@ import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { EXPECTED, readFiles } from '../fixtures/contents.js';
 
-test('what release 0.1.0 stored reaches a new device whole', async () => {
-  const [old, fresh, remote] = [memoryFs(), memoryFs(), memoryFs()];
-  const entries = JSON.parse(gunzipSync(readFileSync('tests/fixtures/0.1.0/folder.json.gz')));
-  for (const [path, content] of entries) {
+/** The files of a fixture that are under `folder`. */
+async function unpacked(name, folder = '') {
+  const fs = memoryFs();
+  const entries = JSON.parse(gunzipSync(readFileSync(`tests/fixtures/${name}.json.gz`)));
+  for (const [full, content] of entries) {
+    const path = full.replace(/^\/?/, '/');
+    if (!path.startsWith(`${folder}/`)) continue;
     await (content === undefined
-      ? old.mkdir(path)
-      : old.writeFile(path, Buffer.from(content, 'base64')));
+      ? fs.mkdir(path.slice(folder.length))
+      : fs.writeFile(path.slice(folder.length), Buffer.from(content, 'base64')));
   }
+  return fs;
+}
+
+test('what release 0.1.0 stored reaches a new device whole', async () => {
+  const [old, fresh, remote] = [await unpacked('0.1.0/folder'), memoryFs(), memoryFs()];
   for (const fs of [old, fresh]) {
     await createSync({ remote, chat: createChat({ fs }), files: { fs, path: '/files' } }).run();
   }
@@ -46,3 +54,18 @@ test('what release 0.1.0 stored reaches a new device whole', async () => {
   // The fixture's folder kept no metadata.
   expect(await readFiles({ ...fresh, capabilities: {} })).toEqual(EXPECTED.files);
 });
+
+test.each([
+  ['sync', undefined],
+  ['sync-encrypted', 'pässword'],
+])(
+  'a remote of release 0.2.0 gets the format file at which that release stops (%s)',
+  async (name, passphrase) => {
+    const remote = await unpacked(`0.2.0/${name}`, '/remote');
+    await createSync({ remote, files: { fs: memoryFs() }, passphrase }).run();
+    const formats = (await remote.readdir('/packs')).filter((each) =>
+      each.name.startsWith('format'),
+    );
+    expect(formats.map((each) => each.name.slice(0, 8))).toEqual(['format-1', 'format-2']);
+  },
+);

@@ -181,3 +181,18 @@ describe('what release 0.2.0 left stuck heals', () => {
     for (const each of [b, fresh]) expect(await each.texts()).toEqual(await a.texts());
   });
 });
+
+test.each([
+  ['half deleted', '{"format":1,"deleting":true}\n'],
+  ['damaged', '{"form'],
+])('a zip in which a conversation is %s does not replace the stored one', async (_, details) => {
+  const { a, b } = pair();
+  await a.add('old');
+  const backup = await copyAll(a.fs, memoryFs());
+  await backup.writeFile('/chat/conv/c/meta.json', details);
+  await a.add('new');
+  await settle(a, b);
+  await importZip(a.fs, await zipOf({ fs: backup }), '/', { overwrite: true });
+  await settle(a, b);
+  for (const each of [a, b]) expect(await each.texts()).toEqual(['old', 'new']);
+});

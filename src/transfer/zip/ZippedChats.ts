@@ -93,7 +93,13 @@ export class ZippedChats {
       size: 0,
     }));
     await smallFirst(groups, async ({ folder, own }) => {
-      if (!isDetails(await textOf(own.find(({ path }) => path === metaPath(folder))))) return;
+      const details = await textOf(own.find(({ path }) => path === metaPath(folder)));
+      if (!isDetails(details)) {
+        // What is left of a damaged or half deleted conversation must not replace a sound one.
+        if (isDeletionMark(details) || isDetails(await textAt(this.fs, metaPath(folder))))
+          for (const { path } of own) this.paths.add(path);
+        return;
+      }
       const size = own.reduce((sum, file) => sum + file.size, 0);
       const { conversations } = this.spaceAt(spaceOf(folder));
       const kept = own.filter(({ path }) => !this.isOfSync(path));
