@@ -1,6 +1,6 @@
 // Runs rounds over the chat and the files, one at a time among all tabs.
 import { isOffline } from '../../base/isOffline.js';
-import { FsError, hasCode, throwIfAborted, toFsError, withoutPath } from '../../base/errors.js';
+import { FsError, hasCode, throwIfAborted, toFsError } from '../../base/errors.js';
 import { createQueue, webLocks, withLock } from '../../base/locks.js';
 import { createPacer } from '../../base/pacer.js';
 import type { SyncResult, SyncRunOptions, SyncState } from '../types.js';
@@ -161,8 +161,7 @@ export class Engine {
     const isOutOfReach = (isOfRemote || isOffline()) && hasCode(error, 'NO_ACCESS', 'UNKNOWN');
     this.end({
       status: isOutOfReach ? 'offline' : 'error',
-      // Which of its files an unreachable remote was asked for is of no use to the user.
-      error: isOfRemote ? withoutPath(error) : error.message,
+      error: error.message,
       errorCode: error.code,
     });
   }

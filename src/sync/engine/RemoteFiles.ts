@@ -1,5 +1,5 @@
 // Every call to the remote goes through here, so that each has a time-out and obeys the signal.
-import { FsError, hasCode, throwIfAborted, toFsError } from '../../base/errors.js';
+import { FsError, hasCode, movedError, throwIfAborted, toFsError } from '../../base/errors.js';
 import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
 import type { ByteRange, Entry, Fs } from '../../fs/types.js';
@@ -63,7 +63,8 @@ export class RemoteFiles {
     } catch (cause) {
       const error = toFsError(cause);
       this.hasFailed ||= hasCode(error, 'NO_ACCESS', 'UNKNOWN', 'PERMISSION_DENIED');
-      throw error;
+      // Which of its files the remote was asked for is of no use to the user, unless that is damaged.
+      throw error.code === 'CORRUPT' ? error : movedError(error, undefined);
     } finally {
       clearTimeout(timer);
       signal?.removeEventListener('abort', onAbort);

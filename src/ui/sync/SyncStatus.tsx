@@ -1,10 +1,12 @@
 'use client';
 import { useEffect, useState } from 'react';
+import { FsError, hasCode } from '../../base/errors.js';
 import { useSync } from '../../react/sync/useSync.js';
 import type { Sync, SyncConflict } from '../../sync/types.js';
 import { formatMoment } from '../common/format.js';
 import { classes, fill, useLabels, type CommonProps } from '../common/labels.js';
 import { ConflictItem } from './ConflictItem.js';
+import { Problem } from './Problem.js';
 
 export interface SyncStatusProps extends CommonProps {
   /** What `createSync` gives. It runs while this is mounted. */
@@ -14,10 +16,10 @@ export interface SyncStatusProps extends CommonProps {
 /** What sync is doing, what went wrong, and the conflicts, each of which can be restored or discarded. */
 export function SyncStatus({ sync, className, style, labels: overrides }: SyncStatusProps) {
   const labels = useLabels(overrides);
-  const { status, pending, lastSyncedAt, progress, error, ...actions } = useSync(sync);
+  const { status, pending, lastSyncedAt, progress, error, errorCode, ...actions } = useSync(sync);
   const { run, conflicts, resolve, resume, stopWaiting } = actions;
   const [found, setFound] = useState<{ of: unknown; list: SyncConflict[] }>();
-  const [failure, setFailure] = useState<string | null>(null);
+  const [failure, setFailure] = useState<{ message: string; lastSyncedAt: number | null }>();
   const [settledCount, setSettledCount] = useState(0);
   const [isConfirming, setIsConfirming] = useState(false);
   const isBusy = status === 'syncing';
@@ -38,8 +40,12 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
   const settle = (id: string, choice: 'restore' | 'discard') =>
     resolve(id, choice)
       .then(
-        () => setFailure(null),
-        (cause: Error) => setFailure(cause.message),
+        () => setFailure(undefined),
+        // A conflict that is gone was settled by an earlier click, or on another device.
+        (cause: Error) =>
+          setFailure(
+            hasCode(cause, 'NOT_FOUND') ? undefined : { message: cause.message, lastSyncedAt },
+          ),
       )
       .finally(() => setSettledCount((count) => count + 1));
   const list = found?.of === conflicts ? found.list : [];
@@ -51,7 +57,12 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
     paused: labels.syncPaused,
     error: labels.syncFailed,
   }[status];
-  const problem = failure ?? (status === 'error' || status === 'paused' ? error : null);
+  // The next round that ends well clears it.
+  const ownProblem = failure?.lastSyncedAt === lastSyncedAt ? failure.message : null;
+  const problem = ownProblem ?? (status === 'error' || status === 'paused' ? error : null);
+  // A code's usual message speaks of this device's storage.
+  const isUnexplained =
+    status === 'offline' && error === new FsError(errorCode ?? 'UNKNOWN').message;
 
   return (
     <div className={classes('cubby cubby-sync', className)} style={style} data-status={status}>
@@ -77,7 +88,9 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
           {labels.syncNow}
         </button>
       </div>
-      {(status === 'offline' || status === 'waiting') && <p dir="auto">{error}</p>}
+      {(status === 'offline' || status === 'waiting') && (
+        <p dir="auto">{isUnexplained ? labels.syncOutOfReach : error}</p>
+      )}
       {status === 'waiting' && (
         <div className="cubby-sync-actions">
           <button type="button" className="cubby-button" onClick={() => start(stopWaiting())}>
@@ -85,11 +98,7 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
           </button>
         </div>
       )}
-      {problem && (
-        <div role="alert" className="cubby-error">
-          <span dir="auto">{problem}</span>
-        </div>
-      )}
+      <Problem text={problem} />
       {status === 'paused' && (
         <div className="cubby-sync-actions">
           <button type="button" className="cubby-button" onClick={() => start(resume('restore'))}>
@@ -98,7 +107,10 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
           <button
             type="button"
             className="cubby-button"
-            onClick={() => (isConfirming ? start(resume('apply')) : setIsConfirming(true))}
+            // The second click of a double click is no answer.
+            onClick={({ detail }) =>
+              isConfirming && detail < 2 ? start(resume('apply')) : setIsConfirming(true)
+            }
           >
             {isConfirming ? labels.syncConfirmDeletion : labels.syncDeleteEverywhere}
           </button>
