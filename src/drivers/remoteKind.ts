@@ -35,8 +35,8 @@ export interface RemoteKind {
    * nothing if the user cancels or the page is being left. Without it, the fields are the login.
    */
   signIn?(previous: RemoteLogin | undefined): Promise<RemoteLogin | undefined>;
-  /** Finishes a sign-in that has led back to this page, if one has. */
-  resumeSignIn?(): Promise<RemoteLogin | undefined>;
+  /** Finishes a sign-in that has led back to this page. If none has, it gives no promise. */
+  resumeSignIn?(): Promise<RemoteLogin> | undefined;
   /** Makes a login useless that is no longer needed. */
   signOut?(login: RemoteLogin): Promise<void>;
   open(login: RemoteLogin): Fs;

@@ -20,3 +20,6 @@ export {
   type ScrollAnchorOptions,
 } from '../react/scroll/useScrollAnchor.js';
 export { useSync, type UseSyncResult } from '../react/sync/useSync.js';
+export { useRemote, type UseRemoteOptions, type UseRemoteResult } from '../react/sync/useRemote.js';
+export type { RemoteField, RemoteKind, RemoteLogin } from '../drivers/remoteKind.js';
+export { folderRemote } from '../drivers/directory/folderRemote.js';

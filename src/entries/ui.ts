@@ -8,6 +8,7 @@ export { EncodingChooser, type EncodingChooserProps } from '../ui/files/Encoding
 export { FileBrowser, type FileBrowserProps } from '../ui/files/FileBrowser.js';
 export { StorageMeter, type StorageMeterProps } from '../ui/files/StorageMeter.js';
 export { Markdown, type MarkdownProps } from '../ui/markdown/Markdown.js';
+export { SyncSetup, type SyncSetupProps } from '../ui/sync/SyncSetup.js';
 export { SyncStatus, type SyncStatusProps } from '../ui/sync/SyncStatus.js';
 export { FileTree, type FileTreeProps } from '../ui/files/FileTree.js';
 export { Diff, type DiffProps } from '../ui/diff/Diff.js';

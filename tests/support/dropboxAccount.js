@@ -57,7 +57,9 @@ export class Account {
     const parent = parentOf(path);
     const found = parent && this.items.get(keyOf(parent));
     if (found?.content) fail(409, [tag, 'conflict', 'file_ancestor']);
-    if (parent && !found) (this.#makeParents(parent, tag), this.#put(parent));
+    if (!parent || found) return;
+    this.#makeParents(parent, tag);
+    this.#put(parent);
   }
 
   #makeRoom(path, tag) {

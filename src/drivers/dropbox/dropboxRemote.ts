@@ -68,7 +68,7 @@ export function dropboxRemote(options: DropboxRemoteOptions): RemoteKind {
       location.assign(url);
       return undefined;
     },
-    async resumeSignIn() {
+    resumeSignIn() {
       const answer = new URLSearchParams(location.search);
       if (!answer.has('state')) return undefined;
       const stored = record(tryJson(sessionStorage.getItem(ATTEMPT_KEY) ?? ''));
@@ -77,8 +77,9 @@ export function dropboxRemote(options: DropboxRemoteOptions): RemoteKind {
       const attempt = stored as unknown as Attempt & { href: string };
       sessionStorage.removeItem(ATTEMPT_KEY);
       returnTo(attempt.href);
-      const refreshToken = await (await loadOauth()).finishAttempt(clientId, attempt, answer);
-      return { values: { refreshToken } };
+      return loadOauth().then(async ({ finishAttempt }) => ({
+        values: { refreshToken: await finishAttempt(clientId, attempt, answer) },
+      }));
     },
     signOut: (login) => createClient(tokensOf(clientId, login)).call('auth/token/revoke', null),
     open: (login) => dropboxFs(tokensOf(clientId, login)),

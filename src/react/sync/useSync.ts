@@ -39,9 +39,7 @@ function useSyncState(sync: Sync | null): SyncState {
   return useSyncExternalStore(subscribe, getState, getIdle);
 }
 
-/** Keeps `sync` running while the component is mounted, and gives its state and actions. */
-export function useSync(sync: Sync | null): UseSyncResult {
-  const state = useSyncState(sync);
+export function useRunning(sync: Sync | null): void {
   useEffect(() => {
     if (!sync) return;
     users.set(sync, (users.get(sync) ?? 0) + 1);
@@ -51,6 +49,12 @@ export function useSync(sync: Sync | null): UseSyncResult {
       if (!users.get(sync)) sync.stop();
     };
   }, [sync]);
+}
+
+/** Keeps `sync` running while the component is mounted, and gives its state and actions. */
+export function useSync(sync: Sync | null): UseSyncResult {
+  const state = useSyncState(sync);
+  useRunning(sync);
   return useMemo(() => {
     const { run, conflicts, resolve, resume, stopWaiting } = sync ?? NO_ACTIONS;
     return { ...state, run, conflicts, resolve, resume, stopWaiting };

@@ -110,3 +110,9 @@ export class Keyring {
     this.opened.set(key.id, key);
   }
 }
+
+/** Whether the remote with this listing of `/packs` is encrypted, or `null` if it is not set up yet. */
+export function isEncryptedRemote(listing: Entry[]): boolean | null {
+  const ids = listing.flatMap(({ name }) => FORMAT_FILE.exec(name)?.[2] ?? []);
+  return ids.length ? ids.some((id) => id !== PLAIN) : null;
+}

@@ -18,6 +18,8 @@ import {
 
 export interface Key {
   id: string;
+  /** The data key in hex, which a remembered connection keeps. */
+  secret?: string;
   /** What sealing adds. */
   extraBytes: number;
   seal(bytes: Bytes, context: string): Promise<Bytes>;
@@ -25,11 +27,13 @@ export interface Key {
   blobName(hash: string): Promise<string>;
 }
 
-async function toKey(id: string, dataKey: Bytes): Promise<Key> {
+export async function toKey(id: string, dataKey: Bytes): Promise<Key> {
   const { content, nameDigests } = await deriveKeys(dataKey);
+  const secret = bytesToHex(dataKey);
   dataKey.fill(0);
   return {
     id,
+    secret,
     extraBytes: SEAL_BYTES,
     seal: (bytes, context) => seal(content, bytes, encodeText(context)),
     unseal: (bytes, context) => unseal(content, bytes, encodeText(context)),

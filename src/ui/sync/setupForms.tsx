@@ -1,0 +1,162 @@
+// The two steps of setting up sync: signing in, and the passphrase.
+import { useId, useState, type ReactNode } from 'react';
+import type { RemoteField, RemoteKind } from '../../drivers/remoteKind.js';
+import type { UseRemoteResult } from '../../react/sync/useRemote.js';
+import { fill, type Labels } from '../common/labels.js';
+import { Problem } from './Problem.js';
+
+interface StepProps {
+  remote: UseRemoteResult;
+  labels: Labels;
+}
+
+type FieldProps = RemoteField & { defaultValue?: string; autoComplete?: string };
+
+function Field({ label, hint, isOptional, ...input }: FieldProps) {
+  const id = useId();
+  return (
+    <div className="cubby-sync-field">
+      <label htmlFor={id}>{label}</label>
+      <input
+        id={id}
+        className="cubby-input"
+        autoComplete="off"
+        autoCapitalize="none"
+        spellCheck={false}
+        required={!isOptional}
+        aria-describedby={hint && `${id}-hint`}
+        {...input}
+      />
+      {hint && <small id={`${id}-hint`}>{hint}</small>}
+    </div>
+  );
+}
+
+interface FormProps extends StepProps {
+  action: string;
+  problem: string | null;
+  onSubmit: (values: Record<string, string>) => unknown;
+  children: ReactNode;
+}
+
+function Form({ remote, labels, action, problem, onSubmit, children }: FormProps) {
+  const { status, isBusy, cancel } = remote;
+  return (
+    // The hook checks the fields, and explains more than a browser does.
+    <form
+      noValidate
+      onSubmit={(event) => {
+        event.preventDefault();
+        const values: Record<string, string> = {};
+        new FormData(event.currentTarget).forEach(
+          (value, name) => (values[name] = value as string),
+        );
+        onSubmit(values);
+      }}
+    >
+      {children}
+      <Problem text={problem} />
+      <div className="cubby-sync-actions">
+        <button className="cubby-button cubby-primary" aria-disabled={isBusy}>
+          {action}
+        </button>
+        {(isBusy || status === 'needs-passphrase') && (
+          <button type="button" className="cubby-button" onClick={cancel}>
+            {labels.cancel}
+          </button>
+        )}
+        <span role="status">{isBusy && labels.remoteWorking}</span>
+      </div>
+    </form>
+  );
+}
+
+export function SignInForm({ remote, labels, kinds }: StepProps & { kinds: RemoteKind[] }) {
+  const [chosen, setChosen] = useState<string>();
+  const group = useId();
+  const kind = kinds.find(({ id }) => id === chosen) ?? kinds[0];
+  if (!kind) return <p>{labels.remoteNone}</p>;
+  const isRefused = remote.status === 'needs-sign-in' && !remote.isBusy;
+  return (
+    <Form
+      {...{ remote, labels }}
+      action={kind.action}
+      problem={remote.error ?? (isRefused ? kind.refusal : null)}
+      onSubmit={(values) => remote.connect(kind.id, values)}
+    >
+      {kinds.length > 1 && (
+        <fieldset className="cubby-sync-actions">
+          <legend>{labels.remoteChoose}</legend>
+          {kinds.map(({ id, name }) => (
+            <label key={id} className="cubby-sync-choice">
+              <input
+                type="radio"
+                name={group}
+                checked={id === kind.id}
+                onChange={() => (remote.cancel(), setChosen(id))}
+              />
+              {name}
+            </label>
+          ))}
+        </fieldset>
+      )}
+      {kind.fields.map((field) => (
+        <Field
+          key={`${kind.id} ${field.name}`}
+          {...field}
+          label={
+            field.isOptional ? fill(labels.remoteOptional, { name: field.label }) : field.label
+          }
+          defaultValue={remote.values[field.name]}
+        />
+      ))}
+    </Form>
+  );
+}
+
+export function PassphraseForm({ remote, labels }: StepProps) {
+  const [wantsEncryption, setWantsEncryption] = useState(true);
+  const [differs, setDiffers] = useState(false);
+  const isNew = remote.isEncrypted === null;
+  const encrypts = remote.isEncrypted ?? wantsEncryption;
+
+  function submit({ passphrase = '', repeated = passphrase }: Record<string, string>) {
+    setDiffers(passphrase !== repeated);
+    if (passphrase === repeated) void remote.finish(encrypts ? passphrase : null);
+  }
+
+  const secret = {
+    type: 'password',
+    autoComplete: isNew ? 'new-password' : 'current-password',
+  } as const;
+  return (
+    <Form
+      {...{ remote, labels }}
+      action={labels.remoteStart}
+      problem={differs && encrypts ? labels.remoteMismatch : remote.error}
+      onSubmit={submit}
+    >
+      {isNew && !remote.mustEncrypt && (
+        <label className="cubby-sync-choice">
+          <input
+            type="checkbox"
+            checked={wantsEncryption}
+            onChange={({ target }) => setWantsEncryption(target.checked)}
+          />
+          {labels.remoteEncrypt}
+        </label>
+      )}
+      {encrypts ? (
+        <Field
+          {...secret}
+          name="passphrase"
+          label={labels.remotePassphrase}
+          hint={isNew ? labels.remoteNewPassphrase : labels.remoteOldPassphrase}
+        />
+      ) : (
+        <p>{labels.remotePlain}</p>
+      )}
+      {encrypts && isNew && <Field {...secret} name="repeated" label={labels.remoteRepeat} />}
+    </Form>
+  );
+}
