@@ -1,5 +1,5 @@
-import type { Fs } from 'cubbyfs';
-import { useState, useSyncExternalStore, type ComponentType } from 'react';
+import type { Fs, UseRemoteResult } from 'cubbyfs';
+import { useState, useSyncExternalStore, type ComponentType, type ReactNode } from 'react';
 import { Menu } from './Menu';
 import { Assistant } from './pages/Assistant';
 import { Backup } from './pages/Backup';
@@ -7,7 +7,10 @@ import { Chat } from './pages/Chat';
 import { Notes } from './pages/Notes';
 import { Offline } from './pages/Offline';
 import { Sync } from './pages/Sync';
+import { useAppliedSettings } from './Settings';
 import { StoragePicker } from './StoragePicker';
+import { SyncBar } from './sync/SyncBar';
+import { useAppRemote } from './sync/useAppRemote';
 import { usePathInUrl } from './usePathInUrl';
 import { VaultGate } from './VaultGate';
 
@@ -17,6 +20,7 @@ interface PageProps {
   encrypted: Fs | null;
   /** Where the page may put controls of its own. */
   menu: HTMLElement | null;
+  remote: UseRemoteResult;
 }
 
 const PAGES: Record<string, ComponentType<PageProps>> = {
@@ -33,6 +37,24 @@ const NARROW = matchMedia('(max-width: 50rem), (max-height: 30rem)');
 function onResize(listener: () => void) {
   NARROW.addEventListener('change', listener);
   return () => NARROW.removeEventListener('change', listener);
+}
+
+/** Holds what belongs to the app and not to one page: the settings, and the connection that syncs. */
+function Main({
+  fs,
+  children,
+}: {
+  fs: Fs | null;
+  children: (remote: UseRemoteResult) => ReactNode;
+}) {
+  const remote = useAppRemote(fs);
+  useAppliedSettings(fs);
+  return (
+    <>
+      <main className="demo-main">{children(remote)}</main>
+      <SyncBar remote={remote} />
+    </>
+  );
 }
 
 export function App() {
@@ -88,11 +110,16 @@ export function App() {
                   </Menu>
                 )}
               </header>
-              <main className="demo-main">
-                {gate ?? (
-                  <Page menu={menu} fs={fs} encrypted={fs && fs !== storage ? storage : null} />
-                )}
-              </main>
+              <Main fs={fs}>
+                {(remote) =>
+                  gate ?? (
+                    <Page
+                      {...{ menu, fs, remote }}
+                      encrypted={fs && fs !== storage ? storage : null}
+                    />
+                  )
+                }
+              </Main>
             </>
           )}
         </VaultGate>

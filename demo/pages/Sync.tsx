@@ -1,22 +1,32 @@
-import type { Fs } from 'cubbyfs';
+import type { Fs, UseRemoteResult } from 'cubbyfs';
+import { SyncSetup } from 'cubbyfs/ui';
 import { useState } from 'react';
-import { OwnRemote } from '../sync/OwnRemote';
+import { Settings } from '../Settings';
 import { TwoDevices } from '../sync/TwoDevices';
 import '../sync/sync.css';
 
-export function Sync({ fs }: { fs: Fs | null }) {
-  const [isOwn, setIsOwn] = useState(false);
+export function Sync({ fs, remote }: { fs: Fs | null; remote: UseRemoteResult }) {
+  const [isOwn, setIsOwn] = useState(true);
   return (
     <div className="demo-sync">
       <div className="demo-sync-row" role="group" aria-label="What to sync">
-        <button aria-pressed={!isOwn} onClick={() => setIsOwn(false)}>
-          Two devices
-        </button>
         <button aria-pressed={isOwn} onClick={() => setIsOwn(true)}>
-          Your own storage
+          This device
+        </button>
+        <button aria-pressed={!isOwn} onClick={() => setIsOwn(false)}>
+          Try two devices
         </button>
       </div>
-      {isOwn ? fs && <OwnRemote fs={fs} /> : <TwoDevices />}
+      {isOwn ? (
+        <>
+          <p>Keep this demo’s chats, notes and settings the same on all your devices.</p>
+          {fs ? <SyncSetup remote={remote} /> : <p>No storage is open.</p>}
+          <h2>Settings</h2>
+          <Settings fs={fs} />
+        </>
+      ) : (
+        <TwoDevices />
+      )}
     </div>
   );
 }

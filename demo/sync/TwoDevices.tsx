@@ -1,16 +1,41 @@
-import { memoryFs, useChat, type Fs } from 'cubbyfs';
+import {
+  memoryFs,
+  useChat,
+  useVersionedFile,
+  versionedFs,
+  type Fs,
+  type VersionedFs,
+} from 'cubbyfs';
 import { createSync } from 'cubbyfs/sync';
 import { faultyFs } from 'cubbyfs/testing';
 import { ChatView, SyncStatus } from 'cubbyfs/ui';
 import { useEffect, useState } from 'react';
 import { localResponder } from '../localResponder';
 
+function Note({ fs }: { fs: VersionedFs }) {
+  const { textareaRef, content, setContent } = useVersionedFile(fs, '/note.md');
+  return (
+    <textarea
+      ref={textareaRef}
+      aria-label="Note"
+      placeholder="A note. Edit it on both devices."
+      dir="auto"
+      rows={3}
+      value={content ?? ''}
+      onChange={({ target }) => setContent(target.value)}
+    />
+  );
+}
+
 function Device({ name, remote }: { name: string; remote: Fs }) {
   const [fs] = useState(memoryFs);
+  const [notes] = useState(() => versionedFs(fs));
   const [link] = useState(() => faultyFs(remote));
   const [isOffline, setIsOffline] = useState(false);
   const chat = useChat({ fs, respond: localResponder, convId: 'shared' });
-  const [sync] = useState(() => createSync({ remote: link, chat, intervalMs: 2000 }));
+  const [sync] = useState(() =>
+    createSync({ remote: link, chat, files: { fs: notes }, intervalMs: 2000 }),
+  );
 
   useEffect(() => {
     const reconnect = isOffline ? link.inject({ code: 'NO_ACCESS', times: Infinity }) : undefined;
@@ -34,6 +59,7 @@ function Device({ name, remote }: { name: string; remote: Fs }) {
         </label>
       </header>
       <SyncStatus sync={sync} />
+      <Note fs={notes} />
       <ChatView chat={chat} markdown labels={{ assistant: 'Local responder' }} />
     </section>
   );
@@ -45,7 +71,8 @@ export function TwoDevices() {
   return (
     <>
       <p>
-        Write on either device. Take one offline, change the same message on both, and reconnect.
+        Write on either device. Take one offline, change the note or a message on both, and
+        reconnect.
       </p>
       <div className="demo-sync-devices">
         <Device name="Laptop" remote={remote} />

@@ -109,16 +109,22 @@ test('the notes app keeps a note, and opens it again after a reload', async () =
 
 test('the synced chat reaches a second device through the folder, and its open conversation', async () => {
   const named = (code) =>
-    code
-      .replace('indexedDbFs()', 'indexedDbFs({ name: location.search.slice(1) })')
-      .replace('remember: true', '');
+    code.replace('indexedDbFs()', 'indexedDbFs({ name: location.search.slice(1) })');
   const url = await served(await appOf('sync', named));
   const devices = [await browser.open(`${url}/?one`), await browser.open(`${url}/?two`)];
   for (const page of devices) {
     await page.evaluate(
       () => void (window.showDirectoryPicker = () => navigator.storage.getDirectory()),
     );
-    await press(page, 'Choose a shared folder');
+    await page.getByRole('radio', { name: 'Shared folder' }).check();
+    await press(page, 'Open the folder');
+    await page.getByLabel('Passphrase', { exact: true }).fill('secret');
+    if (page === devices[0]) await page.getByLabel('Repeat the passphrase').fill('secret');
+    await press(page, 'Start syncing');
+    await page.getByText('Connected to Shared folder').waitFor();
+    // The folder is remembered.
+    await page.reload();
+    await shows(page, 'Connected to Shared folder');
   }
   await send(devices[0], 'From the first device');
   const arrives = (place, text) => {

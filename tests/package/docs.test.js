@@ -22,6 +22,7 @@ const ENTRIES = [
   'sync',
   'tools',
   'webdav',
+  'dropbox',
   'compat',
   'testing',
 ];
