@@ -7,7 +7,9 @@ export function SyncSwitch({ fs, kind, path }: { fs: Fs; kind: RemoteKind; path:
   });
   return (
     <>
-      <p>Status: {status}</p>
+      <p>
+        Status of {path}: {status}
+      </p>
       {status === 'disconnected' && <button onClick={() => connect(kind.id)}>Connect</button>}
       {status === 'needs-passphrase' && (
         <button onClick={() => finish(null)}>Sync without encryption</button>

@@ -128,6 +128,9 @@ test('a connection moves into a vault, is locked with it, and never syncs it as 
   expect(tab.remote).toMatchObject({ sync: null, errorCode: 'LOCKED' });
   await fs.unlock('vault');
   await tab.reaches('connected');
+  await fs.writeFile('note', 'x');
+  await tab.remote.sync.run();
+  expect(tab.remote.sync.getState().error).toBe(null);
   await tab.remote.disconnect();
 
   const other = await open({ files: { fs } }, serverOf());
@@ -245,7 +248,7 @@ test('a file’s conflict shows both texts, and a double click settles only that
   click(buttonOf(host, 'Use the other copy'), 2);
   await b.sync.run();
   expect(await b.sync.conflicts()).toHaveLength(1);
-  expect(host.querySelector('[role=alert]')).toBe(null);
+  await expect.poll(() => host.querySelector('[role=alert]')).toBe(null);
 });
 
 test.each([

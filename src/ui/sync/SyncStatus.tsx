@@ -1,6 +1,6 @@
 'use client';
 import { useEffect, useState } from 'react';
-import { FsError, hasCode } from '../../base/errors.js';
+import { FsError } from '../../base/errors.js';
 import { useSync } from '../../react/sync/useSync.js';
 import type { Sync, SyncConflict } from '../../sync/types.js';
 import { formatMoment } from '../common/format.js';
@@ -19,7 +19,11 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
   const { status, pending, lastSyncedAt, progress, error, errorCode, ...actions } = useSync(sync);
   const { run, conflicts, resolve, resume, stopWaiting } = actions;
   const [found, setFound] = useState<{ of: unknown; list: SyncConflict[] }>();
-  const [failure, setFailure] = useState<{ message: string; lastSyncedAt: number | null }>();
+  const [failure, setFailure] = useState<{
+    id: string;
+    message: string;
+    lastSyncedAt: number | null;
+  }>();
   const [settledCount, setSettledCount] = useState(0);
   const [isConfirming, setIsConfirming] = useState(false);
   const isBusy = status === 'syncing';
@@ -41,11 +45,7 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
     resolve(id, choice)
       .then(
         () => setFailure(undefined),
-        // A conflict that is gone was settled by an earlier click, or on another device.
-        (cause: Error) =>
-          setFailure(
-            hasCode(cause, 'NOT_FOUND') ? undefined : { message: cause.message, lastSyncedAt },
-          ),
+        ({ message }: Error) => setFailure({ id, message, lastSyncedAt }),
       )
       .finally(() => setSettledCount((count) => count + 1));
   const list = found?.of === conflicts ? found.list : [];
@@ -57,8 +57,9 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
     paused: labels.syncPaused,
     error: labels.syncFailed,
   }[status];
-  // The next round that ends well clears it.
-  const ownProblem = failure?.lastSyncedAt === lastSyncedAt ? failure.message : null;
+  // It no longer holds after a round has ended well, or once its conflict was settled otherwise.
+  const holds = failure?.lastSyncedAt === lastSyncedAt && list.some(({ id }) => id === failure.id);
+  const ownProblem = holds ? failure.message : null;
   const problem = ownProblem ?? (status === 'error' || status === 'paused' ? error : null);
   // A code's usual message speaks of this device's storage.
   const isUnexplained =
