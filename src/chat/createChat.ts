@@ -1,4 +1,10 @@
-import { checkFunction, checkInteger, checkString, invalidArgument } from '../base/arguments.js';
+import {
+  checkFunction,
+  checkInteger,
+  checkOptional,
+  checkString,
+  invalidArgument,
+} from '../base/arguments.js';
 import { randomId } from '../base/ids.js';
 import { CONTEXT, createContext, type ChatOptions } from './storage/context.js';
 import {
@@ -21,10 +27,10 @@ import type {
   StoredInput,
   StoredFields,
 } from './types.js';
-import { addMessages } from './storage/write/add.js';
-import { afterWrites, readInOrder } from './storage/write/callOrder.js';
+import { addMessages, loadFromServer } from './storage/write/add.js';
+import { afterWrites, readInOrder, writeInOrder } from './storage/write/callOrder.js';
 import { checkOrder, deleteConversation, setDetails } from './storage/write/conversation.js';
-import { markRead } from './storage/write/markRead.js';
+import { loadOrdering } from './storage/write/EditBuilder.js';
 import {
   checkTarget,
   deleteMessage,
@@ -49,6 +55,8 @@ function checkId(id: number): number {
   return id;
 }
 
+const loadMarks = () => import('./storage/write/markRead.js');
+
 const read = async <T>(
   space: Space,
   convId: string,
@@ -65,7 +73,15 @@ export function createChat<Fields extends object = AnyFields, Metadata extends o
   const context = createContext(chatOptions);
   const run = <T>(options: InSpace, work: (space: Space) => Promise<T>) =>
     context.run(options, work);
-  // Checks and search are loaded on first use. Reading and adding need no further download.
+  // A timeline's code is fetched now, while there is a network. A call that lacks it reports that.
+  if (chatOptions.order ?? chatOptions.me)
+    Promise.all([
+      context.spaceOf().reader.order(),
+      loadOrdering(),
+      loadFromServer(),
+      loadMarks(),
+    ]).catch(() => {});
+  // Checks and search are loaded on first use.
   const check = (options: CheckOptions, mends: boolean) =>
     run(options, (space) =>
       afterWrites(space, async () =>
@@ -146,11 +162,14 @@ export function createChat<Fields extends object = AnyFields, Metadata extends o
 
     putMessages: (options) =>
       run(options, async (space) => {
+        const { gapBefore } = options;
+        checkOptional('gapBefore', gapBefore, 'boolean');
+        for (const listener of space.serverListeners) listener();
         const { added, updated } = await addMessages(
           space,
           checkConvId(options.convId),
           named(options.messages),
-          { patchesKnown: true },
+          { patchesKnown: true, gapBefore },
         );
         return { added, updated };
       }),
@@ -178,7 +197,8 @@ export function createChat<Fields extends object = AnyFields, Metadata extends o
     markRead: (options) =>
       run(options, (space) => {
         const target = (options.id ?? options.key) === undefined ? undefined : checkTarget(options);
-        return markRead(space, checkConvId(options.convId), target);
+        const convId = checkConvId(options.convId);
+        return writeInOrder(space, async () => (await loadMarks()).markRead(space, convId, target));
       }),
 
     streamMessage: (options) =>
@@ -208,6 +228,14 @@ export function createChat<Fields extends object = AnyFields, Metadata extends o
 
     deleteConversation: (convId, options = {}) =>
       run(options, (space) => deleteConversation(space, checkConvId(convId))),
+
+    deleteSpace: (name) =>
+      run({ space: name }, (space) => {
+        checkString('space', name);
+        return writeInOrder(space, async () =>
+          (await import('./storage/signOut/deleteSpace.js')).deleteSpace(context, space),
+        );
+      }),
 
     listBranches: (options) =>
       run(options, async (space) => {

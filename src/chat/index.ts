@@ -6,6 +6,7 @@ export { createChat } from './createChat.js';
 export { fsOf, isChat, watchChat, type ChatOptions } from './storage/context.js';
 export { createViewStore } from './store/createChatStore.js';
 export type {
+  ChatActions,
   ChatState,
   ChatStore,
   ChatStoreOptions,

@@ -193,7 +193,11 @@ export interface Chat<Fields extends object = AnyFields, Metadata extends object
    * a deleted one is passed over. Gives how many were added, and how many were changed.
    */
   putMessages(
-    options: InConversation & { messages: readonly MessageInput<Fields>[] },
+    options: InConversation & {
+      messages: readonly MessageInput<Fields>[];
+      /** These are one unbroken page of a timeline, and messages may be missing before the oldest of them. */
+      gapBefore?: boolean | undefined;
+    },
   ): Promise<{ added: number; updated: number }>;
   /** `null` if there is no such message, or if it was deleted. */
   getMessage(options: ByIdOrKey): Promise<Message<Fields> | null>;
@@ -233,6 +237,11 @@ export interface Chat<Fields extends object = AnyFields, Metadata extends object
   ): Promise<ConversationSummary<Metadata>>;
   /** Erases all of it. A missing conversation is no error. */
   deleteConversation(convId: string, options?: InSpace): Promise<void>;
+  /**
+   * For signing out: erases a space's conversations, drafts and outbox from this device, with sync's
+   * notes on them. Other devices keep theirs.
+   */
+  deleteSpace(space: string): Promise<void>;
   /** The message and its alternatives, which share its parent, oldest first. */
   listBranches(options: AtMessage): Promise<Message<Fields>[]>;
   /** Activates the branch through this message, down to its newest descendant. */

@@ -7,8 +7,6 @@ import { simulatedServer } from '../support/simulatedServer';
 import { enter, press, see, steps } from '../support/steps';
 import { seeded } from '../support/storage';
 
-const YESTERDAY = Date.now() - 864e5;
-
 function Scene() {
   const [server] = useState(simulatedServer);
   const make = seeded(async (chat) => {
@@ -18,7 +16,7 @@ function Scene() {
       order: 'time',
       tags: ['friends'],
     });
-    await chat.putMessages({ convId: 'hike', messages: await server.before() });
+    await chat.putMessages({ convId: 'hike', messages: server.pageOf('hike'), gapBefore: true });
     await chat.markRead({ convId: 'hike', key: 'post-146' });
     await chat.createConversation({
       convId: 'work',
@@ -26,11 +24,7 @@ function Scene() {
       order: 'time',
       tags: ['work'],
     });
-    const $author = { id: 'red', name: 'Red' };
-    await chat.addMessage({
-      convId: 'work',
-      message: { content: 'It is out.', $author, ts: YESTERDAY },
-    });
+    await chat.putMessages({ convId: 'work', messages: server.pageOf('work') });
   });
   return (
     <>
@@ -52,7 +46,10 @@ export default {
   render: () => <Scene />,
 } satisfies Meta;
 
-/** A timeline against a simulated server, which delays, reorders and repeats its events. */
+/**
+ * A timeline against a simulated server, which delays, reorders and repeats its events, and refuses to delete a
+ * message that has a like. Let the others write while it is down, and there is a gap to scroll into.
+ */
 export const Default: StoryObj = {
   play: steps(
     see('New messages'),

@@ -1,49 +1,45 @@
 import { useChat, type Fs, type Message, type UseChatResult } from 'cubbyfs';
 import { ChatView, type ChatComponents } from 'cubbyfs/ui';
-import { createContext, useContext, useEffect } from 'react';
-import type { SimulatedServer } from '../support/simulatedServer';
+import { createContext, useContext, useEffect, useState } from 'react';
+import type { Fields, SimulatedServer } from '../support/simulatedServer';
 
-interface Fields {
-  likes?: string[];
-}
-
-const convId = 'hike';
 const me = { id: 'me', name: 'Me' };
 const ChatContext = createContext<UseChatResult<Fields> | null>(null);
+/** Who is typing, by conversation. */
+const TypingContext = createContext<Record<string, string>>({});
 
-const likesOf = (message: Message<Fields>) => message.likes ?? [];
-
-/** The patch is a function, so two tabs that react at the same moment both count. */
-function toggleLike(message: Message<Fields>) {
-  const others = likesOf(message).filter((id) => id !== me.id);
-  return { likes: others.length < likesOf(message).length ? others : [...others, me.id] };
-}
-
-function Like({ message }: { message: Message<Fields> }) {
+/** `patch` shows at once. `data` tells the server what was meant, so that two likes at once both count. */
+function Like({ message: { id, likes = [] } }: { message: Message<Fields> }) {
   const chat = useContext(ChatContext);
-  const like = () => chat?.updateMessage({ convId, id: message.id, patch: toggleLike });
+  const like = !likes.includes(me.id);
+  const patch = { likes: like ? [...likes, me.id] : likes.filter((each) => each !== me.id) };
   return (
     <button
       className="cubby-button"
-      aria-pressed={likesOf(message).includes(me.id)}
-      disabled={message.id < 0}
-      onClick={like}
+      aria-pressed={!like}
+      onClick={() => chat?.sendUpdate({ id, patch, data: { like } })}
     >
-      Like {likesOf(message).length || ''}
+      Like {likes.length || ''}
     </button>
   );
 }
 
+function Typing({ convId }: { convId: string | null }) {
+  const name = useContext(TypingContext)[convId ?? ''];
+  return name ? `${name} is typing…` : null;
+}
+
 const components: ChatComponents<Fields> = {
+  ListFooter: Typing,
   MessageActions: ({ message, children }) => (
     <>
       {children}
-      {!likesOf(message).length && <Like message={message} />}
+      {!message.likes?.length && <Like message={message} />}
     </>
   ),
   MessageFooter: ({ message, children }) => (
     <>
-      {likesOf(message).length > 0 && <Like message={message} />}
+      {!!message.likes?.length && <Like message={message} />}
       {children}
     </>
   ),
@@ -52,20 +48,36 @@ const components: ChatComponents<Fields> = {
 export default function GroupChat({ fs, server }: { fs: Fs | null; server: SimulatedServer }) {
   const chat = useChat<Fields>({
     fs,
-    convId,
     me,
     order: 'time',
-    fetchOlder: (request) => (request.convId === convId ? server.before(request.oldest?.ts) : []),
-    deliver: ({ message: { key = '', content } }) => server.post({ key, content, $author: me }),
+    fetchOlder: ({ convId, oldest }) => server.before(convId, oldest?.ts),
+    deliver: ({ convId, message: { key = '', content, $replyTo } }) =>
+      server.post(convId, { key, content, $replyTo, $author: me }),
+    deliverChange: (change) => server.change(change, me),
   });
-  const { putMessages } = chat;
-  useEffect(
-    () => server.listen((post) => void putMessages({ convId, messages: [post] })),
-    [server, putMessages],
-  );
+  const [typing, setTyping] = useState<Record<string, string>>({});
+  const [isSignedIn, setIsSignedIn] = useState(true);
+  const { putMessages, deleteMessage, deleteSpace } = chat;
+  useEffect(() => {
+    if (!isSignedIn) return void deleteSpace('');
+    return server.listen(({ convId, page, changed, deleted, typing: name }) => {
+      if (page) void putMessages({ convId, messages: page, gapBefore: true });
+      if (changed) void putMessages({ convId, messages: [changed] });
+      if (deleted) void deleteMessage({ convId, key: deleted });
+      if (name !== undefined) setTyping((others) => ({ ...others, [convId]: name }));
+    });
+  }, [server, isSignedIn, putMessages, deleteMessage, deleteSpace]);
+
+  if (!isSignedIn)
+    return <p>Signed out. Conversations on this device: {chat.conversations.length}</p>;
   return (
     <ChatContext.Provider value={chat}>
-      <ChatView chat={chat} components={components} style={{ height: 520 }} />
+      <TypingContext.Provider value={typing}>
+        <ChatView chat={chat} components={components} style={{ height: 520 }} />
+      </TypingContext.Provider>
+      <p>
+        <button onClick={() => setIsSignedIn(false)}>Sign out</button>
+      </p>
     </ChatContext.Provider>
   );
 }

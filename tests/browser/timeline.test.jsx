@@ -2,10 +2,12 @@ import { fireEvent, within } from '@testing-library/dom';
 import { createChat, memoryFs } from 'cubbyfs';
 import { ChatView } from 'cubbyfs/ui';
 import { afterEach, expect, test, vi } from 'vitest';
+import GroupChat from '../../stories/examples/GroupChat.tsx';
+import { simulatedServer } from '../../stories/support/simulatedServer.ts';
 import { range } from '../support/chats.js';
 import { probeFrames } from '../support/frameProbe.js';
 import { frames } from '../support/frames.js';
-import { mountChat } from '../support/mount.jsx';
+import { mount, mountChat } from '../support/mount.jsx';
 
 const convId = 'c';
 const [me, blue] = [{ id: 'me' }, { id: 'blue', name: '<b>Blue</b>' }];
@@ -165,4 +167,172 @@ test('a burst that is sent while the reader is there is followed, with no line',
   await within(log).findByText('m81');
   await expect.poll(unread).toBe(0);
   expect(log.querySelector('.cubby-unread-line')).toBeNull();
+});
+
+/** A server's messages 1 to 300, of which the device has read 1 to 20 and holds the newest 50 too. */
+async function openWithGap({ last = {}, ...options } = {}) {
+  const all = range(300, 1).map((n) => ({ ...at(n), ...(n === 300 && last) }));
+  const pages = [];
+  const fetchOlder = vi.fn(({ oldest }) => {
+    const page = all.filter(({ ts }) => ts < oldest.ts).slice(-50);
+    return new Promise((resolve) => pages.push(() => resolve(page)));
+  });
+  const app = await open(all.slice(0, 20), { fetchOlder, ...options });
+  const answer = async () => {
+    await expect.poll(() => pages.length).toBe(1);
+    pages.pop()();
+  };
+  // The list has asked for what lies before the first message.
+  await answer();
+  await expect.poll(() => app.state().hasOlder).toBe(false);
+  fetchOlder.mockClear();
+  await app.chat.putMessages({ convId, messages: all.slice(-50), gapBefore: true });
+  await within(app.log).findByText('m251');
+  return { ...app, fetchOlder, answer };
+}
+
+test('a gap fills above the reader with no jump, and the line of new messages waits for the first of them', async () => {
+  const { log, rowOf, answer, fetchOlder, screen } = await openWithGap();
+  const line = () => log.querySelector('.cubby-unread-line');
+  await within(log).findByRole('status');
+  expect([line(), within(log).queryByText('m20')]).toEqual([null, null]);
+  const row = rowOf('m252');
+  const tops = probeFrames(() => row.getBoundingClientRect().top);
+  await expect.poll(() => tops.length).toBeGreaterThan(0);
+  await answer();
+  await within(log).findByText('m201');
+  await frames(5);
+  tops.stop();
+  expect(Math.max(...tops) - Math.min(...tops)).toBeLessThanOrEqual(1);
+  expect([line(), fetchOlder.mock.calls.length]).toEqual([null, 1]);
+  await screen.findByRole('img', { name: '100+ unread' });
+  for (const n of [151, 101, 51, 1]) {
+    log.scrollTop = 0;
+    await answer();
+    await within(log).findByText(`m${n}`);
+  }
+  await expect.poll(() => line()?.nextElementSibling.nextElementSibling).toBe(rowOf('m21'));
+  expect(screen.queryByText('Some messages here are not loaded.')).toBeNull();
+});
+
+test('the older side of a gap says so, and its button leads to the newer side', async () => {
+  const { log, state } = await openWithGap();
+  await state().jumpTo(20);
+  const button = await within(log).findByRole('button', { name: 'Show later messages' });
+  expect(within(log).queryByText('m251')).toBeNull();
+  button.click();
+  await within(log).findByText('m251');
+});
+
+test('a click on a quote goes to the original, which is fetched if need be', async () => {
+  const { log, state, answer, rowOf } = await openWithGap({ last: { $replyTo: 'k160' } });
+  await answer();
+  await within(log).findByText('m201');
+  await state().jumpToLatest();
+  (await within(log).findByRole('button', { name: 'Show the original message' })).click();
+  await answer();
+  await expect.poll(() => log.querySelector('[data-highlighted]')?.textContent).toContain('m160');
+  const [row, box] = [rowOf('m160'), log].map((each) => each.getBoundingClientRect());
+  expect([row.top >= box.top, row.bottom <= box.bottom]).toEqual([true, true]);
+});
+
+test('Reply quotes a message in the composer and on what is sent, and Escape ends it', async () => {
+  const { screen, rowOf, state } = await open([at(1)], { deliver() {} });
+  const field = screen.getByRole('textbox', { name: 'Message' });
+  const quote = () => screen.queryByRole('group', { name: 'Replying to' })?.textContent;
+  const reply = async () => {
+    (await within(rowOf('m1')).findByRole('button', { name: 'Reply' })).click();
+    await expect.poll(quote).toBe(`${blue.name} m1`);
+  };
+  await reply();
+  expect(document.activeElement).toBe(field);
+  fireEvent.keyDown(field, { key: 'Escape' });
+  await expect.poll(quote).toBeUndefined();
+  await reply();
+  fireEvent.change(field, { target: { value: 'Yes' } });
+  screen.getByRole('button', { name: 'Send' }).click();
+  await expect
+    .poll(() => state().messages[1])
+    .toMatchObject({ id: 2, content: 'Yes', $replyTo: 'k1' });
+  await expect
+    .poll(() => [quote(), rowOf('Yes').querySelector('.cubby-quote').textContent])
+    .toEqual([undefined, `${blue.name} m1`]);
+});
+
+test('a deletion shows as waiting, and when it is refused the message is back with the reason', async () => {
+  let answer;
+  const deliverChange = () => new Promise((resolve) => (answer = resolve));
+  const { log, rowOf } = await open([at(1, me)], { deliver() {}, deliverChange });
+  (await within(rowOf('m1')).findByRole('button', { name: 'Delete' })).click();
+  (
+    await within(await within(log).findByRole('group')).findByRole('button', { name: 'Delete' })
+  ).click();
+  await within(log).findByText('Deleting a message…');
+  expect(within(log).queryByText('m1')).toBeNull();
+  await expect.poll(() => answer).toBeDefined();
+  answer({ refused: 'Too old.' });
+  await within(log).findByText('The change was refused. Too old.');
+  within(rowOf('m1')).getByRole('button', { name: 'Dismiss' }).click();
+  await expect.poll(() => log.textContent).not.toContain('refused');
+});
+
+test('with deliver and no deliverChange, a message that was sent offers neither Edit nor Delete', async () => {
+  const { rowOf } = await open([at(1, me), { ...at(2, me), $delivery: 'failed' }], {
+    deliver() {},
+  });
+  const buttons = (text) =>
+    ['Reply', 'Edit', 'Delete'].filter((name) =>
+      within(rowOf(text)).queryByRole('button', { name }),
+    );
+  await expect.poll(() => ['m1', 'm2'].map(buttons)).toEqual([['Reply'], ['Reply', 'Delete']]);
+});
+
+test('the components call the latest actions of the chat that they are given', async () => {
+  const calls = [];
+  function Wrapped({ chat }) {
+    const { draft } = chat;
+    const wrap = (name) => [name, (...given) => (calls.push([name, draft]), chat[name](...given))];
+    const wrappers = Object.fromEntries(['send', 'sendUpdate', 'select'].map(wrap));
+    const ListFooter = ({ convId: id }) => `footer of ${id}`;
+    return <ChatView chat={{ ...chat, ...wrappers }} components={{ ListFooter }} />;
+  }
+  const options = { me, order: 'time', convId, deliver() {}, deliverChange() {} };
+  const { host, state } = await mountChat(Wrapped, options);
+  const screen = within(host);
+  fireEvent.change(screen.getByRole('textbox', { name: 'Message' }), { target: { value: 'Hi' } });
+  screen.getByRole('button', { name: 'Send' }).click();
+  (await screen.findByRole('button', { name: 'Edit' })).click();
+  fireEvent.change(await screen.findByRole('textbox', { name: 'Edit message' }), {
+    target: { value: 'Ho' },
+  });
+  screen.getByRole('button', { name: 'Save' }).click();
+  await expect.poll(() => state().messages[0].content).toBe('Ho');
+  screen.getByText('footer of c');
+  screen.getByRole('button', { name: 'New chat' }).click();
+  expect(calls).toEqual([
+    ['send', 'Hi'],
+    ['sendUpdate', ''],
+    ['select', ''],
+  ]);
+});
+
+test('in the group chat story, a message is only in the room where it was sent', async () => {
+  const [fs, server] = [memoryFs(), simulatedServer()];
+  const chat = createChat({ fs, order: 'time' });
+  await chat.putMessages({ convId: 'work', messages: server.pageOf('work') });
+  const screen = within(mount(<GroupChat fs={fs} server={server} />).host);
+  await within(screen.getByRole('log')).findByText('It is out.');
+  fireEvent.change(screen.getByRole('textbox', { name: 'Message' }), {
+    target: { value: 'Well done' },
+  });
+  screen.getByRole('button', { name: 'Send' }).click();
+  // The receipt is the last event of all.
+  await expect
+    .poll(() => screen.queryByRole('img', { name: 'Read' }), { timeout: 30_000 })
+    .toBeTruthy();
+  expect(
+    (await chat.search({ query: 'Well done' }))
+      .map((hit) => hit.message && hit.convId)
+      .filter(Boolean),
+  ).toEqual(['work']);
 });

@@ -1,30 +1,8 @@
-import { createChat, createChatStore, memoryFs } from 'cubbyfs/core';
-import { afterEach, expect, onTestFinished, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { contents, convIds, range } from '../support/chats.js';
+import { at, convId, me, open } from '../support/timelines.js';
 
-const convId = 'c';
-const me = { id: 'me', name: 'Me' };
-const at = (ts) => ({ key: `k${ts}`, ts, content: String(ts), $author: { id: 'bob' } });
 afterEach(() => vi.useRealTimers());
-
-async function open({ fs = memoryFs(), stored = [], ...options } = {}) {
-  const chat = createChat({ fs, order: 'time', me });
-  await chat.putMessages({ convId, messages: stored.map(at) });
-  const store = createChatStore(chat, { convId, ...options });
-  onTestFinished(store.dispose);
-  const state = store.getState;
-  await expect.poll(() => state().status).toBe('ready');
-  const put = (...times) => chat.putMessages({ convId, messages: times.map(at) });
-  return {
-    fs,
-    chat,
-    store,
-    state,
-    put,
-    shown: () => contents(state().messages).map(Number),
-    marks: () => state().messages.map((each) => each.$delivery),
-  };
-}
 
 test('messages show in the order of their times, as they arrive', async () => {
   const { put, shown } = await open();
@@ -92,7 +70,7 @@ test('the outbox goes out in order, once, from two tabs after a reload', async (
   await expect.poll(() => first.fs.readdir('/chat/outbox')).toEqual([]);
 });
 
-test('a message that keeps failing backs off, shows as not sent, lets the next pass, and can be retried', async () => {
+test('a message that keeps failing backs off, shows as not sent, keeps its place, and can be retried', async () => {
   let isRefused = true;
   const times = [];
   const deliver = vi.fn(async ({ message }) => {
@@ -112,11 +90,12 @@ test('a message that keeps failing backs off, shows as not sent, lets the next p
     state().messages[0].$error,
     times.length < 25,
     times.at(-1) - times.at(-2),
-  ]).toEqual([['failed', 'sent'], 'Refused', true, 60_000]);
+  ]).toEqual([['failed', 'pending'], 'Refused', true, 60_000]);
   isRefused = false;
   await state().retry(1);
   await vi.advanceTimersByTimeAsync(1);
   expect([marks(), await fs.readdir('/chat/outbox')]).toEqual([['sent', 'sent'], []]);
+  expect(deliver.mock.calls.slice(-2).map(([{ message }]) => message.content)).toEqual(['1', '2']);
 });
 
 test('a receipt that overtakes the answer stays, and a deleted message is not delivered', async () => {

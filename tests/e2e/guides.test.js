@@ -1,6 +1,4 @@
-// Runs the app of each guide, as its page gives it.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+// Runs the app of each guide, as its page gives it. The messenger has a file of its own.
 import { transform } from 'esbuild';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { bundle, launch, serve } from '../support/chromium.js';
@@ -60,36 +58,6 @@ test('the AI chat saves a note once it is approved, also after a reload', async 
   await press(page, 'Approve');
   await expect.poll(() => page.getByRole('log').innerText()).toContain('All done');
   await expect.poll(() => page.locator('#root').innerText()).not.toContain('No notes yet.');
-});
-
-test('the messenger sends what was written while its server was down', async () => {
-  const free = await serve({});
-  const { port } = new URL(free.url);
-  free.close();
-  const withPort = (code) => code.replace('8787', port);
-  function startServer() {
-    const server = spawn('node', [
-      '--input-type=module',
-      '-e',
-      withPort(blockOf('messenger', 'mjs')),
-    ]);
-    onTestFinished(() => void server.kill());
-    return server;
-  }
-  const server = startServer();
-  const url = await served(await appOf('messenger', withPort));
-  const [ann, bob] = [await browser.open(url), await browser.open(`${url}/?name=Bob`)];
-  await send(ann, 'Hello Bob');
-  await shows(bob, 'Hello Bob');
-  for (const page of [ann, bob]) await shows(page, 'Team');
-  server.kill();
-  await once(server, 'exit');
-  await send(bob, 'Hello Ann');
-  await bob.reload();
-  startServer();
-  const texts = (page) => page.locator('[data-message-id] .cubby-text').allTextContents();
-  for (const page of [ann, bob])
-    await expect.poll(() => texts(page), { timeout: 40_000 }).toEqual(['Hello Bob', 'Hello Ann']);
 });
 
 test('the notes app keeps a note, and opens it again after a reload', async () => {

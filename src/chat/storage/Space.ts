@@ -24,6 +24,8 @@ export class Space {
   readonly reader: Reader;
   readonly list: ConversationList;
   readonly events: ChatEvents;
+  /** Told of each call of `putMessages`, which shows that the app's server can be reached. */
+  readonly serverListeners = new Set<() => void>();
 
   constructor(name: string, root: string, shared: Pick<Space, 'settings' | 'reader' | 'events'>) {
     this.fs = shared.reader.fs;

@@ -14,19 +14,21 @@ import { sameJson } from '../../base/json.js';
 import { checkAuthor } from '../storage/format/messageInput.js';
 import { hasResult, isCall } from '../../models/message/parts.js';
 import { contextOf } from '../storage/context.js';
+import { spaceDeletedPath } from '../storage/format/names.js';
 import type { Space } from '../storage/Space.js';
+import { loadStaleSummaries } from '../storage/write/EditBuilder.js';
 import type { AnyChat, AnyFields, Chat, ChatChange } from '../types.js';
 import { fileWorkOf } from '../../models/tools/types.js';
 import { derive } from './derive.js';
 import { createDrafting } from './drafting.js';
-import { createFilling } from './filling.js';
 import { askBeforeLeaving } from './leaving.js';
 import { createListing } from './listing.js';
-import { emptyPage, isArriving, isOwnReply } from './page.js';
+import { emptyPage, isArriving, isOwnReply, loadPageMarks } from './page.js';
 import { createPaging } from './paging.js';
 import { createReplying, loadAnswering } from './replying.js';
 import type { Scope } from './scope.js';
 import { createSending } from './sending.js';
+import { createServing } from './serving.js';
 import type {
   ChatStore,
   ChatStoreOptions,
@@ -41,18 +43,18 @@ const OWNER_CHECK_MS = 1000;
 
 const NO_LIST = { conversations: [], pinned: [], hasMoreConversations: false, listEnd: null };
 
-function checkStoreOptions({
-  pageSize = 50,
-  maxSteps = 1,
-  tools = {},
-  respond,
-  makeTitle,
-  summarize,
-  contextTokens = 1,
-  resume,
-  fetchOlder,
-  deliver,
-}: ViewOptions) {
+const FUNCTIONS = [
+  'respond',
+  'makeTitle',
+  'summarize',
+  'resume',
+  'fetchOlder',
+  'deliver',
+  'deliverChange',
+] as const;
+
+function checkStoreOptions(options: ViewOptions) {
+  const { pageSize = 50, maxSteps = 1, tools = {}, contextTokens = 1 } = options;
   checkInteger('pageSize', pageSize, 1);
   checkInteger('maxSteps', maxSteps, 1);
   if (typeof contextTokens !== 'function') checkInteger('contextTokens', contextTokens, 1);
@@ -60,19 +62,18 @@ function checkStoreOptions({
   for (const [name, tool] of Object.entries(tools))
     if (!isRecord(tool) || tool.run !== undefined)
       checkFunction(`tools.${name}`, isRecord(tool) ? tool.run : tool);
-  for (const [name, value] of Object.entries({
-    respond,
-    makeTitle,
-    summarize,
-    resume,
-    fetchOlder,
-    deliver,
-  }))
-    if (value) checkFunction(name, value);
+  for (const name of FUNCTIONS) if (options[name]) checkFunction(name, options[name]);
 }
 
+const abilitiesOf = ({ respond, fetchOlder, deliver, deliverChange }: ViewOptions) => ({
+  canRespond: !!respond,
+  canFetchOlder: !!fetchOlder,
+  canDeliver: !!deliver,
+  canDeliverChange: !!deliverChange,
+});
+
 const firstFacts = (
-  { convId, respond, fetchOlder }: ViewOptions,
+  { convId, ...options }: ViewOptions,
   hasStorage: boolean,
   me: Facts['me'],
 ): Facts => ({
@@ -86,8 +87,7 @@ const firstFacts = (
   target: { to: 'end' },
   unsent: [],
   replyingIn: [],
-  canRespond: !!respond,
-  canFetchOlder: !!fetchOlder,
+  ...abilitiesOf(options),
   filling: 'idle',
   olderError: null,
   tag: null,
@@ -127,6 +127,7 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     options,
     get,
     set,
+    changes: () => options.deliverChange && serving.load(),
     report: (error) => setError('action', error),
     async track(part, work, matters = () => true) {
       try {
@@ -141,7 +142,7 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
   };
   const listing = createListing(scope);
   const paging = createPaging(scope);
-  const filling = createFilling(scope, paging);
+  const serving = createServing(scope, paging);
   const drafting = createDrafting(scope);
   const sending = createSending(scope, paging, drafting, (convId, message) => {
     if (get().showsArchived) void listing.reload(false);
@@ -157,8 +158,22 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     context.forget();
     replying.abort();
     drafting.forget();
+    serving.loaded()?.forget();
     paging.clear();
     set({ ...NO_LIST, unsent: [] });
+  }
+
+  function stopFilling() {
+    serving.loaded()?.stop();
+    set({ filling: 'idle', olderError: null });
+  }
+
+  /** Nothing of the space may stay on screen, be saved again, or be fetched again. */
+  function onSpaceDeleted() {
+    forget();
+    set({ filling: 'done' });
+    void (options.convId ?? select(null));
+    onChange(undefined);
   }
 
   async function select(convId: string | null): Promise<void> {
@@ -204,14 +219,13 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
 
   /** Starts what the options call for. The outbox is worked on for as long as the store is connected. */
   function startWork() {
-    // A failure here is reported when a question needs the code.
-    if (options.respond && connection) loadAnswering().catch(() => {});
-    if (!options.deliver || !connection || delivering === connection) return;
+    if (!connection) return;
+    // A failure here is reported when the code is needed.
+    if (options.respond) Promise.all([loadAnswering(), loadStaleSummaries()]).catch(() => {});
+    if (options.fetchOlder) serving.load().catch(() => {});
+    if (!(options.deliver ?? options.deliverChange) || delivering === connection) return;
     const { signal } = (delivering = connection);
-    void scope.track(
-      'action',
-      import('./delivering.js').then(({ deliverAll }) => deliverAll(scope, signal)),
-    );
+    void serving.use((timeline) => timeline.run(signal, onChange));
   }
 
   /** Follows storage until the function that this gives is called. */
@@ -227,10 +241,15 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     }, OWNER_CHECK_MS);
     (ownerCheck as { unref?: () => void }).unref?.();
     connection = new AbortController();
+    if (space.settings.order ?? space.settings.me) loadPageMarks().catch(() => {});
+    const deletedPath = spaceDeletedPath(space.root);
     startWork();
     const stops = [
       () => connection?.abort(),
-      filling.stop,
+      stopFilling,
+      space.fs.watch(deletedPath, ({ type, path }) => {
+        if (type === 'write' && path === deletedPath) onSpaceDeleted();
+      }),
       context.events.subscribe(onChange),
       listing.connect(),
       drafting.watch(),
@@ -254,14 +273,25 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     loadMoreConversations: () => listing.loadMore(),
     showArchived: (isOn) => listing.reload(isOn),
     setTag: (tag) => listing.setTag(tag),
-    loadOlder: filling.loadOlder,
-    loadNewer: () => paging.move('newer'),
-    jumpTo: (id) => paging.jumpTo(id),
+    loadOlder: serving.loadOlder,
+    loadNewer() {
+      const id = get().page?.newerAcrossGap;
+      return id ? paging.jumpTo(id) : paging.move('newer');
+    },
+    jumpTo: serving.jumpTo,
     jumpToLatest: () => paging.jumpToLatest(),
     notePosition: (convId, position) => paging.notePosition(convId, position),
     positionIn: paging.positionIn,
     send: (message) => sending.send(message),
-    discard: (id) => sending.discard(id),
+    sendUpdate: (request) => serving.sendChange(request, request),
+    sendDelete: (request) => serving.sendChange(request),
+    discard(id) {
+      const { activeId, messages } = get();
+      const { key, $changeStatus } = messages.find((each) => each.id === id) ?? {};
+      sending.discard(id);
+      if ($changeStatus && activeId !== null)
+        void serving.use((timeline) => timeline.dismiss(activeId, key));
+    },
     stop: replying.stop,
     regenerate: (id) => replying.regenerate(id),
     continueReply: (continues) => replying.takeUp({ continues }),
@@ -273,8 +303,9 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
       const unsent = sending.find(id);
       const { activeId, messages } = get();
       const message = messages.find((each) => each.id === id);
-      if (message?.$delivery === 'failed' && activeId !== null)
-        return scope.track('action', sending.resend(activeId, message));
+      const isRefused = message?.$delivery === 'failed' || message?.$changeStatus === 'refused';
+      if (isRefused && activeId !== null)
+        return serving.use((timeline) => timeline.resend(activeId, message));
       // To start such a reply again would run its tools a second time.
       const hasActed =
         message?.status && message.parts?.some((part) => isCall(part) && hasResult(part));
@@ -287,11 +318,17 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     setDraftFiles: drafting.setDraftFiles,
   }));
   store.subscribe(({ page }, { page: old }) => {
-    if (page?.visit !== old?.visit) filling.stop();
+    if (page?.visit !== old?.visit) stopFilling();
     else if (old?.exists && page && !page.exists) onDeleted(page.convId);
     // A timeline that opens with nothing stored gets its first page from the server.
     else if (page?.isLoaded && !old?.isLoaded && !page.rows.length && get().hasOlder)
-      void filling.loadOlder();
+      void serving.loadOlder();
+    // A failure to fetch belongs to the place at which the page ended.
+    else if (page?.olderAcrossGap !== old?.olderAcrossGap || page?.hasOlder !== old?.hasOlder)
+      set({ olderError: null });
+    // The server had nothing older, but has since sent a page with a gap before it.
+    const mayHaveMore = page?.exists && !page.hasAllHistory && (old?.hasAllHistory || !old?.exists);
+    if (mayHaveMore && get().filling === 'done') set({ filling: 'idle' });
   });
 
   return {
@@ -305,11 +342,7 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
       Object.assign(options, latest);
       if (isMoved) void select(latest.convId ?? null);
       if (!sameJson(me, space.settings.me)) space.settings.me = me;
-      set({
-        canRespond: !!latest.respond,
-        canFetchOlder: !!latest.fetchOlder,
-        me: space.settings.me,
-      });
+      set({ ...abilitiesOf(latest), me: space.settings.me });
       startWork();
     },
   };

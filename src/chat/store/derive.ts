@@ -22,7 +22,8 @@ function messagesOf({ page, unsent }: Facts): StoredMessage[] {
       messages = [...messages.filter(({ id }) => !startsBranch || id <= (parentId ?? 0)), shown];
     }
   }
-  return messages;
+  const show = page?.show;
+  return show ? messages.flatMap((each) => show(each) ?? []) : messages;
 }
 
 /** Which of the chat's files met a full disk is of no use to the person who reads the error. */

@@ -38,7 +38,7 @@ function toPage(listed: ConversationSummary[], count: number, after?: Conversati
   return { found, hasMoreConversations: listed.length > count, listEnd: found.at(-1) ?? after };
 }
 
-export function createListing({ space, get, set, track }: Scope) {
+export function createListing({ space, get, set, track, changes }: Scope) {
   const queue = createQueue();
   const inTurn = (work: () => Promise<void>) => track('list', queue(null, work));
   /** How many conversations the user has paged in. */
@@ -48,6 +48,9 @@ export function createListing({ space, get, set, track }: Scope) {
 
   const queryOf = (options: ListOptions) =>
     toListQuery({ ...options, tag: get().tag ?? undefined });
+
+  const shown = async (summaries: ConversationSummary[]) =>
+    (await changes())?.withPreviews(summaries) ?? summaries;
 
   async function load(archived = get().showsArchived) {
     if (archived !== get().showsArchived) wanted = PAGE_SIZE;
@@ -61,8 +64,8 @@ export function createListing({ space, get, set, track }: Scope) {
       ],
       isFirstLook,
     );
-    const { found, ...end } = toPage(listed, count);
-    set({ conversations: found, pinned, showsArchived: archived, ...end });
+    const { found, ...end } = toPage(await shown(listed), count);
+    set({ conversations: found, pinned: await shown(pinned), showsArchived: archived, ...end });
     if (isFirstLook && space.list.isLong)
       setTimeout(() => void (isConnected && inTurn(() => load())), SECOND_LOOK_MS);
   }
@@ -75,7 +78,7 @@ export function createListing({ space, get, set, track }: Scope) {
       const summary = await summaryOf(space, convId);
       const isWanted =
         summary?.archived === showsArchived && (tag === null || summary.tags?.includes(tag));
-      const listed = isWanted ? summary : undefined;
+      const listed = isWanted ? (await shown([summary]))[0] : undefined;
       const isPastEnd =
         listed && hasMoreConversations && listEnd && newestFirst(listed, listEnd) > 0;
       conversations = replace(conversations, convId, isPastEnd ? undefined : listed);
@@ -110,7 +113,7 @@ export function createListing({ space, get, set, track }: Scope) {
         const [listed] = await listSummaries(space, [
           queryOf({ archived: get().showsArchived, after: after.cursor, pageSize: PAGE_SIZE + 1 }),
         ]);
-        const { found, ...end } = toPage(listed, PAGE_SIZE, after);
+        const { found, ...end } = toPage(await shown(listed), PAGE_SIZE, after);
         const fresh = new Set(found.map(({ convId }) => convId));
         const conversations = [
           ...get().conversations.filter(({ convId }) => !fresh.has(convId)),

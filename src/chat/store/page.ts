@@ -5,8 +5,9 @@ import type { Space } from '../storage/Space.js';
 import type { Line } from '../storage/format/line.js';
 import type { Conversation } from '../storage/format/conversation.js';
 import { alternatives, parentOf, type Tree } from '../storage/format/tree.js';
-import { unreadAuthorOf, unreadFor } from '../storage/format/unread.js';
+import { unreadFor } from '../storage/format/unread.js';
 import type { StoredMessage } from '../types.js';
+import type { GapEnds, Unread } from './timeline/pageMarks.js';
 
 const MAX_MESSAGES = 300;
 
@@ -18,7 +19,7 @@ interface Row {
   message: StoredMessage;
 }
 
-export interface Page {
+export interface Page extends GapEnds, Unread {
   convId: string;
   /** The same object from the opening of a conversation until another is opened. */
   visit: { startedAt: number };
@@ -34,8 +35,8 @@ export interface Page {
   /** `fetchOlder` has said that there is nothing older. */
   hasAllHistory: boolean;
   unread: number;
-  /** The first unread message of those that were sent before the conversation was opened. */
-  firstUnreadId: number | undefined;
+  /** A message with the changes that wait in the outbox, or `undefined` if one of them deletes it. */
+  show?: ((message: StoredMessage) => StoredMessage | undefined) | undefined;
 }
 
 export const emptyPage = (convId: string): Page => ({
@@ -52,7 +53,6 @@ export const emptyPage = (convId: string): Page => ({
   isTimeline: false,
   hasAllHistory: false,
   unread: 0,
-  firstUnreadId: undefined,
 });
 
 export const isArriving = ({ line, message }: Row): boolean =>
@@ -83,6 +83,8 @@ export interface PageRequest {
   pageSize: number;
   /** The message being read, which new ones must not push out. `undefined` at the end. */
   readingId: number | undefined;
+  /** `fetchOlder` is at work. The history that it brings is unread only for a moment. */
+  isFilling: boolean;
 }
 
 async function chooseIds(
@@ -124,35 +126,28 @@ async function chooseIds(
   return mayFill ? [...(await older(first, pageSize - ids.length)), ...ids] : ids;
 }
 
-/** The first message after the read mark that is by someone else, if there is one. */
-async function firstUnread(
-  { reader, settings }: Space,
+export const loadPageMarks = () => import('./timeline/pageMarks.js');
+
+async function unreadOf(
+  space: Space,
   conversation: Conversation,
-): Promise<Line | undefined> {
+  page: Page,
+  { isFilling }: PageRequest,
+): Promise<Unread> {
   const { meta } = conversation;
-  if (!unreadFor(meta.unread, settings.me?.id)) return undefined;
-  const [ts, key = '', id = 0] = meta.readMark ?? [];
-  for (let from: Line | undefined = meta.readMark && { id, ts, key }; ;) {
-    const lines: Line[] = await reader.lines(
-      conversation,
-      await reader.walk(conversation, { from, towards: 'newer', limit: 50 }),
-    );
-    const found = lines.find(
-      (line) => ![undefined, settings.me?.id].includes(unreadAuthorOf(meta, line) as string),
-    );
-    if (found ?? !lines.length) return found;
-    from = lines.at(-1);
-  }
+  const { firstUnreadId, unreadAfter, isLoaded, visit } = page;
+  const mayAppear = firstUnreadId === undefined && (!isLoaded || (meta.order && !isFilling));
+  if (!unreadAfter && !(mayAppear && unreadFor(meta.unread, space.settings.me?.id)))
+    return { firstUnreadId };
+  const sentBefore = isLoaded ? visit.startedAt : Infinity;
+  return (await loadPageMarks()).findUnread(space, conversation, page, sentBefore);
 }
 
-/**
- * Where the line of new messages goes. An app catches up with its server only after it has opened, so
- * in a timeline a message also counts if it arrives later but was sent before the visit began.
- */
-async function firstMissed(space: Space, conversation: Conversation, page: Page) {
-  if (page.isLoaded && !conversation.meta.order) return undefined;
-  const line = await firstUnread(space, conversation);
-  return !page.isLoaded || (line?.ts ?? 0) < page.visit.startedAt ? line?.id : undefined;
+/** The message on whose side of any gap the page stays. Without one, that is the newest side. */
+function anchorOf({ rows, hasNewer }: Page, { move, readingId }: PageRequest, lastId: number) {
+  if (typeof move === 'number') return move <= lastId ? move : undefined;
+  if (move === 'latest' || (!hasNewer && readingId === undefined)) return undefined;
+  return (rows.find(({ line }) => line.id === readingId) ?? rows.at(-1))?.line;
 }
 
 /** Whether a move that finds the first unread message should show it. */
@@ -192,17 +187,17 @@ function branchesOf(tree: Tree, rows: Row[], old: Page['branches']): Page['branc
 }
 
 /** Reads what `page` is after a move. */
-export async function readPage(space: Space, page: Page, request: PageRequest): Promise<Page> {
+export async function readPage(space: Space, page: Page, given: PageRequest): Promise<Page> {
   const read = await space.reader.read(space.folderOf(page.convId), async (conversation) => {
     const { meta } = conversation;
-    const firstUnreadId = page.firstUnreadId ?? (await firstMissed(space, conversation, page));
-    const opensAtUnread = firstUnreadId !== undefined && goesToUnread(page, request);
-    const ids = await chooseIds(
-      space,
-      conversation,
-      page,
-      opensAtUnread ? { ...request, move: firstUnreadId } : request,
-    );
+    const unread = await unreadOf(space, conversation, page, given);
+    const move = (goesToUnread(page, given) && unread.firstUnreadId) || given.move;
+    const request = { ...given, move };
+    const chosen = await chooseIds(space, conversation, page, request);
+    const anchor = anchorOf(page, request, meta.lastId);
+    const { ids, ...gapEnds } = meta.gaps?.length
+      ? await (await loadPageMarks()).cutAtGaps(space, conversation, chosen, anchor, given.pageSize)
+      : { ids: chosen };
     const [rows, [oldestId], [newestId]] = await Promise.all([
       readRows(space, conversation, ids, page.rows),
       space.reader.walk(conversation, { towards: 'newer', limit: 1 }),
@@ -211,12 +206,13 @@ export async function readPage(space: Space, page: Page, request: PageRequest): 
     return {
       rows,
       branches: meta.order ? page.branches : branchesOf(meta, rows, page.branches),
-      hasOlder: ids.length > 0 && ids[0] !== oldestId,
-      hasNewer: ids.at(-1) !== newestId,
+      hasOlder: ids.length ? ids[0] !== oldestId : !!gapEnds.olderAcrossGap,
+      hasNewer: ids.at(-1) !== newestId && (ids.length > 0 || !gapEnds.olderAcrossGap || !!anchor),
       isTimeline: !!meta.order,
       hasAllHistory: !!meta.hasAllHistory,
       unread: unreadFor(meta.unread, space.settings.me?.id),
-      firstUnreadId,
+      ...unread,
+      ...gapEnds,
       exists: true,
       title: meta.title,
       lastId: meta.lastId,

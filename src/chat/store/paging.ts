@@ -3,16 +3,30 @@ import { checkInteger } from '../../base/arguments.js';
 import { createQueue } from '../../base/locks.js';
 import { RecentMap } from '../../base/RecentMap.js';
 import { switchBranch } from '../storage/write/message.js';
-import { emptyPage, goesToUnread, readPage, withOwnReplies, type Move } from './page.js';
+import {
+  emptyPage,
+  goesToUnread,
+  readPage,
+  withOwnReplies,
+  type Move,
+  type Page,
+  type PageRequest,
+} from './page.js';
 import type { Scope } from './scope.js';
 import type { Position, ScrollTarget } from './state.js';
 
-export function createPaging({ space, options, get, set, track }: Scope) {
+export function createPaging({ space, options, get, set, track, changes }: Scope) {
   const inTurn = createQueue();
   const positions = new RecentMap<string, Position>(200);
   /** The open conversation's moves that a second caller can share. */
   let shared = new Map<Move, Promise<void>>();
   let readingId: number | undefined;
+
+  /** A change is stored before it leaves the outbox, so reading the outbox first never misses it. */
+  async function read(page: Page, request: PageRequest): Promise<Page> {
+    const show = await (await changes())?.showing(page.convId);
+    return { ...(await readPage(space, page, request)), show };
+  }
 
   /** `target` is shown together with the messages that the move brings. */
   function move(how: Move, target?: ScrollTarget): Promise<void> {
@@ -29,10 +43,13 @@ export function createPaging({ space, options, get, set, track }: Scope) {
       if (canShare && !isPaging) moves.delete(how);
       const { page } = get();
       if (!page || !isOpen()) return;
-      const request = { move: how, pageSize: options.pageSize ?? 50, readingId };
-      const moved = await readPage(space, page, request).finally(
-        () => isPaging && moves.delete(how),
-      );
+      const request = {
+        move: how,
+        pageSize: options.pageSize ?? 50,
+        readingId,
+        isFilling: get().filling === 'fetching',
+      };
+      const moved = await read(page, request).finally(() => isPaging && moves.delete(how));
       if (!isOpen()) return;
       const id = goesToUnread(page, request) && moved.firstUnreadId;
       const next = target ?? (id ? ({ to: 'unread', id } as const) : undefined);
@@ -73,11 +90,16 @@ export function createPaging({ space, options, get, set, track }: Scope) {
       set({ page: activeId === null ? null : emptyPage(activeId) });
     },
 
-    jumpToLatest(): Promise<void> {
+    async jumpToLatest(): Promise<void> {
+      const target = { to: 'end' } as const;
       readingId = undefined;
-      if (get().hasNewer) return move('latest', { to: 'end' });
-      set({ target: { to: 'end' } });
-      return move('refresh');
+      if (!get().hasNewer) {
+        set({ target });
+        await move('refresh');
+        // A read that was under way may have left the page short of the end.
+        if (!get().hasNewer || get().target !== target) return;
+      }
+      await move('latest', { to: 'end' });
     },
 
     async jumpTo(id: number): Promise<void> {

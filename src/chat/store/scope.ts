@@ -1,5 +1,12 @@
 import type { Space } from '../storage/Space.js';
+import type { ConversationSummary } from '../types.js';
+import type { Page } from './page.js';
 import type { ViewOptions, Facts, ViewState } from './state.js';
+
+interface Changes {
+  showing(convId: string): Promise<Page['show']>;
+  withPreviews(summaries: ConversationSummary[]): Promise<ConversationSummary[]>;
+}
 
 /** What each group of the store's actions is given. */
 export interface Scope {
@@ -8,6 +15,8 @@ export interface Scope {
   options: ViewOptions;
   get: () => ViewState;
   set: (facts: Partial<Facts>) => void;
+  /** What lays the outbox's changes over stored messages, for an app that has `deliverChange`. */
+  changes: () => Promise<Changes> | undefined;
   /** Shows an action's error, or with `undefined` clears it. */
   report: (error: unknown) => void;
   /**

@@ -10,7 +10,7 @@ import { warnOfNames } from '../storage/mistakes.js';
 import type { Attachment, StoredMessage, StoredInput } from '../types.js';
 import { isSameMessage, sentenceOf } from './derive.js';
 import type { Drafting } from './drafting.js';
-import { outboxEntry } from './outbox.js';
+import { messageEntry } from './outbox.js';
 import type { Paging } from './paging.js';
 import type { Scope } from './scope.js';
 import type { Unsent } from './state.js';
@@ -92,7 +92,7 @@ export function createSending(
     if (me && !checked.$author) Object.assign(checked, checkFields('me', { $author: me }));
     const key = options.deliver && (checked.key ??= randomId(16));
     if (key !== undefined) checked.$delivery = 'pending';
-    const writesFirst = key === undefined ? [] : [outboxEntry(space, convId, key, checked.ts)];
+    const writesFirst = () => (key === undefined ? [] : [messageEntry(space, convId, key)]);
     const shown: StoredMessage = { ...checked, id: -++count, parentId: checked.parentId ?? null };
     if (files.length) shown.$attachments = files.map(preview);
     let isRetry = false;
@@ -135,19 +135,6 @@ export function createSending(
         drafting.carryOver(draft);
       }
       return storeUnsent(unsent);
-    },
-
-    /** Puts a message that could not be delivered back in the outbox. */
-    async resend(convId: string, { id, key, ts }: StoredMessage): Promise<void> {
-      const patch = { $delivery: 'pending', $error: undefined };
-      await changeMessage(
-        space,
-        convId,
-        id,
-        (now) => (now.$delivery === 'failed' ? { patch } : undefined),
-        { bump: false },
-      );
-      if (key !== undefined) await space.fs.batch([outboxEntry(space, convId, key, ts)]);
     },
 
     /** Keeps the whole text of a reply whose end could not be stored. */

@@ -13,7 +13,21 @@ import type {
 import type { ChangeResult } from '../../models/tools/types.js';
 import type { Page } from './page.js';
 
-type Delivered<Fields extends object> = MessageInput<Fields> | Response | null | undefined | void;
+type Delivered<Fields extends object> =
+  MessageInput<Fields> | Refusal | Response | null | undefined | void;
+
+/** The server's reason for refusing. */
+interface Refusal {
+  refused: string;
+}
+
+export interface UpdateRequest<Fields extends object = AnyFields> {
+  id: number;
+  /** What to show at once. A function gets the message as it is shown. */
+  patch: MessageInput<Fields> | ((message: Message<Fields>) => MessageInput<Fields>);
+  /** JSON that tells the server the intent, such as `{ like: true }`, where `patch` is only a guess at the result. */
+  data?: unknown;
+}
 
 export interface ChatStoreOptions<
   Fields extends object = AnyFields,
@@ -27,7 +41,7 @@ export interface ChatStoreOptions<
   pageSize?: number | undefined;
   /**
    * Gets a timeline's older messages from your server, each with a `key`, once the stored ones run
-   * out. `oldest` is absent while there are none. Give `[]` when there are no more.
+   * out or a gap begins. `oldest` is absent while there are none. Give `[]` when there are no more.
    */
   fetchOlder?:
     | ((request: {
@@ -44,6 +58,22 @@ export interface ChatStoreOptions<
     | ((request: {
         convId: string;
         message: Message<Fields>;
+        signal: AbortSignal;
+      }) => Delivered<Fields> | Promise<Delivered<Fields>>)
+    | undefined;
+  /**
+   * Takes what `sendUpdate` or `sendDelete` has put in the outbox to your server. It may give
+   * `{ refused: reason }`, or the message with its `key`, as the server now has it. If it throws, it is
+   * called again later, so have the server drop a `changeId` that it has seen.
+   */
+  deliverChange?:
+    | ((request: {
+        convId: string;
+        key: string;
+        changeId: string;
+        type: 'update' | 'delete';
+        patch?: MessageInput<Fields>;
+        data?: unknown;
         signal: AbortSignal;
       }) => Delivered<Fields> | Promise<Delivered<Fields>>)
     | undefined;
@@ -93,10 +123,10 @@ export interface ChatActions<Fields extends object = AnyFields> {
   select: (convId: string | null) => Promise<void>;
   /** Adds the page before `messages`, dropping the newest if the window is full. */
   loadOlder: () => Promise<void>;
-  /** Adds the page after `messages`, dropping the oldest if the window is full. */
+  /** Adds the page after `messages`, dropping the oldest if the window is full. At a gap, it goes to the other side. */
   loadNewer: () => Promise<void>;
-  /** Loads the page around a message, switching to its branch if need be. */
-  jumpTo: (id: number) => Promise<void>;
+  /** Loads the page around a message, switching to its branch if need be. A `key` that is not stored is fetched. */
+  jumpTo: (to: number | { key: string }) => Promise<void>;
   /** Goes to the end of the active branch. */
   jumpToLatest: () => Promise<void>;
   /**
@@ -104,13 +134,20 @@ export interface ChatActions<Fields extends object = AnyFields> {
    * cannot be stored it stays, as `failed`, and this gives `null`. An invalid message rejects.
    */
   send: (message: string | MessageInput<Fields>) => Promise<Message<Fields> | null>;
+  /**
+   * Shows a change to a message at once, and puts it in the outbox for `deliverChange`. Gives whether it
+   * could be stored. An invalid one rejects.
+   */
+  sendUpdate: (request: UpdateRequest<Fields>) => Promise<boolean>;
+  /** As `sendUpdate`, for a deletion. The message comes back if the server refuses. */
+  sendDelete: (request: { id: number }) => Promise<boolean>;
   /** Stops the open conversation's reply, keeping its text. */
   stop: () => void;
   /** Answers again, on a new branch: a user's message, or the one before any other. */
   regenerate: (id: number) => Promise<void>;
   /**
-   * Stores a message that could not be stored, delivers one that was not sent, or asks for a reply again. A
-   * broken reply that has run a tool goes on from there.
+   * Stores a message that could not be stored, delivers one that was not sent or a change that was refused,
+   * or asks for a reply again. A broken reply that has run a tool goes on from there.
    */
   retry: (id: number) => Promise<void>;
   /** Asks the model to go on with a reply that was cut, stopped or interrupted, in the same message. */
@@ -203,6 +240,8 @@ export interface Facts {
   replyingIn: string[];
   canRespond: boolean;
   canFetchOlder: boolean;
+  canDeliver: boolean;
+  canDeliverChange: boolean;
   /** `done` once `fetchOlder` has had nothing more for the open conversation. */
   filling: 'idle' | 'fetching' | 'done';
   olderError: string | null;
@@ -231,7 +270,7 @@ export interface ViewState extends ChatState<StoredFields>, Facts {
   /** `null` while the reader is at the end. */
   notePosition: (convId: string, position: Position | null) => void;
   positionIn: (convId: string) => Position | undefined;
-  /** Drops a message that could not be stored. */
+  /** Drops a message that could not be stored, or a change that was refused. */
   discard: (id: number) => void;
   /** Changes the text of an edit in progress, or with `undefined` ends the edit. */
   setEdit: (convId: string, id: number, text: string | undefined) => void;

@@ -1,4 +1,5 @@
-// The fields that asking a model leaves on a message. Nobody typed them, and all can be made again.
+// The fields that asking a model leaves on a message, and a server's `$version`. Nobody typed them, and
+// all can be made again.
 import type { Extract, StoredMessage } from './types.js';
 import { records } from '../../base/fields.js';
 
@@ -10,6 +11,7 @@ export const MODEL_NOTES = [
   '$waiting',
   '$resumeFrom',
   '$undone',
+  '$version',
 ];
 
 /** A message's `$extracts`, whoever wrote its file. */

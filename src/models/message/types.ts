@@ -78,6 +78,12 @@ export interface MessageFields {
   $error?: string;
   $author?: Author;
   $delivery?: Delivery;
+  /** The `key` of the message that this one quotes. */
+  $replyTo?: string;
+  /** Your server raises it with each change, so that `putMessages` can pass over a late event. */
+  $version?: number;
+  /** Set in a store's `messages` while a change waits in the outbox, and after a refusal, whose reason is `$error`. */
+  $changeStatus?: 'pending' | 'refused';
   /** The model that wrote a reply, as its provider names it. */
   $model?: string;
   /** The tokens that a reply took, over all of its steps. Cached input is included. */
@@ -114,6 +120,8 @@ interface InputFields<Part> {
   $error?: string | undefined;
   $author?: Author | undefined;
   $delivery?: Delivery | undefined;
+  $replyTo?: string | undefined;
+  $version?: number | undefined;
   /** Files to store with the message. Another message's attachments are copied. */
   $attachments?: readonly (Blob | Attachment)[] | undefined;
 }
@@ -158,4 +166,6 @@ export interface ConversationSummary<Metadata extends object = AnyFields> {
   order?: 'time';
   /** How many messages by others follow the read mark. */
   unread: number;
+  /** Set while a gap follows the read mark, so that more may be unread than `unread` says. */
+  hasMoreUnread?: true;
 }

@@ -64,6 +64,8 @@ const FIELDS = [
   'jumpTo',
   'jumpToLatest',
   'send',
+  'sendUpdate',
+  'sendDelete',
   'stop',
   'regenerate',
   'retry',
@@ -126,9 +128,9 @@ export function useChat<Fields extends object = AnyFields, Metadata extends obje
   // An `fs` that is still on its way, such as a vault's, must not be replaced by the default.
   const fs = 'fs' in options ? (options.fs ?? null) : indexedDbBackend({ persist }).getInitial().fs;
   const { convId, respond, tools, maxSteps, makeTitle, fetchOlder, deliver, me } = options;
-  const { summarize, contextTokens, resume } = options;
+  const { summarize, contextTokens, resume, deliverChange } = options;
   const forModel = { respond, tools, maxSteps, makeTitle, summarize, contextTokens, resume };
-  const latest = { ...forModel, convId, fetchOlder, deliver, me };
+  const latest = { ...forModel, convId, fetchOlder, deliver, deliverChange, me };
   const binding = useMemo(
     () => bind(fs, { namespace, chunkSize, space, pageSize, order, ...latest }),
     // eslint-disable-next-line react-hooks/exhaustive-deps -- `configure` follows the others

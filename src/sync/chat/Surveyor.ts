@@ -32,6 +32,7 @@ export class Surveyor {
   /** By space. */
   private readonly listings = new Map<string, Listing>();
   private readonly seqs = new Map<string, number>();
+  private isFirstSurvey = true;
   private readonly replicas: Replicas;
   private readonly local: LocalState<Notes>;
 
@@ -44,10 +45,11 @@ export class Surveyor {
   async survey(isThorough: boolean): Promise<Survey> {
     const { changed, missing, seqs } = this;
     const { heads, unfinished } = this.local;
+    const names = this.local.scope ? [this.replicas.of().name] : await this.replicas.spaceNames();
+    await this.rejoin(names);
     const present = () => [...heads.values()].filter(({ local }) => isPaired(local));
     const suspects = new Set(isThorough ? present().map(({ doc }) => doc) : missing);
     missing.clear();
-    const names = this.local.scope ? [this.replicas.of().name] : await this.replicas.spaceNames();
     for (const space of new Set([...names, ...this.listings.keys()])) {
       const [replica, isOwn] = [this.replicas.of({ space }), isDocOf(space)];
       await this.deletionCheck.check(
@@ -74,6 +76,21 @@ export class Surveyor {
       loss: missing.size > total / 2 ? `${missing.size} of ${total} conversations` : undefined,
       mustRestore: missing.size > 0,
     };
+  }
+
+  /**
+   * A space that `deleteSpace` has erased stays away, or a running sync would undo signing out. It comes
+   * back with a new sync of its own chat, or once it holds a conversation again.
+   */
+  private async rejoin(names: string[]): Promise<void> {
+    const { local, replicas, changed } = this;
+    for (const space of names.filter((name) => local.hasLeft(name))) {
+      const isNewSync = this.isFirstSurvey && space === replicas.of().name;
+      if (isNewSync || (await replicas.of({ space }).listing().changed(true)).size)
+        await local.rejoin(space);
+    }
+    this.isFirstSurvey = false;
+    for (const doc of changed.keys()) if (!local.syncs(doc)) changed.delete(doc);
   }
 
   private async check(doc: string, isThorough: boolean): Promise<void> {

@@ -42,6 +42,8 @@ interface StateFile extends State {
   scopes?: Record<string, State>;
   /** Whether the last sync had a scope. It is absent in what release 0.2.0 stored. */
   wasScoped?: boolean;
+  /** The digests of the spaces that `deleteSpace` has erased here, which are not fetched again. */
+  left?: string[];
 }
 
 /** The docs that a sync is limited to. */
@@ -70,7 +72,7 @@ export class LocalState<Local = unknown> {
   readonly heads = new Map<string, Head<Local>>();
   /** The docs that have something to upload or to apply. */
   readonly unfinished = new Set<string>();
-  private readonly ledgers = new RecentMap<string, Ledger<Local>>(16);
+  private readonly ledgers = new RecentMap<string, Ledger<Local>>(32);
   /** By doc, the writes of heads that `saveState` will make. */
   private readonly laterWrites = new Map<string, Operation>();
   private readonly chains = new Chains();
@@ -120,7 +122,8 @@ export class LocalState<Local = unknown> {
     this.forget();
     await inGroups(await entriesIn(this.fs, `${this.root}/heads`), 64, async ({ path }) => {
       const head = /\/[\da-f]{24}\.json$/.test(path) && (await this.read<Head<Local>>(path));
-      if (head && this.syncs(head.doc)) this.note(head);
+      // A `deleteSpace` that was cut short leaves heads, whose space is then rejoined.
+      if (head && (this.scope?.has(head.doc) ?? true)) this.note(head);
     });
     await this.renewWriter();
     return false;
@@ -132,7 +135,20 @@ export class LocalState<Local = unknown> {
   }
 
   syncs(doc: string): boolean {
-    return this.scope?.has(doc) ?? true;
+    const isLeft = !!this.file.left?.length && this.hasLeft((JSON.parse(doc) as [string])[0]);
+    return !isLeft && (this.scope?.has(doc) ?? true);
+  }
+
+  hasLeft(space: string): boolean {
+    return !!this.file.left?.includes(digestOf(space));
+  }
+
+  /** Syncs a space again that `deleteSpace` has erased, as a new device would. */
+  async rejoin(space: string): Promise<void> {
+    const { file } = this;
+    file.left = file.left?.filter((each) => each !== digestOf(space)) ?? [];
+    for (const state of [file, ...Object.values(file.scopes ?? {})]) state.needsAudit = true;
+    await this.saveState();
   }
 
   /** Every write of sync's notes goes through here. */

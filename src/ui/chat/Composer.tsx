@@ -1,15 +1,16 @@
 'use client';
-import { useRef, type ClipboardEvent, type MouseEvent } from 'react';
+import { useEffect, useRef, type ClipboardEvent, type MouseEvent } from 'react';
 import type { AnyFields } from '../../chat/index.js';
 import { useStore } from 'zustand';
 import { FilePicker, useFileDrop } from '../common/fileInput.js';
 import { GrowingTextarea } from '../common/GrowingTextarea.js';
-import { IconButton } from '../common/Icon.js';
-import { isSubmitKey } from '../common/keys.js';
+import { Icon, IconButton } from '../common/Icon.js';
+import { isSubmitKey, onEscape } from '../common/keys.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
 import { DraftFiles } from './DraftFiles.js';
+import { Quote } from './Quote.js';
 import { Default, type SlotProps } from './slots.js';
-import { useField, useView, type ChatProps } from './view.js';
+import { setReplyTo, useField, useView, type ChatProps } from './view.js';
 
 export interface ComposerProps<
   Fields extends object = AnyFields,
@@ -36,7 +37,17 @@ export function Composer<Fields extends object, Metadata extends object>({
   const files = useStore(view.store, ({ draftFiles, activeId }) => draftFiles.get(activeId)) ?? [];
   const isReplying = useField(view, 'isReplying');
   const isIdle = useField(view, 'status') === 'idle';
-  const { send, stop, setDraft, setDraftFiles: setFiles } = view.store.getState();
+  const { send, stop, setDraft } = view.chat;
+  const { setDraftFiles: setFiles } = view.store.getState();
+  const root = useRef<HTMLDivElement>(null);
+  const $replyTo = useStore(view.replyTo, (keys) => keys.get(convId));
+  const focusField = () => root.current?.querySelector('textarea')?.focus();
+  const endReply = () => (setReplyTo(view, convId, undefined), focusField());
+  useEffect(
+    () =>
+      view.replyTo.subscribe((keys) => keys.get(view.store.getState().activeId) && focusField()),
+    [view],
+  );
   const addFiles = (added: File[]) => setFiles([...files, ...added]);
   const dropProps = useFileDrop(isIdle ? undefined : addFiles);
   const canSend = !isIdle && !isReplying && (draft.trim() !== '' || files.length > 0);
@@ -46,12 +57,15 @@ export function Composer<Fields extends object, Metadata extends object>({
     // `send` keeps a stored copy of the text until the message is stored.
     setDraft('');
     setFiles([]);
+    setReplyTo(view, convId, undefined);
     // Leading spaces stay, since they may indent code.
     const content = draft.replace(/^\n+/, '').trimEnd();
-    if (await view.attempt(send({ content, $attachments: files }))) return;
+    const message = { content, $attachments: files, ...($replyTo && { $replyTo }) };
+    if (await view.attempt(send(message))) return;
     // The message was refused before it was shown, so the composer is the only place for it.
     setDraft(draft);
     setFiles(files);
+    setReplyTo(view, convId, $replyTo);
   }
 
   /** The button changes its job at a click, so the second half of a double click would undo the first. */
@@ -74,7 +88,20 @@ export function Composer<Fields extends object, Metadata extends object>({
 
   return (
     <LabelsContext.Provider value={labels}>
-      <div className={classes('cubby cubby-composer', className)} style={style} {...dropProps}>
+      <div
+        ref={root}
+        className={classes('cubby cubby-composer', className)}
+        style={style}
+        onKeyDown={$replyTo ? onEscape(endReply) : undefined}
+        {...dropProps}
+      >
+        {$replyTo && (
+          <div className="cubby-replying" role="group" aria-label={labels.replyingTo}>
+            <Icon name="reply" />
+            <Quote key={$replyTo} view={view} of={$replyTo} />
+            <IconButton icon="close" label={labels.cancelReply} onClick={endReply} />
+          </div>
+        )}
         {files.length > 0 && <DraftFiles files={files} onChange={setFiles} />}
         <div className="cubby-composer-line">
           <ComposerTools convId={convId}>

@@ -50,6 +50,7 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
   onOpen,
 }: ConversationItemProps) {
   const { convId, title, pinned, archived, unread, tags = [], lastPreview } = summary;
+  const more = summary.hasMoreUnread ? '+' : '';
   const { chat } = view;
   const labels = useLabels();
   const isArriving = useStore(view.store, ({ isReplying }) => isActive && isReplying);
@@ -105,9 +106,9 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
               <span
                 className="cubby-badge"
                 role="img"
-                aria-label={fill(labels.unread, { count: String(unread) })}
+                aria-label={fill(labels.unread, { count: `${unread}${more}` })}
               >
-                {unread > 99 ? '99+' : unread}
+                {unread > 99 ? '99+' : `${unread}${more}`}
               </span>
             )}
           </span>

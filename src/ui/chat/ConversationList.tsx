@@ -44,7 +44,8 @@ export function ConversationList<Fields extends object, Metadata extends object>
   const pinned = useField(view, 'pinned');
   const hasMore = useField(view, 'hasMoreConversations');
   const showsArchived = useField(view, 'showsArchived');
-  const { select, showArchived, loadMoreConversations, reload } = view.store.getState();
+  const { select, loadMoreConversations } = view.chat;
+  const { showArchived, reload } = view.store.getState();
   const moreButton = useRef<HTMLButtonElement>(null);
 
   const open = useCallback(

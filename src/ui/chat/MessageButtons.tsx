@@ -12,10 +12,10 @@ interface MessageButtonsProps {
   /** The first message in its row, from which a reply is made again. */
   firstId: number;
   canRespond: boolean;
-  /** Another person's message cannot be edited or deleted. */
-  canChange: boolean;
+  canEdit: boolean;
   tabIndex: number;
-  onDelete: () => void;
+  onReply: (() => void) | undefined;
+  onDelete: (() => void) | undefined;
   /** Given if there is a model or a count of tokens to show. */
   onDetails: (() => void) | undefined;
 }
@@ -24,7 +24,7 @@ export function MessageButtons(props: MessageButtonsProps) {
   const { view, convId, message, firstId, canRespond, tabIndex, onDelete, onDetails } = props;
   const { id, role, status, content } = message;
   const labels = useLabels();
-  const { regenerate, setEdit } = view.store.getState();
+  const { setEdit } = view.store.getState();
   const isSettled = id > 0 && status !== 'streaming';
   const canAsk = isSettled && canRespond && (role === 'user' || role === 'assistant');
   const button = (icon: IconName & keyof typeof labels, onClick: () => void) => (
@@ -36,9 +36,10 @@ export function MessageButtons(props: MessageButtonsProps) {
       {'clipboard' in navigator && (
         <CopyButton text={content} label={labels.copy} tabIndex={tabIndex} />
       )}
-      {props.canChange && isSettled && button('edit', () => setEdit(convId, id, content))}
-      {canAsk && button('regenerate', () => void regenerate(firstId))}
-      {props.canChange && status !== 'sending' && button('delete', onDelete)}
+      {props.onReply && button('reply', props.onReply)}
+      {props.canEdit && isSettled && button('edit', () => setEdit(convId, id, content))}
+      {canAsk && button('regenerate', () => void view.chat.regenerate(firstId))}
+      {onDelete && status !== 'sending' && button('delete', onDelete)}
       {isSettled && onDetails && button('details', onDetails)}
     </>
   );

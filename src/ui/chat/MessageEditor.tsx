@@ -11,6 +11,8 @@ interface MessageEditorProps {
   message: StoredMessage;
   /** The text so far. The store keeps it, so that it outlives this component. */
   content: string;
+  /** The app's server has the message, and must be told of the edit. */
+  isOnServer: boolean;
   onDone: () => void;
 }
 
@@ -26,7 +28,8 @@ function reworded(message: StoredMessage, content: string): StoredInput {
 }
 
 /** A question to a model is asked again on a new branch. Any other message changes in place. */
-export function MessageEditor({ view, convId, message, content, onDone }: MessageEditorProps) {
+export function MessageEditor(props: MessageEditorProps) {
+  const { view, convId, message, content, onDone } = props;
   const labels = useLabels();
   const { setEdit } = view.store.getState();
   // A message with files still says something without its text.
@@ -36,15 +39,19 @@ export function MessageEditor({ view, convId, message, content, onDone }: Messag
 
   async function save() {
     const { id, role } = message;
-    const { canRespond, send, stop, page } = view.store.getState();
+    const { canRespond, page } = view.store.getState();
+    const { send, stop, sendUpdate, updateMessage } = view.chat;
     if (content === message.content) return onDone();
     if (isEmpty) return;
     if (canRespond && role === 'user' && !page?.isTimeline) {
       onDone();
       stop();
       if (!(await view.attempt(send(reworded(message, content))))) setEdit(convId, id, content);
-    } else if (await view.attempt(view.chat.updateMessage({ convId, id, patch: { content } })))
-      onDone();
+    } else {
+      const change = { id, patch: { content } };
+      const changing = props.isOnServer ? sendUpdate(change) : updateMessage({ convId, ...change });
+      if (await view.attempt(changing)) onDone();
+    }
   }
 
   return (

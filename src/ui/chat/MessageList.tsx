@@ -8,9 +8,9 @@ import { classes, LabelsContext, useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { useToday } from '../common/useToday.js';
 import { Announcer } from './Announcer.js';
+import { NewerGap, OlderStatus } from './listEnds.js';
 import { MessageRow } from './MessageRow.js';
 import { SummaryLine } from './ModelNotes.js';
-import { OlderStatus } from './OlderStatus.js';
 import { isOwn, isSameRun, nameOf } from './people.js';
 import {
   Default,
@@ -54,7 +54,7 @@ const SCROLLER = { position: 'relative', flex: 1, minHeight: 0, overflowY: 'auto
 function JumpButton({ view }: { view: View }) {
   const labels = useLabels();
   const lastId = useField(view, 'lastId');
-  const { jumpToLatest, messages } = view.store.getState();
+  const { messages } = view.store.getState();
   const [seenId] = useState(messages.at(-1)?.status === 'streaming' ? 0 : lastId);
   // A timeline also gains ids when older history is filled in, so it goes by what is unread.
   const hasNew = useStore(view.store, ({ page }) =>
@@ -69,7 +69,7 @@ function JumpButton({ view }: { view: View }) {
         currentTarget.parentElement
           ?.querySelector<HTMLElement>('[role="log"]')
           ?.focus({ preventScroll: true });
-        void jumpToLatest();
+        void view.chat.jumpToLatest();
       }}
     >
       <Icon name="down" />
@@ -102,7 +102,7 @@ export function MessageList<Fields extends object, Metadata extends object>(
   props: MessageListProps<Fields, Metadata>,
 ) {
   const { renderMessage, renderPart, components, suggestions = [], className, style } = props;
-  const { Empty = Default } = components ?? {};
+  const { Empty = Default, ListFooter } = components ?? {};
   const parser = useMarkdown(props.markdown ?? !renderMessage);
   const drawing = useStableDrawing({ ...components, parser, renderMessage, renderPart } as Drawing);
   const today = useToday();
@@ -122,7 +122,14 @@ export function MessageList<Fields extends object, Metadata extends object>(
   const isReplying = useField(view, 'isReplying');
   const me = useField(view, 'me');
   const isInTimeline = useStore(view.store, ({ page }) => !!page?.isTimeline);
-  const firstUnreadId = useStore(view.store, ({ page }) => page?.firstUnreadId);
+  // While a gap may hide the first unread message, a line above a later one would be wrong.
+  const firstUnreadId = useStore(view.store, ({ page }) =>
+    page?.unreadAfter ? undefined : page?.firstUnreadId,
+  );
+  const changed = useStore(view.store, ({ page }) => page?.show && page);
+  const deleting = changed?.rows.filter(({ message }) => !changed.show?.(message)) ?? [];
+  const canDeliver = useField(view, 'canDeliver');
+  const sendsChanges = useField(view, 'canDeliverChange');
   // Asking again needs a branch, and a timeline has none.
   const canRespond = useField(view, 'canRespond') && !isInTimeline;
   const { log, rowLimit, scrollRef, contentRef, isAtLatest, highlightedId, found } =
@@ -137,12 +144,27 @@ export function MessageList<Fields extends object, Metadata extends object>(
       ? isSameRun(first, second) && second?.id !== firstUnreadId
       : first?.role === 'assistant' && second?.role === 'assistant';
   const rows: ReactNode[] = [];
+  /** Marks the places of the messages before `ts` whose deletion is still on its way. */
+  function markDeletions(ts: number) {
+    while (deleting[0] && deleting[0].message.ts < ts)
+      rows.push(
+        <div
+          key={`deleting ${deleting.shift()?.line.id}`}
+          className="cubby-note cubby-deleting"
+          data-no-anchor
+        >
+          <Icon name="clock" />
+          {labels.deleting}
+        </div>,
+      );
+  }
   // The day of the first loaded message may have begun on an earlier page.
   let day = hasOlder && turns[0] ? dayOf(turns[0].message.ts) : undefined;
   for (const [index, { message, leads }] of turns.entries()) {
     if (index === turns.length - rowLimit) rows.length = 0;
     const { id, ts, role, $author } = message;
     const [previous, next] = [turns[index - 1]?.message, turns[index + 1]?.message];
+    markDeletions(ts);
     if (!Object.is(day, dayOf(ts))) {
       day = dayOf(ts);
       rows.push(
@@ -170,6 +192,7 @@ export function MessageList<Fields extends object, Metadata extends object>(
       <MessageRow
         key={`${id} ${convId}`}
         {...{ view, convId, message, leads, canRespond, isHighlighted, me, isInTimeline }}
+        {...{ canDeliver, sendsChanges }}
         siblings={branches.get(leads?.[0]?.id ?? id)}
         edit={edits.get(id)}
         found={isHighlighted ? found : undefined}
@@ -183,6 +206,7 @@ export function MessageList<Fields extends object, Metadata extends object>(
     if (typeof message.$summary === 'string')
       rows.push(<SummaryLine key={`summary ${id} ${convId}`} summary={message.$summary} />);
   }
+  markDeletions(Infinity);
   const isWaiting = isReplying && !hasNewer && messages.at(-1)?.role === 'user';
   const isEmpty = status === 'ready' && !isLoading && !messages.length && !hasOlder;
   const note = {
@@ -211,6 +235,7 @@ export function MessageList<Fields extends object, Metadata extends object>(
             <div ref={contentRef} className="cubby-rows">
               <OlderStatus view={view} />
               {rows}
+              <NewerGap view={view} />
               {isWaiting && (
                 <div className="cubby-waiting" data-no-anchor>
                   {labels.replying}
@@ -231,6 +256,11 @@ export function MessageList<Fields extends object, Metadata extends object>(
                 <p className="cubby-empty" data-no-anchor data-loading={isLoading || undefined}>
                   {note}
                 </p>
+              )}
+              {ListFooter && !hasNewer && (
+                <div className="cubby-list-footer" data-no-anchor>
+                  <ListFooter convId={convId || null}>{null}</ListFooter>
+                </div>
               )}
             </div>
           </div>

@@ -3,7 +3,9 @@ import { hasResult, isCall, type StoredMessage } from '../../chat/index.js';
 import { useLabels, type Labels } from '../common/labels.js';
 import type { View } from './view.js';
 
-function noteOf({ id, status, $error, $finishReason, $delivery }: StoredMessage, labels: Labels) {
+function noteOf(message: StoredMessage, labels: Labels) {
+  const { id, status, $error, $finishReason, $delivery, $changeStatus } = message;
+  if ($changeStatus === 'refused') return `${labels.changeRefused} ${$error ?? ''}`;
   if ($delivery === 'failed') return `${labels.notSent} ${$error ?? ''}`;
   if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
   if (status === 'stopped') return labels.stopped;
@@ -59,9 +61,11 @@ export function MessageNote({ view, message, canRespond, isLatest }: MessageNote
     status === 'failed' || status === 'interrupted' || (status === 'stopped' && !message.content);
   const wait = waitOf(message, labels);
   if (wait) return <div className="cubby-note">{wait}</div>;
-  const canRetry = message.$delivery === 'failed' || (isBroken && (id < 0 || canRespond));
+  const isRefused = message.$changeStatus === 'refused';
+  const canRetry =
+    isRefused || message.$delivery === 'failed' || (isBroken && (id < 0 || canRespond));
   if (!note && !canContinue) return null;
-  const { retry, continueReply } = view.store.getState();
+  const { retry, continueReply } = view.chat;
   const button = (label: string, act: (id: number) => Promise<void>) => (
     <button
       type="button"
@@ -75,10 +79,11 @@ export function MessageNote({ view, message, canRespond, isLatest }: MessageNote
     </button>
   );
   return (
-    <div className="cubby-note" data-delivery={message.$delivery}>
+    <div className="cubby-note" data-delivery={isRefused ? 'failed' : message.$delivery}>
       {note && <span dir="auto">{note}</span>}
       {!note && <span>{labels.outOfSteps}</span>}
       {canRetry && button(labels.retry, retry)}
+      {isRefused && button(labels.dismiss, async () => view.store.getState().discard(id))}
       {canContinue && button(labels.continue, continueReply)}
     </div>
   );

@@ -12,9 +12,10 @@ import { MessageEditor } from './MessageEditor.js';
 import { isAwaited, MessageNote } from './MessageNote.js';
 import { UnseenFiles } from './ModelNotes.js';
 import { authorOf, DeliveryMark, isOwn, Portrait } from './people.js';
+import { Quote } from './Quote.js';
 import { Default, useDrawing } from './slots.js';
 import { useIsAtRest } from './useIsAtRest.js';
-import type { View } from './view.js';
+import { setReplyTo, type View } from './view.js';
 
 interface MessageRowProps {
   view: View;
@@ -42,6 +43,10 @@ interface MessageRowProps {
   canRespond: boolean;
   me: Author | undefined;
   isInTimeline: boolean;
+  /** The chat has `deliver`. */
+  canDeliver: boolean;
+  /** The chat has `deliverChange`. */
+  sendsChanges: boolean;
 }
 
 function detailsOf({ $model, $usage }: StoredMessage, labels: Labels): string {
@@ -68,6 +73,13 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
   const tabIndex = isCurrent ? 0 : -1;
   const first = leads[0] ?? message;
   const isMine = isOwn(message, me);
+  const { key, $replyTo, $delivery } = message;
+  const isOnServer = props.sendsChanges && key !== undefined;
+  const mayChange = isMine || !($author ?? props.isInTimeline);
+  // A change to only this device's copy would be undone by the server.
+  const canEdit = mayChange && (props.sendsChanges || !props.canDeliver);
+  const canDelete = canEdit || (mayChange && (id < 0 || $delivery === 'failed'));
+  const canReply = props.isInTimeline && key !== undefined && id > 0;
   const portrait = $author && !isMine && <Portrait author={$author} />;
   const details = detailsOf(message, labels);
   const time = useMemo(() => formatTime(message.ts), [message.ts]);
@@ -81,8 +93,10 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
   function remove() {
     closePrompt();
     discard(id);
-    for (const each of [message, ...leads])
-      if (each.id > 0) void view.attempt(view.chat.deleteMessage({ convId, id: each.id }));
+    const { sendDelete, deleteMessage } = view.chat;
+    for (const { id } of [message, ...leads])
+      if (id > 0)
+        void view.attempt(isOnServer ? sendDelete({ id }) : deleteMessage({ convId, id }));
   }
 
   return (
@@ -106,17 +120,22 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
           {Avatar ? <Avatar message={message}>{portrait || null}</Avatar> : portrait}
         </div>
       )}
+      {typeof $replyTo === 'string' && <Quote view={view} of={$replyTo} tabIndex={tabIndex} />}
       <FoundContext.Provider value={props.found}>
         {leads.map((lead) => (
           <MessageContent key={lead.id} view={view} message={lead} leads />
         ))}
         {edit !== undefined ? (
-          <MessageEditor {...{ view, convId, message }} content={edit} onDone={closePrompt} />
+          <MessageEditor
+            {...{ view, convId, message, isOnServer }}
+            content={edit}
+            onDone={closePrompt}
+          />
         ) : (
           !isAwaited(message) && <MessageContent view={view} message={message} />
         )}
       </FoundContext.Provider>
-      {isMine && <DeliveryMark message={message} />}
+      <DeliveryMark message={message} isMine={isMine} />
       <UnseenFiles message={message} />
       <MessageNote {...{ view, message, canRespond, isLatest }} />
       {isDeleting && (
@@ -139,10 +158,10 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
             <span className="cubby-message-actions">
               <MessageActions message={message}>
                 <MessageButtons
-                  {...{ view, convId, message, canRespond, tabIndex }}
+                  {...{ view, convId, message, canRespond, tabIndex, canEdit }}
                   firstId={first.id}
-                  canChange={isMine || !($author ?? props.isInTimeline)}
-                  onDelete={() => setIsDeleting(true)}
+                  onReply={canReply ? () => setReplyTo(view, convId, key) : undefined}
+                  onDelete={canDelete ? () => setIsDeleting(true) : undefined}
                   onDetails={details ? () => setShowsDetails(!showsDetails) : undefined}
                 />
               </MessageActions>

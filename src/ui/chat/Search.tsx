@@ -46,7 +46,7 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
     const found = patternFor(matches.map(({ start, end }) => snippet.slice(start, end)));
     view.hit.setState(message && matches.length ? { convId, id: message.id, found } : {}, true);
     onJump();
-    const { select, jumpTo } = view.store.getState();
+    const { select, jumpTo } = view.chat;
     await select(convId);
     if (message && view.store.getState().activeId === convId) await jumpTo(message.id);
   }

@@ -17,7 +17,7 @@ export function TagFilter({ view, items }: { view: View; items: ConversationSumm
   if (!tags.length) return null;
   function choose(tag: string) {
     setOffered(tags);
-    void view.store.getState().setTag(tag === chosen ? null : tag);
+    void view.chat.setTag(tag === chosen ? null : tag);
   }
   return (
     <div className="cubby-tags" role="group" aria-label={labels.filterByTag}>

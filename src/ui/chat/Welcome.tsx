@@ -19,7 +19,7 @@ export function Welcome({ view, suggestions }: { view: View; suggestions: readon
             dir="auto"
             onClick={({ currentTarget }) => {
               currentTarget.closest<HTMLElement>('[role="log"]')?.focus({ preventScroll: true });
-              void view.attempt(view.store.getState().send(text));
+              void view.attempt(view.chat.send(text));
             }}
           >
             {text}

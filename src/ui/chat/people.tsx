@@ -43,11 +43,14 @@ export function Portrait({ author }: { author: Author }) {
 
 const MARKS = { pending: 'clock', sent: 'check', delivered: 'checks', read: 'checks' } as const;
 
-/** A message that was not sent has a note under it instead. */
-export function DeliveryMark({ message: { $delivery } }: { message: StoredMessage }) {
+/** A message that was not sent, or a change that was refused, has a note under it instead. */
+export function DeliveryMark({ message, isMine }: { message: StoredMessage; isMine: boolean }) {
   const labels = useLabels();
+  const isChanging = message.$changeStatus === 'pending';
+  const $delivery = isChanging ? 'pending' : isMine && message.$delivery;
   if (!$delivery || $delivery === 'failed' || !Object.hasOwn(MARKS, $delivery)) return null;
-  const label = $delivery === 'pending' ? labels.sending : labels[$delivery];
+  const waiting = isChanging ? labels.changeWaiting : labels.sending;
+  const label = $delivery === 'pending' ? waiting : labels[$delivery];
   return (
     <span
       className="cubby-delivery"

@@ -35,6 +35,8 @@ export interface ChatComponents<
   MessageActions?: Slot<{ message: Message<Fields> }>;
   /** The line under a message, with its time, branches and buttons. */
   MessageFooter?: Slot<{ message: Message<Fields> }>;
+  /** Under the newest message, such as for “… is typing”. There is nothing by default. */
+  ListFooter?: Slot<{ convId: string | null }>;
   /** A call of a tool, with its request for approval while it has one. */
   ToolCall?: Slot<{ message: Message<Fields>; part: ToolPart }>;
   /** A row of the conversation list. */

@@ -27,20 +27,28 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
   const hasOlderFailed = useField(view, 'olderError') !== null;
   const isTimeline = useStore(view.store, ({ page }) => !!page?.isTimeline);
   const isVisible = useIsTabVisible();
-  const { loadOlder, loadNewer, notePosition, positionIn } = view.store.getState();
+  // Crossing a gap takes other messages off the screen, so that waits for a click.
+  const stopsAbove = useStore(
+    view.store,
+    ({ page, canFetchOlder }) => !!page?.olderAcrossGap && !canFetchOlder,
+  );
+  const stopsBelow = useStore(view.store, ({ page }) => !!page?.newerAcrossGap);
+  const { loadOlder, loadNewer } = view.chat;
+  const { notePosition, positionIn } = view.store.getState();
   const log = useRef<HTMLElement | null>(null);
   const highlightedId = target.to === 'message' ? target.id : undefined;
   const found = hit.convId === activeId && hit.id === highlightedId ? hit.found : undefined;
 
   useHeldHeight(log);
   const rowLimit = useNewestRowsFirst(view, log, isLoading);
-  const wantsOlder = hasOlder && !isLoading && !hasOlderFailed && rowLimit === Infinity;
+  const wantsOlder =
+    hasOlder && !isLoading && !hasOlderFailed && !stopsAbove && rowLimit === Infinity;
   const anchor = useScrollAnchor({
     // What arrives in a hidden tab's timeline waits below, so that it is not passed over unseen.
     follow: !hasNewer && (isVisible || !isTimeline),
     stopAt: stopsAtReply ? '[data-role="assistant"]:last-of-type' : undefined,
     onNearStart: wantsOlder ? loadOlder : undefined,
-    onNearEnd: hasNewer && !isLoading ? loadNewer : undefined,
+    onNearEnd: hasNewer && !isLoading && !stopsBelow ? loadNewer : undefined,
     onPosition(position) {
       if (activeId === null || isLoading || !reached.has(target)) return;
       const id = position ? idOfRow(position.row) : 0;

@@ -34,6 +34,9 @@ export function useReadMarks(view: View, log: RefObject<HTMLElement | null>, isL
       timer = undefined;
       const last = rows.findLast((row) => onScreen.has(row) && Number(row.dataset.messageId) > 0);
       if (!last || convId === null) return;
+      // What a gap hides stays unread until it is fetched, or the reader has gone on to the end.
+      const { page, hasNewer } = view.store.getState();
+      if (page?.unreadAfter && (hasNewer || last !== rows.at(-1))) return;
       // In a narrow view the conversation list may cover the messages, so this looks again later.
       if (getComputedStyle(last).visibility !== 'visible') timer = setTimeout(mark, DELAY_MS * 4);
       // A mark that cannot be stored leaves the messages unread, which loses nothing.

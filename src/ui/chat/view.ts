@@ -1,10 +1,12 @@
 'use client';
+import { useInsertionEffect, useMemo } from 'react';
 import { createStore, useStore, type StoreApi } from 'zustand';
 import {
   fsOf,
   isChat,
   type AnyFields,
   type Chat,
+  type ChatActions,
   type StoredFields,
   type ViewState,
   type ViewStore,
@@ -22,28 +24,54 @@ export interface ChatProps<
   chat: UseChatResult<Fields, Metadata>;
 }
 
-/** The parts of a `chat` prop that never change, so that rows can be memoized on it. */
-export interface View {
-  store: ViewStore;
-  fs: Fs;
-  chat: Chat<StoredFields>;
+/** The methods and actions of a `chat` prop, without its state. */
+type Actions = Chat<StoredFields> & ChatActions<StoredFields>;
+
+/** What all components on one chat share. */
+interface Shared {
   /** The search hit that was opened last, with a pattern for what was found in it. */
   hit: StoreApi<{ convId?: string; id?: number; found?: RegExp }>;
+  /** By conversation, the key of the message that the user is replying to. */
+  replyTo: StoreApi<ReadonlyMap<string | null, string | undefined>>;
+}
+
+/** The parts of a `chat` prop that never change, so that rows can be memoized on it. */
+export interface View extends Shared {
+  store: ViewStore;
+  fs: Fs;
+  /** Each of these calls that of the latest `chat` prop, which an app may have wrapped. */
+  chat: Actions;
   /** Runs a change, and shows its error if it fails. Gives whether it succeeded. */
   attempt: (work: Promise<unknown>) => Promise<boolean>;
 }
 
-/** All components on one chat share a view. */
-const views = /* @__PURE__ */ new WeakMap<object, View>();
+const sharedBy = /* @__PURE__ */ new WeakMap<object, Shared>();
 
-function toView(chat: OwnChat): View {
-  const store = chat.store as ViewStore;
+function bind(first: OwnChat) {
+  const store = first.store as ViewStore;
+  const shared = sharedBy.get(store) ?? {
+    hit: createStore(() => ({})),
+    replyTo: createStore<ReadonlyMap<string | null, string | undefined>>(() => new Map()),
+  };
+  sharedBy.set(store, shared);
+  type Calls = Record<string | symbol, (...given: unknown[]) => unknown>;
+  let latest = first as unknown as Calls;
+  const chat = new Proxy<Calls>(
+    {},
+    {
+      get: (calls, name) =>
+        typeof latest[name] === 'function'
+          ? (calls[name] ??= (...given) => latest[name]?.(...given))
+          : latest[name],
+    },
+  ) as unknown as Actions;
   const attempt = (work: Promise<unknown>) =>
-    work.then(
-      () => true,
+    Promise.resolve(work).then(
+      (result) => result !== false,
       (error: unknown) => (store.getState().report(error), false),
     );
-  return { store, chat, fs: fsOf(chat), attempt, hit: createStore(() => ({})) };
+  const view: View = { ...shared, store, chat, fs: fsOf(first), attempt };
+  return { view, follow: (next: object) => void (latest = next as Calls) };
 }
 
 export function useView<Fields extends object, Metadata extends object>(
@@ -52,10 +80,17 @@ export function useView<Fields extends object, Metadata extends object>(
   if (!(chat as Partial<typeof chat> | undefined)?.store?.subscribe || !isChat(chat)) {
     throw invalidArgument('chat', "what useChat from 'cubbyfs' gives", chat);
   }
-  const view = views.get(chat.store) ?? toView(chat as unknown as OwnChat);
-  views.set(chat.store, view);
+  // eslint-disable-next-line react-hooks/exhaustive-deps -- `follow` passes on the rest of `chat`
+  const { view, follow } = useMemo(() => bind(chat as unknown as OwnChat), [chat.store]);
+  useInsertionEffect(() => follow(chat));
   return view;
 }
+
+export const setReplyTo = (
+  { replyTo }: View,
+  convId: string | null,
+  key: string | undefined,
+): void => replyTo.setState(new Map(replyTo.getState()).set(convId, key), true);
 
 export function useField<K extends keyof ViewState>({ store }: View, field: K): ViewState[K] {
   return useStore(store, (state) => state[field]);

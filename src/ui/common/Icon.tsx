@@ -27,6 +27,7 @@ const PATHS = {
   plus: 'M10 4v12M4 10h12',
   previous: 'M12 5l-5 5 5 5',
   regenerate: 'M16 10a6 6 0 1 1-2-4.5M14.5 2.5V6H11',
+  reply: 'M8 5L3.5 9.5 8 14M4 9.5h7.5a5 5 0 0 1 5 5v1',
   stop: 'M6 6h8v8H6z',
   up: 'M10 16V4M5 9l5-5 5 5',
 };

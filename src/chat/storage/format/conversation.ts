@@ -121,7 +121,11 @@ export async function loadConversation(
     }
     const meta = parseMeta(file.bytes, path);
     if (meta === 'deleting') return meta;
+    const { lastId } = meta;
     const chunks = await loadChunks(fs, folder, meta);
+    // Messages that were stored between the two reads may have come with a gap.
+    if (meta.order && meta.lastId > lastId && (await versionOf(fs, path)) !== file.version)
+      return await loadConversation(fs, folder);
     return {
       folder,
       meta,

@@ -7,6 +7,8 @@ import type { Fs } from '../../../fs/types.js';
 export const FORMAT = 1;
 /** The version of a timeline's `meta.json`. Release 0.1.0 would show its messages in the wrong order. */
 export const TIMELINE_FORMAT = 2;
+/** The version while a timeline has a gap between messages, which release 0.2.0 would not show. */
+export const GAPS_FORMAT = 3;
 
 export const corrupt = (path: string, what: string, cause?: unknown): FsError =>
   new FsError('CORRUPT', {

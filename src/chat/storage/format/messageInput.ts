@@ -8,6 +8,7 @@ import {
 } from '../../../base/arguments.js';
 import { encodeText } from '../../../fs/bytes.js';
 import { FsError } from '../../../base/errors.js';
+import type { Fields } from '../../../base/fields.js';
 import { toJsonRecord } from '../../../base/json.js';
 import { MODEL_NOTES } from '../../../models/message/modelNotes.js';
 import { isPart, textOf } from '../../../models/message/parts.js';
@@ -40,7 +41,15 @@ export function checkSize(name: string, text: string, maxBytes: number): void {
 }
 
 /** The reserved fields that a caller may give, so that a stored message can be added again. */
-const GIVEN_FIELDS = ['$error', '$model', '$usage', '$finishReason', '$author', '$delivery'];
+const GIVEN_FIELDS = [
+  '$error',
+  '$model',
+  '$usage',
+  '$finishReason',
+  '$author',
+  '$delivery',
+  '$replyTo',
+];
 const DELIVERY_STATES = ['pending', 'sent', 'delivered', 'read', 'failed'];
 
 export function checkAuthor(name: string, author: unknown): void {
@@ -56,13 +65,15 @@ export function checkAuthor(name: string, author: unknown): void {
   );
 }
 
-/** A JSON copy of a message or a patch, without `id` and `$attachments`. */
+/** A JSON copy of a message or a patch, without `id`, `$attachments` and what is only ever shown. */
 export function checkFields(name: string, input: StoredInput): Partial<CheckedMessage> {
   checkRecord(name, input);
-  const isPlain = !('id' in input || '$attachments' in input);
+  const isPlain = !('id' in input || '$attachments' in input || '$changeStatus' in input);
   const fields = toJsonRecord(
     name,
-    isPlain ? input : { ...input, id: undefined, $attachments: undefined },
+    isPlain
+      ? input
+      : { ...input, id: undefined, $attachments: undefined, $changeStatus: undefined },
   );
   for (const field of Object.keys(fields)) {
     if (field[0] === '$' && !GIVEN_FIELDS.includes(field) && !MODEL_NOTES.includes(field)) {
@@ -70,15 +81,16 @@ export function checkFields(name: string, input: StoredInput): Partial<CheckedMe
       throw new FsError('INVALID_ARGUMENT', { message });
     }
   }
-  const { ts, parentId, parts, key, role } = fields;
-  for (const field of ['role', 'content', 'key', 'status', '$summary']) {
+  const { parentId, parts, key, role } = fields;
+  for (const field of ['role', 'content', 'key', 'status', '$summary', '$replyTo']) {
     if (typeof fields[field] !== 'string')
       checkOptional(`${name}.${field}`, fields[field], 'string');
   }
   if (typeof key === 'string') checkSize(`${name}.key`, key, 4 << 10);
   if (typeof role === 'string') checkSize(`${name}.role`, role, 1 << 10);
-  if (ts !== undefined && typeof ts !== 'number')
-    throw invalidArgument(`${name}.ts`, 'a number', ts);
+  for (const field of ['ts', '$version'])
+    if (fields[field] !== undefined && typeof fields[field] !== 'number')
+      throw invalidArgument(`${name}.${field}`, 'a number', fields[field]);
   if (parentId !== undefined && parentId !== null) checkInteger(`${name}.parentId`, parentId, 1);
   if (fields.$author !== undefined) checkAuthor(`${name}.$author`, fields.$author);
   if (fields.$delivery !== undefined && !DELIVERY_STATES.includes(fields.$delivery as string))
@@ -92,6 +104,10 @@ export function checkFields(name: string, input: StoredInput): Partial<CheckedMe
   }
   return fields;
 }
+
+/** Whether `fields` come from an earlier state of the server's message than `known` does. */
+export const isOutdated = (fields: Fields, known: Fields | undefined): boolean =>
+  Number(fields.$version) < Number(known?.$version);
 
 export const withDefaults = (fields: Partial<CheckedMessage>): CheckedMessage => ({
   role: 'user',

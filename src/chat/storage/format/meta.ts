@@ -3,9 +3,9 @@ import { encodeText } from '../../../fs/bytes.js';
 import type { Bytes } from '../../../fs/driver.js';
 import { newerFormat } from '../../../base/errors.js';
 import { parseJson } from '../../../base/json.js';
-import { corrupt, decodeStrictly, FORMAT, TIMELINE_FORMAT } from './files.js';
+import { corrupt, decodeStrictly, FORMAT, GAPS_FORMAT, TIMELINE_FORMAT } from './files.js';
 import { isName } from './line.js';
-import type { Place, StoredOrder } from './places.js';
+import { isGap, type Gap, type Place, type StoredOrder } from './places.js';
 import type { Tree } from './tree.js';
 
 /** How many messages each author has after the read mark. `null` stands for those with no `$author`. */
@@ -29,6 +29,9 @@ export interface Meta extends Tree {
   sorted?: StoredOrder | undefined;
   /** `fetchOlder` has said that the timeline has nothing older. */
   hasAllHistory?: boolean | undefined;
+  gaps?: Gap[] | undefined;
+  /** `early/` may hold fields of messages that have not come yet. */
+  hasEarlyFields?: boolean | undefined;
   /** The last message that was read. Outside a timeline, only its id counts. */
   readMark?: Place | undefined;
   unread?: UnreadCounts | undefined;
@@ -57,12 +60,18 @@ const isOrder = ({ through, files, moved = [] }: Record<string, unknown>, lastId
 
 /** Whether a later release wrote these details. */
 export const isNewer = ({ format, order }: Record<string, unknown>): boolean =>
-  Number(format) > (order === 'time' ? TIMELINE_FORMAT : FORMAT);
+  Number(format) > (order === 'time' ? GAPS_FORMAT : FORMAT);
+
+const formatOf = ({ order, gaps }: Partial<Meta>) =>
+  order !== 'time' ? FORMAT : gaps?.some(({ after }) => after) ? GAPS_FORMAT : TIMELINE_FORMAT;
 
 function isMeta(meta: Record<string, unknown>): meta is Record<string, unknown> & Meta {
   const { forks, deleted, lastId, leaf, sorted, tags = [], readMark = [], unread = [] } = meta;
+  const { gaps = [] } = meta;
   return (
-    meta.format === (meta.order === 'time' ? TIMELINE_FORMAT : FORMAT) &&
+    Array.isArray(gaps) &&
+    gaps.every(isGap) &&
+    meta.format === formatOf(meta) &&
     (sorted === undefined || (isRecord(sorted) && isOrder(sorted, Number(lastId)))) &&
     [tags, readMark, unread].every(Array.isArray) &&
     (unread as unknown[]).every(Array.isArray) &&
@@ -93,7 +102,8 @@ export function parseMeta(bytes: Bytes, path: string): Meta | 'deleting' {
   throw corrupt(path, "The file does not hold a conversation's details");
 }
 
-export const encodeMeta = (meta: Meta): Bytes => encodeText(`${JSON.stringify(meta)}\n`);
+export const encodeMeta = (meta: Meta): Bytes =>
+  encodeText(`${JSON.stringify({ ...meta, format: formatOf(meta) })}\n`);
 
 export const chunkIndexOf = ({ chunkSize }: Meta, id: number): number =>
   Math.floor(Math.max(id - 1, 0) / chunkSize);

@@ -57,12 +57,20 @@ export const draftPrefix = (convId: string | null): string =>
 export const draftPath = (spaceRoot: string, convId: string | null): string =>
   `${draftsFolder(spaceRoot)}/${draftPrefix(convId)}txt`;
 
+/** `deleteSpace` writes this file for a moment, by which the stores of all tabs hear of it. */
+export const spaceDeletedPath = (spaceRoot: string): string =>
+  `${draftsFolder(spaceRoot)}/space-deleted`;
+
 /** Sync keeps this file for each conversation that it knows. Erasing removes it, and a loss does not. */
 export const syncedPath = (spaceRoot: string, convId: string): string =>
   `${spaceRoot}/synced/${encodeName(convId)}`;
 
 export const chunkPath = (folder: string, index: number): string =>
   `${folder}/chunks/${index}.ndjson`;
+
+/** Holds the fields that came before their message, whose key has this digest. */
+export const earlyPath = (folder: string, digest: string): string =>
+  `${folder}/early/${digest}.json`;
 
 /** Holds what was cut short in the place of a chunk's line, both counted from 0. */
 export const tornPath = (folder: string, index: number, line: number): string =>

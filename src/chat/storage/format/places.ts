@@ -1,4 +1,5 @@
 // The order of a timeline: by time, then by key, then by arrival.
+import { isRecord } from '../../../base/arguments.js';
 import type { Line } from './line.js';
 
 export type Place = readonly [ts: number, key: string, id: number];
@@ -17,6 +18,18 @@ export const placeOf = ({ ts = 0, key = '', id }: Pick<Line, 'id' | 'ts' | 'key'
 
 export const comparePlaces = (a: Place, b: Place): number =>
   a[0] - b[0] || (a[1] < b[1] ? -1 : a[1] > b[1] ? 1 : a[2] - b[2]);
+
+/**
+ * A stretch of a timeline in which messages may be missing. Without `after`, it reaches back to the
+ * start. Its ends lie outside it, and have the id 0, so that they hold on every device.
+ */
+export interface Gap {
+  after?: Place | undefined;
+  before: Place;
+}
+
+export const isGap = (gap: unknown): gap is Gap =>
+  isRecord(gap) && isPlace(gap.before) && (gap.after === undefined || isPlace(gap.after));
 
 /** How many of the sorted `items` come before the first for which `isPast` holds. */
 export function countUntil<T>(items: readonly T[], isPast: (item: T) => boolean): number {

@@ -1,7 +1,7 @@
 import type { Conversation } from './conversation.js';
 import { chunkIndexOf, type UnreadCounts } from './meta.js';
 import type { Author, ConversationSummary, StoredMessage } from '../../types.js';
-import { unreadFor } from './unread.js';
+import { isAfterMark, unreadFor } from './unread.js';
 
 const PREVIEW_LENGTH = 120;
 
@@ -59,6 +59,11 @@ export function toListed(conversation: Conversation, latest: StoredMessage | und
     ...(tags && { tags }),
     ...(order && { order }),
     ...(!!unread?.length && { unreadBy: unread }),
+    ...(meta.gaps?.some(
+      ({ after, before }) => after && isAfterMark(meta, { id: 0, ts: before[0], key: before[1] }),
+    ) && {
+      hasMoreUnread: true,
+    }),
     bytes: latest?.status === 'streaming' ? 0 : metaSize + head.size,
   };
 }

@@ -15,7 +15,7 @@ import { pageOf, parentOf, withDeleted, type PageRange } from '../format/tree.js
 import { ReplyReader } from './replyFile.js';
 import type { StoredMessage, StoredPart } from '../../types.js';
 import { Cache } from './Cache.js';
-import { OrderReader, type Walk } from './OrderReader.js';
+import type { OrderReader, Walk } from './OrderReader.js';
 
 /** What callers see of a line, given all of its fields. It may change the line and give it back. */
 export function toMessage({ folder, meta }: Conversation, line: Line): StoredMessage {
@@ -57,16 +57,22 @@ export class Reader {
   /** Full chunks, by path. A conversation holds its last chunk itself. */
   readonly chunks: Cache<Chunk>;
   readonly replies: ReplyReader;
-  readonly order: OrderReader;
   /** Attached pictures as they were scaled for a model, by path. */
   readonly pictures = new RecentMap<string, unknown>(32);
+  private orderReader: OrderReader | undefined;
 
   constructor(fs: Fs) {
     this.fs = fs;
     this.conversations = new Cache(fs, 32, versionsOf);
     this.chunks = new Cache(fs, 8, ({ path, version }) => [[path, version]]);
     this.replies = new ReplyReader(fs);
-    this.order = new OrderReader(fs, (conversation, ids) => this.lines(conversation, ids));
+  }
+
+  /** Reads a timeline's order. Its code is loaded on first use. */
+  async order(): Promise<OrderReader> {
+    if (this.orderReader) return this.orderReader;
+    const { OrderReader } = await import('./OrderReader.js');
+    return (this.orderReader ??= new OrderReader(this.fs, (...given) => this.lines(...given)));
   }
 
   /** Drops all text that is held in memory. */
@@ -75,7 +81,7 @@ export class Reader {
     this.chunks.clear();
     this.pictures.clear();
     this.replies.forget();
-    this.order.files.clear();
+    this.orderReader?.files.clear();
   }
 
   /** The conversation as it is now. `'deleting'` is one whose deletion was cut short. */
@@ -155,7 +161,8 @@ export class Reader {
   ): Promise<number[]> {
     const { meta } = conversation;
     const { from, towards, includes, limit } = walk;
-    if (meta.order) return this.order.walk(conversation, { ...walk, from: from && placeOf(from) });
+    if (meta.order)
+      return (await this.order()).walk(conversation, { ...walk, from: from && placeOf(from) });
     if (towards === 'older')
       return pageOf(meta, { beforeId: from && from.id - (includes ? 0 : 1), limit });
     return pageOf(meta, { afterId: from ? from.id - (includes ? 1 : 0) : 0, limit });
@@ -164,13 +171,12 @@ export class Reader {
   /** The ids of a page, oldest first. In a timeline, an id in `range` means that message's place. */
   async pageIds(conversation: Conversation, range: PageRange): Promise<number[]> {
     return conversation.meta.order
-      ? this.order.page(conversation, range)
+      ? (await this.order()).page(conversation, range)
       : pageOf(conversation.meta, range);
   }
 
   async page(conversation: Conversation, range: PageRange): Promise<StoredMessage[]> {
-    const { meta } = conversation;
-    const ids = meta.order ? await this.order.page(conversation, range) : pageOf(meta, range);
+    const ids = await this.pageIds(conversation, range);
     const messages = await this.messages(conversation, ids);
     // Reading has found tombstones that `meta` did not list, so the page is chosen again.
     return messages.length < ids.length ? this.page(conversation, range) : messages;

@@ -10,7 +10,7 @@ import type { Space } from '../Space.js';
 import { isHeadFull, loadConversation, replay, takeStamp } from '../format/conversation.js';
 import { readVersioned } from '../format/files.js';
 import { encodeMeta, isCount, isNewer, parseMeta, type Meta } from '../format/meta.js';
-import { isPlace } from '../format/places.js';
+import { isGap, isPlace } from '../format/places.js';
 import { erasure } from '../write/erasure.js';
 import { metaPath } from '../format/names.js';
 import type { Listed } from '../format/summary.js';
@@ -88,7 +88,9 @@ function detailsFrom(space: Space, convId: string, known: Record<string, unknown
   if (isRecord(known.metadata)) meta.metadata = known.metadata;
   if (Array.isArray(known.tags)) meta.tags = known.tags.map(String);
   if (isPlace(known.readMark)) meta.readMark = known.readMark;
-  if (known.hasAllHistory === true) meta.hasAllHistory = true;
+  for (const flag of ['hasAllHistory', 'hasEarlyFields'] as const)
+    if (known[flag] === true) meta[flag] = true;
+  if (Array.isArray(known.gaps)) meta.gaps = known.gaps.filter(isGap);
   if (known.autoTitle === null || isRecord(known.autoTitle))
     meta.autoTitle = known.autoTitle as Meta['autoTitle'];
   return meta;

@@ -12,7 +12,7 @@ export async function isOrderSound(reader: Reader, conversation: Conversation): 
   if (typeof stored !== 'object') return true;
   try {
     for (const file of stored.meta.sorted?.files ?? [])
-      await reader.order.file(stored.folder, file);
+      await (await reader.order()).file(stored.folder, file);
   } catch (error) {
     if (hasCode(error, 'CORRUPT')) return false;
     throw error;

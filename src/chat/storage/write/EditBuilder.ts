@@ -17,13 +17,19 @@ import { toMessage } from '../read/Reader.js';
 import type { Space } from '../Space.js';
 import type { StoredMessage } from '../../types.js';
 import type { Edit } from './commit.js';
-import { eraseStaleSummaries } from './staleSummaries.js';
-import { fileOrder, reorder, strayOrderRemovals } from './order.js';
 
 /** A longer line moves to a file of its own, so that a page never costs more than its messages. */
 const MAX_LINE_LENGTH = 16 << 10;
 /** In the year 2096. A later time would not fit in a `seq`. */
 const MAX_TIME = 4e12;
+
+let ordering: typeof import('./order.js') | undefined;
+
+/** Only a timeline needs this code. */
+export const loadOrdering = async () => (ordering ??= await import('./order.js'));
+
+/** Only a conversation that has been summarised needs this code. */
+export const loadStaleSummaries = () => import('./staleSummaries.js');
 
 /** Names the owner of a reply. The reply's line may be stored only once `isOwned` has resolved. */
 export interface ReplyOwner {
@@ -156,8 +162,10 @@ export class EditBuilder {
     const isNew = before.metaVersion === null;
     if (!appended.length && !replaced.size && !isNew && !this.hasNewDetails) return undefined;
     next.keyHints = before.keyHints;
-    if (next.meta.order) await reorder(this);
-    else if (next.meta.lastSummaryId) await eraseStaleSummaries(this);
+    const order = next.meta.order && (await loadOrdering());
+    if (order) await order.reorder(this);
+    else if (next.meta.lastSummaryId && (replaced.size || appended.some((line) => line.$summary)))
+      await (await loadStaleSummaries()).eraseStaleSummaries(this);
     const count = appended.length + replaced.size;
     const latest = await this.findLatest();
     next.latest = latest && this.canKeep(latest) ? latest : undefined;
@@ -168,7 +176,10 @@ export class EditBuilder {
 
     // `meta.json` may lag behind the lines, and must never be ahead of them. Before a line in a file
     // of the order moves, it has to say so, in case this edit is cut short.
-    const announcesMove = !!next.meta.sorted?.moved && !space.fs.capabilities.atomicBatch;
+    // The same holds for a gap, or its two sides could be left as neighbours.
+    const announcesMove =
+      (!!next.meta.sorted?.moved || next.meta.gaps !== before.meta.gaps) &&
+      !space.fs.capabilities.atomicBatch;
     // It also says where a summary is before that is stored, or an erasure could miss it.
     const announcesSummary =
       replaced.size > 0 && next.meta.lastSummaryId !== before.meta.lastSummaryId;
@@ -178,7 +189,7 @@ export class EditBuilder {
     }
     await this.writeLines();
     const cleanUp = follow.splice(0);
-    const oldOrder = next.meta.order && (await fileOrder(this));
+    const oldOrder = await order?.fileOrder(this);
     const isSaid = isNew && count > 0 && next.meta.leaf === next.meta.lastId;
     const needsMeta =
       replaced.size ||
@@ -187,8 +198,11 @@ export class EditBuilder {
       oldOrder;
     if (needsMeta || !count) this.writeMeta(count || oldOrder ? follow : commit, next.meta);
     const isDeletion = [...replaced.values()].some(({ line }) => line.$deleted);
-    const mayHaveStrays = next.meta.order && isDeletion && !space.fs.capabilities.atomicBatch;
-    follow.push(...cleanUp, ...(mayHaveStrays ? await strayOrderRemovals(this) : (oldOrder ?? [])));
+    const mayHaveStrays = order && isDeletion && !space.fs.capabilities.atomicBatch;
+    follow.push(
+      ...cleanUp,
+      ...(mayHaveStrays ? await order.strayOrderRemovals(this) : (oldOrder ?? [])),
+    );
 
     const id =
       count === 1 && !(appended[0] ?? [...replaced.values()][0]?.line)?.$deleted

@@ -7,6 +7,7 @@ import type { Line } from '../format/line.js';
 import {
   checkFields,
   checkSize,
+  isOutdated,
   MAX_MESSAGE_BYTES,
   withDefaults,
   type CheckedMessage,
@@ -27,6 +28,8 @@ import { patched, patchLine, type Patch } from './lineEdits.js';
 export interface AddOptions {
   /** A message whose key is stored patches that one, and one whose key was deleted is passed over. */
   patchesKnown?: boolean;
+  /** With `patchesKnown`: the messages are one page from a server, and others may be missing before it. */
+  gapBefore?: boolean | undefined;
   /** The owner of a reply that is starting, for which an empty file is made. */
   owner?: ReplyOwner;
   /** What a reply answers. If that is gone, or another message has its id, this is `NOT_FOUND`. */
@@ -34,7 +37,7 @@ export interface AddOptions {
   /** A user has sent it, which takes its conversation out of the archive, and names an untitled one. */
   isFromUser?: boolean;
   /** Files that must be there before the message is. */
-  writesFirst?: Operation[];
+  writesFirst?: () => Operation[];
 }
 
 export interface Question {
@@ -64,6 +67,15 @@ const MAX_OPENING_MESSAGES = 20;
 /** The index of keys is brought up to date once in this many chunks. Lookups catch up on the rest. */
 const CHUNKS_PER_INDEXING = 32;
 
+export const loadFromServer = () => import('./fromServer.js');
+
+/** Whether a message from a server is only some fields of one, such as a receipt. */
+const isPartial = (message: CheckedMessage, patch: Patch | undefined) =>
+  !!patch && patch.content === undefined && !message.parts && !message.$attachments;
+
+const wholeOnes = (messages: CheckedMessage[], patches: Map<CheckedMessage, Patch>) =>
+  messages.filter((each) => !isPartial(each, patches.get(each)));
+
 /** The parent of a question's reply, or `undefined` for the end of the active branch. */
 async function parentFor(
   { reader }: Space,
@@ -83,7 +95,7 @@ function append(edit: EditBuilder, message: CheckedMessage): Line {
   const { parentId } = message;
   if (meta.order && parentId) {
     const problem =
-      'A timeline has no branches, so a message in one cannot have a parentId. Use a field of your own for a reply.';
+      'A timeline has no branches, so a message in one cannot have a parentId. Use $replyTo for a reply.';
     throw new FsError('INVALID_ARGUMENT', { message: problem });
   }
   if (parentId && !isLive(meta, parentId)) throw noSuchMessage(edit.next, parentId);
@@ -106,8 +118,9 @@ function planAdding(
   messages: CheckedMessage[],
   patches: Map<CheckedMessage, Patch>,
   options: AddOptions,
+  isFirstStep: boolean,
 ): Plan<Step> {
-  const { patchesKnown, owner, question } = options;
+  const { patchesKnown, gapBefore, owner, question } = options;
   const { reader } = space;
   const keys = messages.flatMap(({ key }) => key ?? []);
   return async (found, stamp) => {
@@ -124,29 +137,40 @@ function planAdding(
       (knownIds.length ? await reader.lines(before, knownIds) : []).map((line) => [line.id, line]),
     );
 
+    const lineOf = ({ key = '' }: CheckedMessage) => known.get(idsByKey.get(key) ?? 0);
+    const isEarly = (each: CheckedMessage) => isPartial(each, patches.get(each)) && !lineOf(each);
+    const mayBeEarly = patchesKnown && (before.meta.hasEarlyFields ?? messages.some(isEarly));
+    const early = mayBeEarly ? new (await loadFromServer()).EarlyFields(edit) : undefined;
+    if (gapBefore && isFirstStep)
+      await (await loadFromServer()).openGap(edit, wholeOnes(messages, patches), lineOf);
+
     const ids: number[] = [];
     const stored: CheckedMessage[] = [];
     for (const message of messages) {
       let id = message.key === undefined ? undefined : idsByKey.get(message.key);
       const [old, patch] = [known.get(id ?? 0), patches.get(message)];
-      if (id === undefined) {
+      if (early && patch && isEarly(message)) await early.keep(patch);
+      else if (id === undefined) {
         if (!edit.hasRoom()) break;
-        id = append(edit, message).id;
+        id = append(edit, early ? await early.addTo(message, gapBefore) : message).id;
         if (message.key !== undefined) idsByKey.set(message.key, id);
         stored.push(message);
       } else if (old && patch && !old.$deleted) {
         const current = await reader.message(before, old);
-        const isSame = sameJson(patched(current, patch), current);
+        // The server's echo shows that a message did go out, though no answer came.
+        if (current.$delivery === 'failed' && !patch.$delivery && !isPartial(message, patch))
+          Object.assign(patch, { $delivery: 'sent', $error: undefined });
+        const isSame = isOutdated(patch, current) || sameJson(patched(current, patch), current);
         if (!isSame && !edit.hasRoom(id)) break;
         if (!isSame) await patchLine(edit, old, current, { patch });
       }
-      ids.push(id);
+      ids.push(id ?? 0);
     }
 
     const [first] = edit.appended;
     if (first && owner) first.$reply = await edit.startReply(first.id, owner);
     if (first && options.isFromUser) await noteSending(edit, first);
-    if (first) edit.prepare.push(...(options.writesFirst ?? []));
+    if (first) edit.prepare.push(...(options.writesFirst?.() ?? []));
     // Patches alone leave the conversation in its place.
     else Object.assign(edit.next.meta, { seq: before.meta.seq, updatedAt: before.meta.updatedAt });
     const finished = await edit.finish();
@@ -172,7 +196,9 @@ function mergeRepeats(inputs: readonly (readonly [string, StoredInput])[]) {
       const message = `${name}.key is missing. putMessages knows each message by its key, such as the server's id for it.`;
       throw new FsError('INVALID_ARGUMENT', { message });
     }
-    byKey.set(key, [name, { ...byKey.get(key)?.[1], ...input }]);
+    const earlier = byKey.get(key)?.[1];
+    const merged = isOutdated(input, earlier) ? { ...input, ...earlier } : { ...earlier, ...input };
+    byKey.set(key, [name, merged]);
   }
   return [...byKey.values()];
 }
@@ -203,7 +229,7 @@ export async function addMessages(
       const result: AddResult = { messages: [], added: 0, updated: 0 };
       let last: Step | undefined;
       for (let done = 0; done < messages.length; done += last.count) {
-        const plan = planAdding(space, convId, messages.slice(done), patches, options);
+        const plan = planAdding(space, convId, messages.slice(done), patches, options, !done);
         last = await change(
           space,
           convId,
@@ -214,6 +240,8 @@ export async function addMessages(
         result.added += last.added;
         result.updated += last.updated;
       }
+      if (options.gapBefore)
+        await (await loadFromServer()).closeGapsIn(space, convId, wholeOnes(messages, patches));
       if (last && messages.some(({ key }) => key !== undefined)) {
         const { lastId, chunkSize } = last.next.meta;
         const stageOf = (id: number) => Math.floor((id - 1) / (chunkSize * CHUNKS_PER_INDEXING));

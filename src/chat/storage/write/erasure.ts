@@ -4,7 +4,17 @@ import type { Operation } from '../../../fs/types.js';
 import { draftPath, draftsFolder, syncedPath } from '../format/names.js';
 import type { Space } from '../Space.js';
 
-const SUBFOLDERS = ['chunks', 'bodies', 'replies', 'files', 'keys', 'order', 'torn', 'damaged'];
+const SUBFOLDERS = [
+  'chunks',
+  'bodies',
+  'replies',
+  'files',
+  'keys',
+  'order',
+  'torn',
+  'damaged',
+  'early',
+];
 
 /** Removes a conversation's files. `meta.json` goes last, since it marks the deletion as under way. */
 export function erasure(space: Space, convId: string): Operation[] {

@@ -4,7 +4,6 @@ import type { Meta } from '../format/meta.js';
 import { placeOf, type Place } from '../format/places.js';
 import { countUnread, isAfterMark } from '../format/unread.js';
 import type { Space } from '../Space.js';
-import { writeInOrder } from './callOrder.js';
 import { change, type Plan } from './change.js';
 import { EditBuilder } from './EditBuilder.js';
 import { findLine, type Target } from './message.js';
@@ -23,7 +22,9 @@ async function* linesAfter(
   for (let from = mark; ;) {
     const last = from?.[2] ?? 0;
     const ids = order
-      ? await reader.order.walk(conversation, { from, towards: 'newer', limit: LINES_AT_ONCE })
+      ? await (
+          await reader.order()
+        ).walk(conversation, { from, towards: 'newer', limit: LINES_AT_ONCE })
       : Array.from(
           { length: Math.min(lastId - last, LINES_AT_ONCE) },
           (_, offset) => last + offset + 1,
@@ -69,5 +70,5 @@ export function markRead(space: Space, convId: string, target: Target | undefine
     edit.setDetails(await markAt(space, before, placeOf(line)));
     return { result: undefined, edit: await edit.finish() };
   };
-  return writeInOrder(space, () => change(space, convId, plan, { bump: false }));
+  return change(space, convId, plan, { bump: false });
 }

@@ -2,10 +2,12 @@
 import { checkInteger, checkOptional, checkString } from '../../../base/arguments.js';
 import { FsError } from '../../../base/errors.js';
 import { sameJson } from '../../../base/json.js';
+import { removal } from '../../../fs/directories.js';
 import { noSuchConversation, noSuchMessage, type Conversation } from '../format/conversation.js';
 import { digestOf } from '../../../base/digest.js';
 import type { Line } from '../format/line.js';
 import { checkFields } from '../format/messageInput.js';
+import { earlyPath } from '../format/names.js';
 import { isActive, newestUnder } from '../format/tree.js';
 import { findKeys } from '../read/keys.js';
 import type { Space } from '../Space.js';
@@ -71,7 +73,7 @@ export function changeMessage(
 }
 
 /** Checks and copies a patch now. The function that this gives checks it against the message. */
-function checkPatch(input: StoredInput): (current: StoredMessage) => Patch {
+export function checkPatch(input: StoredInput): (current: StoredMessage) => Patch {
   const fields = checkFields('patch', input);
   const patch = {
     ...Object.fromEntries(Object.keys(input).map((field) => [field, undefined])),
@@ -125,6 +127,8 @@ export function deleteMessage(
     const edit = new EditBuilder(space, before, stamp);
     if (old) await eraseLine(edit, old);
     else edit.append({ $deleted: true, $keyDigest: digestOf(target) });
+    if (before.meta.hasEarlyFields)
+      edit.follow.push(removal(earlyPath(before.folder, digestOf(target))));
     return { result: undefined, edit: await edit.finish() };
   };
   return writeInOrder(space, () => change(space, convId, plan, { bump }));

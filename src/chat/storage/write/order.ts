@@ -35,7 +35,7 @@ export async function reorder({
   appended,
   replaced,
 }: OrderEdit): Promise<void> {
-  const { order } = space.reader;
+  const order = await space.reader.order();
   const moves = [...replaced.values()].filter(
     ({ old, line }) => !old.$deleted && (line.$deleted || line.ts !== old.ts),
   );
@@ -107,6 +107,7 @@ export async function fileOrder({
   const { folder, meta, unfiled = [] } = next;
   const { through, files, moved = [] } = meta.sorted ?? NO_ORDER;
   if (!moved.length && !isDue(next, through)) return undefined;
+  const order = await space.reader.order();
   // Files that nothing names any more may be left from an order that was lost.
   if (!through) follow.push(removal(`${folder}/order`));
   const additions = new Map<number, Place[]>();
@@ -117,17 +118,15 @@ export async function fileOrder({
   const removals: Operation[] = [];
   for (const [index, added] of [...additions].sort(([a], [b]) => b - a)) {
     const old = files[index];
-    const kept = old
-      ? (await space.reader.order.file(folder, old)).filter(([, , id]) => !movedIds.has(id))
-      : [];
+    const kept = old ? (await order.file(folder, old)).filter(([, , id]) => !movedIds.has(id)) : [];
     if (old) removals.push(removal(orderPath(folder, old[0])));
-    if (old) space.reader.order.files.set(orderPath(folder, old[0]), undefined);
+    if (old) order.files.set(orderPath(folder, old[0]), undefined);
     const pieces = split(kept.concat(added).sort(comparePlaces));
     const made = pieces.map((places, at): OrderFile => {
       const name = randomId(5);
       const [ts, key] = places[0] as Place;
       follow.push({ op: 'write', path: orderPath(folder, name), data: JSON.stringify(places) });
-      space.reader.order.files.set(orderPath(folder, name), places);
+      order.files.set(orderPath(folder, name), places);
       // The key is needed only where the file before may end with the same time.
       const isTied = at ? pieces[at - 1]?.at(-1)?.[0] === ts : old?.[2] !== undefined;
       return isTied ? [name, ts, key] : [name, ts];

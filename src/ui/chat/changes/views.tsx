@@ -104,7 +104,7 @@ export function ChangedFiles({ view, message }: { view: View; message: StoredMes
     if (isBusy) return;
     setIsBusy(true);
     setNote('');
-    const { undoChanges, redoChanges } = view.store.getState();
+    const { undoChanges, redoChanges } = view.chat;
     const { changed, kept } = await (isUndo ? undoChanges : redoChanges)(id);
     setIsBusy(false);
     if (kept.length) setNote(fill(labels.filesKept, { names: kept.join(', ') }));

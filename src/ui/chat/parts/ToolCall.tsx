@@ -54,9 +54,7 @@ export function Approval({ view, message, call }: CallProps) {
       className={approved && !all ? 'cubby-button cubby-primary' : 'cubby-button'}
       onClick={({ currentTarget }) => {
         currentTarget.closest('article')?.focus({ preventScroll: true });
-        void view.attempt(
-          view.store.getState().approveTool({ id: message.id, toolCallId, approved, all }),
-        );
+        void view.attempt(view.chat.approveTool({ id: message.id, toolCallId, approved, all }));
       }}
     >
       {label}
