@@ -10,6 +10,9 @@ import { draftPrefix, draftsFolder } from '../storage/format/names.js';
 /** The composer's text, a message on its way into storage, an edit in progress, or an attached file. */
 export type Slot = 'text' | `${'sent' | 'edit' | 'file'}-${number}`;
 
+/** The number in a slot's name: a message's time for `sent`, and its id for `edit`. */
+export const numberIn = (slot: string): number => Number(slot.split('-')[1]);
+
 export interface DraftFile {
   path: string;
   slot: string;

@@ -2,7 +2,8 @@
 // the files that are attached. This is loaded once a store has connected, and nothing waits for it
 // unless there is something to bring back.
 import { createKeeper, type Keeper } from '../../fs/local/keeper.js';
-import type { DraftFiles } from './DraftFiles.js';
+import { isLive } from '../storage/format/tree.js';
+import { numberIn, type DraftFiles, type Slot } from './DraftFiles.js';
 import { DraftAttachments } from './DraftAttachments.js';
 import type { Scope } from './scope.js';
 
@@ -16,10 +17,12 @@ export class DraftKeeping {
   readonly attachments: DraftAttachments;
   private readonly keeper: Keeper<KeptTexts>;
   private readonly files: DraftFiles;
+  private readonly scope: Scope;
 
   /** `onStored` is called for each attached file that no longer exists only in memory. */
   constructor(scope: Scope, files: DraftFiles, onStored: (file: File) => void) {
     this.files = files;
+    this.scope = scope;
     this.keeper = createKeeper(scope.space.fs, 'draft-texts');
     this.attachments = new DraftAttachments(scope, files, onStored);
     files.onUnsavedChange = () => void this.keepTexts();
@@ -40,6 +43,28 @@ export class DraftKeeping {
       },
     );
     await this.attachments.recover();
+  }
+
+  /**
+   * A tab that types over a draft of ours removes its file, since it cannot know that this tab is
+   * still open. The text is still on our screen, so it is stored again.
+   */
+  async restore(path: string): Promise<void> {
+    const { files } = this;
+    const { space, get } = this.scope;
+    const { activeId: convId, page } = get();
+    const slot = path.slice(files.folder.length).split('.')[1] ?? '';
+    const meta =
+      convId === null
+        ? undefined
+        : await space.reader.read(space.folderOf(convId), async (now) => now.meta);
+    const isOpen = path === files.pathOf(convId, slot as Slot);
+    const isDeleted = meta
+      ? slot.startsWith('edit-') && !isLive(meta, numberIn(slot))
+      : page?.exists;
+    const text = files.own.get(path);
+    if (text && isOpen && !isDeleted) await files.save(path, text);
+    else if (!slot.startsWith('sent-')) files.own.delete(path);
   }
 
   /** Lets the next store take over what this one could not save. */

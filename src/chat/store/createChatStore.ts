@@ -225,7 +225,7 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
     if (options.fetchOlder) serving.load().catch(() => {});
     if (!(options.deliver ?? options.deliverChange) || delivering === connection) return;
     const { signal } = (delivering = connection);
-    void serving.use((timeline) => timeline.run(signal, onChange));
+    void serving.run((timeline) => timeline.run(signal, onChange));
   }
 
   /** Follows storage until the function that this gives is called. */
@@ -290,7 +290,7 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
       const { key, $changeStatus } = messages.find((each) => each.id === id) ?? {};
       sending.discard(id);
       if ($changeStatus && activeId !== null)
-        void serving.use((timeline) => timeline.dismiss(activeId, key));
+        void serving.run((timeline) => timeline.dismiss(activeId, key));
     },
     stop: replying.stop,
     regenerate: (id) => replying.regenerate(id),
@@ -305,7 +305,7 @@ export function createViewStore(chat: AnyChat, options: ViewOptions, hasStorage 
       const message = messages.find((each) => each.id === id);
       const isRefused = message?.$delivery === 'failed' || message?.$changeStatus === 'refused';
       if (isRefused && activeId !== null)
-        return serving.use((timeline) => timeline.resend(activeId, message));
+        return serving.run((timeline) => timeline.resend(activeId, message));
       // To start such a reply again would run its tools a second time.
       const hasActed =
         message?.status && message.parts?.some((part) => isCall(part) && hasResult(part));

@@ -4,16 +4,12 @@ import { entriesIn } from '../../fs/directories.js';
 import type { Change } from '../../fs/types.js';
 import { checkSize } from '../storage/format/messageInput.js';
 import { draftPrefix } from '../storage/format/names.js';
-import { isLive } from '../storage/format/tree.js';
-import { DraftFiles, type DraftFile, type Slot } from './DraftFiles.js';
+import { DraftFiles, numberIn, type DraftFile, type Slot } from './DraftFiles.js';
 import type { DraftKeeping } from './DraftKeeping.js';
 import type { Scope } from './scope.js';
 
 /** A text box takes seconds to lay out more than this. A longer text belongs in an attachment. */
 const MAX_DRAFT_BYTES = 4 << 20;
-
-/** The number in a slot's name: a message's time for `sent`, and its id for `edit`. */
-const numberIn = (slot: string) => Number(slot.split('-')[1]);
 
 let Keeping: typeof DraftKeeping | undefined;
 
@@ -148,26 +144,6 @@ export function createDrafting(scope: Scope) {
     }
   }
 
-  /**
-   * A tab that types over a draft of ours removes its file, since it cannot know that this tab is
-   * still open. The text is still on our screen, so it is stored again.
-   */
-  async function restore(path: string): Promise<void> {
-    const { activeId: convId, page } = get();
-    const slot = path.slice(files.folder.length).split('.')[1] ?? '';
-    const meta =
-      convId === null
-        ? undefined
-        : await space.reader.read(space.folderOf(convId), async (now) => now.meta);
-    const isOpen = path === files.pathOf(convId, slot as Slot);
-    const isDeleted = meta
-      ? slot.startsWith('edit-') && !isLive(meta, numberIn(slot))
-      : page?.exists;
-    const text = files.own.get(path);
-    if (text && isOpen && !isDeleted) await files.save(path, text);
-    else if (!slot.startsWith('sent-')) files.own.delete(path);
-  }
-
   function showMarks() {
     const prefixes = new Set([...names].map((name) => name.slice(0, name.indexOf('.') + 1)));
     const key = [...prefixes].sort().join();
@@ -188,7 +164,10 @@ export function createDrafting(scope: Scope) {
     if (change === 'write') names.add(name);
     else names.delete(name);
     showMarks();
-    if (change === 'remove' && files.own.has(path)) restore(path).catch(() => {});
+    if (change === 'remove' && files.own.has(path))
+      startKeeping()
+        .then(() => keeping?.restore(path))
+        .catch(() => {});
   }
 
   return {

@@ -6,38 +6,9 @@ import type { Line } from '../storage/format/line.js';
 import type { Conversation } from '../storage/format/conversation.js';
 import { alternatives, parentOf, type Tree } from '../storage/format/tree.js';
 import { unreadFor } from '../storage/format/unread.js';
-import type { StoredMessage } from '../types.js';
-import type { GapEnds, Unread } from './timeline/pageMarks.js';
+import type { Page, PageRequest, Row } from './pageTypes.js';
 
 const MAX_MESSAGES = 300;
-
-/** How to move the page. `refresh` keeps it where it is, and a number centres it on that id. */
-export type Move = 'latest' | 'older' | 'newer' | 'refresh' | number;
-
-interface Row {
-  line: Line;
-  message: StoredMessage;
-}
-
-export interface Page extends GapEnds, Unread {
-  convId: string;
-  /** The same object from the opening of a conversation until another is opened. */
-  visit: { startedAt: number };
-  rows: Row[];
-  branches: ReadonlyMap<number, readonly number[]>;
-  hasOlder: boolean;
-  hasNewer: boolean;
-  isLoaded: boolean;
-  exists: boolean;
-  title: string;
-  lastId: number;
-  isTimeline: boolean;
-  /** `fetchOlder` has said that there is nothing older. */
-  hasAllHistory: boolean;
-  unread: number;
-  /** A message with the changes that wait in the outbox, or `undefined` if one of them deletes it. */
-  show?: ((message: StoredMessage) => StoredMessage | undefined) | undefined;
-}
 
 export const emptyPage = (convId: string): Page => ({
   convId,
@@ -76,15 +47,6 @@ export function withOwnReplies({ reader }: Space, page: Page, shown: Row[] = [])
     return isNewer ? { ...row, message: { ...row.message, ...fields } } : row;
   });
   return { ...page, rows };
-}
-
-export interface PageRequest {
-  move: Move;
-  pageSize: number;
-  /** The message being read, which new ones must not push out. `undefined` at the end. */
-  readingId: number | undefined;
-  /** `fetchOlder` is at work. The history that it brings is unread only for a moment. */
-  isFilling: boolean;
 }
 
 async function chooseIds(
@@ -128,28 +90,6 @@ async function chooseIds(
 
 export const loadPageMarks = () => import('./timeline/pageMarks.js');
 
-async function unreadOf(
-  space: Space,
-  conversation: Conversation,
-  page: Page,
-  { isFilling }: PageRequest,
-): Promise<Unread> {
-  const { meta } = conversation;
-  const { firstUnreadId, unreadAfter, isLoaded, visit } = page;
-  const mayAppear = firstUnreadId === undefined && (!isLoaded || (meta.order && !isFilling));
-  if (!unreadAfter && !(mayAppear && unreadFor(meta.unread, space.settings.me?.id)))
-    return { firstUnreadId };
-  const sentBefore = isLoaded ? visit.startedAt : Infinity;
-  return (await loadPageMarks()).findUnread(space, conversation, page, sentBefore);
-}
-
-/** The message on whose side of any gap the page stays. Without one, that is the newest side. */
-function anchorOf({ rows, hasNewer }: Page, { move, readingId }: PageRequest, lastId: number) {
-  if (typeof move === 'number') return move <= lastId ? move : undefined;
-  if (move === 'latest' || (!hasNewer && readingId === undefined)) return undefined;
-  return (rows.find(({ line }) => line.id === readingId) ?? rows.at(-1))?.line;
-}
-
 /** Whether a move that finds the first unread message should show it. */
 export const goesToUnread = (page: Page, { move, readingId }: PageRequest): boolean =>
   page.isLoaded
@@ -190,13 +130,16 @@ function branchesOf(tree: Tree, rows: Row[], old: Page['branches']): Page['branc
 export async function readPage(space: Space, page: Page, given: PageRequest): Promise<Page> {
   const read = await space.reader.read(space.folderOf(page.convId), async (conversation) => {
     const { meta } = conversation;
-    const unread = await unreadOf(space, conversation, page, given);
+    const count = unreadFor(meta.unread, space.settings.me?.id);
+    const unread =
+      count || page.unreadAfter
+        ? await (await loadPageMarks()).findUnread(space, conversation, page, given)
+        : { firstUnreadId: page.firstUnreadId };
     const move = (goesToUnread(page, given) && unread.firstUnreadId) || given.move;
     const request = { ...given, move };
     const chosen = await chooseIds(space, conversation, page, request);
-    const anchor = anchorOf(page, request, meta.lastId);
-    const { ids, ...gapEnds } = meta.gaps?.length
-      ? await (await loadPageMarks()).cutAtGaps(space, conversation, chosen, anchor, given.pageSize)
+    const { ids, ...atGaps } = meta.gaps?.length
+      ? await (await loadPageMarks()).cutAtGaps(space, conversation, chosen, page, request)
       : { ids: chosen };
     const [rows, [oldestId], [newestId]] = await Promise.all([
       readRows(space, conversation, ids, page.rows),
@@ -206,13 +149,13 @@ export async function readPage(space: Space, page: Page, given: PageRequest): Pr
     return {
       rows,
       branches: meta.order ? page.branches : branchesOf(meta, rows, page.branches),
-      hasOlder: ids.length ? ids[0] !== oldestId : !!gapEnds.olderAcrossGap,
-      hasNewer: ids.at(-1) !== newestId && (ids.length > 0 || !gapEnds.olderAcrossGap || !!anchor),
+      hasOlder: ids.length > 0 && ids[0] !== oldestId,
+      hasNewer: ids.at(-1) !== newestId,
       isTimeline: !!meta.order,
       hasAllHistory: !!meta.hasAllHistory,
-      unread: unreadFor(meta.unread, space.settings.me?.id),
+      unread: count,
       ...unread,
-      ...gapEnds,
+      ...atGaps,
       exists: true,
       title: meta.title,
       lastId: meta.lastId,

@@ -3,15 +3,8 @@ import { checkInteger } from '../../base/arguments.js';
 import { createQueue } from '../../base/locks.js';
 import { RecentMap } from '../../base/RecentMap.js';
 import { switchBranch } from '../storage/write/message.js';
-import {
-  emptyPage,
-  goesToUnread,
-  readPage,
-  withOwnReplies,
-  type Move,
-  type Page,
-  type PageRequest,
-} from './page.js';
+import { emptyPage, goesToUnread, readPage, withOwnReplies } from './page.js';
+import type { Move, Page, PageRequest } from './pageTypes.js';
 import type { Scope } from './scope.js';
 import type { Position, ScrollTarget } from './state.js';
 

@@ -1,6 +1,6 @@
 import type { Space } from '../storage/Space.js';
 import type { ConversationSummary } from '../types.js';
-import type { Page } from './page.js';
+import type { Page } from './pageTypes.js';
 import type { ViewOptions, Facts, ViewState } from './state.js';
 
 interface Changes {

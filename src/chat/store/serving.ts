@@ -19,23 +19,23 @@ export function createServing(scope: Scope, paging: Paging) {
       (error: unknown) => ((loading = undefined), Promise.reject(error as Error)),
     ));
 
-  const use = (work: (loaded: Timeline) => Promise<void>) => track('action', load().then(work));
+  const run = (work: (loaded: Timeline) => Promise<void>) => track('action', load().then(work));
 
   return {
     load,
-    use,
+    run,
     loaded: () => timeline,
 
     loadOlder(this: void): Promise<void> {
       const { page, hasOlder } = get();
       const isStored = !hasOlder || (page?.hasOlder && !page.olderAcrossGap);
-      return isStored ? paging.move('older') : use((loaded) => loaded.loadOlder());
+      return isStored ? paging.move('older') : run((loaded) => loaded.loadOlder());
     },
 
     async jumpTo(this: void, to: number | { key: string }): Promise<void> {
       if (typeof to !== 'object') return paging.jumpTo(to);
       checkString('key', to?.key);
-      return use((loaded) => loaded.jumpToKey(to.key));
+      return run((loaded) => loaded.jumpToKey(to.key));
     },
 
     async sendChange(request: { id: number }, update?: UpdateRequest<StoredFields>) {

@@ -11,7 +11,7 @@ import type {
   Message,
 } from '../types.js';
 import type { ChangeResult } from '../../models/tools/types.js';
-import type { Page } from './page.js';
+import type { Page } from './pageTypes.js';
 
 type Delivered<Fields extends object> =
   MessageInput<Fields> | Refusal | Response | null | undefined | void;

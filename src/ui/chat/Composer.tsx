@@ -92,7 +92,7 @@ export function Composer<Fields extends object, Metadata extends object>({
         ref={root}
         className={classes('cubby cubby-composer', className)}
         style={style}
-        onKeyDown={$replyTo ? onEscape(endReply) : undefined}
+        onKeyDown={(event) => $replyTo && onEscape(endReply)(event)}
         {...dropProps}
       >
         {$replyTo && (

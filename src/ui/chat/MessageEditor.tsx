@@ -40,7 +40,7 @@ export function MessageEditor(props: MessageEditorProps) {
   async function save() {
     const { id, role } = message;
     const { canRespond, page } = view.store.getState();
-    const { send, stop, sendUpdate, updateMessage } = view.chat;
+    const { send, stop, sendUpdate } = view.chat;
     if (content === message.content) return onDone();
     if (isEmpty) return;
     if (canRespond && role === 'user' && !page?.isTimeline) {
@@ -49,7 +49,9 @@ export function MessageEditor(props: MessageEditorProps) {
       if (!(await view.attempt(send(reworded(message, content))))) setEdit(convId, id, content);
     } else {
       const change = { id, patch: { content } };
-      const changing = props.isOnServer ? sendUpdate(change) : updateMessage({ convId, ...change });
+      const changing = props.isOnServer
+        ? sendUpdate(change)
+        : view.chat.updateMessage({ convId, ...change });
       if (await view.attempt(changing)) onDone();
     }
   }

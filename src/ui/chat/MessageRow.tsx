@@ -93,10 +93,12 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
   function remove() {
     closePrompt();
     discard(id);
-    const { sendDelete, deleteMessage } = view.chat;
+    const { chat } = view;
     for (const { id } of [message, ...leads])
       if (id > 0)
-        void view.attempt(isOnServer ? sendDelete({ id }) : deleteMessage({ convId, id }));
+        void view.attempt(
+          isOnServer ? chat.sendDelete({ id }) : chat.deleteMessage({ convId, id }),
+        );
   }
 
   return (

@@ -14,7 +14,7 @@ import { patched } from '../../storage/write/lineEdits.js';
 import { changeMessage, checkPatch, findLine, type Target } from '../../storage/write/message.js';
 import type { ConversationSummary, StoredFields, StoredMessage } from '../../types.js';
 import { messageEntry, outboxEntry } from '../outbox.js';
-import type { Page } from '../page.js';
+import type { Page } from '../pageTypes.js';
 import type { Scope } from '../scope.js';
 import type { UpdateRequest } from '../state.js';
 import { changeEntry, patchOf, type Change, type Outbox, type Waiting } from './Outbox.js';

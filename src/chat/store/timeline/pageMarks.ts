@@ -5,19 +5,7 @@ import type { Line } from '../../storage/format/line.js';
 import type { Place } from '../../storage/format/places.js';
 import { unreadAuthorOf } from '../../storage/format/unread.js';
 import type { Space } from '../../storage/Space.js';
-
-export interface Unread {
-  /** The first stored unread message of those that were sent before the conversation was opened. */
-  firstUnreadId?: number | undefined;
-  /** The read mark as it was then, for as long as a gap may hide an earlier unread message. */
-  unreadAfter?: Place | undefined;
-}
-
-export interface GapEnds {
-  /** If a gap ends the page on its older side, the id of the nearest stored message beyond it. */
-  olderAcrossGap?: number | undefined;
-  newerAcrossGap?: number | undefined;
-}
+import type { Page, PageRequest } from '../pageTypes.js';
 
 /** The first message after `mark` that is by someone else, if there is one. */
 async function firstUnread(
@@ -42,36 +30,43 @@ async function firstUnread(
 
 /**
  * Where the line of new messages goes. An app catches up with its server only after it has opened, so
- * in a timeline a message also counts if it arrives later but was sent before `sentBefore`.
+ * in a timeline a message also counts if it arrives later but was sent before the visit began.
  */
 export async function findUnread(
   space: Space,
   conversation: Conversation,
-  { unreadAfter }: Unread,
-  sentBefore: number,
-): Promise<Unread> {
-  const { readMark, gaps = [] } = conversation.meta;
+  { firstUnreadId, unreadAfter, isLoaded, visit }: Page,
+  { isFilling }: PageRequest,
+): Promise<Pick<Page, 'firstUnreadId' | 'unreadAfter'>> {
+  const { readMark, order, gaps = [] } = conversation.meta;
+  const mayAppear = firstUnreadId === undefined && (!isLoaded || (order && !isFilling));
+  if (!unreadAfter && !mayAppear) return { firstUnreadId };
   const mark = unreadAfter ?? readMark;
   const line = await firstUnread(space, conversation, mark);
-  if (!line || (!unreadAfter && (line.ts ?? 0) >= sentBefore)) return {};
+  if (!line || (!unreadAfter && isLoaded && (line.ts ?? 0) >= visit.startedAt)) return {};
   // What lies before a device's first page is history, and was not missed.
   const missed = gaps.filter(({ after }) => after);
   const isUnsure = isGapBetween(missed, mark ?? START, boundOf(line));
   return { firstUnreadId: line.id, unreadAfter: isUnsure ? (mark ?? START) : undefined };
 }
 
-/**
- * Keeps those of `ids` that no gap parts from `anchor`, which by default is the timeline's end. A page
- * that this leaves shorter than `pageSize` is filled up on its other side.
- */
+/** The message on whose side of any gap the page stays. Without one, that is the newest side. */
+function anchorOf({ rows, hasNewer }: Page, { move, readingId }: PageRequest, lastId: number) {
+  if (typeof move === 'number') return move <= lastId ? move : undefined;
+  if (move === 'latest' || (!hasNewer && readingId === undefined)) return undefined;
+  return (rows.find(({ line }) => line.id === readingId) ?? rows.at(-1))?.line;
+}
+
+/** Keeps those of `ids` that are on the reader's side of each gap. A page that this leaves short is filled up. */
 export async function cutAtGaps(
   { reader }: Space,
   conversation: Conversation,
   ids: number[],
-  anchor: Line | number | undefined,
-  pageSize: number,
-): Promise<GapEnds & { ids: number[]; hasAllHistory: boolean }> {
-  const { gaps, hasAllHistory = false } = conversation.meta;
+  page: Page,
+  request: PageRequest,
+): Promise<Partial<Page> & { ids: number[] }> {
+  const { gaps, lastId, hasAllHistory = false } = conversation.meta;
+  const anchor = anchorOf(page, request, lastId);
   const linesOf = (wanted: number[]) => reader.lines(conversation, wanted);
   const beside = async (from: Line | undefined, towards: 'older' | 'newer', limit: number) =>
     linesOf(await reader.walk(conversation, { from, towards, limit }));
@@ -80,16 +75,19 @@ export async function cutAtGaps(
   const isNear = (line: Line) => !isGapBetween(gaps, boundOf(line), place);
 
   const lines = (await linesOf(ids)).filter(isNear);
-  const room = () => (lines.length < ids.length ? pageSize - lines.length : 0);
+  const room = () => (lines.length < ids.length ? request.pageSize - lines.length : 0);
   if (room() > 0)
     lines.unshift(...(await beside(lines[0] ?? middle, 'older', room())).filter(isNear));
   if (room() > 0 && middle)
     lines.push(...(await beside(lines.at(-1) ?? middle, 'newer', room())).filter(isNear));
   const [older] = await beside(lines[0] ?? middle, 'older', 1);
-  const [newer] = middle ? await beside(lines.at(-1) ?? middle, 'newer', 1) : [];
+  const last = lines.at(-1) ?? middle;
+  const [newer] = last ? await beside(last, 'newer', 1) : [];
   const across = (line: Line | undefined) => (line && !isNear(line) ? line.id : undefined);
   return {
     ids: lines.map(({ id }) => id),
+    hasOlder: !!older,
+    hasNewer: !!newer,
     hasAllHistory: hasAllHistory && !isGapBetween(gaps, START, place),
     olderAcrossGap: across(older),
     newerAcrossGap: across(newer),
