@@ -12,7 +12,7 @@ const record = (value: object) => `,\n${JSON.stringify(value)}`;
 export async function* toJsonRecords(conversations: AsyncIterable<Snapshot>, { fs }: Replica) {
   yield `[${JSON.stringify({ format: JSON_FORMAT, version: JSON_VERSION })}`;
   for await (const conversation of conversations) {
-    const { convId, title, pinned, archived, metadata, tags, order, readMark } =
+    const { convId, title, pinned, archived, metadata, tags, order, readMark, gaps } =
       conversation.details;
     const { createdAt, updatedAt, seq, lastId, leaf } = conversation.details;
     const details = {
@@ -24,6 +24,7 @@ export async function* toJsonRecords(conversations: AsyncIterable<Snapshot>, { f
       tags,
       order,
       readMark,
+      gaps,
       createdAt,
       updatedAt,
       seq,

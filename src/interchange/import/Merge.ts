@@ -2,6 +2,7 @@
 // undoing what the user has done since an earlier import.
 import {
   checkHeader,
+  sortedGaps,
   type Details,
   type Draft,
   type Replica,
@@ -122,6 +123,9 @@ export class Merge {
     const mayBeUnfinished = wanted !== undefined && base?.details.updatedAt === header.updatedAt;
     const leaf = details.order ? details.leaf : this.leafFor(draft, wanted ?? details.leaf);
     if (hasAdded || (mayBeUnfinished && leaf !== base?.details.leaf)) draft.setDetails({ leaf });
+    // What was missing beside the added messages is missing here too.
+    if (hasAdded && details.order && this.details.gaps)
+      draft.setDetails({ gaps: sortedGaps([...(details.gaps ?? []), ...this.details.gaps]) });
     return { ids, lastId: details.lastId, hasAdded };
   }
 

@@ -37,7 +37,7 @@ export class OwnRecords {
   private files: { name: string; type: string; size: unknown; pieces: Blob[] }[] = [];
 
   constructor(replica: Replica, header: unknown, pace: Pace) {
-    const { convId, lastId, leaf, createdAt, updatedAt, seq, order, readMark, ...details } =
+    const { convId, lastId, leaf, createdAt, updatedAt, seq, order, readMark, gaps, ...details } =
       recordOf(header);
     if (typeof convId !== 'string' || !isCount(lastId) || !isCount(leaf) || leaf > lastId) {
       throw broken('Its "convId", "lastId" or "leaf" is missing or wrong.');
@@ -48,7 +48,11 @@ export class OwnRecords {
       seq: countOf(seq),
     };
     this.lastId = lastId;
-    this.merge = new Merge(replica, { convId, leaf, details, order, readMark, ...times }, pace);
+    this.merge = new Merge(
+      replica,
+      { convId, leaf, details, order, readMark, gaps, ...times },
+      pace,
+    );
   }
 
   async take(record: Json): Promise<void> {

@@ -2,6 +2,7 @@
 import {
   DEFAULT_TITLE,
   isUntitled,
+  sortedGaps,
   type Details,
   type Tree,
 } from '../../chat/storage/replica/index.js';
@@ -56,6 +57,7 @@ function detailsOf(ledger: Ledger, tree: Tree): Map<string, Version> {
   set('archived', meta.archived || undefined);
   set('tags', meta.tags);
   for (const tag of meta.tags ?? []) set(`tag:${tag}`, true);
+  for (const gap of meta.gaps ?? []) set(`gap:${JSON.stringify([gap.before, gap.after])}`, gap);
   set('metadata', meta.metadata && true);
   for (const [key, value] of Object.entries(meta.metadata ?? {})) set(`metadata:${key}`, value);
   let tip = meta.order ? 0 : tree.tip;
@@ -104,6 +106,7 @@ export function wantedDetails(ledger: Ledger, idOf: (uid?: string) => number | u
     .sort();
   const tags = [...new Set([...(order ?? []).filter((tag) => names.includes(tag)), ...names])];
   const metadata = under('metadata:');
+  const gaps = sortedGaps(under('gap:').map(([, gap]) => gap));
   return {
     title,
     autoTitle: isSet ? null : id ? { id, title, ...(byModel && { byModel }) } : undefined,
@@ -111,6 +114,7 @@ export function wantedDetails(ledger: Ledger, idOf: (uid?: string) => number | u
     archived: !!valueOf('archived'),
     tags: order || tags.length ? tags : undefined,
     metadata: valueOf('metadata') || metadata.length ? Object.fromEntries(metadata) : undefined,
+    gaps,
   } satisfies Partial<Details>;
 }
 

@@ -1,7 +1,7 @@
 // Runs rounds over the chat and the files, one at a time among all tabs.
 import { isOffline } from '../../base/isOffline.js';
 import { FsError, hasCode, throwIfAborted, toFsError } from '../../base/errors.js';
-import { createQueue, webLocks, withLock } from '../../base/locks.js';
+import { webLocks, withLock } from '../../base/locks.js';
 import { createPacer } from '../../base/pacer.js';
 import type { SyncResult, SyncRunOptions, SyncState } from '../types.js';
 import { Blobs } from './Blobs.js';
@@ -23,14 +23,16 @@ export interface RoundOptions extends SyncRunOptions {
 }
 
 const IDLE = { status: 'idle', error: null, errorCode: null } as const;
-const inTurn = /* @__PURE__ */ createQueue();
 
-/** As `withLock`, among the syncs of this thread. */
+/** Without Web Locks, `withLock` takes no signal. */
 function waitForTurn(id: string, work: () => Promise<void>, signal: AbortSignal | undefined) {
   return new Promise<void>((resolve, reject) => {
     const onAbort = () => reject(new FsError('ABORTED'));
     signal?.addEventListener('abort', onAbort);
-    inTurn(id, () => (signal?.removeEventListener('abort', onAbort), work())).then(resolve, reject);
+    withLock(`sync:${id}`, () => (signal?.removeEventListener('abort', onAbort), work())).then(
+      resolve,
+      reject,
+    );
   });
 }
 

@@ -21,6 +21,8 @@ export type Exclude = Rule | readonly Rule[];
 /** A user's own folder may be named `conv` too, so a chat's is known by its list or its details. */
 async function isChatFile(fs: Fs, path: string): Promise<boolean> {
   if (DRAFT_FILE.test(path) || (spaceOfList(path) && !path.endsWith('/list'))) return true;
+  const space = /^(.+)\/(outbox|synced)\/[^/]+$/.exec(path)?.[1];
+  if (space !== undefined && (await fs.exists(listLogPath(space)))) return true;
   const folder = /^(.+\/conv\/[^/]+)\/./.exec(path)?.[1];
   if (folder === undefined) return false;
   if (await fs.exists(listLogPath(spaceOf(folder)))) return true;

@@ -19,3 +19,4 @@ export {
   isUntitled,
 } from './rules.js';
 export type { CheckedMessage, Header } from './rules.js';
+export { sortedGaps } from '../format/gaps.js';

@@ -1,4 +1,5 @@
 // What data from outside must satisfy before it is stored, and what it is known by.
+import { sortedGaps } from '../format/gaps.js';
 import { isValid } from '../format/line.js';
 import {
   checkMessage,
@@ -19,13 +20,15 @@ export interface Header {
   details: Details;
   order?: unknown;
   readMark?: unknown;
+  gaps?: unknown;
 }
 
 /** The details to store. A read mark that is not valid is left out. */
-export const checkHeader = ({ details, order, readMark }: Header): Partial<Meta> => ({
+export const checkHeader = ({ details, order, readMark, gaps }: Header): Partial<Meta> => ({
   ...checkDetails(details),
   order: checkOrder(order),
   readMark: isPlace(readMark) ? readMark : undefined,
+  gaps: order && Array.isArray(gaps) ? sortedGaps(gaps) : undefined,
 });
 
 /** Checks a message as `addMessage` would. */
