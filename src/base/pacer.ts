@@ -3,7 +3,7 @@ import { throwIfAborted } from './errors.js';
 const SLICE_MS = 10;
 
 /** Timers are slowed in a background tab, and messages are not. */
-function nextTask(): Promise<void> {
+export function nextTask(): Promise<void> {
   return new Promise((resolve) => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => (port1.close(), resolve());

@@ -109,7 +109,7 @@ export async function findFiles(
   throwIfAborted(signal);
   if (query.isBlank) return [];
 
-  const [cache, pace] = [TextCache.of(fs), createPacer(signal)];
+  const [cache, pace] = [TextCache.of(fs, 'folded'), createPacer(signal)];
   const skips = (each: string) => OWN_FOLDERS.includes(each) || !!isHidden?.(each);
   const files = await listFiles(fs, root, skips, pace).catch((error: unknown) => {
     if (!hasCode(error, 'ABORTED')) cache.prune(hasCode(error, 'LOCKED') ? '/' : root);
@@ -127,7 +127,8 @@ export async function findFiles(
     for await (const { text, isSure } of readingsOf(fs, bytes, options.query)) {
       await pace();
       const folded = fold(text);
-      if (isSure && cache.changeCount === changeCount) cache.set(file, folded);
+      if (isSure && cache.changeCount === changeCount)
+        cache.set(file.path, { version: file.version, text: folded });
       hit = query.isInFolded(folded) ? hitIn(file.path, text, query) : undefined;
       if (hit) break;
     }
@@ -146,8 +147,9 @@ export async function findFiles(
     if (hits.length >= limit) break;
     if (index % GROUP_SIZE === 0) await pace();
     if (file.path <= after || !isWanted(file.path)) continue;
-    const known = cache.get(file);
-    if (known !== undefined && !query.isInFolded(known) && !hasName(file)) continue;
+    const known = cache.peek(file.path);
+    if (known?.version === file.version && !query.isInFolded(known.text) && !hasName(file))
+      continue;
     groupBytes += file.size;
     if (group.push(file) >= GROUP_SIZE || groupBytes >= GROUP_BYTES) await examineGroup();
   }

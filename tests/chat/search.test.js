@@ -1,5 +1,6 @@
 import { createChat, memoryFs } from 'cubbyfs/core';
 import { expect, test } from 'vitest';
+import { TextCache } from '../../src/search/TextCache.js';
 import { range } from '../support/chats.js';
 import { vaultsOver } from '../support/vault.js';
 
@@ -47,4 +48,36 @@ test('in a vault, pages run newest first over titles and branches, without delet
   await expect(chat.search({ query: 'hit', signal: AbortSignal.abort() })).rejects.toMatchObject({
     code: 'ABORTED',
   });
+});
+
+test('a repeated search reads no message, yet sees every change, and forgets what is deleted or locked', async () => {
+  const inner = memoryFs();
+  const [vault] = await vaultsOver(inner);
+  const reads = [];
+  // It stands for a tab whose events are late, so only versions can tell of a change.
+  const deaf = {
+    ...vault,
+    watch: () => () => {},
+    readFile: (path) => (reads.push(path), vault.readFile(path)),
+  };
+  const [chat, other] = [createChat({ fs: deaf }), createChat({ fs: vault })];
+  for (const convId of ['a', 'b'])
+    await other.addMessage({ convId, message: { content: 'coffee' } });
+  const found = async (from, query) => (await from.search({ query })).map(({ convId }) => convId);
+  await found(chat, 'te');
+  reads.length = 0;
+  expect([await found(chat, 'tea'), reads]).toEqual([[], []]);
+  await other.updateMessage({ convId: 'a', id: 1, patch: { content: 'teacup' } });
+  expect(await found(chat, 'tea')).toEqual(['a']);
+
+  const remembered = () =>
+    ['a', 'b'].map(
+      (id) => !!TextCache.of(vault, 'stored').peek(`/chat/conv/${id}/chunks/0.ndjson`),
+    );
+  await found(other, 'absent');
+  expect(remembered()).toEqual([true, true]);
+  await other.deleteMessage({ convId: 'a', id: 1 });
+  await expect.poll(remembered).toEqual([false, true]);
+  await vault.lock();
+  await expect.poll(remembered).toEqual([false, false]);
 });

@@ -84,7 +84,7 @@ test('in a vault nothing is stored, and text is forgotten on deletion and on loc
   const [fs] = await vaultsOver(inner);
   await withFiles({ 'd/a': 'tea', b: 'tea' }, fs);
   const entries = [await fs.stat('d/a'), await fs.stat('b')];
-  const remembered = () => entries.map((entry) => TextCache.of(fs).get(entry));
+  const remembered = () => entries.map(({ path }) => TextCache.of(fs, 'folded').peek(path)?.text);
   const changed = vi.fn();
   inner.watch('/', changed);
   expect(await found(fs, 'tea')).toEqual(['/b', '/d/a']);

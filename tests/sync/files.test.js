@@ -173,3 +173,17 @@ test.each(['restore', 'discard'])(
     ]).toEqual([{ kept, lost }, { '/n.md': chosen }, other]);
   },
 );
+
+test('a round with one edited note lists no folder of notes', async () => {
+  const [remote, listed] = [memoryFs(), []];
+  const fs = intercepted(memoryFs(), (method, path) => method === 'readdir' && listed.push(path));
+  const [a, b] = [device(remote, { fs }), device(remote)];
+  await fs.writeFile('/notes/n', 'old');
+  await settle(a, b);
+  listed.length = 0;
+  await fs.writeFile('/notes/n', 'new');
+  expect(await a.sync.run()).toMatchObject({ pushed: 1 });
+  await a.sync.conflicts();
+  expect(listed.filter((path) => /notes|bases/.test(path))).toEqual([]);
+  expect(await agreed(a, b)).toEqual({ '/notes': null, '/notes/n': 'new' });
+});

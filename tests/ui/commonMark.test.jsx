@@ -63,9 +63,29 @@ test('the examples of the CommonMark spec differ only where that is meant', () =
   );
 });
 
+const shapeOf = (nodes) =>
+  JSON.stringify(nodes, (key, value) => (key === 'raw' ? undefined : value));
+
+test.each(['', '\n', '\n\nAfter.', '\n \nAfter.', '\n# After', '\n\n[a]: https://example.com'])(
+  'a long table that ends with %j is at each character as if it were read afresh',
+  (ending) => {
+    const rows = Array.from({ length: 24 }, (_, n) => `| **${n}** | \`a\` [a] *b |`);
+    const text = `Before.\n\n| n | text |\n| - | -: |\n${rows.join('\n')}${ending}`;
+    const reader = new BlockReader();
+    for (let length = 1; length <= text.length - ending.length; length++) {
+      const start = text.slice(0, length);
+      const cellsOf = (nodes) => nodes.at(-1)?.rows?.map((row) => row.map(({ text }) => text));
+      expect(cellsOf(reader.read(start, true))).toEqual(
+        cellsOf(new BlockReader().read(start, true)),
+      );
+    }
+    for (const length of [...ending].keys())
+      reader.read(text.slice(0, length - ending.length), true);
+    expect(shapeOf(reader.read(text, false))).toBe(shapeOf(new BlockReader().read(text, false)));
+  },
+);
+
 test('each example, streamed a character at a time, ends as it does whole', () => {
-  const shapeOf = (nodes) =>
-    JSON.stringify(nodes, (key, value) => (key === 'raw' ? undefined : value));
   const differing = examples.filter(({ markdown }) => {
     const [text, reader] = [withTabs(markdown), new BlockReader()];
     for (let length = 1; length <= text.length; length++) reader.read(text.slice(0, length), true);

@@ -16,6 +16,8 @@ export type Schedule = <T>(
   work: (tx: Transaction) => Promise<T>,
 ) => Promise<T>;
 
+const MANY_READS = 8;
+
 /** How browsers report a connection that they closed without a word, as iOS does. */
 const isConnectionError = (error: unknown) =>
   !(error instanceof FsError) &&
@@ -103,7 +105,7 @@ export function createScheduler(
     if (write) return runWrites(tx, jobs);
     // Read-only jobs resolve without waiting for the commit. IndexedDB already orders later writes
     // after them.
-    for (const job of jobs) {
+    const reads = jobs.map((job) =>
       tx.whileAlive(job.work(tx)).then(
         (value) => job.resolve(value),
         (error: unknown) => {
@@ -112,8 +114,10 @@ export function createScheduler(
           connection.close();
           enqueue({ ...job, isRetry: true });
         },
-      );
-    }
+      ),
+    );
+    // Answers come one at a time, so the next step of each caller would get a transaction of its own.
+    if (jobs.length >= MANY_READS) await Promise.all(reads);
   }
 
   async function drain() {

@@ -6,7 +6,14 @@ import { JSON_FORMAT, JSON_VERSION } from '../export/json.js';
 import type { Pace } from '../../base/pacer.js';
 import { fromChatGpt } from './chatGpt.js';
 import { fromClaude } from './claude.js';
-import { broken, listOf, recordOf, stringOf, type Incoming } from './incoming.js';
+import {
+  broken,
+  listOf,
+  recordOf,
+  stringOf,
+  type Incoming,
+  type IncomingMessage,
+} from './incoming.js';
 import { fromLibreChat, isLibreChat } from './libreChat.js';
 import { Merge } from './Merge.js';
 import { fromMessageList, isListedMessage } from './messageLists.js';
@@ -14,6 +21,7 @@ import { fromOpenWebUi, isOpenWebUi } from './openWebUi.js';
 import { OwnRecords } from './OwnRecords.js';
 import type { Fault, Item } from './readItems.js';
 import type { FindAsset } from './sources.js';
+import { Stores } from './Stores.js';
 
 export interface ImportChatsResult {
   /** Conversations that were new, or gained messages. */
@@ -29,6 +37,8 @@ export interface ImportRun {
   pace: Pace;
   findAsset: FindAsset;
   result: ImportChatsResult;
+  /** Called after each conversation that is counted in `result`. */
+  onCounted?: () => void;
 }
 
 /** A file that starts with this many items of no known shape is not chat history. */
@@ -38,6 +48,16 @@ const MAX_FAILURES = 10_000;
 const titleOf = (value: unknown) =>
   stringOf(recordOf(value).title) ?? stringOf(recordOf(value).name);
 
+/** Roughly. A file of unknown size is taken to be large. */
+const sizeOf = (messages: IncomingMessage[]) =>
+  messages
+    .flatMap(({ checked, files }) => [
+      JSON.stringify(checked?.parts ?? '').length,
+      checked?.content.length ?? 0,
+      ...files.map(({ size }) => size ?? 1 << 20),
+    ])
+    .reduce((sum, size) => sum + size, 0);
+
 export class FileImport {
   /** Whether any item had a known shape. */
   isRecognized = false;
@@ -46,6 +66,7 @@ export class FileImport {
   readonly early: Fault[] = [];
   private readonly run: ImportRun;
   private readonly name: string;
+  private readonly stores = new Stores();
   private count = 0;
   private isOwnFormat = false;
   /** The conversation of our own format that is being read. Without `records`, it has failed. */
@@ -65,13 +86,13 @@ export class FileImport {
   async take(item: Item): Promise<void> {
     if ('fault' in item) {
       const title = item.title ?? this.own?.title;
-      await this.finish(false);
-      return this.report({ ...item, title });
+      await this.endConversation(false);
+      return this.reportInTurn({ ...item, title });
     }
     const { value, line } = item;
     if (Array.isArray(value) && !value.length) {
       this.isEmptyList = !this.count;
-      return this.finish();
+      return this.endConversation();
     }
     this.count++;
     const record = recordOf(value);
@@ -89,23 +110,33 @@ export class FileImport {
     if (listOf(record.data_files).some((file) => recordOf(file).export_url)) {
       const message =
         'This is the manifest of a Claude export, and holds no conversations. Download the files that it lists under "export_url", and import those.';
-      return this.report({ fault: new FsError('UNSUPPORTED', { message }) });
+      return this.reportInTurn({ fault: new FsError('UNSUPPORTED', { message }) });
     }
     const reason = `Item ${this.count}, at line ${line}, has no "mapping", "chat_messages" or "messages" that hold a conversation.`;
-    this.report({ fault: broken(reason), title: titleOf(value) });
+    await this.reportInTurn({ fault: broken(reason), title: titleOf(value) });
   }
 
-  /** Stores what is still waiting. Unless it is `expectedWhole`, the caller reports why not. */
-  async finish(expectedWhole = true): Promise<void> {
+  /** Stores what is still waiting. */
+  async finish(): Promise<void> {
+    await this.endConversation();
+    await this.stores.flush();
+  }
+
+  /** After a failure, waits until nothing more is being stored. */
+  async abandon(): Promise<void> {
+    await this.stores.finish().catch(() => {});
+  }
+
+  /** Unless the conversation is `expectedWhole`, the caller reports why not. */
+  private async endConversation(expectedWhole = true): Promise<void> {
     const messages = this.loose.splice(0);
     if (messages.length) await this.store(undefined, () => fromMessageList({ messages }));
     const { title, records } = this.own ?? {};
     this.own = undefined;
     if (!records) return;
-    await this.guard(title, async () => {
+    await this.storeInTurn(title, records.waitingLength, records.merge, async () => {
       await records.flush();
       if (expectedWhole) records.checkIsWhole();
-      this.tally(records.merge);
     });
   }
 
@@ -136,7 +167,7 @@ export class FileImport {
     const record = recordOf(value);
     const { replica, pace } = this.run;
     if ('conversation' in record || !this.own) {
-      await this.finish();
+      await this.endConversation();
       const own: typeof this.own = (this.own = { title: titleOf(record.conversation) });
       await this.guard(own.title, async () => {
         own.records = new OwnRecords(replica, record.conversation, pace);
@@ -153,16 +184,36 @@ export class FileImport {
   }
 
   private async store(title: string | undefined, convert: () => Incoming): Promise<void> {
+    let store = () => Promise.resolve();
     await this.guard(title, async () => {
       const { messages, ...header } = convert();
       const merge = new Merge(this.run.replica, header, this.run.pace);
-      await merge.add(messages);
-      this.tally(merge);
+      store = () => this.storeInTurn(title, sizeOf(messages), merge, () => merge.add(messages));
     });
+    await store();
   }
 
-  private tally({ hasAdded }: Merge): void {
-    this.run.result[hasAdded ? 'imported' : 'skipped']++;
+  private storeInTurn(
+    title: string | undefined,
+    sizeBytes: number,
+    merge: Merge,
+    work: () => Promise<void>,
+  ) {
+    const count = () => {
+      this.run.result[merge.hasAdded ? 'imported' : 'skipped']++;
+      this.run.onCounted?.();
+    };
+    const onFailure = (fault: unknown) => {
+      if (!isOfOneConversation(fault)) throw fault;
+      return () => this.report({ fault, title });
+    };
+    return this.stores.add(() => work().then(() => count, onFailure), sizeBytes);
+  }
+
+  /** Reports it after the conversations that came before it. */
+  private async reportInTurn(fault: Fault): Promise<void> {
+    if (!this.isRecognized) return this.report(fault);
+    await this.stores.add(async () => () => this.report(fault), 0);
   }
 
   /** Gives whether `work` succeeded. A failure of the storage as a whole ends the import. */
@@ -172,7 +223,7 @@ export class FileImport {
       return true;
     } catch (error) {
       if (!isOfOneConversation(error)) throw error;
-      this.report({ fault: error, title });
+      await this.reportInTurn({ fault: error, title });
       return false;
     }
   }

@@ -18,6 +18,15 @@ import { StoredMessages } from './StoredMessages.js';
 export const MAX_BATCH = 400;
 const MAX_BATCH_BYTES = 16 << 20;
 
+let lastSeq = 0;
+
+/** Conversations that have no time are stored together, and must still be listed in their file's order. */
+function placeNow() {
+  const at = Date.now();
+  lastSeq = Math.floor(lastSeq / 1000) === at ? lastSeq + 1 : at * 1000;
+  return { at, seq: lastSeq };
+}
+
 export class Merge {
   /** Whether anything has been stored. */
   hasAdded = false;
@@ -25,6 +34,7 @@ export class Merge {
   private readonly header: IncomingHeader;
   private readonly details: Partial<Details>;
   private readonly pace: Pace;
+  private readonly place: { at: number; seq: number | undefined };
   /** The stored id for each `ref` so far. */
   private readonly ids = [0];
   private readonly taken = new Set<number>();
@@ -39,6 +49,8 @@ export class Merge {
     this.header = header;
     this.details = checkHeader(header);
     this.pace = pace;
+    const { updatedAt, seq } = header;
+    this.place = updatedAt === undefined ? placeNow() : { at: updatedAt, seq };
   }
 
   /** Takes the next messages. With none, it still makes sure that the conversation exists. */
@@ -64,10 +76,10 @@ export class Merge {
     if (this.original === undefined) this.original = base ?? null;
     if (this.seenId > (base?.details.lastId ?? 0))
       throw new FsError('NOT_FOUND', { message: 'It was deleted while it was being imported.' });
-    const at = Math.max(header.updatedAt ?? Date.now(), this.original?.details.updatedAt ?? 0);
+    const at = Math.max(this.place.at, this.original?.details.updatedAt ?? 0);
     let result = { ids: [0], lastId: 0, hasAdded: false };
     const plan = async (draft: Draft) => void (result = await this.plan(draft, base, batch));
-    const place = { at, seq: header.seq };
+    const place = { ...this.place, at };
     await replica.apply([{ convId: header.convId, base, plan, order: this.details.order, place }]);
     return result;
   }

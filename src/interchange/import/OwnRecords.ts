@@ -29,11 +29,12 @@ function fromBase64(text: unknown): Blob {
 /** One conversation of our own format. */
 export class OwnRecords {
   readonly merge: Merge;
+  /** The size of the messages that `flush` would store. */
+  waitingLength = 0;
   private readonly lastId: number;
   private readonly keys = new Set<string>();
   private count = 0;
   private waiting: IncomingMessage[] = [];
-  private waitingLength = 0;
   private files: { name: string; type: string; size: unknown; pieces: Blob[] }[] = [];
 
   constructor(replica: Replica, header: unknown, pace: Pace) {

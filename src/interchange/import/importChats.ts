@@ -71,11 +71,17 @@ export async function importChats(
       maxEntries,
     });
     const result: ImportChatsResult = { imported: 0, skipped: 0, failed: [] };
-    const run: ImportRun = { replica, findAsset, result, pace: createPacer(signal) };
     let total = candidates.reduce((sum, { size }) => sum + size, 0);
     let loaded = 0;
     const notify = () =>
       onProgress?.({ loaded, total, imported: result.imported, skipped: result.skipped });
+    const run: ImportRun = {
+      replica,
+      findAsset,
+      result,
+      pace: createPacer(signal),
+      onCounted: notify,
+    };
     const onBytes = (count: number) => ((loaded += count), notify(), run.pace());
 
     const files: FileImport[] = [];
@@ -89,13 +95,15 @@ export async function importChats(
       const file = new FileImport(run, candidate.name);
       const end = loaded + candidate.size;
       files.push(file);
-      for await (const item of itemsOf(candidate, onBytes)) {
-        const before = result.imported + result.skipped;
-        await file.take(item);
-        if (file.isHopeless) break;
-        if (result.imported + result.skipped > before) notify();
+      try {
+        for await (const item of itemsOf(candidate, onBytes)) {
+          await file.take(item);
+          if (file.isHopeless) break;
+        }
+        await file.finish();
+      } finally {
+        await file.abandon();
       }
-      await file.finish();
       loaded = end;
       // An export's other files are passed over, unless they may be history that cannot be read.
       const mayBeHistory =

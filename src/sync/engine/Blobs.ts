@@ -50,7 +50,7 @@ export class Blobs {
   }
 
   /** Hashes a local file. */
-  async describe(fs: Fs, path: string): Promise<Content> {
+  async describe(fs: Fs, path: string, onPiece?: (bytes: Bytes) => void): Promise<Content> {
     const content: Content = { blobs: [], size: 0 };
     while (content.size === content.blobs.length * PIECE_BYTES) {
       throwIfAborted(this.signal);
@@ -58,6 +58,7 @@ export class Blobs {
       if (!bytes.length) break;
       content.blobs.push(await hashBytes(bytes));
       content.size += bytes.length;
+      onPiece?.(bytes);
     }
     return content;
   }

@@ -8,7 +8,7 @@ import { shortName, type Pack, type PackFile, type Segment } from './Remote.js';
 import type { Round, Source } from './source.js';
 
 /** Conversations that are visited together share their trips to storage. */
-const VISITS_AT_ONCE = 8;
+const VISITS_AT_ONCE = 32;
 
 /** A pack that cannot be used is reported, and holds up no other. */
 export const readPack = (round: Round, file: PackFile) =>

@@ -1,36 +1,42 @@
 // A tree of files, as the engine syncs it. The whole tree is one doc.
 import { digestOf } from '../../base/digest.js';
 import type { Entry, Fs } from '../../fs/types.js';
-import { inGroups } from '../../base/inGroups.js';
-import { allVersions, shownOf, toRecord, type Item } from '../engine/items.js';
+import { allVersions, shownOf, toRecord, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';
 import type { Round, Source, Survey } from '../engine/source.js';
 import type { Version } from '../engine/versions.js';
 import type { SyncConflict } from '../types.js';
+import { inGroupsBySize } from './bySize.js';
 import type { FileConflict } from './conflicts.js';
-import { DOC, FIELD, fileIn, originalOf } from './entries.js';
+import { DOC, FIELD, fileIn, originalOf, sizeOf } from './entries.js';
+import { KeptListing } from './KeptListing.js';
 import { Tree } from './Tree.js';
 
-const AT_ONCE = 4;
 const RECORDS_AT_ONCE = 500;
 
 export class FileSource implements Source {
   readonly series = 'f';
   readonly local: LocalState;
   private readonly tree: Tree;
+  private readonly listing: KeptListing;
+  /** Finding the bases that are no longer needed takes as long as a listing, so it waits for one. */
+  private wasListed = false;
   /** What the last survey found to differ, until a visit has noted it. `undefined` is a removal. */
   private changes = new Map<string, Entry | undefined>();
 
   constructor(fs: Fs, root: string, chatRoot: string | undefined) {
     this.local = new LocalState(fs, `files/${digestOf(root)}`);
     this.tree = new Tree(fs, root, this.local.root, chatRoot);
+    this.listing = new KeptListing(this.tree);
   }
 
-  async survey(): Promise<Survey> {
+  async survey(isThorough: boolean): Promise<Survey> {
     const { tree } = this;
-    const [ledger, entries] = [await this.local.ledger(DOC), await tree.list()];
+    const ledger = await this.local.ledger(DOC);
+    const { entries, isFresh } = await this.listing.get(isThorough || !!ledger.head.isWaiting);
+    this.wasListed ||= isFresh;
     const changes = (this.changes = new Map<string, Entry | undefined>());
     for (const [uid, entry] of entries)
       if (!tree.isAsKnown(ledger.items.get(uid), entry)) changes.set(uid, entry);
@@ -81,6 +87,7 @@ export class FileSource implements Source {
     await this.noteChanges(ledger, round);
     for (const { records } of incoming)
       for (const record of records) if (ledger.receive(record)) round.result.pulled++;
+    const hasDeletion = [...ledger.unapplied].some((item) => !winnerOf(item, FIELD)?.hash);
     const { count, isWaiting, missing } = ledger.head;
     // A save that has failed has left the ledger unsure of which pages are stored.
     let saving = Promise.resolve();
@@ -99,7 +106,8 @@ export class FileSource implements Source {
     if (isSame && !ledger.isTouched) return;
     ledger.head.hasBlobs = true;
     await local.save(ledger);
-    await tree.dropOldBases(ledger);
+    if (this.wasListed || hasDeletion) await tree.dropOldBases(ledger);
+    this.wasListed = false;
   }
 
   async collect(
@@ -113,7 +121,7 @@ export class FileSource implements Source {
     round.advance(0, items.length);
     while (items.length) {
       const ready: Item[] = [];
-      await inGroups(items.splice(0, RECORDS_AT_ONCE), AT_ONCE, async (item) => {
+      await inGroupsBySize(items.splice(0, RECORDS_AT_ONCE), sizeOf, async (item) => {
         if (await this.upload(item, round)) ready.push(item);
         else isWhole = false;
         round.advance(1);
@@ -125,7 +133,10 @@ export class FileSource implements Source {
 
   async replenish(_: string, round: Round): Promise<void> {
     const ledger = await this.local.ledger(DOC);
-    await inGroups([...ledger.items.values()], AT_ONCE, (item) => this.upload(item, round));
+    await inGroupsBySize([...ledger.items.values()], sizeOf, async (item) => {
+      await round.pace();
+      await this.upload(item, round);
+    });
   }
 
   isErased(): boolean {
@@ -153,7 +164,8 @@ export class FileSource implements Source {
 
   private async conflictCopies(): Promise<FileConflict[]> {
     const { tree } = this;
-    return [...(await tree.list())].flatMap(([uid, { kind, path: lost }]) => {
+    const { entries } = await this.listing.get(false);
+    return [...entries].flatMap(([uid, { kind, path: lost }]) => {
       const original = kind === 'file' && originalOf(uid);
       return original
         ? { id: `f${digestOf(uid)}`, kind: 'file', lost, path: tree.pathOf(original) }
@@ -167,18 +179,22 @@ export class FileSource implements Source {
     this.changes = new Map();
     const [gone, added] = [new Map<Item, Version>(), new Map<Item, Version>()];
     round.advance(0, changes.length);
-    await inGroups(changes, AT_ONCE, async ([uid, entry]) => {
-      await round.pace();
-      const item = ledger.item(uid);
-      const [before, changedAt] = [shownOf(item, FIELD), item.changedAt];
-      await this.tree.observe(ledger, uid, entry, round);
-      const after = shownOf(item, FIELD);
-      round.advance(1);
-      // What a round had stored before it was cut short is no change of the user's.
-      if (item.changedAt === changedAt || !before?.hash === !after?.hash) return;
-      if (before?.hash) gone.set(item, before);
-      else added.set(item, after as Version);
-    });
+    await inGroupsBySize(
+      changes,
+      ([, entry]) => entry?.size,
+      async ([uid, entry]) => {
+        await round.pace();
+        const item = ledger.item(uid);
+        const [before, changedAt] = [shownOf(item, FIELD), item.changedAt];
+        await this.tree.observe(ledger, uid, entry, round);
+        const after = shownOf(item, FIELD);
+        round.advance(1);
+        // What a round had stored before it was cut short is no change of the user's.
+        if (item.changedAt === changedAt || !before?.hash === !after?.hash) return;
+        if (before?.hash) gone.set(item, before);
+        else added.set(item, after as Version);
+      },
+    );
     if (gone.size && added.size)
       await (await import('./findRenames.js')).noteRenames(this.tree, ledger, gone, added, round);
   }

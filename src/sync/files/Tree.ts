@@ -51,6 +51,10 @@ export class Tree {
     return this.root === '/' ? uid : this.root + uid;
   }
 
+  uidOf(path: string): string {
+    return path.slice(this.pathOf('').length);
+  }
+
   isLeftOut(path: string): boolean {
     return LITTER.test(path) || [...this.leftOut].some((folder) => isWithin(path, folder));
   }
@@ -66,7 +70,7 @@ export class Tree {
           (isFolder && folder === '/' && (await this.isChat(entry.path)))
         )
           continue;
-        entries.set(entry.path.slice(this.pathOf('').length), entry);
+        entries.set(this.uidOf(entry.path), entry);
         if (isFolder) await add(entry.path);
       }
     };
@@ -94,7 +98,8 @@ export class Tree {
     const { fs } = this;
     try {
       const { path, version, createdAt, type, metadata } = await fs.stat(listed.path);
-      const content = await blobs.describe(fs, path);
+      let bytes: Bytes | undefined;
+      const content = await blobs.describe(fs, path, (piece) => (bytes = piece));
       // A file that changed while it was read waits for the next round.
       if ((await fs.stat(path)).version !== version) return;
       const old = fileIn(shownOf(item, FIELD));
@@ -104,9 +109,8 @@ export class Tree {
         : old;
       ledger.observe(item, FIELD, fileVersion({ ...kept, ...content }, old));
       ledger.touch(Object.assign(item, { version, createdAt }));
-      if (isUploadOnly || !content.size || content.size > MAX_TEXT_BYTES) return;
-      const bytes = await fs.readFile(path);
-      await this.keepBase(await hashBytes(bytes), bytes);
+      if (bytes && !isUploadOnly && content.size <= MAX_TEXT_BYTES)
+        await this.keepBase(content.blobs[0] as string, bytes);
     } catch (error) {
       if (!hasCode(error, 'NOT_FOUND', 'NOT_A_FILE', 'NOT_A_DIRECTORY')) throw error;
     }

@@ -8,6 +8,7 @@ import { shownOf, staleFields, winnerOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { Round } from '../engine/source.js';
 import type { Version } from '../engine/versions.js';
+import { inGroupsBySize } from './bySize.js';
 import {
   copyNameOf,
   FIELD,
@@ -18,6 +19,7 @@ import {
   NOTHING,
   originalOf,
   RENAMED,
+  sizeOf,
   type FileValue,
 } from './entries.js';
 import { destinationOf, keepOwnFolders, strandedFiles } from './followRenames.js';
@@ -25,7 +27,6 @@ import { putCopy, settleRivals } from './rivals.js';
 import type { Tree } from './Tree.js';
 import { withVersions } from './withVersions.js';
 
-const WRITES_AT_ONCE = 4;
 /** The path has changed meanwhile, or a blob has gone. The next round looks again. */
 const CHANGED_MEANWHILE = [
   'CONFLICT',
@@ -58,7 +59,7 @@ export class Application {
     keepOwnFolders(ledger);
     // Settling one item can make another contested, which the loop over this set then reaches too.
     await settle(ledger.contested);
-    const stranded = ledger.unapplied.size ? strandedFiles(ledger) : [];
+    const stranded = strandedFiles(ledger);
     await settle(stranded);
     if (stranded.length) await settle(ledger.contested);
     const tried = new Set<Item>();
@@ -151,9 +152,9 @@ export class Application {
       attempt((item, path) => this.makeFolder(item, path)),
     );
     const files = having(fileIn).filter((item) => !copies.includes(item));
-    await inGroups(
+    await inGroupsBySize(
       files,
-      WRITES_AT_ONCE,
+      sizeOf,
       attempt((item, path) => this.write(item, path)),
     );
   }

@@ -1,7 +1,7 @@
 // A file or folder as an item. Its uid is its path within the synced tree, and its one field is `entry`.
 import { digestOf } from '../../base/digest.js';
 import { conflictCopyOf } from '../../fs/conflictCopies.js';
-import type { Content } from '../engine/items.js';
+import type { Content, Item } from '../engine/items.js';
 import { ABSENT, hashOf, type Clock, type Version } from '../engine/versions.js';
 
 export const DOC = 'files';
@@ -26,6 +26,10 @@ export const FOLDER: Version = { hash: 'folder', weight: 2, value: { isFolder: t
 
 export const fileIn = (version: Version | undefined): FileValue | undefined =>
   version?.weight === 1 ? (version.value as FileValue) : undefined;
+
+/** The size of the item's largest version. */
+export const sizeOf = (item: Item): number =>
+  Math.max(0, ...(item.fields.get(FIELD) ?? []).map((version) => fileIn(version)?.size ?? 0));
 
 /** A deletion that was a rename says where the file or folder went. */
 export const movedVersion = (movedTo: string): Version => ({ hash: ABSENT, value: { movedTo } });

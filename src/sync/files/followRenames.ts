@@ -57,7 +57,9 @@ export function keepOwnFolders(ledger: Ledger): void {
 
 /** The files that lie in a folder which was renamed. */
 export function strandedFiles(ledger: Ledger): Item[] {
-  return [...ledger.items.values()].filter(
+  const arrived = [...ledger.unapplied];
+  const hasRename = arrived.some((item) => movedTo(winnerOf(item, FIELD)));
+  return (hasRename ? [...ledger.items.values()] : arrived).filter(
     (item) => fileIn(winnerOf(item, FIELD)) && placeInFolder(ledger, item.uid),
   );
 }

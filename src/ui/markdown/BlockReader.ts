@@ -7,6 +7,9 @@ const UNDECIDED_LENGTH = 12;
 /** A paragraph or list that grows past this is read in pieces until the text is whole. */
 const MAX_OPEN_LENGTH = 8000;
 
+/** From this length on, the rows of a growing table are remembered too. */
+const LONG_TABLE_LINES = 16;
+
 const noLinks = () => Object.create(null) as Links;
 
 /** Where a long block can be cut so that both pieces look as they did together, or 0. */
@@ -29,6 +32,8 @@ export class BlockReader {
   private wasCut = false;
   /** A long fence that is not closed, and the text up to its last whole line. */
   private fence: { node: Node & { type: 'code' }; text: string } | undefined;
+  /** A long table that has not ended, its first two lines, and the text up to its last whole row. */
+  private table: { node: Node & { type: 'table' }; heading: string; text: string } | undefined;
 
   read(given: string, isStreaming: boolean): Node[] {
     const text = given.includes('\r') ? given.replace(/\r\n?/g, '\n') : given;
@@ -48,6 +53,9 @@ export class BlockReader {
       }
     }
     this.fence = undefined;
+    const withTable = this.table && startsWith(this.table.text) && this.readRows(text, isStreaming);
+    if (withTable) return withTable;
+    this.table = undefined;
 
     const rest = text.slice(this.head.length);
     const tail = isStreaming ? withoutBareMarks(rest) : rest;
@@ -82,6 +90,8 @@ export class BlockReader {
 
     if (source.length > MAX_OPEN_LENGTH && last.node.type === 'code')
       this.noteFence(last.node, text);
+    if (last.node.type === 'table' && count === blocks.length - 1)
+      this.noteTable(last.node, source);
     if (!tail.endsWith('\n\n')) closeBlock(last.node, lexInline);
     return all;
   }
@@ -89,6 +99,43 @@ export class BlockReader {
   private readAfresh(text: string): Node[] {
     Object.assign(this, new BlockReader());
     return this.read(text, false);
+  }
+
+  private noteTable(node: Node & { type: 'table' }, source: string) {
+    const lines = source.split('\n').slice(0, -1);
+    if (lines.length < LONG_TABLE_LINES || lines.some((line) => !line.trim())) return;
+    const textOf = (count: number) => `${lines.slice(0, count).join('\n')}\n`;
+    // The last whole line is read again, since its open marks may have been closed for the screen.
+    const rows = node.rows.slice(0, lines.length - 3);
+    this.table = { node: { ...node, rows }, heading: textOf(2), text: this.head + textOf(-1) };
+  }
+
+  /** Reads only the table's new rows. It gives `undefined` if what follows is more than rows. */
+  private readRows(text: string, isStreaming: boolean): Node[] | undefined {
+    const { node, heading, text: known } = this.table as NonNullable<typeof this.table>;
+    const rest = text.slice(known.length);
+    const blankLine = rest.search(/\n[ \t]*\n/);
+    const end = isStreaming || blankLine >= 0 ? blankLine : rest.length;
+    const added = end < 0 ? withoutBareMarks(rest) : rest.slice(0, end);
+    const { blocks, lexInline } = lex(
+      heading + added,
+      Object.assign(noLinks(), this.links),
+      isStreaming,
+    );
+    const more = blocks[0]?.node;
+    if (blocks.length > 1 || more?.type !== 'table') return undefined;
+    const whole = { ...node, rows: node.rows.concat(more.rows) };
+    if (end >= 0) {
+      this.finished.push(whole);
+      Object.assign(this, { head: known + added, table: undefined });
+      return this.read(text, isStreaming);
+    }
+    const settled = added.split('\n').slice(0, -2);
+    const rows = whole.rows.slice(0, node.rows.length + settled.length);
+    const length = settled.reduce((sum, line) => sum + line.length + 1, known.length);
+    this.table = { node: { ...node, rows }, heading, text: text.slice(0, length) };
+    closeBlock(more, lexInline);
+    return [...this.finished, whole];
   }
 
   private noteFence(node: Node & { type: 'code' }, whole: string) {

@@ -1,6 +1,6 @@
 // Tokens become React elements and never a string of HTML, so nothing in them can run.
 import type { Tokens } from 'marked';
-import { createElement, Fragment, type ReactNode } from 'react';
+import { createElement, Fragment, memo, type ReactNode } from 'react';
 import { Link, Picture } from '../common/links.js';
 import { withMarks } from '../common/marks.js';
 import { CodeBlock } from './CodeBlock.js';
@@ -12,19 +12,41 @@ import { textOf } from './plainText.js';
 /** Quotes and lists that are nested deeper than this are shown as their source. */
 const MAX_DEPTH = 40;
 
+/** A table's rows stand in groups, so that React and the browser pass over finished ones at once. */
+const ROWS_IN_GROUP = 32;
+
+const drawAll = (nodes: unknown[] = [], found: RegExp | undefined, depth: number) =>
+  (nodes as Node[]).map((each, key) => (
+    <Fragment key={key}>{drawNode(each, found, false, depth + 1)}</Fragment>
+  ));
+
+interface RowsProps {
+  rows: Tokens.TableCell[][];
+  found: RegExp | undefined;
+  depth: number;
+}
+
+const Rows = /* @__PURE__ */ memo(
+  function Rows({ rows, found, depth }: RowsProps) {
+    return rows.map((cells, key) => (
+      <tr key={key}>
+        {cells.map(({ header, align, tokens }, key) =>
+          createElement(
+            header ? 'th' : 'td',
+            { key, style: { textAlign: align } },
+            drawAll(tokens, found, depth),
+          ),
+        )}
+      </tr>
+    ));
+  },
+  // A row is replaced only together with all that follow it.
+  (a, b) => a.rows.at(-1) === b.rows.at(-1) && a.found === b.found,
+);
+
 export function drawNode(node: Node, found?: RegExp, isGrowing = false, depth = 0): ReactNode {
   if (depth > MAX_DEPTH) return node.raw;
-  const all = (nodes: unknown[] = []) =>
-    (nodes as Node[]).map((each, key) => (
-      <Fragment key={key}>{drawNode(each, found, false, depth + 1)}</Fragment>
-    ));
-  const row = (cells: Tokens.TableCell[], key?: number) => (
-    <tr key={key}>
-      {cells.map(({ header, align, tokens }, key) =>
-        createElement(header ? 'th' : 'td', { key, style: { textAlign: align } }, all(tokens)),
-      )}
-    </tr>
-  );
+  const all = (nodes?: unknown[]) => drawAll(nodes, found, depth);
   const dir = depth ? undefined : 'auto';
   switch (node.type) {
     case 'text':
@@ -70,8 +92,17 @@ export function drawNode(node: Node, found?: RegExp, isGrowing = false, depth = 
       return (
         <div className="cubby-table" dir={dir} tabIndex={0}>
           <table>
-            <thead>{row(node.header)}</thead>
-            <tbody>{node.rows.map(row)}</tbody>
+            <thead>
+              <Rows rows={[node.header]} {...{ found, depth }} />
+            </thead>
+            {Array.from({ length: Math.ceil(node.rows.length / ROWS_IN_GROUP) }, (_, key) => (
+              <tbody key={key}>
+                <Rows
+                  rows={node.rows.slice(key * ROWS_IN_GROUP, (key + 1) * ROWS_IN_GROUP)}
+                  {...{ found, depth }}
+                />
+              </tbody>
+            ))}
           </table>
         </div>
       );

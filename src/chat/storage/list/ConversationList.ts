@@ -14,7 +14,7 @@ import { ListIndex } from './ListIndex.js';
 import { runQuery, type ListQuery } from './query.js';
 import { readRecord } from './records.js';
 
-const REBUILD_GROUP = 32;
+const REBUILD_GROUP = 64;
 const SHORT_LIST = 256;
 
 /** Reads and saves one space's list, and rebuilds it from the conversations where it is wrong. */

@@ -17,6 +17,9 @@ import type { Change } from './Draft.js';
 import { Listing } from './Listing.js';
 import { changedChunks, Snapshot, type Revision } from './Snapshot.js';
 
+/** Reads that are made together share their trips to storage. */
+const READ_TOGETHER = 32;
+
 export class Replica {
   readonly fs: Fs;
   /** The space's name. */
@@ -41,11 +44,22 @@ export class Replica {
     // The list is derived, and must not hide a folder that was copied in behind its back.
     const unlisted =
       convId === undefined ? (await space.list.folders()).map(({ path }) => path) : [];
-    for (const folder of new Set([...ids.map((id) => space.folderOf(id)), ...unlisted])) {
+    const folders = [...new Set([...ids.map((id) => space.folderOf(id)), ...unlisted])];
+    const open = async (folder: string) => {
       const found = await space.reader.open(folder);
-      if (typeof found !== 'object') {
-        if (convId !== undefined) throw noSuchConversation(convId);
-      } else if (space.folderOf(found.meta.convId) === folder) yield new Snapshot(space, found);
+      if (typeof found !== 'object' && convId !== undefined) throw noSuchConversation(convId);
+      const isOwn = typeof found === 'object' && space.folderOf(found.meta.convId) === folder;
+      return isOwn ? new Snapshot(space, found) : undefined;
+    };
+    while (folders.length) {
+      const group = folders.splice(0, READ_TOGETHER);
+      // What fails here is read again in its turn, and is reported then.
+      const early = group.map(async (folder) => (await open(folder))?.readWhole());
+      for (const [at, outcome] of (await Promise.allSettled(early)).entries()) {
+        const found =
+          (outcome.status === 'fulfilled' && outcome.value) || (await open(group[at] as string));
+        if (found) yield found;
+      }
     }
   }
 
@@ -90,7 +104,7 @@ export class Replica {
   /**
    * Stores changes to different conversations together. If one of them is no longer its `base`,
    * this fails with `CONFLICT`. The operations that `alongside` gives, once all is
-   * planned, go in the same batch, or before it where a batch is not atomic.
+   * planned, go in the same batch, or before it where a batch is not atomic. Calls that are made together share a batch.
    */
   async apply(changes: Change[], alongside?: () => Operation[]) {
     return (await import('./applyChanges.js')).applyChanges(this.space, changes, alongside);

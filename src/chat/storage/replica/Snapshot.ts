@@ -96,6 +96,7 @@ export class Snapshot extends Tree {
   /** Only for the files of this folder. */
   readonly stored: Conversation;
   private readonly space: Space;
+  private isWhole = false;
   private earlier: Promise<Map<number, string[]>> | undefined;
 
   constructor(space: Space, stored: Conversation) {
@@ -149,14 +150,24 @@ export class Snapshot extends Tree {
     return { metaVersion, chunkVersions };
   }
 
-  /** Every message and tombstone, in id order. Each is read as it is when its turn comes. */
+  /** Gives itself if the conversation is one file, so that going through it then needs no more from storage. */
+  async readWhole(): Promise<this | undefined> {
+    const { head, folder } = this.stored;
+    if (head.index || head.lines.some((line) => /"\$(attachments|body|reply)"/.test(line)))
+      return undefined;
+    await (this.earlier ??= readFingerprints(this.space.fs, folder));
+    this.isWhole = true;
+    return this;
+  }
+
+  /** Every message and tombstone, in id order. Unless it was read whole, each is read as it is when its turn comes. */
   async *everyMessage(): AsyncGenerator<[MessageHandle, StoredMessage | undefined]> {
-    for await (const { line, message } of everyLine(this.space, this.stored))
+    for await (const { line, message } of everyLine(this.space, this.stored, this.isWhole))
       yield [this.describe(line), message];
   }
 
   async *activeBranch(): AsyncGenerator<StoredMessage> {
-    yield* activeBranch(this.space, this.stored);
+    yield* activeBranch(this.space, this.stored, this.isWhole);
   }
 
   private describe(line: Line): MessageHandle {

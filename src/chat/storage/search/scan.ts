@@ -1,13 +1,12 @@
 // Finds a conversation's likely hits by reading its files as text, newest first.
 import { isRecord } from '../../../base/arguments.js';
-import { ifFound } from '../../../base/errors.js';
 import type { Pace } from '../../../base/pacer.js';
 import type { Space } from '../Space.js';
-import { decodeStrictly } from '../format/files.js';
 import { timeOf } from '../format/meta.js';
 import { chunkPath, conversationFolder } from '../format/names.js';
 import type { Listed } from '../format/summary.js';
 import type { Query } from '../../../search/Query.js';
+import type { ChatTexts } from './ChatTexts.js';
 import { textsOf } from './texts.js';
 
 const MAX_READ_AHEAD = 16;
@@ -26,6 +25,7 @@ export interface Position {
 
 export interface Scan {
   space: Space;
+  texts: ChatTexts;
   query: Query;
   pace: Pace;
   after: Position | undefined;
@@ -41,12 +41,6 @@ function parse(json: string): Record<string, unknown> | undefined {
     // The caller hands such text to the reader, which tells a torn write from damage.
     return undefined;
   }
-}
-
-async function readText({ fs }: Space, path: string): Promise<() => string | undefined> {
-  const bytes = await ifFound(fs.readFile(path));
-  // Decoded on demand, so that files which arrive together are not decoded in one task.
-  return () => bytes && decodeStrictly(bytes, path);
 }
 
 const isHit = (query: Query, message: object) =>
@@ -66,7 +60,7 @@ async function readMatches({ space, query }: Scan, folder: string, index: number
 }
 
 /** The chunk's matching messages, oldest first, or `undefined` if it takes the reader to tell. */
-async function skimMatches({ space, query, pace }: Scan, folder: string, text: string) {
+async function skimMatches({ texts, query, pace }: Scan, folder: string, text: string) {
   if (!query.mayBeIn(text) && !namesFile(text)) return [];
   const found: Found[] = [];
   for (const json of text.split('\n')) {
@@ -77,7 +71,7 @@ async function skimMatches({ space, query, pace }: Scan, folder: string, text: s
     if (!line || typeof id !== 'number' || line.$reply) return undefined;
     if (typeof line.$body === 'string') {
       if (line.$body.includes('/')) return undefined;
-      const decode = await readText(space, `${folder}/bodies/${line.$body}`);
+      const decode = await texts.read(`${folder}/bodies/${line.$body}`);
       await pace();
       const body = decode();
       if (body !== undefined && !query.mayBeIn(body)) continue;
@@ -103,21 +97,21 @@ export async function* scanConversation(
 }
 
 async function* scanLines(scan: Scan, listed: Listed): AsyncGenerator<Position, void> {
-  const { space, query, pace, after } = scan;
+  const { space, texts, query, pace, after } = scan;
   const { convId, seq, title, lastId, lastChunkIndex } = listed;
   const folder = conversationFolder(space.root, convId);
   const resumes = after?.convId === convId ? after : undefined;
   let time = resumes?.time ?? timeOf(seq);
   if (!resumes && query.isIn(title)) yield { time, seq, convId, id: 0 };
 
-  const reads: ReturnType<typeof readText>[] = [];
+  const reads: ReturnType<ChatTexts['read']>[] = [];
   // A damaged conversation is listed with no size. Reading it says what is wrong.
   if (listed.bytes < 0) await readMatches(scan, folder, 0);
   let next = lastId ? lastChunkIndex : -1;
   for (let index = next, ahead = 1; index >= 0; index--) {
     if (reads.length <= ahead / 2) {
       for (let count = 0; count < ahead && next >= 0; count++) {
-        const reading = readText(space, chunkPath(folder, next--));
+        const reading = texts.read(chunkPath(folder, next--));
         // Its failure is reported when its turn comes, and matters to nobody if that never does.
         reading.catch(() => {});
         reads.push(reading);

@@ -9,10 +9,13 @@ import { newestFirst } from '../list/ListIndex.js';
 import { checkSize } from '../format/messageInput.js';
 import { createPacer } from '../../../base/pacer.js';
 import type { Space } from '../Space.js';
+import { versionOf } from '../format/files.js';
 import { timeOf } from '../format/meta.js';
+import { listLogPath } from '../format/names.js';
 import { toListed, type Listed } from '../format/summary.js';
 import type { SearchHit, SearchOptions, StoredFields } from '../../types.js';
 import { Query } from '../../../search/Query.js';
+import { ChatTexts } from './ChatTexts.js';
 import { scanConversation, type Position, type Scan } from './scan.js';
 import { textsOf } from './texts.js';
 
@@ -109,10 +112,12 @@ export async function search(
   throwIfAborted(signal);
   const after = options.after === undefined ? undefined : fromCursor(options.after);
   const query = new Query(options.query, options.match ?? 'words');
-  const scan = { space, query, pace: createPacer(signal), after };
   if (query.isBlank) return [];
 
-  const source = inOrder(scan, await conversationsToSearch(space, convId));
+  const conversations = await conversationsToSearch(space, convId);
+  const texts = new ChatTexts(space.fs, await versionOf(space.fs, listLogPath(space.root)));
+  const scan = { space, texts, query, pace: createPacer(signal), after };
+  const source = inOrder(scan, conversations);
   let hits: SearchHit<StoredFields>[] = [];
   for (let isDone = false; !isDone && hits.length < limit;) {
     const positions: Position[] = [];

@@ -56,28 +56,6 @@ export function change<T>(
   );
 }
 
-/** Changes several conversations in one commit. A plan that `isCancelled` leaves all as they are. */
-export function changeMany(
-  space: Space,
-  jobs: [convId: string, Plan<void>, ChangeOptions][],
-): Promise<void> {
-  async function attempt() {
-    const list = await space.list.load();
-    const commits: Commit[] = [];
-    let { seq } = list;
-    for (const [convId, plan, options] of jobs) {
-      const before = await openForChange(space, convId, options);
-      const stamp = stampFor({ seq }, before, options);
-      seq = Math.max(seq, stamp.seq);
-      const { edit, isCancelled } = await plan(before, stamp);
-      if (isCancelled) return;
-      if (edit) commits.push({ convId, edit, seqs: before ? [before.meta.seq] : edit.next && [] });
-    }
-    if (commits.length) await commit(space, list, commits);
-  }
-  return betweenChanges(space, () => retryConflicts(attempt));
-}
-
 /** Runs `work` between this chat's changes, and between those of tabs that take the lock. */
 export const betweenChanges = <T>(space: Space, work: () => Promise<T>): Promise<T> =>
   oneAtATime(space, () => withSpaceLock(space.fs, space.root, work));
@@ -133,7 +111,11 @@ async function changeAfterReading<T>(
 }
 
 /** Reads the conversation, after finishing what an earlier deletion or restore has left undone. */
-async function openForChange(space: Space, convId: string, { ignoresDamage }: ChangeOptions) {
+export async function openForChange(
+  space: Space,
+  convId: string,
+  { ignoresDamage }: ChangeOptions,
+) {
   try {
     const found = await space.reader.open(space.folderOf(convId));
     if (found === 'deleting') return void (await space.fs.batch(erasure(space, convId)));
@@ -148,7 +130,7 @@ async function openForChange(space: Space, convId: string, { ignoresDamage }: Ch
 }
 
 /** The time and the place in the list that a change gives its conversation. */
-function stampFor(
+export function stampFor(
   list: Pick<ListIndex, 'seq'>,
   before: Conversation | undefined,
   { bump, at, seq = -1 }: ChangeOptions,
@@ -163,7 +145,7 @@ function stampFor(
 }
 
 /** Stores the edits, tells subscribers, and puts the conversations as they now are in the cache. */
-async function commit(space: Space, list: ListIndex, jobs: Commit[]): Promise<void> {
+export async function commit(space: Space, list: ListIndex, jobs: Commit[]): Promise<void> {
   const { conversations } = space.reader;
   const store = space.fs.capabilities.atomicBatch ? commitAtOnce : commitInSteps;
   let work = () => space.list.audit.ignoring(() => store(space, list, jobs));
