@@ -1,7 +1,8 @@
-// The benchmark's page. A scenario is { id, title, targets, contenders }; each contender is an
+// The benchmark's page. A scenario is { id, title, rows, contenders }; each contender is an
 // async function that sets up, and gives { run, check, figures? }. Only `run` is measured.
 import { chatScenarios } from './scenarios/chat.js';
 import { fileScenarios } from './scenarios/files.js';
+import { historyScenarios } from './scenarios/history.js';
 import { listScenarios } from './scenarios/list.jsx';
 import { liveScenarios } from './scenarios/live.js';
 import { markdownScenarios } from './scenarios/markdown.jsx';
@@ -22,6 +23,7 @@ const scenarios = [
   ...treeScenarios,
   ...opfsScenarios,
   ...chatScenarios,
+  ...historyScenarios,
   ...replyScenarios,
   ...timelineScenarios,
   ...searchScenarios,

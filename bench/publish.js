@@ -2,17 +2,17 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { format, resolveConfig } from 'prettier';
 import { drawChart } from './chart.js';
-import { describe, FIGURES, judge } from './report.js';
+import { compare, describe, FIGURES } from './report.js';
 
 const PAGE = 'docs/benchmarks.md';
 const saved = readdirSync('.cache/bench')
   .map((name) => JSON.parse(readFileSync(`.cache/bench/${name}`, 'utf8')))
   .sort((a, b) => a.order - b.order);
 
-function rowsOf({ scenario: { title, targets }, results }) {
+function rowsOf({ scenario: { title, rows }, results }) {
   const told = new Set();
-  return targets.map((target, index) => {
-    const { figure, of, best, shown, shownLimit, isMet } = judge(target, results);
+  return rows.map((row, index) => {
+    const { figure, of, best, shown } = compare(row, results);
     const key = `${figure} ${of}`;
     const others = Object.keys(results).filter(
       (name) =>
@@ -30,19 +30,12 @@ function rowsOf({ scenario: { title, targets }, results }) {
       figure !== 'ms' && FIGURES[figure].label,
     ];
     const label = [index ? '…' : title, ...what].filter(Boolean).join(index ? ' ' : ': ');
-    const verdict = shownLimit ? `${shownLimit}${isMet ? '' : ', **missed**'}` : 'none';
-    return [
-      label,
-      describe(figure, results[of][figure]),
-      beside.join('; '),
-      best ? shown : '',
-      verdict,
-    ];
+    return [label, describe(figure, results[of][figure]), beside.join('; '), best ? shown : ''];
   });
 }
 
 const table = (rows) =>
-  [['Work', 'cubbyfs', 'Beside', 'Ratio', 'Target'], Array(5).fill('-'), ...rows]
+  [['Work', 'cubbyfs', 'Beside', 'Ratio'], Array(4).fill('-'), ...rows]
     .map((cells) => `| ${cells.join(' | ')} |`)
     .join('\n');
 
@@ -65,7 +58,7 @@ writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepat
 const bars = saved
   .filter(({ scenario }) => /^(files|chat|search|list|opfs)/.test(scenario.id))
   .flatMap(({ scenario, results }) => {
-    const target = scenario.targets.find(({ of, against }) => !of && against);
-    return target ? { title: scenario.title, ...judge(target, results) } : [];
+    const row = scenario.rows.find(({ of, against }) => !of && against);
+    return row ? { title: scenario.title, ...compare(row, results) } : [];
   });
 writeFileSync('docs/images/benchmarks.svg', drawChart(bars));

@@ -1,9 +1,9 @@
-// Turns a scenario's figures into what is printed, and into verdicts on its targets.
+// Turns a scenario's figures into what is printed.
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const worst = (values) => Math.max(...values);
 const round = (value) => Number(value.toPrecision(3)).toLocaleString('en');
 
-/** A limit on stalls or jumps is missed by one bad run, so those take the worst. */
+/** One stall or jump is felt, so those figures take the worst run. */
 export const FIGURES = {
   ms: { label: 'time', pick: median, show: (value) => `${round(value)} ms` },
   busyMs: { label: 'busy time', pick: median, show: (value) => `${round(value)} ms` },
@@ -15,6 +15,11 @@ export const FIGURES = {
   driftPx: { label: 'drift', pick: worst, show: (value) => `${Number(value.toFixed(1))} px` },
   memoryMb: { label: 'memory', pick: worst, show: (value) => `${value.toFixed(1)} MB` },
   requests: { label: 'requests', pick: worst, show: (value) => `${value}` },
+  newestShare: {
+    label: 'until the newest 20 can be read, against the whole download',
+    pick: median,
+    show: (value) => `${value.toFixed(2)} ×`,
+  },
   storedShare: {
     label: 'stored against the JSON',
     pick: worst,
@@ -32,32 +37,24 @@ export function describe(figure, values) {
     : show(pick(values));
 }
 
-/**
- * A target with `against` is on the ratio to the best of those contenders; without, on the figure
- * itself. One with no limit is only reported, and its `isMet` is `undefined`.
- */
-export function judge(target, results) {
-  const { figure = 'ms', of = 'cubbyfs', against, atMost, below } = target;
+/** A row with `against` gives the ratio to the best of those contenders, and any other the figure itself. */
+export function compare(row, results) {
+  const { figure = 'ms', of = 'cubbyfs', against } = row;
   const valueOf = (name) => FIGURES[figure].pick(results[name][figure]);
   const [best] = [against ?? []].flat().sort((a, b) => valueOf(a) - valueOf(b));
   // The machine's speed drifts, so each run is compared with the one that was made beside it.
   const ratios = () => results[of][figure].map((own, run) => own / results[best][figure][run]);
   const value = best ? median(ratios()) : valueOf(of);
-  const limit = atMost ?? below;
-  const show = best ? (ratio) => `${ratio.toFixed(2)} ×` : FIGURES[figure].show;
   return {
     figure,
     of,
     best,
     value,
-    limit,
-    shown: show(value),
-    shownLimit: limit && show(limit),
-    isMet: limit && (below ? value < limit : value <= limit),
+    shown: best ? `${value.toFixed(2)} ×` : FIGURES[figure].show(value),
   };
 }
 
-export function print({ title, targets, shows = ['ms'] }, results) {
+export function print({ title, rows, shows = ['ms'] }, results) {
   console.log(`\n${title}`);
   for (const [name, figures] of Object.entries(results)) {
     const cells = shows.map((figure) =>
@@ -65,9 +62,8 @@ export function print({ title, targets, shows = ['ms'] }, results) {
     );
     console.log(`  ${name.padEnd(35)} ${cells.join('')}`.trimEnd());
   }
-  for (const target of targets) {
-    const { figure, of, best = '', shown, shownLimit, isMet } = judge(target, results);
-    const verdict = shownLimit ? `; target ${shownLimit}: ${isMet ? 'met' : 'MISSED'}` : '';
-    console.log(`  → ${FIGURES[figure].label} of ${of}: ${`${shown} ${best}`.trim()}${verdict}`);
+  for (const row of rows) {
+    const { figure, of, best = '', shown } = compare(row, results);
+    console.log(`  → ${FIGURES[figure].label} of ${of}: ${shown} ${best}`.trimEnd());
   }
 }

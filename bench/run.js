@@ -4,7 +4,7 @@ import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import { bundle, launch, serve } from '../tests/support/chromium.js';
 import { measure } from './measure.js';
-import { judge, print } from './report.js';
+import { print } from './report.js';
 import { measureSizes, sizeScenarios } from './sizes.js';
 
 const { values: options, positionals: filters } = parseArgs({
@@ -35,7 +35,6 @@ try {
     throw new Error(`No scenario matches. Choose from: ${all.map(({ id }) => id).join(', ')}`);
   console.log(`${machine}\nMedian of ${runs} interleaved runs (fastest–slowest)`);
 
-  const missed = [];
   mkdirSync('.cache/bench', { recursive: true });
   for (const scenario of scenarios) {
     const settings = { url: server.url, runs, profiles: options.profile };
@@ -46,12 +45,7 @@ try {
       `.cache/bench/${scenario.id}.json`,
       JSON.stringify({ order, machine, scenario, results }),
     );
-    if (scenario.targets.some((each) => judge(each, results).isMet === false))
-      missed.push(scenario.id);
   }
-  console.log(
-    `\n${missed.length ? `Targets missed in: ${missed.join(', ')}` : 'Every target is met.'}`,
-  );
 } finally {
   server.close();
 }

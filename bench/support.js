@@ -80,16 +80,3 @@ export async function fillFiles(fs, length, data) {
     await fs.batch(range(100).map((n) => ({ op: 'write', path: `${start}/${n}`, data })));
   }
 }
-
-/** The indexes of the chunks that hold these ids, in their order. */
-export const chunksOf = (ids) => [...new Set(ids.map((id) => Math.floor((id - 1) / 200)))];
-
-/** Fetches chunks of the conversation `c`, and gives their sizes. */
-export const fetchChunks = (fs, indexes) =>
-  Promise.all(
-    indexes.map(async (index) => (await fs.readFile(`/chat/conv/c/chunks/${index}.ndjson`)).length),
-  );
-
-/** Asks for the two versions by which a read of the 100,000 messages in `c` knows that it is current. */
-export const askVersions = (fs) =>
-  Promise.all(['meta.json', 'chunks/499.ndjson'].map((name) => fs.stat(`/chat/conv/c/${name}`)));

@@ -8,17 +8,14 @@ import { openDB, unwrap } from 'idb';
 import { createFs } from 'indexeddb-fs';
 import * as opfsTools from 'opfs-tools';
 
-/** With `readsFirst`, a write waits for a lookup of its key, as any that checks what it replaces must. */
-export const rawStore = (readsFirst) => async (name) => {
+const rawStore = async (name) => {
   const db = unwrap(await openDB(name, 1, { upgrade: (made) => made.createObjectStore('files') }));
   return {
     write: (path, data) =>
       new Promise((resolve, reject) => {
         const tx = db.transaction('files', 'readwrite', { durability: 'relaxed' });
-        const files = tx.objectStore('files');
-        if (readsFirst) files.get(path).onsuccess = () => tx.commit();
-        files.put(data, path);
-        if (!readsFirst) tx.commit();
+        tx.objectStore('files').put(data, path);
+        tx.commit();
         tx.oncomplete = resolve;
         tx.onabort = reject;
       }),
@@ -38,7 +35,7 @@ export const fileStores = {
     return { write: fs.writeFile, read: fs.readFile };
   },
 
-  raw: rawStore(false),
+  raw: rawStore,
 
   async Dexie(name) {
     const db = new Dexie(name, { chromeTransactionDurability: 'relaxed' });

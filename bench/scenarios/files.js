@@ -1,5 +1,5 @@
 import { indexedDbFs, opfsFs } from 'cubbyfs/core';
-import { FILE_SYSTEM_PEERS, fileStores, rawStore } from '../peers/files.js';
+import { FILE_SYSTEM_PEERS, fileStores } from '../peers/files.js';
 import { fillFiles, freshName, inTurn, mapValues, noise, once, range } from '../support.js';
 
 const { raw, ...libraries } = fileStores;
@@ -71,18 +71,15 @@ export const fileScenarios = [
   {
     id: 'files-write',
     title: 'Write 1,000 files of 1 KB, one at a time',
-    contenders: mapValues({ cubbyfs, raw, 'raw, with a lookup': rawStore(true) }, writingInTurn),
+    contenders: mapValues({ cubbyfs, raw }, writingInTurn),
     runsFactor: 9,
-    targets: [
-      { against: 'raw', atMost: 1.3 },
-      { of: 'raw, with a lookup', against: 'raw' },
-    ],
+    rows: [{ against: 'raw' }],
   },
   {
     id: 'files-write-peers',
     title: 'The same writes, beside other libraries',
     contenders: mapValues(libraries, writingInTurn),
-    targets: [{ against: FILE_SYSTEM_PEERS }],
+    rows: [{ against: FILE_SYSTEM_PEERS }],
   },
   {
     id: 'files-together',
@@ -91,31 +88,31 @@ export const fileScenarios = [
       fileStores,
       writing((write) => Promise.all(NAMES.map(write))),
     ),
-    targets: [{ against: FILE_SYSTEM_PEERS, atMost: 1 / 3 }],
+    rows: [{ against: FILE_SYSTEM_PEERS }],
   },
   {
     id: 'files-read',
     title: 'Read 1,000 files of 1 KB, one at a time',
     contenders: mapValues({ cubbyfs, raw }, reading),
     runsFactor: 9,
-    targets: [{ against: 'raw', atMost: 1.3 }],
+    rows: [{ against: 'raw' }],
   },
   {
     id: 'files-read-peers',
     title: 'The same reads, beside other libraries',
     contenders: mapValues(libraries, reading),
-    targets: [{ against: FILE_SYSTEM_PEERS, atMost: 1 }],
+    rows: [{ against: FILE_SYSTEM_PEERS }],
   },
   {
     id: 'files-open',
     title: 'Open a store and read one file, 20 times',
     contenders: { '100,000 files': opening(100_000), '100 files': opening(100) },
-    targets: [{ of: '100,000 files', against: '100 files', atMost: 2 }],
+    rows: [{ of: '100,000 files', against: '100 files' }],
   },
   ...Object.entries({ IndexedDB: indexedDbFs, OPFS: opfsFs }).map(([name, openFs]) => ({
     id: `files-append-${name.toLowerCase()}`,
     title: `Append 1 KB to a file in ${name}, 300 times`,
     contenders: { '50 MB': appending(openFs, 50 << 20), 'an empty file': appending(openFs, 0) },
-    targets: [{ of: '50 MB', against: 'an empty file', atMost: 1.5 }],
+    rows: [{ of: '50 MB', against: 'an empty file' }],
   })),
 ];

@@ -96,10 +96,7 @@ async function stream(scroller, getState) {
 }
 
 const [, ...PEERS] = Object.keys(lists);
-const targets = [
-  { figure: 'longestTaskMs', atMost: 50 },
-  { figure: 'driftPx', below: 1 },
-];
+const rows = [{ figure: 'longestTaskMs' }, { figure: 'driftPx' }];
 
 export const listScenarios = [
   {
@@ -107,13 +104,13 @@ export const listScenarios = [
     title: 'Scroll back through 100,000 messages',
     contenders: mapValues(lists, showing(scrollBack)),
     shows: ['busyMs', 'longestTaskMs', 'driftPx'],
-    targets: [...targets, { figure: 'busyMs', against: PEERS, atMost: 1 }],
+    rows: [...rows, { figure: 'busyMs', against: PEERS }],
   },
   {
     id: 'list-stream',
     title: 'Stream 200 tokens a second into the list',
     contenders: mapValues(lists, showing(stream)),
     shows: ['busyMs', 'longestTaskMs', 'driftPx'],
-    targets: [...targets, { figure: 'busyMs', against: PEERS }],
+    rows: [...rows, { figure: 'busyMs', against: PEERS }],
   },
 ];

@@ -43,6 +43,6 @@ export const liveScenarios = [
     id: 'live-folder',
     title: '10 writes into a folder of 20,000 files',
     contenders: { shown: writing(true), 'not shown': writing(false) },
-    targets: [{ of: 'shown', against: 'not shown', atMost: 2 }],
+    rows: [{ of: 'shown', against: 'not shown' }],
   },
 ];

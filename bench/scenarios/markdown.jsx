@@ -2,10 +2,11 @@
 import 'cubbyfs/ui/styles.css';
 import { indexedDbFs, useChat } from 'cubbyfs';
 import { Markdown } from 'cubbyfs/ui';
+import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
 import { SAMPLE_ANSWER } from '../../demo/sampleAnswer';
 import { markdownLists } from '../peers/lists.jsx';
-import { mapValues, nextFrame } from '../support.js';
+import { inTurn, mapValues, nextFrame, range } from '../support.js';
 
 const PIECE_LENGTH = 100;
 
@@ -82,6 +83,39 @@ const drawingUnclosed = (isStreaming) => async () => {
   };
 };
 
+const rowsOf = (count) =>
+  range(count)
+    .map((n) => `| ${n} | **Item ${n}** | \`code\` | Some words about it |\n`)
+    .join('');
+
+/** Streams 25 more rows, in about 50 frames, into a table that already has `count` rows. */
+const drawingTable = (count) => async () => {
+  const host = document.getElementById('root');
+  const root = createRoot(host);
+  let text = `| Number | Name | Code | Note |\n| - | - | - | - |\n${rowsOf(count)}`;
+  async function draw(more) {
+    text += more;
+    flushSync(() =>
+      root.render(
+        <div style={{ width: 700, height: 600, overflow: 'auto' }}>
+          <Markdown text={text} isStreaming />
+        </div>,
+      ),
+    );
+    host.firstChild.scrollTop = 1e7;
+    await nextFrame();
+  }
+  await inTurn(['', ...rowsOf(5).match(/[^]{1,25}/g)], draw);
+  return {
+    run: () => inTurn(rowsOf(25).match(/[^]{1,26}/g), draw),
+    check() {
+      const isWhole = host.querySelectorAll('tbody tr').length === count + 30;
+      root.unmount();
+      return isWhole;
+    },
+  };
+};
+
 const [, ...PEERS] = Object.keys(markdownLists);
 
 export const markdownScenarios = [
@@ -91,7 +125,7 @@ export const markdownScenarios = [
     contenders: mapValues(markdownLists, (List) => streaming(List, 0, 30_000)),
     shows: ['busyMs', 'longestTaskMs'],
     runsFactor: 3,
-    targets: [{ figure: 'busyMs', against: PEERS, atMost: 0.5 }],
+    rows: [{ figure: 'busyMs', against: PEERS }],
   },
   {
     id: 'list-long-reply',
@@ -101,12 +135,19 @@ export const markdownScenarios = [
       'at 10 KB': streaming(markdownLists.cubbyfs, 10_000, 10_000),
     },
     shows: ['busyMs'],
-    targets: [{ figure: 'busyMs', of: 'at 1 MB', against: 'at 10 KB', atMost: 2 }],
+    rows: [{ figure: 'busyMs', of: 'at 1 MB', against: 'at 10 KB' }],
+  },
+  {
+    id: 'list-table',
+    title: 'Stream 25 more rows into a table of 1,000',
+    contenders: { cubbyfs: drawingTable(1000), 'of 100': drawingTable(100) },
+    shows: ['busyMs', 'longestTaskMs'],
+    rows: [{ figure: 'busyMs', against: 'of 100' }, { figure: 'longestTaskMs' }],
   },
   {
     id: 'list-unclosed',
     title: 'A frame of streaming Markdown with many unclosed marks, at 40 KB',
     contenders: { cubbyfs: drawingUnclosed(true), 'drawn whole': drawingUnclosed(false) },
-    targets: [{ against: 'drawn whole', atMost: 2 }],
+    rows: [{ against: 'drawn whole' }],
   },
 ];

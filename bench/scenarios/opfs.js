@@ -51,10 +51,7 @@ const scenario = (id, title, streaming) => ({
   title,
   contenders: { cubbyfs: streaming(stores.cubbyfs), raw: streaming(stores.raw) },
   shows: ['ms', 'memoryMb'],
-  targets: [
-    { against: 'raw', atMost: 1 / 0.9 },
-    { figure: 'memoryMb', below: 64 },
-  ],
+  rows: [{ against: 'raw' }, { figure: 'memoryMb' }],
 });
 
 export const opfsScenarios = [

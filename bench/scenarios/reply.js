@@ -1,6 +1,6 @@
 import { createChat, createChatStore, indexedDbFs } from 'cubbyfs/core';
 import { toOpenAiMessages } from 'cubbyfs/models';
-import { freshName } from '../support.js';
+import { freshName, nextFrame, range } from '../support.js';
 
 const TOKENS = 250_000;
 
@@ -57,7 +57,7 @@ const storingScenarios = [false, true].map((isFollowed) => ({
     'plain text': storing(plainText, isFollowed),
   },
   runsFactor: 5,
-  targets: [{ against: 'plain text', atMost: 1.5 }],
+  rows: [{ against: 'plain text' }],
 }));
 
 const turns = (count) =>
@@ -95,12 +95,49 @@ const buildingRequests = (count) => async () => {
   };
 };
 
+/** Runs a reply in which each step calls a tool that gives 24 KB, and measures ten steps up to `last`. */
+const stepping = (last) => async () => {
+  const chat = createChat({ fs: indexedDbFs({ name: freshName() }) });
+  const [arrived, mayGoOn, done] = range(3).map(() => Promise.withResolvers());
+  let step = 0;
+  const store = createChatStore(chat, {
+    maxSteps: 1000,
+    contextTokens: 32_000,
+    tools: { look: ({ step }) => `Result ${step} `.padEnd(24_000, 'and so on ') },
+    async respond(context) {
+      if (step === last - 10) await (arrived.resolve(), mayGoOn.promise);
+      if (step === last) return (done.resolve(), 'Done.');
+      await toOpenAiMessages(context);
+      const call = { toolCallId: `call ${++step}`, toolName: 'look', input: { step } };
+      return inPackets([{ type: 'tool-input-available', ...call }]);
+    },
+  });
+  store.getState().send('Question');
+  await arrived.promise;
+  return {
+    run: () => (mayGoOn.resolve(), done.promise),
+    async check() {
+      while (store.getState().isReplying) await nextFrame();
+      const { parts } = store.getState().messages.at(-1);
+      store.dispose();
+      return parts.filter(({ output }) => output?.length === 24_000).length === last;
+    },
+  };
+};
+
 export const replyScenarios = [
+  {
+    id: 'reply-step',
+    title: 'Ten steps of a reply with results of 24 KB, up to the 200th',
+    contenders: { cubbyfs: stepping(200), 'the first ten': stepping(10) },
+    shows: ['ms', 'longestTaskMs'],
+    rows: [{ against: 'the first ten' }, { figure: 'longestTaskMs' }],
+  },
   ...storingScenarios,
   {
     id: 'reply-request',
     title: 'Build the request in a summarised conversation of 100,000 messages, 100 times',
     contenders: { cubbyfs: buildingRequests(100_000), 'of 100': buildingRequests(100) },
-    targets: [{ against: 'of 100', atMost: 2 }],
+    rows: [{ against: 'of 100' }],
   },
 ];

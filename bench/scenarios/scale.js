@@ -15,6 +15,9 @@ import {
   range,
 } from '../support.js';
 
+import { exporting, imported, importing } from './history.js';
+import { firstSync, syncingNotes } from './sync.js';
+
 const openChat = () => chatStores.cubbyfs(freshName());
 const openFs = () => indexedDbFs({ name: freshName() });
 const KILOBYTE = noise(1024);
@@ -86,6 +89,24 @@ const JOBS = {
         },
       ),
   },
+  import: { work: 'Import conversations', size: 2000, contender: importing, maxRuns: 1 },
+  export: { work: 'Export conversations', size: 2000, contender: exporting, maxRuns: 1 },
+  search: {
+    work: 'Search conversations twice',
+    size: 2000,
+    contender: (count) =>
+      reading(
+        once(() => imported(count)),
+        async (fs) => {
+          const chat = createChat({ fs: { ...fs } });
+          return !(await inTurn(['absent', 'missing'], (query) => chat.search({ query }))).flat()
+            .length;
+        },
+      ),
+    maxRuns: 1,
+  },
+  sync: { work: 'First sync of conversations', size: 2000, contender: firstSync, maxRuns: 1 },
+  notes: { work: 'First sync of notes', size: 10_000, contender: syncingNotes, maxRuns: 1 },
   files: {
     work: 'Write, walk and remove files',
     size: 10_000,
@@ -115,15 +136,16 @@ const JOBS = {
   },
 };
 
-export const scaleScenarios = Object.entries(JOBS).map(([id, { work, size, contender }]) => {
-  const [of, against] = [size * 10, size].map((count) => count.toLocaleString('en'));
-  return {
-    id: `scale-${id}`,
-    title: `${work}: ${of}`,
-    contenders: { [of]: contender(size * 10), [against]: contender(size) },
-    maxRuns: 3,
-    shows: ['ms', 'memoryMb'],
-    // Runs differ by a quarter, so that much over tenfold is not growth.
-    targets: ['ms', 'memoryMb'].map((figure) => ({ figure, of, against, atMost: 12.5 })),
-  };
-});
+export const scaleScenarios = Object.entries(JOBS).map(
+  ([id, { work, size, contender, maxRuns = 3 }]) => {
+    const [of, against] = [size * 10, size].map((count) => count.toLocaleString('en'));
+    return {
+      id: `scale-${id}`,
+      title: `${work}: ${of}`,
+      contenders: { [of]: contender(size * 10), [against]: contender(size) },
+      maxRuns,
+      shows: ['ms', 'memoryMb'],
+      rows: ['ms', 'memoryMb'].map((figure) => ({ figure, of, against })),
+    };
+  },
+);

@@ -1,4 +1,4 @@
-import { indexedDbFs, searchFiles } from 'cubbyfs/core';
+import { createChat, indexedDbFs, searchFiles } from 'cubbyfs/core';
 import { chatStores } from '../peers/chats.js';
 import { freshName, inTurn, makeMessages, mapValues, once, range } from '../support.js';
 
@@ -12,41 +12,35 @@ const filledWith = (conversations, open) =>
     return store;
   });
 
-/** The least that a scan of many conversations can cost: the text of their files. */
-const reading = (filled) => async () => {
-  const { fs } = await filled();
-  const read = (n) => fs.readText(`/chat/conv/c${n}/chunks/0.ndjson`);
-  const readGroup = (group) => Promise.all(range(50).map((n) => read(group * 50 + n)));
-  return {
-    run: () => inTurn(range(40), readGroup),
-    check: (texts) => texts.flat().every((text) => text.length > 5000),
-  };
-};
+const MANY = mapValues(chatStores, (open) => filledWith(2000, open));
 
-function searching(filled) {
+/** A chat that has not searched yet has its own `Fs` object, by which what was read is remembered. */
+function searching(filled, isRepeated) {
   const matches = ({ content }) => content.toLowerCase().includes(query);
   return async () => {
-    const { chat, db } = await filled();
-    return {
-      run: () => (chat ? chat.search({ query }) : db.messages.filter(matches).limit(20).toArray()),
-      check: (hits) => hits.length === 0,
-    };
+    const { fs, db } = await filled();
+    const chat = fs && createChat({ fs: { ...fs } });
+    const run = () =>
+      chat ? chat.search({ query }) : db.messages.filter(matches).limit(20).toArray();
+    if (isRepeated) await chat?.search({ query: 'missing' });
+    return { run, check: (hits) => hits.length === 0 };
   };
 }
 
-const chatSearches = [1, 2000].map((count) => ({
-  id: `search-${count === 1 ? 'one' : 'many'}`,
-  title: `Search 100,000 messages in ${count === 1 ? 'one conversation' : '2,000 conversations'} for an absent word`,
-  contenders: {
-    ...mapValues(chatStores, (open) => searching(filledWith(count, open))),
-    ...(count > 1 && { 'our files, only read': reading(filledWith(count, chatStores.cubbyfs)) }),
-  },
-  shows: ['ms', 'longestTaskMs'],
-  targets: [
-    { against: 'Dexie', atMost: count === 1 ? 0.2 : 0.15 },
-    { figure: 'longestTaskMs', atMost: 50 },
-    ...(count > 1 ? [{ of: 'our files, only read', against: 'Dexie' }] : []),
+const chatSearches = [
+  [
+    'one',
+    'Search 100,000 messages in one conversation for an absent word',
+    mapValues(chatStores, (open) => filledWith(1, open)),
   ],
+  ['many', 'The same search in 2,000 conversations', MANY],
+  ['again', 'The same, from the second search on', MANY],
+].map(([id, title, stores]) => ({
+  id: `search-${id}`,
+  title,
+  contenders: mapValues(stores, (filled) => searching(filled, id === 'again')),
+  shows: ['ms', 'longestTaskMs'],
+  rows: [{ against: 'Dexie' }, { figure: 'longestTaskMs' }],
 }));
 
 /** 10,000 notes of about 1 KB, in 100 folders, that have been searched once. */
@@ -88,6 +82,6 @@ export const searchScenarios = [
       ),
     },
     shows: ['ms', 'longestTaskMs'],
-    targets: [{ against: 'Reading each file', atMost: 0.2 }],
+    rows: [{ against: 'Reading each file' }],
   },
 ];

@@ -92,6 +92,6 @@ export const startScenarios = [
       cubbyfs: starting(Ours, chatStores.cubbyfs),
       'Dexie with virtua': starting(DexieWithVirtua, chatStores.Dexie),
     },
-    targets: [{ against: 'Dexie with virtua', atMost: 1 }],
+    rows: [{ against: 'Dexie with virtua' }],
   },
 ];

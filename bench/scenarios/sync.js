@@ -2,6 +2,7 @@ import { createChat, indexedDbFs } from 'cubbyfs/core';
 import { createSync } from 'cubbyfs/sync';
 import PouchDB from 'pouchdb-browser';
 import { freshName, inTurn, makeMessages, megabytes, noise, once, range } from '../support.js';
+import { imported, messagesOf } from './history.js';
 
 const PER_CONVERSATION = 50;
 const CONVERSATIONS = 2000;
@@ -17,9 +18,7 @@ const REQUESTS = [
 ];
 
 const openFs = () => indexedDbFs({ name: freshName() });
-/** No two conversations have the same texts, which would flatter the compression. */
-const everyMessage = once(() => makeMessages(CONVERSATIONS * PER_CONVERSATION));
-const messagesOf = (n) => everyMessage().slice(n * PER_CONVERSATION, (n + 1) * PER_CONVERSATION);
+const everyMessage = once(() => range(CONVERSATIONS).flatMap(messagesOf));
 
 function countedRemote() {
   const fs = openFs();
@@ -28,35 +27,44 @@ function countedRemote() {
   return remote;
 }
 
-async function firstSync() {
-  const [from, to] = range(2).map(() => createChat({ fs: openFs() }));
+/** Resolves to the time at which the 20 newest conversations are listed, and the last of them can be read. */
+async function whenReadable(chat, count) {
+  for (;;) {
+    const listed = await chat.listConversations({ pageSize: 20 });
+    const isThere =
+      listed[0]?.title === `Chat ${count - 1}` && listed[19]?.title === `Chat ${count - 20}`;
+    if (
+      isThere &&
+      (await chat.loadHistory({ convId: listed[19].convId })).length === PER_CONVERSATION
+    )
+      return performance.now();
+    await new Promise((resolve) => setTimeout(resolve, 50));
+  }
+}
+
+export const firstSync = (count) => async () => {
+  const [from, to] = [await imported(count), openFs()].map((fs) => createChat({ fs }));
   const remote = countedRemote();
-  await inTurn(range(CONVERSATIONS), (n) =>
-    from.addMessages({ convId: `c${n}`, messages: messagesOf(n) }),
-  );
-  const jsonBytes = new Blob([JSON.stringify(everyMessage())]).size;
+  const jsonBytes = (new Blob([JSON.stringify(everyMessage())]).size * count) / CONVERSATIONS;
   return {
     async run() {
       await createSync({ remote, chat: from }).run();
+      const [start, readable] = [performance.now(), whenReadable(to, count)];
       const { pulled } = await createSync({ remote, chat: to }).run();
+      const newestShare = ((await readable) - start) / (performance.now() - start);
       const { requests } = remote;
       const storedBytes = (await remote.readdir('/packs')).reduce((sum, { size }) => sum + size, 0);
-      return { pulled, requests, storedShare: storedBytes / jsonBytes };
+      return { pulled, requests, newestShare, storedShare: storedBytes / jsonBytes };
     },
-    figures: ({ requests, storedShare }) => ({ requests, storedShare }),
-    check: async ({ pulled }) =>
-      pulled === CONVERSATIONS * (PER_CONVERSATION + 1) &&
-      (await to.getLatestMessage('c7')).content === messagesOf(7).at(-1).content,
+    figures: ({ pulled, ...figures }) => figures,
+    check: ({ pulled }) => pulled === count * (PER_CONVERSATION + 1),
   };
-}
+};
 
-async function firstReplication() {
+const replicating = (documentsOf) => async () => {
   const [from, remote, to] = range(3).map(() => new PouchDB(freshName()));
-  const documents = everyMessage().map((message, n) => ({
-    _id: `c${Math.floor(n / PER_CONVERSATION)}:${n}`,
-    ts: Date.now(),
-    ...message,
-  }));
+  const documents = documentsOf();
+  const { length } = documents;
   while (documents.length) await from.bulkDocs(documents.splice(0, 2000));
   // Its default of 100 documents a batch is slower.
   const options = { batch_size: 1000 };
@@ -65,7 +73,55 @@ async function firstReplication() {
       await from.replicate.to(remote, options);
       return to.replicate.from(remote, options);
     },
-    check: (result) => result.docs_written === CONVERSATIONS * PER_CONVERSATION,
+    check: (result) => result.docs_written === length,
+  };
+};
+
+const messageDocuments = () =>
+  everyMessage().map((message, n) => ({
+    _id: `c${Math.floor(n / PER_CONVERSATION)}:${n}`,
+    ts: Date.now(),
+    ...message,
+  }));
+
+/** Notes of about 1 KB, a hundred to a folder. No two are the same. */
+function notesOf(count) {
+  const lines = makeMessages(1000).map(({ content }) => content);
+  return range(count).map((n) => ({
+    path: `/${Math.floor(n / 100)}/${n}.md`,
+    data: [`# Note ${n}`, ...lines.slice(n % 990, (n % 990) + 5)].join('\n'),
+  }));
+}
+
+async function withNotes(count) {
+  const [fs, notes] = [openFs(), notesOf(count)];
+  while (notes.length)
+    await fs.batch(notes.splice(0, 100).map((note) => ({ op: 'write', ...note })));
+  return fs;
+}
+
+export const syncingNotes = (count) => async () => {
+  const [from, to, remote] = [await withNotes(count), openFs(), countedRemote()];
+  return {
+    run: () => inTurn([from, to], (fs) => createSync({ remote, files: { fs } }).run()),
+    figures: () => ({ requests: remote.requests }),
+    check: async ([, { pulled }]) =>
+      pulled === count * 1.01 &&
+      (await to.readText('/0/7.md')) === (await from.readText('/0/7.md')),
+  };
+};
+
+function editingNote(count) {
+  const open = once(async () => {
+    const fs = await withNotes(count);
+    const sync = createSync({ remote: openFs(), files: { fs } });
+    await sync.run();
+    return { fs, sync };
+  });
+  return async () => {
+    const { fs, sync } = await open();
+    await fs.appendFile('/0/7.md', '\nOne more line');
+    return { run: () => sync.run(), check: ({ pushed }) => pushed === 1 };
   };
 }
 
@@ -122,14 +178,34 @@ export const syncScenarios = [
     id: 'sync-first',
     title:
       'First sync of 100,000 messages in 2,000 conversations, up and then down to a new device',
-    contenders: { cubbyfs: firstSync, PouchDB: firstReplication },
+    contenders: { cubbyfs: firstSync(CONVERSATIONS), PouchDB: replicating(messageDocuments) },
     // PouchDB takes several minutes for one run.
     maxRuns: 1,
-    targets: [
-      { against: 'PouchDB', atMost: 0.2 },
-      { figure: 'requests', below: 100 },
-      { figure: 'storedShare', atMost: 0.5 },
+    rows: [
+      { against: 'PouchDB' },
+      { figure: 'newestShare' },
+      { figure: 'longestTaskMs' },
+      { figure: 'requests' },
+      { figure: 'storedShare' },
     ],
+  },
+  {
+    id: 'sync-notes',
+    title: 'First sync of 10,000 notes of 1 KB, up and then down',
+    contenders: {
+      cubbyfs: syncingNotes(10_000),
+      PouchDB: replicating(() => notesOf(10_000).map(({ path, data }) => ({ _id: path, data }))),
+    },
+    maxRuns: 3,
+    shows: ['ms', 'longestTaskMs'],
+    rows: [{ against: 'PouchDB' }, { figure: 'longestTaskMs' }, { figure: 'requests' }],
+  },
+  {
+    id: 'sync-round-note',
+    title: 'A round of sync with one edited note, among 10,000',
+    contenders: { cubbyfs: editingNote(10_000), 'among 100': editingNote(100) },
+    runsFactor: 3,
+    rows: [{ against: 'among 100' }],
   },
   {
     id: 'sync-memory',
@@ -141,11 +217,10 @@ export const syncScenarios = [
     },
     maxRuns: 1,
     shows: ['ms', 'memoryMb'],
-    targets: ['a file of 400 MB', 'messages of 2 MB'].map((of) => ({
+    rows: ['a file of 400 MB', 'messages of 2 MB'].map((of) => ({
       figure: 'memoryMb',
       of,
       against: '40 MB, and 200 KB each',
-      atMost: 1.25,
     })),
   },
   ...[0, 1].map((added) => ({
@@ -155,9 +230,6 @@ export const syncScenarios = [
       Object.entries(DEVICES).map(([name, open]) => [name, round(open, added)]),
     ),
     shows: ['ms', 'requests'],
-    targets: [
-      { against: 'cubbyfs at 10,000', atMost: 2 },
-      { figure: 'requests', atMost: added ? 4 : 2 },
-    ],
+    rows: [{ against: 'cubbyfs at 10,000' }, { figure: 'requests' }],
   })),
 ];

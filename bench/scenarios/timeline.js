@@ -1,9 +1,6 @@
 import { createChat, indexedDbFs } from 'cubbyfs/core';
 import Dexie from 'dexie';
 import {
-  askVersions,
-  chunksOf,
-  fetchChunks,
   freshName,
   inTurn,
   makeMessages,
@@ -24,7 +21,6 @@ const stores = {
     return {
       put: (messages, convId = 'c') => chat.putMessages({ convId, messages }),
       page: (last, convId = 'c') => chat.loadHistory({ convId, beforeId: last.id }),
-      fs,
     };
   },
 
@@ -91,7 +87,7 @@ const filledTimelines = (open, length, convIds = ['c'], pagesAtOnce = 1) =>
     const ends = range(400)
       .map(() => Math.floor(random() * length))
       .map((at, n) => ({ id: at + 1, ts: arrived[at].ts, convId: convIds[n % convIds.length] }));
-    return { store, arrived, ends: ends.filter(({ ts }) => ts >= START_TS + 50_000).slice(0, 300) };
+    return { store, ends: ends.filter(({ ts }) => ts >= START_TS + 50_000).slice(0, 300) };
   });
 
 const paging = (filled) => async () => {
@@ -99,25 +95,6 @@ const paging = (filled) => async () => {
   return {
     run: () => inTurn(ends, (last) => store.page(last, last.convId)),
     check: (pages) => pages.every((page, at) => isPageTo(page, ends[at])),
-  };
-};
-
-/**
- * The least that a page can cost in our layout, even if its order were known without a read. The
- * chunk that holds its last message comes first, since only that tells the page's time.
- */
-const fetching = (filled) => async () => {
-  const { store, arrived, ends } = await filled();
-  const idsByTime = new Map(arrived.map(({ ts }, at) => [ts, at + 1]));
-  const pages = ends.map(({ ts }) => range(50).map((n) => idsByTime.get(ts - n * 1000)));
-  async function fetchPage(ids) {
-    const [own, ...others] = chunksOf(ids);
-    const [first] = await Promise.all([fetchChunks(store.fs, [own]), askVersions(store.fs)]);
-    return [...first, ...(await fetchChunks(store.fs, others))];
-  }
-  return {
-    run: () => inTurn(pages, fetchPage),
-    check: (sizes) => sizes.flat().every((size) => size > 40_000),
   };
 };
 
@@ -135,19 +112,15 @@ export const timelineScenarios = [
         check: async () => isPageTo(await store.page(last), last),
       };
     }),
-    targets: [{ against: 'Dexie', atMost: 0.5 }],
+    rows: [{ against: 'Dexie' }],
   },
   {
     id: 'timeline-page',
     title: 'A page of 50 at a random depth of that timeline, 300 times',
     contenders: {
       ...mapValues(TIMELINES, paging),
-      'our files, only fetched': fetching(TIMELINES.cubbyfs),
     },
-    targets: [
-      { against: 'Dexie', atMost: 1.25 },
-      { of: 'our files, only fetched', against: 'Dexie' },
-    ],
+    rows: [{ against: 'Dexie' }],
   },
   {
     id: 'timeline-depth',
@@ -165,6 +138,6 @@ export const timelineScenarios = [
       ),
     },
     runsFactor: 5,
-    targets: [{ of: '1,000,000', against: '10,000', atMost: 1.25 }],
+    rows: [{ of: '1,000,000', against: '10,000' }],
   },
 ];

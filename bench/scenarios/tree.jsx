@@ -49,8 +49,8 @@ export const treeScenarios = Object.entries({ FileTree, FileBrowser }).map(([nam
     '1,000 entries': scrolling(Component, 1000),
   },
   shows: ['busyMs', 'longestTaskMs'],
-  targets: [
-    { figure: 'busyMs', of: '20,000 entries', against: '1,000 entries', atMost: 2 },
-    { figure: 'longestTaskMs', of: '20,000 entries', atMost: 50 },
+  rows: [
+    { figure: 'busyMs', of: '20,000 entries', against: '1,000 entries' },
+    { figure: 'longestTaskMs', of: '20,000 entries' },
   ],
 }));

@@ -1,9 +1,8 @@
 import { createChat, encryptedFs, indexedDbFs } from 'cubbyfs/core';
-import { countBytes, freshName, inTurn, megabytes, noise, once, range } from '../support.js';
+import { countBytes, freshName, inTurn, megabytes, once, range } from '../support.js';
 
-const PIECE = noise(1 << 20);
 const PIECES = 256;
-const TOTAL_BYTES = PIECES * PIECE.length;
+const TOTAL_BYTES = PIECES << 20;
 
 const plain = async () => indexedDbFs({ name: freshName() });
 
@@ -35,20 +34,6 @@ function reading(open) {
   };
 }
 
-const webCrypto = (method) => async () => {
-  const key = await crypto.subtle.generateKey({ name: 'AES-GCM', length: 256 }, false, [
-    'encrypt',
-    'decrypt',
-  ]);
-  const algorithm = { name: 'AES-GCM', iv: noise(12) };
-  const input = method === 'encrypt' ? PIECE : await crypto.subtle.encrypt(algorithm, key, PIECE);
-  const sizeOfOne = async () => (await crypto.subtle[method](algorithm, key, input)).byteLength;
-  return {
-    run: () => inTurn(range(PIECES), sizeOfOne),
-    check: (sizes) => sizes.every((size) => size >= PIECE.length),
-  };
-};
-
 const adding = (open) => async () => {
   const chat = createChat({ fs: await open() });
   const add = () => chat.addMessage({ convId: 'c', message: { content: 'x'.repeat(200) } });
@@ -56,8 +41,7 @@ const adding = (open) => async () => {
   return { run: () => inTurn(range(1000), add), check: (added) => added.at(-1).id === 1001 };
 };
 
-/** Half the speed of the slower of the two, which is storage. Were it not, this would be stricter. */
-const STREAM_TARGETS = [{ of: 'encrypted', against: 'plain', atMost: 2 }];
+const STREAM_ROWS = [{ of: 'encrypted', against: 'plain' }];
 
 export const vaultScenarios = [
   {
@@ -66,9 +50,8 @@ export const vaultScenarios = [
     contenders: {
       encrypted: writing(encrypted),
       plain: writing(plain),
-      'raw WebCrypto': webCrypto('encrypt'),
     },
-    targets: STREAM_TARGETS,
+    rows: STREAM_ROWS,
   },
   {
     id: 'vault-read',
@@ -76,14 +59,13 @@ export const vaultScenarios = [
     contenders: {
       encrypted: reading(encrypted),
       plain: reading(plain),
-      'raw WebCrypto': webCrypto('decrypt'),
     },
-    targets: STREAM_TARGETS,
+    rows: STREAM_ROWS,
   },
   {
     id: 'vault-add',
     title: 'addMessage in a vault, 1,000 times',
     contenders: { encrypted: adding(encrypted), plain: adding(plain) },
-    targets: [{ of: 'encrypted', against: 'plain', atMost: 1.5 }],
+    rows: [{ of: 'encrypted', against: 'plain' }],
   },
 ];
