@@ -4,17 +4,17 @@ import { gzipSync } from 'node:zlib';
 import { aliases } from '../scripts/aliases.js';
 import { mapValues } from './support.js';
 
-/** What is loaded on first use is not part of the import, and nor are the files that match `without`. */
-const leavingOut = (without) => ({
-  name: 'leave-out',
+/** What is loaded on first use is not part of the import. */
+const withoutLazyCode = {
+  name: 'without-lazy-code',
   setup: ({ onResolve }) =>
-    onResolve({ filter: /./ }, ({ kind, path }) =>
-      kind === 'dynamic-import' || without?.test(path) ? { external: true } : null,
+    onResolve({ filter: /./ }, ({ kind }) =>
+      kind === 'dynamic-import' ? { external: true } : null,
     ),
-});
+};
 
 /** Gives `sizeKb`, and the minified bytes of each folder or package that it is made of. */
-async function sizeOf(source, without) {
+async function sizeOf(source) {
   const { outputFiles, metafile } = await build({
     stdin: { contents: source, resolveDir: process.cwd() },
     alias: aliases,
@@ -23,7 +23,7 @@ async function sizeOf(source, without) {
     format: 'esm',
     external: ['react', 'react-dom'],
     define: { 'process.env.NODE_ENV': '"production"' },
-    plugins: [leavingOut(without)],
+    plugins: [withoutLazyCode],
     metafile: true,
     write: false,
   });
@@ -39,19 +39,13 @@ async function sizeOf(source, without) {
 }
 
 /** What `source` adds to an app that already imports `onTopOf`, if that is given. */
-export async function addedSizeOf(source, onTopOf, without) {
-  if (!onTopOf) return sizeOf(source, without);
-  const [both, base] = await Promise.all([
-    sizeOf(`${onTopOf}; ${source}`, without),
-    sizeOf(onTopOf),
-  ]);
+export async function addedSizeOf(source, onTopOf) {
+  if (!onTopOf) return sizeOf(source);
+  const [both, base] = await Promise.all([sizeOf(`${onTopOf}; ${source}`), sizeOf(onTopOf)]);
   return { ...both, sizeKb: both.sizeKb - base.sizeKb };
 }
 
-/**
- * An import that misses its budget has a `ceilingKb`, which CI holds it to instead. Its
- * `floors` are what is left of it with a part taken out.
- */
+/** A test holds each import to its `budgetKb`. */
 export const IMPORTS = [
   {
     name: 'useIndexedDbFs',
@@ -67,16 +61,6 @@ export const IMPORTS = [
     name: 'useChat',
     source: `export { useChat } from 'cubbyfs'`,
     budgetKb: 54,
-    ceilingKb: 55.6,
-    floors: {
-      'ours, with no replies or edits': {
-        without:
-          /\/(writeReply|respond|streamMessage|answer|ask|replying|source|message|markRead)\.js/,
-      },
-      'createChat and indexedDbFs alone': {
-        source: `export { createChat, indexedDbFs } from 'cubbyfs/core'`,
-      },
-    },
     peers: {
       'Dexie with its hook': `export { Dexie } from 'dexie'; export { useLiveQuery } from 'dexie-react-hooks'`,
     },
@@ -119,24 +103,21 @@ export const IMPORTS = [
   },
 ];
 
-export const sizeScenarios = IMPORTS.map(
-  ({ name, source, onTopOf, budgetKb, peers, floors = {} }) => ({
-    id: `size-${name.replaceAll(' ', '-')}`,
-    title: `Import ${name}${onTopOf ? ', on top of useChat' : ''}`,
-    sources: {
-      cubbyfs: { source, onTopOf },
-      ...mapValues(peers, (peer) => ({ source: peer })),
-      ...mapValues(floors, (floor) => ({ source, onTopOf, ...floor })),
-    },
-    shows: ['sizeKb'],
-    targets: [{ figure: 'sizeKb', atMost: budgetKb }],
-  }),
-);
+export const sizeScenarios = IMPORTS.map(({ name, source, onTopOf, peers }) => ({
+  id: `size-${name.replaceAll(' ', '-')}`,
+  title: `Import ${name}${onTopOf ? ', on top of useChat' : ''}`,
+  sources: {
+    cubbyfs: { source, onTopOf },
+    ...mapValues(peers, (peer) => ({ source: peer })),
+  },
+  shows: ['sizeKb'],
+  rows: [{ figure: 'sizeKb', ...(Object.keys(peers).length && { against: Object.keys(peers) }) }],
+}));
 
 export async function measureSizes({ id, sources }, { profiles }) {
   const results = {};
-  for (const [name, { source, onTopOf, without }] of Object.entries(sources)) {
-    const { sizeKb, parts } = await addedSizeOf(source, onTopOf, without);
+  for (const [name, { source, onTopOf }] of Object.entries(sources)) {
+    const { sizeKb, parts } = await addedSizeOf(source, onTopOf);
     results[name] = { sizeKb: [sizeKb] };
     if (!profiles?.includes(name)) continue;
     const shares = Object.entries(parts).sort(([, a], [, b]) => b - a);

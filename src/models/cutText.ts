@@ -16,10 +16,16 @@ const NOTE_LENGTH = 40;
 
 /** Keeps the start and the end. `measure` gives a text's size, in the unit of `max`. */
 export function cutMiddle(text: string, max: number, measure = sizeOf): string {
-  const size = measure(text);
+  // No character has a size below one, so the start of a long text is enough to judge it by.
+  const sample = text.slice(0, Math.max(max, NOTE_LENGTH) + 1);
+  const size = measure(sample);
   if (size <= Math.max(max, NOTE_LENGTH)) return text;
   const room = Math.max(max - NOTE_LENGTH, 0);
-  for (let length = Math.floor((text.length * room) / size); ; length = Math.floor(length * 0.9)) {
+  for (
+    let length = Math.floor((sample.length * room) / size);
+    ;
+    length = Math.floor(length * 0.9)
+  ) {
     const tail = Math.floor(length / 4);
     const [start, end] = [text.slice(0, length - tail), text.slice(text.length - tail)];
     if (measure(start + end) <= room)

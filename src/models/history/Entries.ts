@@ -16,9 +16,9 @@ export interface Entry {
 }
 
 /** Providers drop the reasoning of earlier turns, or are not sent it, so it counts only in the last. */
-export const sizeOfEntry = ({ parts }: Entry, isLast = false): number =>
+export const sizeOfEntry = ({ parts }: Entry, isLast = false, max = Infinity): number =>
   MESSAGE_BYTES +
-  sizeOfParts(isLast ? parts : parts.filter(({ type }) => type !== 'reasoning'), IN_BYTES);
+  sizeOfParts(isLast ? parts : parts.filter(({ type }) => type !== 'reasoning'), IN_BYTES, max);
 
 /** The messages of a branch as entries, with their documents read. */
 export class Entries {

@@ -16,8 +16,11 @@ const KEPT_SHARE = 0.4;
 const LAST_TURN_SHARE = 0.75;
 const OLD_RESULT_SHARE = 0.5;
 
-const sizeOfEntries = (entries: Entry[]) =>
-  entries.reduce((sum, entry, index) => sum + sizeOfEntry(entry, index === entries.length - 1), 0);
+const sizeOfEntries = (entries: Entry[], max?: number) =>
+  entries.reduce(
+    (sum, entry, index) => sum + sizeOfEntry(entry, index === entries.length - 1, max),
+    0,
+  );
 
 /** Drops entries from the old end of a list that is newest first, until it starts at a question. */
 function startAtQuestion(newestFirst: Entry[], least: number): void {
@@ -73,7 +76,7 @@ export class Selection {
     const chosen = [...entries.opening, ...kept.toReversed()];
     const intro = this.summary === undefined ? 0 : sizeOf(introduce(this.summary));
     cutToFit(chosen, this.limits.maxCharacters, IN_CHARACTERS);
-    if (exchange.purpose !== 'summary' && sizeOfEntries(chosen) + intro > this.room)
+    if (exchange.purpose !== 'summary' && sizeOfEntries(chosen, this.room) + intro > this.room)
       cutToFit(chosen, this.room - intro - chosen.length * MESSAGE_BYTES, IN_BYTES);
     return { chosen, summary: this.summary, size: sizeOfEntries(chosen) + intro + this.fixedBytes };
   }
@@ -100,7 +103,8 @@ export class Selection {
         startAtQuestion(kept, this.lastTurn);
         return false;
       }
-      if (openingBytes + lastTurnBytes + olderBytes + sizeOfEntry(entry) > ALWAYS_FITS_BYTES)
+      const entryBytes = sizeOfEntry(entry, false, ALWAYS_FITS_BYTES);
+      if (openingBytes + lastTurnBytes + olderBytes + entryBytes > ALWAYS_FITS_BYTES)
         await exchange.inspect?.();
       const room = this.turnsRoom;
       if (isOlder) {
@@ -114,7 +118,7 @@ export class Selection {
         const summaryBytes = await this.nextSummaryBytes(back + 1);
         if (Math.min(lastTurnBytes, room * LAST_TURN_SHARE) + olderBytes + summaryBytes > room)
           return true;
-      } else lastTurnBytes += sizeOfEntry(entry, !back);
+      } else lastTurnBytes += sizeOfEntry(entry, !back, room + ALWAYS_FITS_BYTES);
       kept.push(entry);
       if (!isOlder && entry.role === 'user') this.lastTurn = kept.length;
     }

@@ -37,22 +37,30 @@ export const asText = (value: unknown): string =>
 
 const FIELDS = ['text', 'input', 'output', 'errorText'];
 
-function sizeOfPart(part: StoredPart, measure: Measure): number {
-  const size = FIELDS.reduce((sum, field) => sum + measure.ofText(asText(part[field])), 0);
+/** A size up to `max` is exact. A larger one may be too small, since the rest is not looked at. */
+const sizeOfField = (value: unknown, measure: Measure, max: number) =>
+  measure.ofText(asText(value).slice(0, Math.max(max, 0) + 1));
+
+function sizeOfPart(part: StoredPart, measure: Measure, max: number): number {
+  const size = FIELDS.reduce((sum, field) => sum + sizeOfField(part[field], measure, max), 0);
   if (part.type === 'file' || part.sentAs === 'image') return measure.ofPicture;
   if (!isFilePart(part)) return size + records(part.$pictures).length * measure.ofPicture;
   // A provider looks at a PDF's pages as well as reading them.
   return part.sentAs ? size + measure.ofPicture : size + measure.ofFile;
 }
 
-export const sizeOfParts = (parts: StoredPart[], measure: Measure): number =>
-  parts.reduce((sum, part) => sum + sizeOfPart(part, measure), 0);
+/** Stops measuring once the size is past `max`, so that a long reply costs no more than a full window. */
+export function sizeOfParts(parts: Iterable<StoredPart>, measure: Measure, max = Infinity): number {
+  let sum = 0;
+  for (const part of parts) if ((sum += sizeOfPart(part, measure, max - sum)) > max) break;
+  return sum;
+}
 
 /** Gives the part with no field larger than `max`, or nothing if it cannot be cut and so has to go. */
 export function cutPart(part: StoredPart, max: number, measure: Measure): StoredPart[] {
-  if (sizeOfPart(part, measure) <= max) return [part];
+  if (sizeOfPart(part, measure, max) <= max) return [part];
   const cut = (value: unknown) => cutMiddle(asText(value), max, measure.ofText);
-  const isLong = (value: unknown) => measure.ofText(asText(value)) > max;
+  const isLong = (value: unknown) => sizeOfField(value, measure, max) > max;
   if (isFilePart(part)) {
     if (part.text !== undefined) return [{ ...part, text: cut(part.text), sentAs: undefined }];
     return [part];
@@ -83,12 +91,13 @@ const MIN_PART_SIZE = 80;
 
 /** Cuts the largest parts, all to one size, until the lists fit in `room` or nothing more can go. */
 export function cutToFit(lists: { parts: StoredPart[] }[], room: number, measure: Measure): void {
-  const cutTo = (max: number) =>
-    lists.map(({ parts }) => parts.flatMap((part) => cutPart(part, max, measure)));
-  let best = lists.map(({ parts }) => parts);
-  for (let max = room; sizeOfParts(best.flat(), measure) > room; max *= 0.85) {
-    best = cutTo(Math.max(max, MIN_PART_SIZE));
-    if (max <= MIN_PART_SIZE) break;
+  const all = lists.flatMap(({ parts }) => parts);
+  if (sizeOfParts(all, measure, room) <= room) return;
+  function* cutTo(max: number) {
+    for (const part of all) yield* cutPart(part, max, measure);
   }
-  for (const [index, list] of lists.entries()) list.parts = best[index] as StoredPart[];
+  let max = room;
+  while (max > MIN_PART_SIZE && sizeOfParts(cutTo(max), measure, room) > room) max *= 0.85;
+  max = Math.max(max, MIN_PART_SIZE);
+  for (const list of lists) list.parts = list.parts.flatMap((part) => cutPart(part, max, measure));
 }

@@ -1,15 +1,7 @@
 // Keeps the remote small: merges small packs, and rewrites those that hold what was deleted or
 // replaced. Every fact of an input is in an output before the input goes, so devices may do it at once.
 import { readPack } from './exchange.js';
-import {
-  allVersions,
-  blobsOf,
-  factsOf,
-  isOutdated,
-  toRecord,
-  versionsIn,
-  withoutFields,
-} from './items.js';
+import { blobsOf, factsOf, isOutdated, toRecord, versionsIn, withoutFields } from './items.js';
 import { PackWriter } from './PackWriter.js';
 import { knownPacks, sizeOf, type CompactionPlan } from './planCompaction.js';
 import { shortName, type PackFile, type Segment } from './Remote.js';

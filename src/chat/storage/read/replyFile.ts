@@ -54,6 +54,13 @@ function addLines(builder: ReplyBuilder, bytes: Uint8Array<ArrayBuffer>, path: s
   for (const value of values) if (isKnownDelta(value)) builder.add(value);
 }
 
+/** Unlike `structuredClone`, it shares strings, which are most of a long reply. */
+function copyOf<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(copyOf) as T;
+  if (!isRecord(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, each]) => [key, copyOf(each)])) as T;
+}
+
 /** Reads replies that have not ended. */
 export class ReplyReader {
   /** This chat's own replies by token. They are ahead of their files. */
@@ -74,7 +81,7 @@ export class ReplyReader {
   async read(path: string, base: StoredMessage): Promise<StoredMessage> {
     const token = tokenOf(path);
     const own = this.own.get(token);
-    if (own) return { ...base, ...structuredClone(own.build()) };
+    if (own) return { ...base, ...copyOf(own.build()) };
     // Asked first: an owner lets go only after it has removed the file.
     const isOwned = this.own.has(token) || (await isLockHeld(token));
     const entry = await ifFound(this.fs.stat(path));

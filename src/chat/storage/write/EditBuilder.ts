@@ -1,4 +1,5 @@
 import { randomId } from '../../../base/ids.js';
+import { nextTask } from '../../../base/pacer.js';
 import { removal } from '../../../fs/directories.js';
 import type { Operation } from '../../../fs/types.js';
 import { emptyChunk, extendChunk, rewriteChunk } from '../format/chunks.js';
@@ -22,6 +23,8 @@ import type { Edit } from './commit.js';
 const MAX_LINE_LENGTH = 16 << 10;
 /** In the year 2096. A later time would not fit in a `seq`. */
 const MAX_TIME = 4e12;
+/** A large edit lets the page run after each so many lines. */
+export const LINES_PER_TASK = 2000;
 
 let ordering: typeof import('./order.js') | undefined;
 
@@ -303,6 +306,7 @@ export class EditBuilder {
       const fillsChunk = next.head.lines.length + texts.length === meta.chunkSize;
       const writesWhole =
         fillsChunk && appended.length > 1 && this.space.fs.capabilities.atomicBatch;
+      if (start % LINES_PER_TASK < group.length && start >= LINES_PER_TASK) await nextTask();
       const written = extendChunk(folder, next.head, texts, writesWhole);
       this.commit.push(...written.operations);
       next.head = written.next;

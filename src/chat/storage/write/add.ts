@@ -1,6 +1,7 @@
 // Adds messages, and with `patchesKnown` patches those whose keys are stored already.
 import { FsError } from '../../../base/errors.js';
 import { sameJson } from '../../../base/json.js';
+import { nextTask } from '../../../base/pacer.js';
 import type { Operation } from '../../../fs/types.js';
 import { noSuchConversation, noSuchMessage, type Conversation } from '../format/conversation.js';
 import type { Line } from '../format/line.js';
@@ -22,7 +23,13 @@ import type { StoredMessage, StoredInput } from '../../types.js';
 import { AttachmentFiles } from './attachments.js';
 import { writeInOrder } from './callOrder.js';
 import { change, type Plan } from './change.js';
-import { checkNewConvId, EditBuilder, newConversation, type ReplyOwner } from './EditBuilder.js';
+import {
+  checkNewConvId,
+  EditBuilder,
+  LINES_PER_TASK,
+  newConversation,
+  type ReplyOwner,
+} from './EditBuilder.js';
 import { patched, patchLine, type Patch } from './lineEdits.js';
 
 export interface AddOptions {
@@ -164,7 +171,7 @@ function planAdding(
         if (!isSame && !edit.hasRoom(id)) break;
         if (!isSame) await patchLine(edit, old, current, { patch });
       }
-      ids.push(id ?? 0);
+      if (ids.push(id ?? 0) % LINES_PER_TASK === 0) await nextTask();
     }
 
     const [first] = edit.appended;
