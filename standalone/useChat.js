@@ -493,7 +493,12 @@ function createChat(namespace, chunkSize, defaultSpace, persist) {
         });
         await nextSeq(tx, root, 0);
         await remove(tx, folder);
-        await remove(tx, `${root}/drafts/${nameOf(folder)}.txt`);
+        // The package keeps a conversation's drafts, and its unsent changes, outside its folder.
+        for (const path of await children(tx, `${root}/drafts`))
+          if (nameOf(path).startsWith(`${nameOf(folder)}.`)) await remove(tx, path);
+        for (const path of await children(tx, `${root}/outbox`))
+          if ((await read(tx, path))?.includes(`"convId":${JSON.stringify(convId)},`))
+            await remove(tx, path);
         // This tells the package's sync that the conversation was deleted, and not lost.
         await remove(tx, `${root}/synced/${nameOf(folder)}`);
       }),
@@ -654,7 +659,9 @@ function createView(chat, pageSize) {
       const keep = (ending) =>
         chat.editing(convId, {}, async (it) => {
           const message = { ...blank, content: reply.content, ...ending };
-          await put(it, { ...(await reread(it, message)), ...message });
+          // A summary that the package made of the text so far does not cover the rest.
+          const { $summary, $covers, ...stored } = await reread(it, message);
+          await put(it, { ...stored, ...message });
           await save(it);
         });
       const timer = setInterval(() => keep({}).catch(reply.stop), SAVE_REPLY_EVERY_MS);

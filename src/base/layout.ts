@@ -14,6 +14,9 @@ export const OWN_FOLDERS = [SYNC_ROOT, DOWNLOADS_ROOT, CACHE_ROOT, HISTORY_ROOT]
 export const HEADER_NAME = 'cubbyfs-vault.json';
 export const HEADER_PATH = '/cubbyfs-vault.json';
 
+/** Names the remembered connection of the space whose name has this digest. */
+export const connectionFolder = (digest: string): string => `${SYNC_ROOT}/connections/${digest}`;
+
 /** Whether `path` is among sync's notes, also where a whole storage has been copied into a folder. */
 export const isSyncNote = (path: string): boolean => `${path}/`.includes(`${SYNC_ROOT}/`);
 

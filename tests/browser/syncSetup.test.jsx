@@ -156,12 +156,19 @@ test('a refused login stops every tab, and signing in again needs no passphrase'
   await tabs[1].remote.sync.run();
 });
 
-test('each space has a connection of its own', async () => {
+test('each space has a connection of its own, which signing out erases', async () => {
   const [fs, server] = [memoryFs(), serverOf()];
   const as = (space) => ({ chat: createChat({ fs, space }) });
-  await connected(as('ann'), server);
+  const tab = await connected(as('ann'), server);
   expect((await open(as('bob'), server)).remote.status).toBe('disconnected');
   expect((await open(as('ann'), server)).remote.status).toBe('connected');
+
+  const { length } = await rows();
+  await as('bob').chat.deleteSpace('bob');
+  expect(await rows()).toHaveLength(length);
+  await as('ann').chat.deleteSpace('ann');
+  await tab.reaches('disconnected');
+  expect(await rows()).toHaveLength(length - 1);
 });
 
 test('a remote that is not encrypted says so first, and set-up can be given up', async () => {

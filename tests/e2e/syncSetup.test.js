@@ -128,6 +128,12 @@ async function twoDevices(name, signIn) {
   await noteOf(phone.page).fill('Black tea');
   await laptop.go('notes/tea.md');
   await noteOn(laptop).toBe('Black tea');
+  await laptop.page.getByRole('treeitem', { name: 'tea.md' }).press('F2');
+  await laptop.page.keyboard.press('ControlOrMeta+a');
+  await laptop.page.keyboard.type('drinks.md\n');
+  const renamed = phone.page.getByRole('textbox', { name: 'Text of drinks.md' });
+  await afterFocus(phone.page, () => renamed.count()).toBe(1);
+  expect(await renamed.inputValue()).toBe('Black tea');
   await phone.go('sync');
   await phone.page.getByLabel('Text size').selectOption('Large');
   const look = ({ style, dataset }) => [style.fontSize, dataset.theme];

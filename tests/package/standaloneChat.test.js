@@ -331,7 +331,13 @@ describe.each(PASTED)('%s and the package', (form) => {
         await hook.updateConversation('A', { archived: true });
         await hook.updateConversation('a', { pinned: true, metadata: { a: 1 } });
         await hook.addMessage({ convId, message: { content: 'secret' } });
-        await cubbyfs.indexedDbFs().writeFile('chat/drafts/c.txt', 'secret');
+        await hook.updateMessage({ convId, id: 2, patch: { $summary: 'A secret, in short' } });
+        const fs = cubbyfs.indexedDbFs();
+        for (const name of ['c.txt', 'c.text.tab.txt', 'c.file-1.tab.bin'])
+          await fs.writeFile(`chat/drafts/${name}`, 'secret');
+        await fs.writeFile('chat/drafts/cc.text.tab.txt', 'kept');
+        const change = { id: '1', type: 'update', patch: { content: 'secret' } };
+        await fs.writeJson('chat/outbox/1.json', { format: 2, convId, key: 'k', change });
       },
       [...NAMES, ...range(40).map(String)],
     );
@@ -355,6 +361,7 @@ describe.each(PASTED)('%s and the package', (form) => {
     expect(await full.evaluate(filesWithSecret)).toContain('/chat/list/top.ndjson');
     await call(pasted, 'deleteConversation', 'c');
     expect([await full.evaluate(filesWithSecret), await strayBlocks(full)]).toEqual([[], 0]);
+    expect(await onFs(full, 'readText', 'chat/drafts/cc.text.tab.txt')).toBe('kept');
     await expectState(full, { messages: [] });
   });
 

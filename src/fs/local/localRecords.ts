@@ -30,8 +30,8 @@ function prefixOf(fs: Fs | null, isSealed: boolean): string {
   // eslint-disable-next-line @typescript-eslint/unbound-method -- It is a key, and is not called.
   const place = places.get(storage.readFile);
   const form = isSealed ? 'sealed' : 'plain';
-  // One WebDAV address can show each login other files.
-  if (place && (isSealed || !place.startsWith('webdav:')))
+  // One WebDAV address, and Dropbox, can show each login other files.
+  if (place && (isSealed || !/^(webdav|dropbox):/.test(place)))
     return `${STORED}${JSON.stringify(place)}:${form}:`;
   if (!namesInPage.has(storage)) namesInPage.set(storage, randomId());
   return `${namesInPage.get(storage)}:${form}:`;

@@ -2,7 +2,7 @@
 import { invalidArgument } from '../../base/arguments.js';
 import { digestOf } from '../../base/digest.js';
 import { FsError, hasCode, toFsError, withoutPath } from '../../base/errors.js';
-import { SYNC_ROOT } from '../../base/layout.js';
+import { connectionFolder } from '../../base/layout.js';
 import { Listeners } from '../../base/Listeners.js';
 import { createQueue } from '../../base/locks.js';
 import type { RemoteKind, RemoteLogin } from '../../drivers/remoteKind.js';
@@ -76,7 +76,7 @@ export class Connector implements RemoteActions {
   constructor(subject: Subject | undefined, settings: Settings) {
     this.subject = subject;
     this.settings = settings;
-    this.folder = `${SYNC_ROOT}/connections/${digestOf(subject?.space)}`;
+    this.folder = connectionFolder(digestOf(subject?.space));
     this.mustEncrypt = !!subject && !!findWrapper(subject.fs, 'vault');
     this.state = this.describe();
   }

@@ -3,20 +3,19 @@
 // Its secrets are in a database of their own, so no backup or sync of the app's storage holds them.
 // Their key is made of two halves. One is beside them, and cannot be exported. The other is in the
 // app's storage, so a vault protects the secrets too, and erasing that storage makes them useless.
-import { openDB, type IDBPDatabase } from 'idb';
 import { FsError, ifFound, newerFormat } from '../../base/errors.js';
 import { randomId } from '../../base/ids.js';
-import { withLock } from '../../base/locks.js';
 import { isNative } from '../../drivers/handles/native.js';
 import type { RemoteLogin } from '../../drivers/remoteKind.js';
 import { decodeText, encodeText } from '../../fs/bytes.js';
-import { entriesIn } from '../../fs/directories.js';
 import type { Bytes } from '../../fs/driver.js';
+import { erase, ownIds, STORE, withDatabase } from '../../fs/local/connections.js';
 import type { Fs } from '../../fs/types.js';
 import { randomBytes, seal, unseal } from '../../wrappers/encrypted/index.js';
 
+export { forget } from '../../fs/local/connections.js';
+
 const FORMAT = 1;
-const STORE = 'connections';
 
 export interface Connection {
   /** The `id` of a `RemoteKind`. */
@@ -37,16 +36,6 @@ interface Row {
   handle: FileSystemDirectoryHandle | undefined;
 }
 
-/** Runs `work` alone among all tabs. */
-function withDatabase<T>(work: (db: IDBPDatabase) => Promise<T>): Promise<T> {
-  return withLock('connections', async () => {
-    const db = await openDB('cubbyfs:connections', 1, {
-      upgrade: (created) => void created.createObjectStore(STORE),
-    });
-    return work(db).finally(() => db.close());
-  });
-}
-
 const joinHalves = (key: CryptoKey, salt: string) =>
   crypto.subtle.deriveKey(
     { name: 'HKDF', hash: 'SHA-256', salt: encodeText(salt), info: new Uint8Array() },
@@ -55,19 +44,6 @@ const joinHalves = (key: CryptoKey, salt: string) =>
     false,
     ['encrypt', 'decrypt'],
   );
-
-/** A file with no row is another browser's, or came with a copy of the storage. */
-async function ownIds(db: IDBPDatabase, fs: Fs, folder: string): Promise<string[]> {
-  const ids = await db.getAllKeys(STORE);
-  return (await entriesIn(fs, folder)).flatMap(({ name }) => (ids.includes(name) ? name : []));
-}
-
-async function erase(db: IDBPDatabase, fs: Fs, folder: string, ids: string[]) {
-  for (const id of ids) {
-    await db.delete(STORE, id);
-    await fs.rm(`${folder}/${id}`, { force: true });
-  }
-}
 
 export const recall = (fs: Fs, folder: string): Promise<Remembered | undefined> =>
   withDatabase(async (db) => {
@@ -106,6 +82,3 @@ export const remember = (fs: Fs, folder: string, connection: Connection): Promis
     await erase(db, fs, folder, earlier);
     return { ...connection, id };
   });
-
-export const forget = (fs: Fs, folder: string): Promise<void> =>
-  withDatabase(async (db) => erase(db, fs, folder, await ownIds(db, fs, folder)));

@@ -1,6 +1,8 @@
 // Erases all that this device holds of one space.
-import { SPACE_PARTS } from '../../../base/layout.js';
-import { removal } from '../../../fs/directories.js';
+import { digestOf } from '../../../base/digest.js';
+import { connectionFolder, SPACE_PARTS } from '../../../base/layout.js';
+import { entriesIn, removal } from '../../../fs/directories.js';
+import { forget } from '../../../fs/local/connections.js';
 import { localRecords } from '../../../fs/local/localRecords.js';
 import type { ChatContext } from '../context.js';
 import { draftsFolder, spaceDeletedPath } from '../format/names.js';
@@ -22,6 +24,9 @@ export async function deleteSpace(context: ChatContext, space: Space): Promise<v
   // The other spaces lie inside the folder of the one that has no name.
   const parts = SPACE_PARTS.filter((part) => part !== 'spaces').map((part) => `${root}/${part}`);
   const removals = (name ? [root] : parts).map(removal);
+  const connection = connectionFolder(digestOf(name));
+  if ((await entriesIn(fs, connection)).length && 'indexedDB' in globalThis)
+    await forget(fs, connection);
   await leaveSync(space, context.root, () =>
     betweenChanges(space, async () => {
       await fs.batch(removals);
