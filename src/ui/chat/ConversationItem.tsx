@@ -101,7 +101,7 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
               </span>
             )}
             <bdi>{title || labels.newChat}</bdi>
-            {hasDraft && <small className="cubby-draft">{labels.draft}</small>}
+            {hasDraft && <small className="cubby-small cubby-draft">{labels.draft}</small>}
             {unread > 0 && (
               <span
                 className="cubby-badge"

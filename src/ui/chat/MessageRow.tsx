@@ -171,7 +171,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
           )}
         </div>
         {details && (
-          <small role="status" dir="auto" hidden={!showsDetails}>
+          <small className="cubby-small" role="status" dir="auto" hidden={!showsDetails}>
             {details}
           </small>
         )}

@@ -66,7 +66,7 @@ export function Picture({
     >
       <Icon name="picture" />
       <bdi>{fill(alt ? labels.showNamedPicture : labels.showPicture, { name: alt })}</bdi>
-      <small>{host}</small>
+      <small className="cubby-small">{host}</small>
     </button>
   );
 }

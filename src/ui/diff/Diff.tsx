@@ -30,7 +30,9 @@ function DiffRow({ row, labels }: { row: Row; labels: Labels }) {
   const Text = ({ same: 'span', added: 'ins', removed: 'del' } as const)[kind];
   return (
     <li data-kind={kind}>
-      <small aria-hidden>{number}</small>
+      <small className="cubby-small" aria-hidden>
+        {number}
+      </small>
       <span aria-hidden>{{ same: '', added: '+', removed: '−' }[kind]}</span>
       <Text dir="auto">
         {kind !== 'same' && (

@@ -44,7 +44,7 @@ export function EncodingChooser<Encoding extends string>(props: EncodingChooserP
               aria-current={encoding === value || undefined}
               onClick={() => (setIsChanging(false), onChoose(encoding))}
             >
-              <bdi>{preview}</bdi> <small>{encoding}</small>
+              <bdi>{preview}</bdi> <small className="cubby-small">{encoding}</small>
             </button>
           ))}
         </fieldset>

@@ -58,7 +58,10 @@ export function EntryDetails({
         <IconButton icon="close" label={labels.close} onClick={onClose} />
       </div>
       {kind === 'file' && (
-        <small dir="auto">{`${type} · ${formatSize(size)} · ${formatMoment(modifiedAt)}`}</small>
+        <small
+          className="cubby-small"
+          dir="auto"
+        >{`${type} · ${formatSize(size)} · ${formatMoment(modifiedAt)}`}</small>
       )}
       {mode === 'renaming' && (
         <NameForm

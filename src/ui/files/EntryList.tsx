@@ -90,10 +90,12 @@ export function EntryList(props: EntryListProps) {
               >
                 <Icon name={kind === 'file' ? 'file' : 'folder'} />
                 <FileName name={name} />
-                <small className="cubby-entry-time">
+                <small className="cubby-small cubby-entry-time">
                   {kind === 'file' && formatMoment(entry.modifiedAt)}
                 </small>
-                <small dir="auto">{kind === 'file' ? formatSize(entry.size) : labels.folder}</small>
+                <small className="cubby-small" dir="auto">
+                  {kind === 'file' ? formatSize(entry.size) : labels.folder}
+                </small>
               </button>
               <IconButton
                 icon="more"

@@ -46,6 +46,7 @@ function Breadcrumbs({ folder, dragging, onOpen }: BreadcrumbsProps) {
         <button
           key={index}
           type="button"
+          className="cubby-crumb"
           aria-current={index === names.length - 1 ? 'location' : undefined}
           data-drop-target={dragging.over === pathAt(index) || undefined}
           onClick={() => onOpen(pathAt(index))}

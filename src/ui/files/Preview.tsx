@@ -69,7 +69,9 @@ function TextPreview({ fs, entry }: PreviewProps) {
   return (
     <>
       <StartOfText fs={fs} start={value} label={labels.preview} onChosen={live.refresh} />
-      {value.text && entry.size > MAX_PREVIEW_BYTES && <small>{labels.previewCut}</small>}
+      {value.text && entry.size > MAX_PREVIEW_BYTES && (
+        <small className="cubby-small">{labels.previewCut}</small>
+      )}
     </>
   );
 }

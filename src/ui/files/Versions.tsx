@@ -58,7 +58,9 @@ export function Versions({ fs, path, attempt }: VersionsProps) {
         {versions.map(({ version, size, modifiedAt }) => (
           <li key={version}>
             <span>{formatToTheSecond(modifiedAt)}</span>
-            <small dir="ltr">{formatSize(size)}</small>
+            <small className="cubby-small" dir="ltr">
+              {formatSize(size)}
+            </small>
             <button
               type="button"
               className="cubby-button"

@@ -80,7 +80,9 @@ export function SyncSetup({ remote, className, style, labels: overrides }: SyncS
       {kind && (
         <div className="cubby-sync-field">
           <strong>{fill(heading, { name: kind.name })}</strong>
-          <small dir="auto">{details.filter(Boolean).join(' · ')}</small>
+          <small className="cubby-small" dir="auto">
+            {details.filter(Boolean).join(' · ')}
+          </small>
         </div>
       )}
       {status === 'disconnected' && <SignInForm {...{ remote, labels }} kinds={available} />}

@@ -27,7 +27,11 @@ function Field({ label, hint, isOptional, ...input }: FieldProps) {
         aria-describedby={hint && `${id}-hint`}
         {...input}
       />
-      {hint && <small id={`${id}-hint`}>{hint}</small>}
+      {hint && (
+        <small className="cubby-small" id={`${id}-hint`}>
+          {hint}
+        </small>
+      )}
     </div>
   );
 }

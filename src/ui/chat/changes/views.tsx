@@ -42,7 +42,8 @@ export function questionOf({ path: name, to, before, after }: Change, labels: La
 export function ChangeDiff({ change: { to, before, after } }: { change: Change }) {
   const labels = useLabels();
   if (to !== undefined) return null;
-  if ((before?.base64 ?? after?.base64) !== undefined) return <small>{labels.notTextChange}</small>;
+  if ((before?.base64 ?? after?.base64) !== undefined)
+    return <small className="cubby-small">{labels.notTextChange}</small>;
   return before?.text || after?.text ? (
     <Diff before={before?.text ?? ''} after={after?.text ?? ''} />
   ) : null;
@@ -79,7 +80,9 @@ function ChangedFile({ change }: { change: Listed }) {
   const summary = (
     <>
       <bdi>{to ? `${path} → ${to}` : path}</bdi>
-      <small>{isUndone ? labels.fileUndone : isUnsure ? labels.fileUnsure : done}</small>
+      <small className="cubby-small">
+        {isUndone ? labels.fileUndone : isUnsure ? labels.fileUnsure : done}
+      </small>
     </>
   );
   if (to) return <div className="cubby-moved">{summary}</div>;

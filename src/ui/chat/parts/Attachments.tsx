@@ -29,7 +29,9 @@ function AttachmentLink({ view, attachment }: { view: View; attachment: Attachme
     <>
       <Icon name="file" />
       <bdi>{name}</bdi>
-      <small dir="ltr">{formatSize(size)}</small>
+      <small className="cubby-small" dir="ltr">
+        {formatSize(size)}
+      </small>
     </>
   );
   if (isLoaded && !error)

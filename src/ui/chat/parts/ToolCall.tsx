@@ -19,7 +19,7 @@ export function Value({ label, value }: { label?: string; value: unknown }) {
   if (value === undefined) return null;
   return (
     <div className="cubby-value">
-      {label && <small>{label}</small>}
+      {label && <small className="cubby-small">{label}</small>}
       <Text text={typeof value === 'string' ? value : JSON.stringify(value, null, 2)} />
     </div>
   );
@@ -105,7 +105,7 @@ function StockCall({ view, message, call }: CallProps) {
   const summary = (
     <>
       <bdi>{fill(labels.tool, { name: toolNameOf(call) + subjectOf(call) })}</bdi>
-      <small>{labels[state]}</small>
+      <small className="cubby-small">{labels[state]}</small>
     </>
   );
   return (

@@ -24,7 +24,7 @@ export function Sources({ parts }: { parts: StoredPart[] }) {
             <Link className="cubby-chip" url={url || 'about:blank'} title={url || undefined}>
               <Icon name={url ? 'link' : 'file'} />
               <bdi>{title || host || labels.file}</bdi>
-              {title && host && <small>{host}</small>}
+              {title && host && <small className="cubby-small">{host}</small>}
             </Link>
           </li>
         );

@@ -111,6 +111,11 @@ export const MESSAGES = {
   filterByTag: 'Filter by tag',
   // Markdown
   copyCode: 'Copy code',
+  diagram: 'Diagram',
+  diagramCode: 'Code',
+  diagramFullSize: 'Full size',
+  footnote: 'Footnote {name}',
+  backFromFootnote: 'Back from footnote {name} to the text',
   showPicture: 'Show picture',
   showNamedPicture: 'Show picture: {name}',
 };
