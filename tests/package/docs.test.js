@@ -121,8 +121,9 @@ test('every link between pages leads to a file, and to a heading in it', () => {
       .toLowerCase()
       .replace(/[^\w -]/g, '')
       .replaceAll(' ', '-');
+  const proseOf = (page) => readFileSync(page, 'utf8').replace(/^```.*?^```/gms, '');
   const broken = PAGES.flatMap((page) =>
-    Array.from(readFileSync(page, 'utf8').matchAll(/\]\((?!https:)([^)#]*)(?:#(.+?))?\)/g))
+    Array.from(proseOf(page).matchAll(/\]\((?!https:)([^)#]*)(?:#(.+?))?\)/g))
       .filter(([, file, slug]) => {
         const target = file ? join(dirname(page), file) : page;
         if (!existsSync(target)) return true;
