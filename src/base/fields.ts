@@ -21,3 +21,7 @@ export function tryJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** A string as it is, and any other value as JSON. */
+export const asText = (value: unknown): string =>
+  typeof value === 'string' ? value : (JSON.stringify(value) ?? '');

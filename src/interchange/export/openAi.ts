@@ -1,13 +1,12 @@
 import type { Snapshot } from '../../chat/storage/replica/index.js';
 import { isRecord } from '../../base/arguments.js';
+import { asText } from '../../base/fields.js';
 import { isCall, textOf } from '../../models/message/parts.js';
 import type { StoredMessage, StoredPart } from '../../chat/types.js';
 
 /** Fields of OpenAI's that an import keeps on the message. */
 const FIELDS = ['name', 'tool_calls', 'tool_call_id', 'function_call', 'refusal', 'weight'];
 const CONTENT_TYPES = ['text', 'image_url', 'input_audio', 'refusal'];
-
-const asText = (value: unknown) => (typeof value === 'string' ? value : JSON.stringify(value));
 
 function toContentPart(part: StoredPart): object[] {
   const { type, text, url, mediaType } = part;

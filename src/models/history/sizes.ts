@@ -2,7 +2,7 @@
 import { isCall } from '../message/parts.js';
 import type { StoredPart } from '../message/types.js';
 import { cutMiddle, sizeOf } from '../cutText.js';
-import { records, string } from '../../base/fields.js';
+import { asText, records, string } from '../../base/fields.js';
 import { isFilePart } from './files.js';
 
 /** The bytes of text that cost as much as the marks around a message, a picture, and a file's name. */
@@ -31,9 +31,6 @@ export const IN_CHARACTERS: Measure = {
   ofFile: 0,
   cutsWords: false,
 };
-
-export const asText = (value: unknown): string =>
-  typeof value === 'string' ? value : (JSON.stringify(value) ?? '');
 
 const FIELDS = ['text', 'input', 'output', 'errorText'];
 

@@ -7,7 +7,8 @@ import type { Exchange } from '../asking/exchange.js';
 import { string } from '../../base/fields.js';
 import type { Entries } from './Entries.js';
 import { isFilePart, textOfFile } from './files.js';
-import { asText, MESSAGE_BYTES } from './sizes.js';
+import { asText } from '../../base/fields.js';
+import { MESSAGE_BYTES } from './sizes.js';
 
 /** The share of a request that its summary may take, and its most in bytes. */
 const SUMMARY_SHARE = 0.2;

@@ -1,4 +1,5 @@
 import { isRecord } from '../../base/arguments.js';
+import { string } from '../../base/fields.js';
 import { isPart, textOf } from './parts.js';
 import type { StoredMessage, StoredPart } from './types.js';
 
@@ -25,8 +26,6 @@ export function isDelta(value: unknown): value is Delta {
   if (kind === 'append') return typeof third === 'string' && typeof fourth === 'string';
   return kind === 'put' ? isPart(third) : kind === 'merge' ? isRecord(third) : kind === 'cut';
 }
-
-const asText = (value: unknown) => (typeof value === 'string' ? value : '');
 
 /**
  * Adds deltas up to a message. A delta costs its own length, however long the reply is. A part that
@@ -81,8 +80,8 @@ export class ReplyBuilder {
     if (delta[0] === 'cut') parts.length = index;
     else if (delta[0] === 'put') parts[index] = delta[2];
     else if (delta[0] === 'merge') parts[index] = { ...part, ...delta[2], type: part.type };
-    else if (part === this.growing) part[delta[2]] = asText(part[delta[2]]) + delta[3];
-    else parts[index] = this.growing = { ...part, [delta[2]]: asText(part[delta[2]]) + delta[3] };
+    else if (part === this.growing) part[delta[2]] = string(part[delta[2]]) + delta[3];
+    else parts[index] = this.growing = { ...part, [delta[2]]: string(part[delta[2]]) + delta[3] };
   }
 
   /** The fields of the message so far. It is the same object until the next delta. */
@@ -101,7 +100,7 @@ export class ReplyBuilder {
     const parts = (this.ownParts ??= [...this.parts]);
     const last = parts.at(-1);
     if ((part.type === 'text' || part.type === 'reasoning') && last?.type === part.type) {
-      parts[parts.length - 1] = { ...last, ...part, text: asText(last.text) + asText(part.text) };
+      parts[parts.length - 1] = { ...last, ...part, text: string(last.text) + string(part.text) };
       return;
     }
     const index =
