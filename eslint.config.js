@@ -17,7 +17,7 @@ const LAYERS = [
   ['sync', 'tools', 'interchange'],
   ['react'],
   ['ui'],
-  ['testing'],
+  ['testing', 'locales'],
   ['entries'],
 ];
 

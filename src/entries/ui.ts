@@ -3,7 +3,12 @@ export { Composer, type ComposerProps } from '../ui/chat/Composer.js';
 export { ConversationList, type ConversationListProps } from '../ui/chat/ConversationList.js';
 export { MessageList, type MessageListProps } from '../ui/chat/MessageList.js';
 export type { ChatComponents } from '../ui/chat/slots.js';
-export type { Labels } from '../ui/common/labels.js';
+export type { AllLabels as Labels } from '../ui/common/labels.js';
+export {
+  LabelsProvider,
+  useErrorText,
+  type LabelsProviderProps,
+} from '../ui/common/LabelsProvider.js';
 export { EncodingChooser, type EncodingChooserProps } from '../ui/files/EncodingChooser.js';
 export { FileBrowser, type FileBrowserProps } from '../ui/files/FileBrowser.js';
 export { StorageMeter, type StorageMeterProps } from '../ui/files/StorageMeter.js';

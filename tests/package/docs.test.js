@@ -15,6 +15,7 @@ const FOLDER = resolve('.cache/examples');
 const ENTRIES = [
   'index',
   'ui',
+  'locales',
   'models',
   'sw',
   'node',

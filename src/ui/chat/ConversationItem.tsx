@@ -3,6 +3,7 @@ import { memo, useRef, useState } from 'react';
 import { useStore } from 'zustand';
 import type { ConversationSummary } from '../../chat/index.js';
 import { Icon, IconButton } from '../common/Icon.js';
+import { fillCount } from '../common/format.js';
 import { onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, NameForm } from '../common/prompts.js';
@@ -106,7 +107,7 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
               <span
                 className="cubby-badge"
                 role="img"
-                aria-label={fill(labels.unread, { count: `${unread}${more}` })}
+                aria-label={fillCount(labels.unread, unread, labels, more)}
               >
                 {unread > 99 ? '99+' : `${unread}${more}`}
               </span>

@@ -2,6 +2,7 @@
 import { useCallback, useEffect, useRef } from 'react';
 import type { AnyFields } from '../../chat/index.js';
 import { Icon, IconButton } from '../common/Icon.js';
+import { failureText } from '../common/failures.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { useToday } from '../common/useToday.js';
@@ -39,6 +40,7 @@ export function ConversationList<Fields extends object, Metadata extends object>
   const hasDraft = useField(view, 'hasDraft');
   const status = useField(view, 'status');
   const error = useField(view, 'error');
+  const errorCode = useField(view, 'errorCode');
   const activeId = useField(view, 'activeId');
   const conversations = useField(view, 'conversations');
   const pinned = useField(view, 'pinned');
@@ -137,7 +139,7 @@ export function ConversationList<Fields extends object, Metadata extends object>
           </ul>
           {!items.length &&
             (status === 'error' ? (
-              <ErrorNote error={error ?? ''} onRetry={reload} />
+              <ErrorNote error={failureText({ error, errorCode }, labels)} onRetry={reload} />
             ) : (
               <p className="cubby-empty">{emptyText}</p>
             ))}

@@ -2,6 +2,7 @@
 import { useState, type ReactNode } from 'react';
 import { useStore } from 'zustand';
 import type { AnyFields, StoredMessage } from '../../chat/index.js';
+import { failureText } from '../common/failures.js';
 import { dayOf, formatDay } from '../common/format.js';
 import { Icon } from '../common/Icon.js';
 import { classes, LabelsContext, useLabels } from '../common/labels.js';
@@ -81,7 +82,7 @@ function JumpButton({ view }: { view: View }) {
 function ChatError({ view }: { view: View }) {
   const error = useField(view, 'error');
   const isBroken = useField(view, 'status') === 'error';
-  const isDamaged = useField(view, 'errorCode') === 'CORRUPT';
+  const errorCode = useField(view, 'errorCode');
   const labels = useLabels();
   const { reload, report, activeId } = view.store.getState();
   const repair = async () => {
@@ -89,11 +90,13 @@ function ChatError({ view }: { view: View }) {
     if (await view.attempt(view.chat.repair({ convId: activeId ?? undefined }))) await reload();
   };
   if (error === null) return null;
-  if (isDamaged) return <ErrorNote error={error} onRetry={repair} action={labels.repair} />;
+  const text = failureText({ error, errorCode }, labels);
+  if (errorCode === 'CORRUPT')
+    return <ErrorNote error={text} onRetry={repair} action={labels.repair} />;
   return isBroken ? (
-    <ErrorNote error={error} onRetry={reload} />
+    <ErrorNote error={text} onRetry={reload} />
   ) : (
-    <ErrorNote error={error} onDismiss={() => report(undefined)} />
+    <ErrorNote error={text} onDismiss={() => report(undefined)} />
   );
 }
 

@@ -1,15 +1,17 @@
 'use client';
 import { hasResult, isCall, type StoredMessage } from '../../chat/index.js';
+import { reasonText } from '../common/failures.js';
 import { useLabels, type Labels } from '../common/labels.js';
 import type { View } from './view.js';
 
 function noteOf(message: StoredMessage, labels: Labels) {
   const { id, status, $error, $finishReason, $delivery, $changeStatus } = message;
-  if ($changeStatus === 'refused') return `${labels.changeRefused} ${$error ?? ''}`;
-  if ($delivery === 'failed') return `${labels.notSent} ${$error ?? ''}`;
-  if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${$error ?? ''}`;
+  const reason = reasonText($error, labels);
+  if ($changeStatus === 'refused') return `${labels.changeRefused} ${reason}`;
+  if ($delivery === 'failed') return `${labels.notSent} ${reason}`;
+  if (status === 'failed') return `${id < 0 ? labels.notSaved : labels.failed} ${reason}`;
   if (status === 'stopped') return labels.stopped;
-  if (status === 'interrupted') return $error ?? labels.interrupted;
+  if (status === 'interrupted') return reason || labels.interrupted;
   if (status) return undefined;
   if ($finishReason === 'length') return labels.cutShort;
   return $finishReason === 'content-filter' ? labels.filtered : undefined;

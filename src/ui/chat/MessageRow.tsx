@@ -1,7 +1,7 @@
 'use client';
 import { memo, useMemo, useRef, useState } from 'react';
 import type { Author, StoredMessage } from '../../chat/index.js';
-import { formatTime } from '../common/format.js';
+import { formatNumber, formatTime } from '../common/format.js';
 import { fill, useLabels, type Labels } from '../common/labels.js';
 import { FoundContext } from '../common/marks.js';
 import { Confirm } from '../common/prompts.js';
@@ -50,7 +50,7 @@ interface MessageRowProps {
 }
 
 function detailsOf({ $model, $usage }: StoredMessage, labels: Labels): string {
-  const count = (tokens: number | undefined) => (tokens ?? 0).toLocaleString();
+  const count = (tokens: number | undefined) => formatNumber(tokens ?? 0, labels);
   const usage =
     $usage &&
     fill(labels.usage, { input: count($usage.inputTokens), output: count($usage.outputTokens) });
@@ -82,7 +82,7 @@ export const MessageRow = /* @__PURE__ */ memo(function MessageRow(props: Messag
   const canReply = props.isInTimeline && key !== undefined && id > 0;
   const portrait = $author && !isMine && <Portrait author={$author} />;
   const details = detailsOf(message, labels);
-  const time = useMemo(() => formatTime(message.ts), [message.ts]);
+  const time = useMemo(() => formatTime(message.ts, labels), [message.ts, labels]);
 
   function closePrompt() {
     setIsDeleting(false);

@@ -2,6 +2,7 @@
 import { useMemo, useRef, useState, type KeyboardEvent } from 'react';
 import { watchChat, type SearchHit } from '../../chat/index.js';
 import { Hits, type Searched } from '../common/Hits.js';
+import { failureOf, failureText } from '../common/failures.js';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
 import { patternFor } from '../common/marks.js';
@@ -32,8 +33,10 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
   const showsHits = isOpen && query.trim() !== '';
 
   function explain(error: unknown) {
-    const { message } = error as Error;
-    return isMissingChunk(message) ? fill(labels.needsNetwork, { name: labels.search }) : message;
+    const failure = failureOf(error);
+    return isMissingChunk(failure.error)
+      ? fill(labels.needsNetwork, { name: labels.search })
+      : failureText(failure, labels);
   }
 
   function close() {

@@ -10,7 +10,7 @@ function headingOf({ pinned, updatedAt }: ConversationSummary, today: number, la
   if (pinned) return labels.pinned;
   if (days < 2) return days < 1 ? labels.today : labels.yesterday;
   if (days <= 30) return days <= 7 ? labels.lastWeek : labels.lastMonth;
-  return formatMonth(updatedAt);
+  return formatMonth(updatedAt, labels);
 }
 
 /** Pinned conversations first, then the newest group. Each group keeps the order of the list. */

@@ -1,6 +1,7 @@
 'use client';
 // What stands above the first loaded message and below the last, where the list cannot simply go on.
 import { useStore } from 'zustand';
+import { reasonText } from '../common/failures.js';
 import { useLabels } from '../common/labels.js';
 import { useField, type View } from './view.js';
 
@@ -25,7 +26,9 @@ export function OlderStatus({ view }: { view: View }) {
       role={error === null ? 'status' : 'alert'}
       data-no-anchor
     >
-      <span dir="auto">{error === null ? note : `${labels.olderFailed} ${error}`}</span>
+      <span dir="auto">
+        {error === null ? note : `${labels.olderFailed} ${reasonText(error, labels)}`}
+      </span>
       {error !== null && button(labels.retry, view.chat.loadOlder)}
       {acrossGap && !isFetching && button(labels.showEarlier, () => view.chat.jumpTo(acrossGap))}
     </div>

@@ -1,15 +1,22 @@
 'use client';
 import { createContext, useContext, useMemo, type CSSProperties } from 'react';
 import { CONVERSATIONS } from './english/conversations.js';
+import { FAILURES } from './english/failures.js';
 import { FILES } from './english/files.js';
 import { MESSAGES } from './english/messages.js';
 import { SHARED } from './english/shared.js';
-import { SYNC } from './english/sync.js';
+import type { SYNC } from './english/sync.js';
 
-const ENGLISH = { ...SHARED, ...MESSAGES, ...CONVERSATIONS, ...FILES, ...SYNC };
+const ENGLISH = { ...SHARED, ...MESSAGES, ...CONVERSATIONS, ...FILES, ...FAILURES };
 
-/** Every text that the components show. `{name}` and the like are filled in. */
+/** The texts of every component but those of sync. */
 export type Labels = typeof ENGLISH;
+
+/**
+ * Every text that the components show. `{name}` and the like are filled in. A text with `{count}`
+ * may have plural forms, as in `one={count} item|{count} items`.
+ */
+export type AllLabels = Labels & typeof SYNC;
 
 export interface CommonProps {
   /** Added to the outermost element. */
@@ -17,7 +24,7 @@ export interface CommonProps {
   /** For the outermost element. */
   style?: CSSProperties | undefined;
   /** Replaces any of the texts. */
-  labels?: Partial<Labels> | undefined;
+  labels?: Partial<AllLabels> | undefined;
 }
 
 export const LabelsContext = /* @__PURE__ */ createContext(ENGLISH);
@@ -31,6 +38,9 @@ export function useLabels(overrides?: Partial<Labels>): Labels {
     [inherited, json],
   );
 }
+
+/** The locale travels with the labels in force, so whatever is given them can format. */
+export const localeOf = (labels: Labels) => (labels as { locale?: string }).locale;
 
 export const fill = (label: string, values: Record<string, string>): string =>
   label.replace(/\{(\w+)\}/g, (whole, key: string) => values[key] ?? whole);

@@ -37,12 +37,12 @@ function queryFor(type: string): UrlQuery {
 
 /** A URL that shows the file if `type` is an image, audio or video, and otherwise downloads it. */
 export function useSafeUrl(fs: Fs | null, path: string | null, type: string) {
-  const [{ value, error }] = useLiveQuery(
+  const [{ value, error, errorCode }] = useLiveQuery(
     queryFor(mediaKindOf(type) ? essenceOf(type) : DOWNLOAD_TYPE),
     fs,
     path,
   );
-  return { url: value?.url, error };
+  return { url: value?.url, error, errorCode };
 }
 
 export async function downloadFile(fs: Fs, path: string, name: string): Promise<void> {

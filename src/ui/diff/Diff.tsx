@@ -1,6 +1,7 @@
 'use client';
 import { useMemo, useRef, useState } from 'react';
 import { checkString } from '../../base/arguments.js';
+import { fillCount } from '../common/format.js';
 import { classes, fill, useLabels, type CommonProps, type Labels } from '../common/labels.js';
 import { diffRows, type Row } from './diffRows.js';
 
@@ -23,9 +24,7 @@ const visible = (text: string) =>
 
 function DiffRow({ row, labels }: { row: Row; labels: Labels }) {
   if (row.kind === 'skipped')
-    return (
-      <li data-kind="skipped">{fill(labels.diffSkipped, { count: row.count.toLocaleString() })}</li>
-    );
+    return <li data-kind="skipped">{fillCount(labels.diffSkipped, row.count, labels)}</li>;
   const { kind, number, pieces } = row;
   const Text = ({ same: 'span', added: 'ins', removed: 'del' } as const)[kind];
   return (
@@ -81,7 +80,7 @@ export function Diff({ before, after, path, className, style, labels: overrides 
       )}
       {!showsAll && rows.length > FIRST_ROWS && (
         <button type="button" className="cubby-button" onClick={showAll}>
-          {fill(labels.diffShowAll, { count: rows.length.toLocaleString() })}
+          {fillCount(labels.diffShowAll, rows.length, labels)}
         </button>
       )}
     </div>

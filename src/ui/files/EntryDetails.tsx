@@ -61,7 +61,7 @@ export function EntryDetails({
         <small
           className="cubby-small"
           dir="auto"
-        >{`${type} · ${formatSize(size)} · ${formatMoment(modifiedAt)}`}</small>
+        >{`${type} · ${formatSize(size, labels)} · ${formatMoment(modifiedAt, labels)}`}</small>
       )}
       {mode === 'renaming' && (
         <NameForm

@@ -91,10 +91,10 @@ export function EntryList(props: EntryListProps) {
                 <Icon name={kind === 'file' ? 'file' : 'folder'} />
                 <FileName name={name} />
                 <small className="cubby-small cubby-entry-time">
-                  {kind === 'file' && formatMoment(entry.modifiedAt)}
+                  {kind === 'file' && formatMoment(entry.modifiedAt, labels)}
                 </small>
                 <small className="cubby-small" dir="auto">
-                  {kind === 'file' ? formatSize(entry.size) : labels.folder}
+                  {kind === 'file' ? formatSize(entry.size, labels) : labels.folder}
                 </small>
               </button>
               <IconButton

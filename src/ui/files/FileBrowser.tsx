@@ -6,7 +6,7 @@ import { useDirectory } from '../../react/files/useDirectory.js';
 import { pathKey } from '../../react/pathKey.js';
 import { FilePicker } from '../common/fileInput.js';
 import { Icon } from '../common/Icon.js';
-import { classes, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
+import { classes, LabelsContext, localeOf, useLabels, type CommonProps } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { EntryDetails } from './EntryDetails.js';
 import { EntryList } from './EntryList.js';
@@ -75,7 +75,10 @@ export function FileBrowser(props: FileBrowserProps) {
   const folder = pathKey(props.folder ?? ownFolder);
   const listing = useDirectory(fs, folder);
   const { entries, status, errorCode } = listing;
-  const sorted = useMemo(() => forPeople(entries, hiding), [entries, hiding]);
+  const sorted = useMemo(
+    () => forPeople(entries, hiding, localeOf(labels)),
+    [entries, hiding, labels],
+  );
   const selected =
     selectedPath === undefined ? undefined : sorted.find(({ path }) => path === selectedPath);
   const organizer = useOrganizer(fs, sorted, hiding, labels);

@@ -82,9 +82,9 @@ export function Preview({ fs, entry }: PreviewProps) {
   // TypeScript source has the extension of an MPEG stream.
   const isMedia = entry.size <= MAX_MEDIA_BYTES && entry.type !== 'video/mp2t';
   const kind = isMedia ? mediaKindOf(entry.type) : undefined;
-  const { url, error } = useSafeUrl(fs, kind ? entry.path : null, entry.type);
+  const { url, ...failure } = useSafeUrl(fs, kind ? entry.path : null, entry.type);
   if (!kind) return <TextPreview fs={fs} entry={entry} />;
-  if (error) return <ErrorNote error={error} />;
+  if (failure.error) return <ErrorNote error={sentenceFor(failure, entry.path, labels)} />;
   if (!url) return <p className="cubby-empty">{labels.loading}</p>;
   if (kind === 'image') return <img className="cubby-media" src={url} alt={entry.name} />;
   const player = { className: 'cubby-media', src: url, 'aria-label': entry.name, controls: true };

@@ -28,7 +28,10 @@ export function StorageMeter({ className, style, labels: overrides }: StorageMet
         <>
           <meter aria-label={labels.storage} value={usage} max={quota} high={quota * 0.8} />
           <span dir="auto">
-            {fill(labels.storageUsed, { usage: formatSize(usage), quota: formatSize(quota) })}
+            {fill(labels.storageUsed, {
+              usage: formatSize(usage, labels),
+              quota: formatSize(quota, labels),
+            })}
           </span>
         </>
       )}

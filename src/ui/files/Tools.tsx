@@ -3,6 +3,7 @@
 import { childOf, nameOf } from '../../fs/paths.js';
 import type { Entry } from '../../fs/types.js';
 import { IconButton } from '../common/Icon.js';
+import { fillCount } from '../common/format.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, ErrorNote, NameForm } from '../common/prompts.js';
 import type { Organizer } from './useOrganizer.js';
@@ -42,7 +43,7 @@ function Question({ organizer, folder, onDone, onRemoved }: QuestionProps) {
   if (!changes) return null;
   const cancel = () => (set({ prompt: undefined, error: undefined }), onDone());
   const describe = ([first = '', ...rest]: string[]) =>
-    rest.length ? fill(labels.itemCount, { count: `${rest.length + 1}` }) : nameOf(first);
+    rest.length ? fillCount(labels.itemCount, rest.length + 1, labels) : nameOf(first);
   const button = (label: string, onClick: () => void) => (
     <button type="button" className="cubby-button" onClick={onClick}>
       {label}
@@ -99,7 +100,7 @@ function Question({ organizer, folder, onDone, onRemoved }: QuestionProps) {
   if (path === undefined) return null;
   return (
     <div className="cubby-prompt">
-      <span role="status">{fill(labels.selectedCount, { count: `${markedPaths.length}` })}</span>
+      <span role="status">{fillCount(labels.selectedCount, markedPaths.length, labels)}</span>
       {markedPaths.length === 1 &&
         button(labels.rename, () => set({ prompt: { asks: 'rename', path } }))}
       {button(labels.move, () => {

@@ -57,9 +57,9 @@ export function Versions({ fs, path, attempt }: VersionsProps) {
       <ul>
         {versions.map(({ version, size, modifiedAt }) => (
           <li key={version}>
-            <span>{formatToTheSecond(modifiedAt)}</span>
+            <span>{formatToTheSecond(modifiedAt, labels)}</span>
             <small className="cubby-small" dir="ltr">
-              {formatSize(size)}
+              {formatSize(size, labels)}
             </small>
             <button
               type="button"

@@ -1,11 +1,11 @@
 // The changes that a user can make to files. Each refuses, with a sentence, what would lose any.
-import { FsError } from '../../base/errors.js';
 import { childOf, isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { HEADER_PATH } from '../../base/layout.js';
+import { fillCount } from '../common/format.js';
 import { fill, type Labels } from '../common/labels.js';
 import { chatFoldersIn } from '../../fs/chatFolders.js';
-import { explain } from './problems.js';
+import { explain, Refusal } from './problems.js';
 import type { Hiding } from './useHiding.js';
 
 /** Leaves out the paths that go along with a folder that is among them. */
@@ -17,8 +17,7 @@ function outermost(paths: readonly string[]): string[] {
 }
 
 export function createChanges(fs: Fs, { isHidden, fixedPaths }: Hiding, labels: Labels) {
-  const refusal = (label: string, name: string) =>
-    new FsError('INVALID_PATH', { message: fill(label, { name }) });
+  const refusal = (label: string, name: string) => new Refusal(fill(label, { name }));
 
   async function freePath(folder: string, name: string, from?: string) {
     if (/\/|^\.\.?$/.test(name)) throw refusal(labels.badName, name);
@@ -51,9 +50,9 @@ export function createChanges(fs: Fs, { isHidden, fixedPaths }: Hiding, labels: 
     for (const path of outermost(paths))
       await work(path).catch((error: unknown) => problems.push(explain(error, path, labels)));
     const more =
-      problems.length > 3 ? [fill(labels.moreFailed, { count: `${problems.length - 3}` })] : [];
+      problems.length > 3 ? [fillCount(labels.moreFailed, problems.length - 3, labels)] : [];
     const message = [...problems.slice(0, 3), ...more].join(' ');
-    if (message) throw new FsError('UNKNOWN', { message });
+    if (message) throw new Refusal(message);
   }
 
   return {

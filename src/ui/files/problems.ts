@@ -1,6 +1,7 @@
 // Says what went wrong to the person using an app. An `FsError`'s own message is for its developer.
-import { toFsError, type FsErrorCode } from '../../base/errors.js';
+import type { FsErrorCode } from '../../base/errors.js';
 import { nameOf } from '../../fs/paths.js';
+import { failureOf, failureText, type Failure } from '../common/failures.js';
 import { fill, type Labels } from '../common/labels.js';
 import { isMissingChunk } from '../common/missingChunk.js';
 
@@ -15,17 +16,16 @@ const LABEL_FOR: Partial<Record<FsErrorCode, keyof Labels>> = {
   CONFLICT: 'fileChanged',
 };
 
-/** A sentence about `path` for a failure. Where none fits, it is the error's own message. */
-export function sentenceFor(
-  { error, errorCode }: { error: string | null; errorCode: FsErrorCode | null },
-  path: string,
-  labels: Labels,
-): string {
+/** A change that was not made, for a reason that is already worded for the user. */
+export class Refusal extends Error {}
+
+/** A sentence about `path` for a failure. */
+export function sentenceFor(failure: Failure, path: string, labels: Labels): string {
+  const { error, errorCode } = failure;
   const label = isMissingChunk(error) ? 'needsNetwork' : errorCode && LABEL_FOR[errorCode];
-  return label ? fill(labels[label], { name: nameOf(path) || labels.files }) : (error ?? '');
+  const name = nameOf(path) || labels.files;
+  return label ? fill(labels[label], { name }) : `${name}: ${failureText(failure, labels)}`;
 }
 
-export function explain(thrown: unknown, path: string, labels: Labels): string {
-  const { message, code } = toFsError(thrown);
-  return sentenceFor({ error: message, errorCode: code }, path, labels);
-}
+export const explain = (thrown: unknown, path: string, labels: Labels): string =>
+  thrown instanceof Refusal ? thrown.message : sentenceFor(failureOf(thrown), path, labels);

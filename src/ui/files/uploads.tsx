@@ -6,6 +6,7 @@ import type { Fs } from '../../fs/types.js';
 import { listDropped } from '../../react/files/access/dropped.js';
 import { useFileDrop } from '../common/fileInput.js';
 import { IconButton } from '../common/Icon.js';
+import { fillCount } from '../common/format.js';
 import { fill, useLabels } from '../common/labels.js';
 import { Confirm, ErrorNote } from '../common/prompts.js';
 import { explain } from './problems.js';
@@ -152,7 +153,7 @@ export function UploadList({
         <li>
           {ask(
             asking,
-            fill(labels.namesTaken, { count: `${asking.length}` }),
+            fillCount(labels.namesTaken, asking.length, labels),
             labels.replaceAll,
             labels.keepAll,
           )}

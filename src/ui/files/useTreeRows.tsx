@@ -3,6 +3,7 @@ import { useEffect, useMemo, useState } from 'react';
 import { checkFs } from '../../base/arguments.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useDirectory, type UseDirectoryResult } from '../../react/files/useDirectory.js';
+import { localeOf, useLabels } from '../common/labels.js';
 import { forPeople } from './forPeople.js';
 import type { Hiding } from './useHiding.js';
 
@@ -25,11 +26,12 @@ interface ListerProps {
 /** Keeps one folder's listing live for as long as it is mounted. */
 function Lister({ fs, path, hiding, update }: ListerProps) {
   const listing = useDirectory(fs, path);
+  const locale = localeOf(useLabels());
   useEffect(() => {
-    const entries = forPeople(listing.entries, hiding);
+    const entries = forPeople(listing.entries, hiding, locale);
     update((old) => new Map(old).set(path, { ...listing, entries, fs }));
     return () => update((old) => new Map([...old].filter(([each]) => each !== path)));
-  }, [fs, path, listing, hiding, update]);
+  }, [fs, path, listing, hiding, locale, update]);
   return null;
 }
 

@@ -1,11 +1,11 @@
 import type { MouseEvent } from 'react';
 import type { SyncConflict } from '../../sync/types.js';
-import { fill, type Labels } from '../common/labels.js';
+import { fill, type AllLabels } from '../common/labels.js';
 import { Diff } from '../diff/Diff.js';
 
 interface ConflictItemProps {
   conflict: SyncConflict;
-  labels: Labels;
+  labels: AllLabels;
   onSettle: (choice: 'restore' | 'discard') => void;
 }
 
@@ -33,7 +33,12 @@ export function ConflictItem({ conflict, labels, onSettle }: ConflictItemProps) 
     event.detail < 2 && onSettle(choice);
   return (
     <li>
-      <strong dir="auto">{fill(heading, { name: path ?? title ?? convId, field })}</strong>
+      <strong dir="auto">
+        {fill(heading, {
+          name: path ?? title ?? convId,
+          field: field === 'title' ? labels.conflictTitle : field,
+        })}
+      </strong>
       {texts ? (
         <>
           <p>{labels.conflictTexts}</p>

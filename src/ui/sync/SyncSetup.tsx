@@ -2,17 +2,18 @@
 import { useEffect, useRef, useState } from 'react';
 import { invalidArgument } from '../../base/arguments.js';
 import type { UseRemoteResult } from '../../react/sync/useRemote.js';
-import { classes, fill, useLabels, type CommonProps, type Labels } from '../common/labels.js';
+import { classes, fill, type CommonProps, type AllLabels } from '../common/labels.js';
 import { Problem } from './Problem.js';
 import { PassphraseForm, SignInForm } from './setupForms.js';
 import { SyncStatus } from './SyncStatus.js';
+import { syncFailureText, translate, useSyncLabels } from './wording.js';
 
 export interface SyncSetupProps extends CommonProps {
   /** What `useRemote` gives. */
   remote: UseRemoteResult;
 }
 
-function Disconnect({ remote, labels }: { remote: UseRemoteResult; labels: Labels }) {
+function Disconnect({ remote, labels }: { remote: UseRemoteResult; labels: AllLabels }) {
   const [isAsking, setIsAsking] = useState(false);
   return (
     <div className="cubby-sync-actions">
@@ -41,8 +42,8 @@ function Disconnect({ remote, labels }: { remote: UseRemoteResult; labels: Label
 export function SyncSetup({ remote, className, style, labels: overrides }: SyncSetupProps) {
   if (typeof remote?.connect !== 'function')
     throw invalidArgument('remote', 'what useRemote gives', remote);
-  const labels = useLabels(overrides);
-  const { status, sync, kind, values, error, errorCode } = remote;
+  const labels = useSyncLabels(overrides);
+  const { status, sync, kind, values, errorCode } = remote;
   const root = useRef<HTMLDivElement>(null);
   const hadFocus = useRef(false);
 
@@ -79,7 +80,7 @@ export function SyncSetup({ remote, className, style, labels: overrides }: SyncS
       {isClosed && <p>{labels.noStorage}</p>}
       {kind && (
         <div className="cubby-sync-field">
-          <strong>{fill(heading, { name: kind.name })}</strong>
+          <strong>{fill(heading, { name: translate(kind.name, labels) })}</strong>
           <small className="cubby-small" dir="auto">
             {details.filter(Boolean).join(' · ')}
           </small>
@@ -89,7 +90,9 @@ export function SyncSetup({ remote, className, style, labels: overrides }: SyncS
       {status === 'needs-sign-in' && kind && <SignInForm {...{ remote, labels }} kinds={[kind]} />}
       {status === 'needs-passphrase' && <PassphraseForm {...{ remote, labels }} />}
       {sync && <SyncStatus sync={sync} labels={overrides} />}
-      {(sync || status === 'error') && !isClosed && <Problem text={error} />}
+      {(sync || status === 'error') && !isClosed && (
+        <Problem text={syncFailureText(remote, labels)} />
+      )}
       {(sync || hasStopped) && !isClosed && <Disconnect {...{ remote, labels }} />}
     </div>
   );

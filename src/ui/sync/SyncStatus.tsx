@@ -1,12 +1,13 @@
 'use client';
 import { useEffect, useState } from 'react';
-import { FsError } from '../../base/errors.js';
 import { useSync } from '../../react/sync/useSync.js';
 import type { Sync, SyncConflict } from '../../sync/types.js';
-import { formatMoment } from '../common/format.js';
-import { classes, fill, useLabels, type CommonProps } from '../common/labels.js';
+import { failureOf, failureText, type Failure } from '../common/failures.js';
+import { fillCount, formatMoment } from '../common/format.js';
+import { classes, type CommonProps } from '../common/labels.js';
 import { ConflictItem } from './ConflictItem.js';
 import { Problem } from './Problem.js';
+import { lossText, serverWords, syncFailureText, useSyncLabels } from './wording.js';
 
 export interface SyncStatusProps extends CommonProps {
   /** What `createSync` gives. It runs while this is mounted. */
@@ -15,13 +16,13 @@ export interface SyncStatusProps extends CommonProps {
 
 /** What sync is doing, what went wrong, and the conflicts, each of which can be restored or discarded. */
 export function SyncStatus({ sync, className, style, labels: overrides }: SyncStatusProps) {
-  const labels = useLabels(overrides);
+  const labels = useSyncLabels(overrides);
   const { status, pending, lastSyncedAt, progress, error, errorCode, ...actions } = useSync(sync);
   const { run, conflicts, resolve, resume, stopWaiting } = actions;
   const [found, setFound] = useState<{ of: unknown; list: SyncConflict[] }>();
   const [failure, setFailure] = useState<{
     id: string;
-    message: string;
+    cause: Failure;
     lastSyncedAt: number | null;
   }>();
   const [settledCount, setSettledCount] = useState(0);
@@ -45,7 +46,7 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
     resolve(id, choice)
       .then(
         () => setFailure(undefined),
-        ({ message }: Error) => setFailure({ id, message, lastSyncedAt }),
+        (thrown: unknown) => setFailure({ id, cause: failureOf(thrown), lastSyncedAt }),
       )
       .finally(() => setSettledCount((count) => count + 1));
   const list = found?.of === conflicts ? found.list : [];
@@ -59,11 +60,9 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
   }[status];
   // It no longer holds after a round has ended well, or once its conflict was settled otherwise.
   const holds = failure?.lastSyncedAt === lastSyncedAt && list.some(({ id }) => id === failure.id);
-  const ownProblem = holds ? failure.message : null;
-  const problem = ownProblem ?? (status === 'error' || status === 'paused' ? error : null);
-  // A code's usual message speaks of this device's storage.
-  const isUnexplained =
-    status === 'offline' && error === new FsError(errorCode ?? 'UNKNOWN').message;
+  let problem = status === 'error' ? syncFailureText({ error, errorCode }, labels) : null;
+  if (status === 'paused') problem = lossText(error, labels);
+  if (holds) problem = failureText(failure.cause, labels);
 
   return (
     <div className={classes('cubby cubby-sync', className)} style={style} data-status={status}>
@@ -77,8 +76,8 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
         )}
         <span>
           {pending > 0
-            ? fill(labels.syncPending, { count: pending.toLocaleString() })
-            : lastSyncedAt !== null && formatMoment(lastSyncedAt)}
+            ? fillCount(labels.syncPending, pending, labels)
+            : lastSyncedAt !== null && formatMoment(lastSyncedAt, labels)}
         </span>
         <button
           type="button"
@@ -89,9 +88,10 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
           {labels.syncNow}
         </button>
       </div>
-      {(status === 'offline' || status === 'waiting') && (
-        <p dir="auto">{isUnexplained ? labels.syncOutOfReach : error}</p>
+      {status === 'offline' && (
+        <p dir="auto">{`${labels.syncOutOfReach} ${serverWords(error, labels)}`.trim()}</p>
       )}
+      {status === 'waiting' && <p dir="auto">{labels.syncAwaited}</p>}
       {status === 'waiting' && (
         <div className="cubby-sync-actions">
           <button type="button" className="cubby-button" onClick={() => start(stopWaiting())}>
@@ -119,7 +119,7 @@ export function SyncStatus({ sync, className, style, labels: overrides }: SyncSt
       )}
       {list.length > 0 && (
         <details>
-          <summary>{fill(labels.syncConflicts, { count: list.length.toLocaleString() })}</summary>
+          <summary>{fillCount(labels.syncConflicts, list.length, labels)}</summary>
           <ul>
             {list.map((conflict) => (
               <ConflictItem

@@ -2,12 +2,13 @@
 import { useId, useState, type ReactNode } from 'react';
 import type { RemoteField, RemoteKind } from '../../drivers/remoteKind.js';
 import type { UseRemoteResult } from '../../react/sync/useRemote.js';
-import { fill, type Labels } from '../common/labels.js';
+import { fill, type AllLabels } from '../common/labels.js';
 import { Problem } from './Problem.js';
+import { syncFailureText, translate } from './wording.js';
 
 interface StepProps {
   remote: UseRemoteResult;
-  labels: Labels;
+  labels: AllLabels;
 }
 
 type FieldProps = RemoteField & { defaultValue?: string; autoComplete?: string };
@@ -80,12 +81,13 @@ export function SignInForm({ remote, labels, kinds }: StepProps & { kinds: Remot
   const group = useId();
   const kind = kinds.find(({ id }) => id === chosen) ?? kinds[0];
   if (!kind) return <p>{labels.remoteNone}</p>;
+  const own = (text: string) => translate(text, labels);
   const isRefused = remote.status === 'needs-sign-in' && !remote.isBusy;
   return (
     <Form
       {...{ remote, labels }}
-      action={kind.action}
-      problem={remote.error ?? (isRefused ? kind.refusal : null)}
+      action={own(kind.action)}
+      problem={syncFailureText(remote, labels) ?? (isRefused ? own(kind.refusal) : null)}
       onSubmit={(values) => remote.connect(kind.id, values)}
     >
       {kinds.length > 1 && (
@@ -99,7 +101,7 @@ export function SignInForm({ remote, labels, kinds }: StepProps & { kinds: Remot
                 checked={id === kind.id}
                 onChange={() => (remote.cancel(), setChosen(id))}
               />
-              {name}
+              {own(name)}
             </label>
           ))}
         </fieldset>
@@ -109,8 +111,11 @@ export function SignInForm({ remote, labels, kinds }: StepProps & { kinds: Remot
           key={`${kind.id} ${field.name}`}
           {...field}
           label={
-            field.isOptional ? fill(labels.remoteOptional, { name: field.label }) : field.label
+            field.isOptional
+              ? fill(labels.remoteOptional, { name: own(field.label) })
+              : own(field.label)
           }
+          hint={field.hint && own(field.hint)}
           defaultValue={remote.values[field.name]}
         />
       ))}
@@ -137,7 +142,7 @@ export function PassphraseForm({ remote, labels }: StepProps) {
     <Form
       {...{ remote, labels }}
       action={labels.remoteStart}
-      problem={differs && encrypts ? labels.remoteMismatch : remote.error}
+      problem={differs && encrypts ? labels.remoteMismatch : syncFailureText(remote, labels)}
       onSubmit={submit}
     >
       {isNew && !remote.mustEncrypt && (

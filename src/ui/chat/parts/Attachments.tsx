@@ -3,6 +3,7 @@ import { useRef, useState } from 'react';
 import type { Attachment } from '../../../chat/index.js';
 import { formatSize } from '../../common/format.js';
 import { Icon } from '../../common/Icon.js';
+import { useLabels } from '../../common/labels.js';
 import { downloadFile, mediaKindOf, useSafeUrl } from '../../common/safeUrls.js';
 import { useIsNear } from '../../common/useIsNear.js';
 import type { View } from '../view.js';
@@ -12,6 +13,7 @@ const MAX_LOADED_BYTES = 16 << 20;
 
 function AttachmentLink({ view, attachment }: { view: View; attachment: Attachment }) {
   const { name, type, size, path } = attachment;
+  const labels = useLabels();
   const link = useRef<HTMLAnchorElement>(null);
   const isNear = useIsNear(link);
   const isLoaded = path !== '' && size <= MAX_LOADED_BYTES;
@@ -30,7 +32,7 @@ function AttachmentLink({ view, attachment }: { view: View; attachment: Attachme
       <Icon name="file" />
       <bdi>{name}</bdi>
       <small className="cubby-small" dir="ltr">
-        {formatSize(size)}
+        {formatSize(size, labels)}
       </small>
     </>
   );

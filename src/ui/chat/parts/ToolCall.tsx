@@ -1,6 +1,7 @@
 'use client';
 import { records } from '../../../base/fields.js';
 import { hasResult, toolNameOf, type Call, type StoredMessage } from '../../../chat/index.js';
+import { reasonText } from '../../common/failures.js';
 import { fill, useLabels } from '../../common/labels.js';
 import { useChangeViews } from '../changes/useChangeViews.js';
 import { Default, useDrawing, type ToolPart } from '../slots.js';
@@ -114,7 +115,15 @@ function StockCall({ view, message, call }: CallProps) {
         <>
           {/* A call that an app stored in a shape of its own is shown whole. */}
           <Value label={labels.toolInput} value={call.state ? call.input : fields} />
-          <Value label={labels.toolResult} value={call.state && (call.errorText ?? call.output)} />
+          <Value
+            label={labels.toolResult}
+            value={
+              call.state &&
+              (typeof call.errorText === 'string'
+                ? reasonText(call.errorText, labels)
+                : call.output)
+            }
+          />
         </>
       )}
     </Fold>

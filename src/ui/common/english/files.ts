@@ -10,7 +10,7 @@ export const FILES = {
   searchFiles: 'Search files',
   selectSeveral: 'Select several',
   selectedCount: '{count} selected',
-  itemCount: '{count} items',
+  itemCount: 'one={count} item|{count} items',
   move: 'Move',
   moveHere: 'Move here',
   confirmMove: 'Choose a folder for {name}. Now: {folder}.',

@@ -37,6 +37,7 @@ export const SYNC = {
   conflictEdit: 'A message in “{name}” was edited on two devices',
   conflictDeleted: 'A message in “{name}” was edited after it was deleted',
   conflictDetails: 'Two devices changed the {field} of “{name}”',
+  conflictTitle: 'title',
   conflictBranch: 'Two devices went on with “{name}”',
   conflictFile: '“{name}” was changed on two devices',
   conflictTexts: 'Lines with − are in the file now, and lines with + in the other copy.',
@@ -48,4 +49,55 @@ export const SYNC = {
   conflictDeleteCopy: 'Delete the other copy',
   conflictShowBranch: 'Show that branch',
   conflictDismiss: 'Dismiss',
+  // Failures
+  syncAwaited: 'Changes from another device have not arrived yet. Let that device sync.',
+  syncLostChats: '{count} of {total} conversations are missing from this device.',
+  syncLostFiles: '{count} of {total} files are missing from this device.',
+  syncLostAdvice: 'Restore them from the remote, or delete them on every device.',
+  syncNotesDamaged: 'This device’s record of what it has synced is damaged.',
+  remoteUnreachable:
+    'Could not reach the remote. Check the connection and the address, and that the server lets this app in.',
+  remoteIncomplete:
+    'The remote is missing, or a part of it is. Check that its folder is still there, and sync another device.',
+  remoteDamaged: 'A file on the remote was damaged or altered, and was not applied.',
+  remoteUnusable: 'Sync cannot be set up this way. Check what you entered.',
+  remoteUnsupported: 'This server, or this version of the app, cannot be used to sync.',
+  // The rest are also the words of sync and of the built-in remotes, by which they are found.
+  remoteWrongPassphrase:
+    'That is not the passphrase. Type the one that you chose on your first device.',
+  remoteNoPassphrase: 'Type a passphrase.',
+  remoteMustEncrypt:
+    'Your data is encrypted on this device, so the remote must be too. Connect to an empty one, and choose a passphrase.',
+  remoteInsideApp: 'That is inside the folder where this app keeps its data. Choose another.',
+  remoteInsecure: 'Sync needs a secure page. Open this app at an https:// address.',
+  remoteWithdrawn: 'This app no longer offers the remote that was connected.',
+  remoteLoginDamaged: 'The remembered connection is damaged. Disconnect, and connect again.',
+  fieldEmpty: '“{name}” must be filled in.',
+  fieldNotAddress: '“{name}” must be a whole web address, such as https://example.com/notes.',
+  fieldHasExtras: '“{name}” must not hold a user name, a password, a “?” or a “#”.',
+  fieldNotSecure:
+    '“{name}” must start with https://, since the browser lets this app use no other.',
+  remoteSignIn: 'Sign in',
+  webdavRefusal:
+    'The server does not accept this user name and password. Many services need an app password.',
+  webdavAddress: 'Address',
+  webdavAddressHint: 'A folder for this app alone. It is made if it is missing.',
+  webdavUser: 'User name',
+  webdavPassword: 'Password',
+  s3Refusal:
+    'The server does not accept these keys. Check them, the region, and that they may list and change the bucket.',
+  s3Endpoint: 'Endpoint',
+  s3EndpointHint: 'The address, without the bucket.',
+  s3Bucket: 'Bucket',
+  s3Folder: 'Folder',
+  s3Region: 'Region',
+  s3AccessKey: 'Access key',
+  s3SecretKey: 'Secret key',
+  sharedFolder: 'Shared folder',
+  sharedFolderOpen: 'Open the folder',
+  sharedFolderRefusal: 'The browser needs your permission to use the folder.',
+  dropboxSignIn: 'Sign in to Dropbox',
+  dropboxRefusal: 'Your Dropbox login has expired, or was revoked. Sign in again.',
+  dropboxDeclined: 'You did not let this app use your Dropbox, so nothing was connected.',
+  dropboxFailed: 'Signing in to Dropbox did not work. Check the connection, and try again.',
 };
