@@ -126,3 +126,106 @@ test.each([
 test('thousands of nested quotes do not take the page down', () => {
   expect(show(`${'>'.repeat(3000)} deep`).host.textContent).toContain('deep');
 });
+
+test('only two tildes strike out', () => {
+  const text = '3~5 days, 10~20 items, ~4 or ~5~';
+  const { texts } = show(`${text} ~~a~b~~`);
+  expect([texts('p'), texts('del')]).toEqual([[`${text} a~b`], ['a~b']]);
+});
+
+test.each([
+  ['见 https://example.com/a，然后继续', 'https://example.com/a'],
+  ['（https://example.com/a?b=1）です。', 'https://example.com/a?b=1'],
+  ['见https://example.com/a,然后', 'https://example.com/a'],
+  ['https://example.com에서', 'https://example.com'],
+  ['“https://example.com/a”—yes', 'https://example.com/a'],
+  ['https://example.com/wiki/佐々木・東京。次', 'https://example.com/wiki/佐々木・東京'],
+])('the link in %s ends before the sentence goes on', (text, link) => {
+  const { texts } = show(text);
+  expect([texts('a'), texts('p')]).toEqual([[link], [text]]);
+});
+
+test.each([
+  ['1969. Moon landing', [1969]],
+  ['1969. Moon\n1989. Wall\n476. Rome', [1969, 1989, 476]],
+  ['99. a\n100. b', [99, 100]],
+  ['1. a\n1. b\n1. c', [1, 2, 3]],
+  ['123456789. a', [123456789]],
+])('the list %j has its numbers, and room for them', (text, numbers) => {
+  const { host } = show(text);
+  const items = [...host.querySelectorAll('li')];
+  expect(items.map(({ value }) => value)).toEqual(numbers);
+  const marker = Object.assign(document.createElement('span'), {
+    textContent: `${Math.max(...numbers)}.\xa0`,
+  });
+  items[0].prepend(marker);
+  const room = items[0].getBoundingClientRect().left - host.getBoundingClientRect().left;
+  expect(room).toBeGreaterThanOrEqual(marker.getBoundingClientRect().width);
+});
+
+const FOOTNOTES =
+  'Text[^1] and more[^Two].\n[^1]: note\n[^two]: A **long**\nnote.\n\n    Its end.\n\nAfter it all.';
+
+test('a footnote and its mark lead to each other, within their own text', () => {
+  const [, { host, texts }] = [show(FOOTNOTES), show(`${FOOTNOTES} [^a-z]`)];
+  expect([texts('[role="note"] p'), texts('a'), texts('p').at(-1)]).toEqual([
+    ['note', 'A long\nnote.', 'Its end.'],
+    [],
+    'After it all. [^a-z]',
+  ]);
+  const address = location.href;
+  const mark = within(host).getByRole('button', { name: 'Footnote Two' });
+  mark.click();
+  expect(document.activeElement.parentElement).toBe(within(host).getAllByRole('note')[1]);
+  document.activeElement.click();
+  expect([document.activeElement, location.href]).toEqual([mark, address]);
+});
+
+test('footnotes stream with no raw mark, and end as if they had come whole', () => {
+  const { host, stream, render, texts } = show(FOOTNOTES);
+  const whole = host.innerHTML;
+  for (const length of range(FOOTNOTES.length, 1)) {
+    stream(FOOTNOTES.slice(0, length));
+    expect(host.textContent).not.toMatch(/[\^\]:*]/);
+    if (length === 12) expect(texts('.cubby-footnote-mark')).toEqual(['1']);
+  }
+  expect(host.innerHTML).toBe(whole);
+  render(<Markdown text={FOOTNOTES} />);
+  expect(host.innerHTML).toBe(whole);
+});
+
+const GRAPH = 'flowchart LR\n  Write --> Store --> Sync --> Merge --> Show';
+const shownPictures = (host) =>
+  [...host.querySelectorAll('img')].filter((each) => each.offsetWidth);
+const pictureIn = (host) =>
+  vi.waitUntil(() => shownPictures(host).find(({ naturalWidth }) => naturalWidth), 30_000);
+
+test('a diagram is code while it streams or is invalid, and moves nothing when it appears', async () => {
+  const invalid = show('```mermaid\nflowchart LR\n  A --> [\n```', { height: 1 });
+  const open = show(`- item\n\n  \`\`\`mermaid\n  flowchart LR\n  A --> B`, { height: 1 });
+  const { host, stream, texts } = show('');
+  const height = () => host.firstChild.getBoundingClientRect().height;
+  stream(`\`\`\`mermaid\n${GRAPH}`);
+  const before = height();
+  expect(texts('pre')).toEqual([GRAPH]);
+  stream(`\`\`\`mermaid\n${GRAPH}\n\`\`\`\n`);
+  expect(decodeURIComponent((await pictureIn(host)).src)).toContain('>Merge<');
+  expect([height(), texts('pre')]).toEqual([before, []]);
+  expect([invalid.texts('pre').length, open.texts('pre').length]).toEqual([1, 1]);
+  within(host).getByRole('button', { name: 'Code' }).click();
+  await expect.poll(() => texts('pre')).toEqual([GRAPH]);
+});
+
+test('a diagram follows the page’s theme and not its own, and stays readable on a phone', async () => {
+  const text = `\`\`\`mermaid\n%%{init: {"theme": "forest"}}%%\n${GRAPH}\n\`\`\``;
+  const { host } = show(text, { width: 320 });
+  await pictureIn(host);
+  const fillIn = (theme) => {
+    host.dataset.theme = theme;
+    const [picture, ...others] = shownPictures(host);
+    expect([others, host.scrollWidth]).toEqual([[], 320]);
+    expect(picture.offsetWidth / picture.getAttribute('width')).toBeGreaterThan(0.74);
+    return parseInt(/mainBkg,#(..)/.exec(decodeURIComponent(picture.src))[1], 16);
+  };
+  expect([fillIn('light') > 230, fillIn('dark') < 60]).toEqual([true, true]);
+});

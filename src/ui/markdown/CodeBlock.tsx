@@ -1,7 +1,7 @@
 'use client';
-import { memo, useContext, useMemo } from 'react';
+import { memo, useContext, useMemo, type ReactNode } from 'react';
 import { CopyButton } from '../common/CopyButton.js';
-import { useLabels } from '../common/labels.js';
+import { classes, useLabels } from '../common/labels.js';
 import { FoundContext, withMarks } from '../common/marks.js';
 import { onFirstUse } from '../common/onFirstUse.js';
 
@@ -36,25 +36,39 @@ const Piece = /* @__PURE__ */ memo(function Piece(props: {
   );
 });
 
-export function CodeBlock(props: { code: string; info: string; isGrowing: boolean }) {
+interface CodeBlockProps {
+  code: string;
+  info: string;
+  isGrowing?: boolean;
+  className?: string;
+  /** More buttons for the bar. */
+  tools?: ReactNode;
+  /** Shown instead of the code. */
+  children?: ReactNode;
+}
+
+export function CodeBlock(props: CodeBlockProps) {
   const labels = useLabels();
   const code = props.code.endsWith('\n') ? props.code.slice(0, -1) : props.code;
   const [language = ''] = props.info.split(/\s/);
   const pieces = [];
   for (let start = 0, end; start < code.length; start = end) {
     end = code.indexOf('\n', start + PIECE_LENGTH) + 1 || code.length;
-    const isGrowing = props.isGrowing && end === code.length;
+    const isGrowing = !!props.isGrowing && end === code.length;
     pieces.push(<Piece key={start} code={code.slice(start, end)} {...{ language, isGrowing }} />);
   }
   return (
-    <div className="cubby-code" dir="ltr">
+    <div className={classes('cubby-code', props.className)} dir="ltr">
       <div className="cubby-code-bar">
         <span>{language}</span>
+        {props.tools}
         <CopyButton label={labels.copyCode} text={code} />
       </div>
-      <pre tabIndex={0}>
-        <code className={language ? `language-${language}` : undefined}>{pieces}</code>
-      </pre>
+      {props.children ?? (
+        <pre tabIndex={0}>
+          <code className={language ? `language-${language}` : undefined}>{pieces}</code>
+        </pre>
+      )}
     </div>
   );
 }

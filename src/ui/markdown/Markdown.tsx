@@ -14,10 +14,11 @@ import { classes, LabelsContext, useLabels, type CommonProps } from '../common/l
 import { FoundContext } from '../common/marks.js';
 import { BlockReader } from './BlockReader.js';
 import { drawNode } from './drawNodes.js';
+import { WholeTextContext } from './footnotes.js';
 import type { Node } from './lexer.js';
 
 export interface MarkdownProps extends CommonProps {
-  /** CommonMark, with GitHub's tables, task lists and strikethrough, and TeX maths. */
+  /** CommonMark, with GitHub's tables, task lists, strikethrough and footnotes, TeX maths and Mermaid diagrams. */
   text: string;
   /** More text will follow, so marks that are still open are drawn as if they were closed. */
   isStreaming?: boolean | undefined;
@@ -97,7 +98,9 @@ export function Markdown({ text, isStreaming = false, className, style, labels }
   return (
     <LabelsContext.Provider value={useLabels(labels)}>
       <div ref={root} className={classes('cubby cubby-markdown', className)} style={style}>
-        {childrenOf(blocks, 0, blocks.length, GROUP_SIZE ** 2, isStreaming)}
+        <WholeTextContext.Provider value={isStreaming ? undefined : text}>
+          {childrenOf(blocks, 0, blocks.length, GROUP_SIZE ** 2, isStreaming)}
+        </WholeTextContext.Provider>
       </div>
     </LabelsContext.Provider>
   );

@@ -4,9 +4,12 @@ import { createElement, Fragment, memo, type ReactNode } from 'react';
 import { Link, Picture } from '../common/links.js';
 import { withMarks } from '../common/marks.js';
 import { CodeBlock } from './CodeBlock.js';
+import { Diagram } from './Diagram.js';
 import { decodeEntities } from './entities.js';
+import { Footnote, FootnoteMark } from './footnotes.js';
 import { Formula } from './Formula.js';
 import type { Node } from './lexer.js';
+import { numbersOf } from './listNumbers.js';
 import { textOf } from './plainText.js';
 
 /** Quotes and lists that are nested deeper than this are shown as their source. */
@@ -44,6 +47,25 @@ const Rows = /* @__PURE__ */ memo(
   (a, b) => a.rows.at(-1) === b.rows.at(-1) && a.found === b.found,
 );
 
+function drawList(list: Tokens.List, found: RegExp | undefined, depth: number) {
+  const dir = depth ? undefined : 'auto';
+  const numbers = list.ordered ? numbersOf(list) : [];
+  const items = list.items.map(({ task, tokens }, index) => (
+    <li key={index} value={numbers[index]} data-task={task || undefined}>
+      {drawAll(tokens, found, depth + 1)}
+    </li>
+  ));
+  if (!list.ordered) return <ul dir={dir}>{items}</ul>;
+  // A number hangs in the list's padding, which by itself has room for two digits.
+  const digits = `${numbers.reduce((a, b) => Math.max(a, b))}`.length;
+  const style = digits > 2 ? { paddingInlineStart: `${digits + 1.5}ch` } : undefined;
+  return (
+    <ol dir={dir} start={numbers[0] === 1 ? undefined : numbers[0]} style={style}>
+      {items}
+    </ol>
+  );
+}
+
 export function drawNode(node: Node, found?: RegExp, isGrowing = false, depth = 0): ReactNode {
   if (depth > MAX_DEPTH) return node.raw;
   const all = (nodes?: unknown[]) => drawAll(nodes, found, depth);
@@ -67,18 +89,20 @@ export function drawNode(node: Node, found?: RegExp, isGrowing = false, depth = 
       return createElement(node.type);
     case 'codespan':
       return <code>{withMarks(node.text, found)}</code>;
-    case 'code':
-      return (
-        <CodeBlock code={node.text} info={decodeEntities(node.lang ?? '')} isGrowing={isGrowing} />
-      );
+    case 'code': {
+      const info = decodeEntities(node.lang ?? '');
+      if (!/^mermaid(\s|$)/i.test(info))
+        return <CodeBlock code={node.text} {...{ info, isGrowing }} />;
+      return <Diagram code={node.text} isWhole={/\n\s*(`{3,}|~{3,})\s*$/.test(node.raw)} />;
+    }
+    case 'footnote':
+      return <Footnote name={node.name}>{all(node.tokens)}</Footnote>;
+    case 'footnoteMark':
+      return <FootnoteMark name={node.name} raw={node.raw} />;
     case 'math':
       return node.isOpen ? null : <Formula tex={node.text} isDisplay={node.isDisplay} />;
-    case 'list': {
-      const start = node.ordered && node.start !== 1 ? node.start : undefined;
-      return createElement(node.ordered ? 'ol' : 'ul', { dir, start }, all(node.items));
-    }
-    case 'list_item':
-      return <li data-task={node.task || undefined}>{all(node.tokens)}</li>;
+    case 'list':
+      return drawList(node, found, depth);
     case 'checkbox':
       return (
         <input

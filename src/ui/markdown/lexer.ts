@@ -1,5 +1,6 @@
-// marked's lexer, set up for what models write: maths, bold beside Chinese or Japanese, and no HTML.
+// marked's lexer, set up for what models write: maths, footnotes, Chinese and Japanese, and no HTML.
 import { Lexer, Tokenizer, type Links, type MarkedToken, type Token } from 'marked';
+import { footnote, footnoteMark, nextFootnote, type FootnoteToken } from './footnoteSyntax.js';
 
 export interface MathToken {
   type: 'math';
@@ -10,7 +11,7 @@ export interface MathToken {
   isOpen?: boolean;
 }
 
-export type Node = MarkedToken | MathToken;
+export type Node = MarkedToken | MathToken | FootnoteToken;
 
 const BLOCK_MATH = /^ {0,3}(?:\$\$((?:(?!\$\$)[^])+)\$\$|\\\[((?:(?!\\\])[^])+)\\\]) *(?:\n|$)/;
 const STARTS_DISPLAY_MATH = /\n(\$\$|\\\[) *\n/;
@@ -19,6 +20,9 @@ const OPEN_BLOCK_MATH = /^ {0,3}(?:\$\$ *\n(?![^]*\$\$)|\\\[ *\n(?![^]*\\\]))/;
 const INLINE_MATH =
   /^(?:\$\$([^]+?)\$\$|\\\[([^]+?)\\\]|\\\(([^]+?)\\\)|\$([^\s$](?:[^$\n`]*[^\s$\\])?)\$(?!\w))/;
 const CJK = /[\u3000-\u9fff\uac00-\ud7af\uff00-\uffef]/;
+/** Punctuation that has no space after it, and words that follow a comma or a host without one. */
+const END_OF_ADDRESS =
+  /[，。、；：！？（）［］【】「」『』《》〈〉～“”‘«»…—،؛؟]|[,;!][\u3000-\ud7af]|(?<=^(?:\w+:\/\/)?[\w.:-]+\.[a-z\d:]+)[\u3000-\ud7af]/i;
 
 const lastCharacterOf = (tokens: Token[]) => tokens.at(-1)?.raw.at(-1) ?? '';
 
@@ -34,6 +38,9 @@ function blockMath(source: string, isStreaming: boolean): MathToken | undefined 
     ? { type: 'math', raw: source, text: '', isDisplay: true, isOpen: true }
     : undefined;
 }
+
+const nextDisplayMath = (source: string) =>
+  /^(?:.+\n)*?.*(?=\n(?:\$\$|\\\[) *\n)/.exec(source)?.[0].length;
 
 function inlineMath(source: string, before: Token[]): MathToken | undefined {
   const [raw, dollars, brackets, parentheses, dollar] = INLINE_MATH.exec(source) ?? [];
@@ -65,6 +72,28 @@ function lexOrKeep(lexer: Lexer, text: string): Node[] {
   }
 }
 
+function createTokenizer(hasDisplayMath: boolean): Tokenizer {
+  const tokenizer = new Tokenizer();
+  const plain = Tokenizer.prototype;
+  tokenizer.html = tokenizer.tag = () => undefined;
+  // A single tilde is a range or means "about", as in `3~5 days`.
+  tokenizer.del = (source, ...rest) =>
+    source.startsWith('~~') ? plain.del.call(tokenizer, source, ...rest) : undefined;
+  tokenizer.url = (source) => {
+    const link = plain.url.call(tokenizer, source);
+    const end = link?.raw.search(END_OF_ADDRESS) ?? -1;
+    return end < 0 ? link : plain.url.call(tokenizer, source.slice(0, end));
+  };
+  // A line of `=` in a formula does not underline a heading.
+  if (hasDisplayMath) {
+    tokenizer.lheading = (source) => {
+      const heading = plain.lheading.call(tokenizer, source);
+      return heading && STARTS_DISPLAY_MATH.test(heading.raw) ? undefined : heading;
+    };
+  }
+  return tokenizer;
+}
+
 /**
  * Gives the top-level blocks of `text`, and where each starts. Definitions of links are read from
  * `links`, and those that `text` holds are added to it.
@@ -72,33 +101,24 @@ function lexOrKeep(lexer: Lexer, text: string): Node[] {
 export function lex(text: string, links: Links, isStreaming: boolean) {
   const starts: number[] = [];
   const hasDisplayMath = STARTS_DISPLAY_MATH.test(text);
-  const tokenizer = new Tokenizer();
-  tokenizer.html = tokenizer.tag = () => undefined;
-  // A line of `=` in a formula does not underline a heading.
-  const underlined = tokenizer.lheading.bind(tokenizer);
-  if (hasDisplayMath) {
-    tokenizer.lheading = (source) => {
-      const heading = underlined(source);
-      return heading && STARTS_DISPLAY_MATH.test(heading.raw) ? undefined : heading;
-    };
-  }
   const lexer: Lexer = new Lexer({
     gfm: true,
-    tokenizer,
+    tokenizer: createTokenizer(hasDisplayMath),
     extensions: {
       renderers: {},
       childTokens: {},
       block: [
         (source, tokens) => {
           if (tokens === lexer.tokens) starts[tokens.length] = text.length - source.length;
-          return blockMath(source, isStreaming);
+          return blockMath(source, isStreaming) ?? footnote(source, lexer);
         },
       ],
-      inline: [inlineMath, cjkBold, lineBreak],
+      inline: [inlineMath, cjkBold, lineBreak, footnoteMark],
       // These searches are slow, so they are made only in a text that needs them.
-      startBlock: hasDisplayMath
-        ? [(source) => /^(?:.+\n)*?.*(?=\n(?:\$\$|\\\[) *\n)/.exec(source)?.[0].length]
-        : [],
+      startBlock: [
+        ...(hasDisplayMath ? [nextDisplayMath] : []),
+        ...(text.includes('[^') ? [nextFootnote] : []),
+      ],
       startInline: text.includes('$') ? [(source) => source.indexOf('$')] : [],
     },
   });

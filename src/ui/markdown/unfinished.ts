@@ -6,7 +6,9 @@ type LexInline = (source: string) => Node[];
 /** A last line of marks alone may yet become a list, a rule, a heading or a fence. */
 export function withoutBareMarks(text: string): string {
   const start = text.lastIndexOf('\n') + 1;
-  const isBare = /^[-=*_+#`~$\\>\s]*(\d+[.)] *)?(\[[ x]?\]? ?)?$/.test(text.slice(start));
+  const isBare = /^[-=*_+#`~$\\>\s]*(\d+[.)] *)?(\[[ x]?\]? ?|\[\^[^\]\s]*\]?)?$/.test(
+    text.slice(start),
+  );
   return isBare ? text.slice(0, start) : text;
 }
 
@@ -38,7 +40,7 @@ function opened(mark: string, rest: string, close: LexInline): Node[] | undefine
  * lexer made of `source`, if that is at hand.
  */
 function closeInline(source: string, lexInline: LexInline, lexed?: Node[], depth = 0): Node[] {
-  const text = source.replace(/[*_~`\\]{1,6}$/, '');
+  const text = source.replace(/([*_~`\\]{1,6}|\[\^[^\]\s]{0,40})$/, '');
   const nodes = (text === source && lexed) || lexInline(text);
   if (depth === MAX_DEPTH) return nodes;
   const close = (rest: string) => closeInline(rest, lexInline, undefined, depth + 1);
@@ -67,7 +69,7 @@ function closeInline(source: string, lexInline: LexInline, lexed?: Node[], depth
 /** Closes what is open at the end of the last block, in place. */
 export function closeBlock(node: Node | undefined, lexInline: LexInline): void {
   if (node?.type === 'list') closeBlock(node.items.at(-1), lexInline);
-  else if (node?.type === 'list_item' || node?.type === 'blockquote')
+  else if (node?.type === 'list_item' || node?.type === 'blockquote' || node?.type === 'footnote')
     closeBlock(node.tokens.findLast(({ type }) => type !== 'space') as Node, lexInline);
   else if (node?.type === 'table') {
     const cell = node.rows.at(-1)?.findLast(({ text }) => text);
