@@ -150,7 +150,7 @@ test('a conversation can be renamed, pinned, archived and deleted', async () => 
     target: { value: '<b>Mine</b>' },
   });
   await press(item(), 'Save');
-  await expect.poll(() => items()[0].textContent).toBe('<b>Mine</b>preview');
+  await expect.poll(() => item().textContent).toBe('<b>Mine</b>preview');
   await choose('Épingler');
   await within(item()).findByRole('img', { name: 'Pinned' });
   await other.addMessage({ convId: 'newer', message: { content: 'bump' } });

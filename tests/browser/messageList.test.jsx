@@ -331,6 +331,6 @@ describe('in an answer that is taller than the view', () => {
     });
     expect([moves, document.activeElement]).toEqual([[40, 0, -40], row(2)]);
     fireEvent.keyDown(row(2), { key: 'End' });
-    expect(gapAtEnd(log)).toBeLessThan(1);
+    await expect.poll(() => gapAtEnd(log)).toBeLessThan(1);
   });
 });

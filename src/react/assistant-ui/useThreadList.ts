@@ -49,9 +49,12 @@ export function useThreadList(
         .map((each) => toThread('archived' as const, each)),
       onSwitchToNewThread: () => select(null),
       onSwitchToThread: select,
-      onRename: (convId, title) => change(chat.setConversationTitle(convId, title)),
-      onArchive: (convId) => change(chat.updateConversation(convId, { archived: true })),
-      onUnarchive: (convId) => change(chat.updateConversation(convId, { archived: false })),
+      onRename: (convId, title) =>
+        change(chat.setConversationTitle(convId, title, { bump: false })),
+      onArchive: (convId) =>
+        change(chat.updateConversation(convId, { archived: true }, { bump: false })),
+      onUnarchive: (convId) =>
+        change(chat.updateConversation(convId, { archived: false }, { bump: false })),
       async onDelete(convId) {
         await change(chat.deleteConversation(convId));
         setDeletions((old) => old + 1);

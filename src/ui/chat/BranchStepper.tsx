@@ -16,6 +16,15 @@ interface BranchStepperProps {
   tabIndex: number;
 }
 
+async function switchTo({ isSwitching, chat, store, attempt }: View, convId: string, id: number) {
+  isSwitching.setState(true);
+  await attempt(chat.switchBranch({ convId, id }));
+  // Selecting the open conversation waits until its page has been read again.
+  const { activeId, select } = store.getState();
+  if (activeId === convId) await select(convId);
+  isSwitching.setState(false);
+}
+
 /**
  * Steps between a message's alternatives. A deleted reply's children move up beside the other
  * replies. Those are no alternatives to each other, so a button of its own leads from one to the other.
@@ -44,7 +53,7 @@ export function BranchStepper(props: BranchStepperProps) {
       label={labels[`${icon}Branch`]}
       tabIndex={tabIndex}
       disabled={!to}
-      onClick={() => to && void view.attempt(view.chat.switchBranch({ convId, id: to }))}
+      onClick={() => to && void switchTo(view, convId, to)}
     />
   );
   return (

@@ -38,6 +38,9 @@ function previewOf(
   return parser?.plainText(content, isArriving || content.length > CUT_LENGTH);
 }
 
+/** The list is dated by what was said, and not by how a conversation was filed. */
+const KEEPS_DATE = { bump: false };
+
 const tagsIn = (text: string) => text.split(/[,，、]/).flatMap((tag) => tag.trim() || []);
 
 export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
@@ -139,14 +142,16 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
           <button
             type="button"
             className="cubby-button"
-            onClick={() => change(chat.updateConversation(convId, { pinned: !pinned }))}
+            onClick={() => change(chat.updateConversation(convId, { pinned: !pinned }, KEEPS_DATE))}
           >
             {pinned ? labels.unpin : labels.pin}
           </button>
           <button
             type="button"
             className="cubby-button"
-            onClick={() => remove(chat.updateConversation(convId, { archived: !archived }))}
+            onClick={() =>
+              remove(chat.updateConversation(convId, { archived: !archived }, KEEPS_DATE))
+            }
           >
             {archived ? labels.unarchive : labels.archive}
           </button>
@@ -162,7 +167,7 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
         <NameForm
           label={labels.title}
           initial={title}
-          onSubmit={(name) => change(chat.setConversationTitle(convId, name))}
+          onSubmit={(name) => change(chat.setConversationTitle(convId, name, KEEPS_DATE))}
           onCancel={() => close()}
         />
       )}
@@ -172,7 +177,7 @@ export const ConversationItem = /* @__PURE__ */ memo(function ConversationItem({
           initial={tags.join(', ')}
           mayBeEmpty
           onSubmit={(text) =>
-            change(chat.updateConversation(convId, { tags: tagsIn(text) }, { bump: false }))
+            change(chat.updateConversation(convId, { tags: tagsIn(text) }, KEEPS_DATE))
           }
           onCancel={() => close()}
         />

@@ -10,6 +10,7 @@ import { groupByDate } from './conversationGroups.js';
 import { ConversationItem } from './ConversationItem.js';
 import { useMarkdown, type ChatComponents, type MarkdownOption, type SlotProps } from './slots.js';
 import { TagFilter } from './TagFilter.js';
+import { useClearedForNewChat } from './useClearedForNewChat.js';
 import { useListFocus } from './useListFocus.js';
 import { useField, useView, type ChatProps } from './view.js';
 
@@ -48,6 +49,7 @@ export function ConversationList<Fields extends object, Metadata extends object>
   const showsArchived = useField(view, 'showsArchived');
   const { select, loadMoreConversations } = view.chat;
   const { showArchived, reload } = view.store.getState();
+  useClearedForNewChat(view, showsArchived, () => showArchived(false));
   const moreButton = useRef<HTMLButtonElement>(null);
 
   const open = useCallback(

@@ -138,7 +138,7 @@ export function MessageList<Fields extends object, Metadata extends object>(
   const { log, rowLimit, scrollRef, contentRef, isAtLatest, highlightedId, found } =
     useMessageScroll(view, !!props.stopAtReplyStart, isLoading);
   useReadMarks(view, log, isLoading);
-  const { currentId, handlers } = useRowFocus(loaded, log);
+  const { currentId, handlers } = useRowFocus(view, loaded, log);
 
   const turns = turnsOf(messages, (id) => !!renderMessage || branches.has(id));
   /** Whether two neighbours are one turn of the assistant, or one run of a person's messages. */

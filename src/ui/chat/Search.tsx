@@ -1,26 +1,11 @@
 'use client';
-import { useMemo, useRef, useState, type KeyboardEvent } from 'react';
-import { watchChat, type SearchHit } from '../../chat/index.js';
-import { Hits, type Searched } from '../common/Hits.js';
-import { failureOf, failureText } from '../common/failures.js';
+import { useRef, useState, type KeyboardEvent } from 'react';
 import { indexAfterKey, isComposing, onEscape } from '../common/keys.js';
 import { fill, useLabels } from '../common/labels.js';
-import { patternFor } from '../common/marks.js';
-import { isMissingChunk } from '../common/missingChunk.js';
-import { Snippet } from '../common/Snippet.js';
+import { onFirstUse } from '../common/onFirstUse.js';
 import { useField, type View } from './view.js';
 
-const messagesIn = (chat: View['chat']): Searched<SearchHit> => ({
-  find: (query, limit, signal) => chat.search({ query, limit, signal }),
-  watch: (onChange) => watchChat(chat, onChange),
-});
-
-const renderHit = (hit: SearchHit) => (
-  <>
-    {hit.message && <bdi>{[hit.title, hit.attachment].filter(Boolean).join(' · ')}</bdi>}
-    <Snippet hit={hit} />
-  </>
-);
+const useHits = /* @__PURE__ */ onFirstUse(() => import('./MessageHits.js'));
 
 /** A search box over all history. Choosing a hit shows the message in its place. */
 export function Search({ view, onJump }: { view: View; onJump: () => void }) {
@@ -29,29 +14,13 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
   const input = useRef<HTMLInputElement>(null);
   const [query, setQuery] = useState('');
   const [isOpen, setIsOpen] = useState(false);
-  const searched = useMemo(() => messagesIn(view.chat), [view.chat]);
   const showsHits = isOpen && query.trim() !== '';
-
-  function explain(error: unknown) {
-    const failure = failureOf(error);
-    return isMissingChunk(failure.error)
-      ? fill(labels.needsNetwork, { name: labels.search })
-      : failureText(failure, labels);
-  }
+  const hits = useHits(showsHits);
+  const offlineNote = fill(labels.needsNetwork, { name: labels.search });
 
   function close() {
     input.current?.focus();
     setIsOpen(false);
-  }
-
-  async function open({ convId, message, snippet, matches }: SearchHit) {
-    close();
-    const found = patternFor(matches.map(({ start, end }) => snippet.slice(start, end)));
-    view.hit.setState(message && matches.length ? { convId, id: message.id, found } : {}, true);
-    onJump();
-    const { select, jumpTo } = view.chat;
-    await select(convId);
-    if (message && view.store.getState().activeId === convId) await jumpTo(message.id);
   }
 
   function onKeyDown(event: KeyboardEvent<HTMLElement>) {
@@ -89,16 +58,13 @@ export function Search({ view, onJump }: { view: View; onJump: () => void }) {
         onClick={() => setIsOpen(true)}
         onChange={({ target }) => (setQuery(target.value), setIsOpen(true))}
       />
-      {showsHits && (
-        <Hits
-          searched={searched}
-          query={query}
-          className="cubby-hits"
-          explain={explain}
-          keyOf={({ message, convId }) => `${message?.id}:${convId}`}
-          renderHit={renderHit}
-          onOpen={(hit) => void open(hit)}
-        />
+      {hits && (
+        <hits.MessageHits {...{ view, query, offlineNote }} onOpen={() => (close(), onJump())} />
+      )}
+      {showsHits && hits === null && (
+        <div className="cubby-hits cubby-empty" role="status">
+          {offlineNote}
+        </div>
       )}
     </div>
   );

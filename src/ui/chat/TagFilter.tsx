@@ -2,6 +2,7 @@
 import { useState } from 'react';
 import type { ConversationSummary } from '../../chat/index.js';
 import { useLabels } from '../common/labels.js';
+import { useClearedForNewChat } from './useClearedForNewChat.js';
 import { useField, type View } from './view.js';
 
 /** A button for each tag of the loaded conversations. It is absent while none has a tag. */
@@ -10,6 +11,8 @@ export function TagFilter({ view, items }: { view: View; items: ConversationSumm
   const chosen = useField(view, 'tag');
   // A filtered list holds few of the tags, so those that were on offer stay while it is filtered.
   const [offered, setOffered] = useState<string[]>([]);
+  // A tag that the app has set is the app's to clear.
+  useClearedForNewChat(view, chosen !== null && offered.length > 0, () => view.chat.setTag(null));
   const kept = chosen === null ? [] : [chosen, ...offered];
   const tags = [...new Set([...kept, ...items.flatMap(({ tags = [] }) => tags)])].sort((a, b) =>
     a.localeCompare(b),

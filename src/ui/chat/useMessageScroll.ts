@@ -22,6 +22,7 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
   const activeId = useField(view, 'activeId');
   const target = useField(view, 'target');
   const hit = useStore(view.hit);
+  const isSwitching = useStore(view.isSwitching);
   const hasOlder = useField(view, 'hasOlder');
   const hasNewer = useField(view, 'hasNewer');
   const hasOlderFailed = useField(view, 'olderError') !== null;
@@ -45,7 +46,8 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
     hasOlder && !isLoading && !hasOlderFailed && !stopsAbove && rowLimit === Infinity;
   const anchor = useScrollAnchor({
     // What arrives in a hidden tab's timeline waits below, so that it is not passed over unseen.
-    follow: !hasNewer && (isVisible || !isTimeline),
+    // The end of another branch may be thousands of messages away from where the two part.
+    follow: !hasNewer && !isSwitching && (isVisible || !isTimeline),
     stopAt: stopsAtReply ? '[data-role="assistant"]:last-of-type' : undefined,
     onNearStart: wantsOlder ? loadOlder : undefined,
     onNearEnd: hasNewer && !isLoading && !stopsBelow ? loadNewer : undefined,
@@ -83,6 +85,15 @@ export function useMessageScroll(view: View, stopsAtReply: boolean, isLoading: b
         wide.clientWidth / 2;
     row.closest('article')?.focus({ preventScroll: true });
   }, [view, target, isLoading, activeId, positionIn, scrollToEnd, scrollToRow]);
+
+  // A reader whom another branch leaves at its end follows it again.
+  const wasSwitching = useRef(false);
+  useEffectBeforePaint(() => {
+    const { scrollHeight = 0, scrollTop = 0, clientHeight = 0 } = log.current ?? {};
+    if (wasSwitching.current && !isSwitching && scrollHeight - scrollTop - clientHeight <= 1)
+      scrollToEnd();
+    wasSwitching.current = isSwitching;
+  }, [isSwitching, scrollToEnd]);
 
   const [scrollRef] = useState(
     () => (element: HTMLElement | null) => anchor.scrollRef((log.current = element)),

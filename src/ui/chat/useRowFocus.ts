@@ -11,6 +11,7 @@ import type { StoredMessage } from '../../chat/index.js';
 import { useEffectBeforePaint } from '../../react/useEffectBeforePaint.js';
 import { indexAfterKey } from '../common/keys.js';
 import { idOfRow } from './useMessageScroll.js';
+import type { View } from './view.js';
 
 const ROW = '[data-message-id]';
 const CONTROLS = 'a[href], button, input, select, textarea, summary, [tabindex]';
@@ -52,26 +53,49 @@ function setForThisKey(element: Element, tabIndex: number) {
     old === null ? element.removeAttribute('tabindex') : element.setAttribute('tabindex', old);
 }
 
+/** Loads the first or the last messages of the conversation, unless they are on show. */
+async function loadEnd({ store, chat }: View, key: string) {
+  const { activeId: convId, hasOlder, hasNewer } = store.getState();
+  if (key === 'End' && hasNewer) await chat.jumpToLatest();
+  if (key !== 'Home' || !hasOlder || convId === null) return;
+  const [first] = await chat.loadHistory({ convId, afterId: 0, limit: 1 });
+  if (first && store.getState().activeId === convId) await chat.jumpTo(first.id);
+}
+
 /**
  * Makes the rows one tab stop, with arrow keys between them. The focus only ever goes to a row in
- * view or next to it, so no key makes the list jump. Spread `handlers` on the scroller.
+ * view or next to it, so no key but Home and End makes the list jump. Spread `handlers` on the scroller.
  */
 export function useRowFocus(
+  view: View,
   messages: readonly StoredMessage[],
   log: RefObject<HTMLElement | null>,
 ) {
   const [focusedId, setFocusedId] = useState<number>();
-  const focused = useRef<{ row: Element; previous: Element | null }>(undefined);
+  const focused = useRef<{ target: Element; row: HTMLElement; previous: Element | null }>(
+    undefined,
+  );
   const undos = useRef<((() => void) | undefined)[]>([]);
   const [restore] = useState(() => () => undos.current.splice(0).forEach((undo) => undo?.()));
 
-  // A row that is deleted, or swapped for another branch, would take the focus with it.
+  const [reachedEnd, setReachedEnd] = useState<{ key: string }>();
   useEffectBeforePaint(() => {
-    const { row, previous } = focused.current ?? {};
-    if (!row || row.isConnected) return;
+    const scroller = log.current;
+    if (!reachedEnd || !scroller) return;
+    const isLast = reachedEnd.key === 'End';
+    const row = rowsIn(scroller).at(isLast ? -1 : 0);
+    row?.focus({ preventScroll: true });
+    scroller.scrollTo({ top: isLast ? scroller.scrollHeight : 0 });
+  }, [reachedEnd, log]);
+
+  // A row that is deleted or swapped for another branch would take the focus with it, and so would
+  // an app's control that a change to the message removes.
+  useEffectBeforePaint(() => {
+    const { target, row, previous } = focused.current ?? {};
+    if (!row || target?.isConnected) return;
     focused.current = undefined;
     if (document.activeElement !== document.body) return;
-    const heir = previous?.isConnected ? previous.nextElementSibling : null;
+    const heir = row.isConnected ? row : previous?.isConnected ? previous.nextElementSibling : null;
     (heir?.matches(ROW) ? (heir as HTMLElement) : log.current)?.focus({ preventScroll: true });
   }, [messages, log]);
 
@@ -103,8 +127,8 @@ export function useRowFocus(
   function onFocus({ target }: FocusEvent<HTMLElement>) {
     // This comes before the render that gives the rows their lasting `tabindex`.
     restore();
-    const row = target.closest(ROW);
-    focused.current = row ? { row, previous: row.previousElementSibling } : undefined;
+    const row = target.closest<HTMLElement>(ROW);
+    focused.current = row ? { target, row, previous: row.previousElementSibling } : undefined;
     if (row) setFocusedId(idOfRow(row));
   }
 
@@ -113,17 +137,17 @@ export function useRowFocus(
     const rows = rowsIn(scroller);
     const index = rows.indexOf(target as HTMLElement);
     const at = indexAfterKey(key, index, rows.length);
-    const isArrow = key.startsWith('Arrow');
-    if (at === undefined || (index < 0 && !(isArrow && target === scroller))) return;
+    if (at === undefined || (index < 0 && target !== scroller)) return;
     event.preventDefault();
-    if (isArrow && (index < 0 || !isInView(target as Element, scroller)))
+    if (!key.startsWith('Arrow'))
+      return void view.attempt(loadEnd(view, key)).then(() => setReachedEnd({ key }));
+    if (index < 0 || !isInView(target as Element, scroller))
       return rowInView(scroller, undefined)?.focus({ preventScroll: true });
     // An arrow shows the rest of a row before it leaves that row.
-    const hiddenPx = isArrow ? hiddenPart(target as Element, scroller, key === 'ArrowUp') : 0;
+    const hiddenPx = hiddenPart(target as Element, scroller, key === 'ArrowUp');
     if (hiddenPx > 1) return scroller.scrollBy(0, key === 'ArrowUp' ? -STEP_PX : STEP_PX);
     rows[at]?.focus({ preventScroll: true });
-    if (key === 'End') scroller.scrollTop = scroller.scrollHeight;
-    else rows[at]?.scrollIntoView({ block: key === 'Home' ? 'start' : 'nearest' });
+    rows[at]?.scrollIntoView({ block: 'nearest' });
   }
 
   const currentId = messages.some(({ id }) => id === focusedId) ? focusedId : messages.at(-1)?.id;

@@ -33,6 +33,8 @@ interface Shared {
   hit: StoreApi<{ convId?: string; id?: number; found?: RegExp }>;
   /** By conversation, the key of the message that the user is replying to. */
   replyTo: StoreApi<ReadonlyMap<string | null, string | undefined>>;
+  /** Whether the user has asked for another branch, which is not on show yet. */
+  isSwitching: StoreApi<boolean>;
 }
 
 /** The parts of a `chat` prop that never change, so that rows can be memoized on it. */
@@ -52,6 +54,7 @@ function bind(first: OwnChat) {
   const shared = sharedBy.get(store) ?? {
     hit: createStore(() => ({})),
     replyTo: createStore<ReadonlyMap<string | null, string | undefined>>(() => new Map()),
+    isSwitching: createStore(() => false),
   };
   sharedBy.set(store, shared);
   type Calls = Record<string | symbol, (...given: unknown[]) => unknown>;
