@@ -199,3 +199,29 @@ test('among 20,000 entries, the tree shows the selected one and renders only tho
   await key('f15000', 'End');
   await expect.poll(focused).toBe('f19999');
 });
+
+test('each row of the tree has a menu that renames, moves and deletes it', async () => {
+  const { fs, row, press, screen, focused } = await open(FileTree, { a: '', b: '', 'z/c': '' });
+  await press('Actions for a');
+  await press('Rename');
+  fireEvent.change(await screen.findByRole('textbox', { name: 'Name' }), {
+    target: { value: 'd' },
+  });
+  await press('Save');
+  await press('Actions for d');
+  await press('Move');
+  await screen.findByText(/^Choose a folder for d/);
+  (await row('z')).click();
+  await screen.findByText(/Now: z/);
+  await press('Move here');
+  await expect.poll(() => stored(fs)).toEqual(['/b', '/z/c', '/z/d']);
+
+  fireEvent.contextMenu(await row('b'));
+  fireEvent.keyDown(await screen.findByRole('button', { name: 'Rename' }), { key: 'Escape' });
+  await expect.poll(focused).toBe('b');
+  await press('Actions for b');
+  await press('Delete');
+  await screen.findByText('Delete b for good?');
+  await press('Delete');
+  await expect.poll(() => stored(fs)).toEqual(['/z/c', '/z/d']);
+});

@@ -1,15 +1,16 @@
 'use client';
-import { useEffect, useMemo, useRef, useState, type KeyboardEvent } from 'react';
+import { useEffect, useMemo, useRef, useState, type KeyboardEvent, type MouseEvent } from 'react';
 import { isWithin, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { pathAfter } from '../../react/files/moves.js';
 import { pathKey } from '../../react/pathKey.js';
-import { Icon } from '../common/Icon.js';
-import { classes, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
+import { Icon, IconButton } from '../common/Icon.js';
+import { classes, fill, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { FileName } from './FileName.js';
 import { FileSearch } from './FileSearch.js';
 import { sentenceFor } from './problems.js';
+import { RowMenu } from './RowMenu.js';
 import { Questions, ToolButtons } from './Tools.js';
 import { createTypeAhead, rowAfterKey } from './treeKeys.js';
 import { UploadList, useUploads } from './uploads.js';
@@ -164,6 +165,14 @@ export function FileTree(props: FileTreeProps) {
     const { path, name, kind } = entry;
     const isOpen = kind === 'directory' ? open.has(path) : undefined;
     const isChoosing = organizer.isMarking || organizer.markedPaths.length > 0;
+    const hasMenu = !!organizer.changes && !organizer.moving && !isChoosing;
+    function toggleMenu(event: MouseEvent) {
+      event.preventDefault();
+      event.stopPropagation();
+      const isShown = organizer.menuPath === path;
+      goTo(path, isShown);
+      organizer.set({ menuPath: isShown ? undefined : path, prompt: undefined });
+    }
     return (
       <div
         key={path}
@@ -175,6 +184,7 @@ export function FileTree(props: FileTreeProps) {
           paddingInlineStart: `min(${level - 0.5}rem, 50%)`,
         }}
         tabIndex={index === current ? 0 : -1}
+        aria-label={name}
         aria-level={level}
         aria-posinset={row.position}
         aria-setsize={row.siblingCount}
@@ -189,6 +199,7 @@ export function FileTree(props: FileTreeProps) {
           goTo(path);
           if (!organizer.takesClick(event, path)) activate(entry);
         }}
+        onContextMenu={hasMenu ? toggleMenu : undefined}
         {...dragging.source(path)}
         {...dragging.target(folderOf(entry))}
         onDropCapture={(event) => uploads.dropInto(folderOf(entry), event)}
@@ -196,6 +207,17 @@ export function FileTree(props: FileTreeProps) {
         <Icon name="next" />
         <Icon name={kind === 'file' ? 'file' : 'folder'} />
         <FileName name={name} />
+        {hasMenu && (
+          <IconButton
+            icon="more"
+            label={fill(labels.actionsFor, { name })}
+            aria-expanded={organizer.menuPath === path}
+            // The tree is one tab stop. The keyboard's menu key opens the same menu.
+            tabIndex={-1}
+            onMouseDown={(event) => event.preventDefault()}
+            onClick={toggleMenu}
+          />
+        )}
       </div>
     );
   }
@@ -259,6 +281,15 @@ export function FileTree(props: FileTreeProps) {
               <p className="cubby-empty" data-loading={status === 'loading' || undefined}>
                 {emptyText[status]}
               </p>
+            )}
+            {organizer.menuPath === cursor.path && found >= 0 && (
+              <RowMenu
+                key={cursor.path}
+                organizer={organizer}
+                path={cursor.path}
+                top={(found + 1) * ROW_HEIGHT}
+                onDone={() => goTo(cursor.path)}
+              />
             )}
           </div>
         </FileSearch>
