@@ -25,7 +25,11 @@ export function Offline({ fs }: { fs: Fs | null }) {
 
   const current = downloads.find(({ path, status }) => path === PATH && status !== 'done');
   const isMissing = video.errorCode === 'NOT_FOUND';
-  const error = current?.error ?? failure ?? (isMissing ? null : video.error);
+  const reason =
+    current?.errorCode === 'UNKNOWN'
+      ? 'The video could not be fetched. Check your connection, then resume.'
+      : current?.error;
+  const error = reason ?? failure ?? (isMissing ? null : video.error);
 
   function remove() {
     setFailure(undefined);

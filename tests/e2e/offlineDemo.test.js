@@ -38,4 +38,9 @@ test('the demo downloads a video, then plays and seeks it with the server stoppe
     );
   });
   expect(shownAt).toBeGreaterThan(24.5);
+
+  await click('Remove the video');
+  await click('Download the video');
+  await tab.getByText('The video could not be fetched.').waitFor();
+  expect(await tab.getByText(/Stopped at/).textContent()).toBe('Stopped at 0 kB');
 });

@@ -4,6 +4,7 @@ import {
   exportZip,
   importZip,
   memoryFs,
+  versionedFs,
   zipNameEncodings,
 } from 'cubbyfs/core';
 import { execFileSync } from 'node:child_process';
@@ -360,4 +361,15 @@ test('a vault is backed up still encrypted, and never mixed with another', async
   const other = memoryFs();
   await vaultsOver(other);
   await expect(importZip(other, zip, '/', { overwrite: true })).rejects.toThrow('another vault');
+});
+
+test('seven notes count as seven files, however many earlier versions come with them', async () => {
+  const [from, into] = [memoryFs(), memoryFs()];
+  const notes = versionedFs(from);
+  for (const name of 'abcdefg')
+    for (const text of ['old', 'new']) await notes.writeFile(name, text);
+  const zip = await bytesOf(exportZip(from, '/'));
+  expect((await importZip(into, zip, '/')).imported).toBe(7);
+  expect(await versionedFs(into).versions('a')).toHaveLength(1);
+  expect((await importZip(into, zip, '/')).skipped).toHaveLength(7);
 });

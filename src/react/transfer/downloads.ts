@@ -52,8 +52,10 @@ function createDownloads(fs: Fs | null) {
   }
 
   async function run(source: DownloadSource, path: string, options: DownloadOptions) {
+    const earlier = own.get(path);
     let item: Download = {
-      ...{ loaded: 0, total: undefined, ...own.get(path) },
+      // A finished download leaves nothing to go on from.
+      ...{ loaded: 0, total: undefined, ...(earlier?.status !== 'done' && earlier) },
       ...{ path, url: urlOf(source), status: 'downloading', ...NO_ERROR },
     };
     let timer: ReturnType<typeof setTimeout> | undefined;

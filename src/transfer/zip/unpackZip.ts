@@ -29,9 +29,9 @@ export interface ImportZipOptions extends ReadZipOptions, ZipOptions {
 }
 
 export interface ImportZipResult {
-  /** How many files were written. A conversation that gained messages by a merge counts as one. */
+  /** How many files were written, without their earlier versions. A conversation that gained messages by a merge counts as one. */
   imported: number;
-  /** Paths that were not written: symbolic links, and files that were left as they are. A chat's list is never among them. */
+  /** Paths that were not written: symbolic links, and files that were left as they are. A chat's list and earlier versions are never among them. */
   skipped: string[];
   /** The conflict copies that were made, each beside a file that differs. Absent if there are none. */
   copies?: string[];
@@ -154,8 +154,8 @@ async function unpack(
   for (const file of others.filter(isKeyFile)) await write(file);
   const left = files.filter((file) => !wanted.has(file) && chats.isReported(file.path));
   return {
-    imported: wanted.size + merged,
-    skipped: links.concat(left.map(({ path }) => path)),
+    imported: [...wanted].filter((file) => !isVersion(file)).length + merged,
+    skipped: links.concat(left.filter((file) => !isVersion(file)).map(({ path }) => path)),
     ...(copies.length > 0 && { copies }),
   };
 }
