@@ -8,7 +8,8 @@ export function Menu({ children }: { children: ReactNode }) {
   useEffect(() => {
     const listening = new AbortController();
     const { signal } = listening;
-    const isInside = ({ target }: Event) => menu.current?.contains(target as Node);
+    // The path still holds a control that has removed itself in answer to the event.
+    const isInside = (event: Event) => event.composedPath().includes(menu.current as Element);
     addEventListener('pointerdown', (event) => isInside(event) || setIsOpen(false), { signal });
     // These listen on the window, since a page puts its own controls here through a portal.
     addEventListener(
@@ -18,12 +19,16 @@ export function Menu({ children }: { children: ReactNode }) {
       },
       { signal },
     );
+    addEventListener('submit', (event) => isInside(event) && close(), { signal });
     addEventListener('keydown', (event) => event.key === 'Escape' && isInside(event) && close(), {
       signal,
     });
     function close() {
       setIsOpen(false);
-      menu.current?.querySelector('button')?.focus();
+      // A form that the control has opened keeps the focus that it took.
+      const { activeElement, body } = document;
+      if (activeElement === body || menu.current?.contains(activeElement))
+        menu.current?.querySelector('button')?.focus();
     }
     return () => listening.abort();
   }, []);

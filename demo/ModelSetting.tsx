@@ -9,25 +9,42 @@ export interface Model {
   apiKey: string;
 }
 
-/** The address and the model are remembered. The key lasts only as long as the tab. */
-function loadModel(): Model | null {
+/** The address and the model are remembered, and so is whether they need a key. */
+type Saved = Omit<Model, 'apiKey'> & { needsKey: boolean };
+
+/** A key lasts only as long as the tab, and goes only to the server that it was typed for. */
+const keyName = (baseUrl: string) => `demo-key ${baseUrl}`;
+
+function loadSaved(): Saved | null {
   try {
-    const saved = JSON.parse(localStorage.getItem('demo-model') ?? 'null') as Model | null;
-    return saved && { ...saved, apiKey: sessionStorage.getItem('demo-key') ?? '' };
+    return JSON.parse(localStorage.getItem('demo-model') ?? 'null') as Saved | null;
   } catch {
     return null;
   }
 }
 
+/** `keyless` is a model that was chosen in another tab, and waits for its key in this one. */
+function loadModel(): { model: Model | null; keyless?: Saved } {
+  const saved = loadSaved();
+  if (!saved) return { model: null };
+  const { baseUrl, model, needsKey } = saved;
+  const apiKey = sessionStorage.getItem(keyName(baseUrl)) ?? '';
+  return needsKey && !apiKey
+    ? { model: null, keyless: saved }
+    : { model: { baseUrl, model, apiKey } };
+}
+
 export function useModel() {
-  const [model, setModel] = useState(loadModel);
+  const [{ model, keyless }, setChosen] = useState(loadModel);
   function choose(next: Model | null) {
-    setModel(next);
-    localStorage.setItem('demo-model', JSON.stringify(next && { ...next, apiKey: undefined }));
-    sessionStorage.setItem('demo-key', next?.apiKey ?? '');
+    setChosen({ model: next });
+    const saved = next && { baseUrl: next.baseUrl, model: next.model, needsKey: !!next.apiKey };
+    localStorage.setItem('demo-model', JSON.stringify(saved));
+    if (model) sessionStorage.removeItem(keyName(model.baseUrl));
+    if (next) sessionStorage.setItem(keyName(next.baseUrl), next.apiKey);
   }
   const remote: Respond | undefined = model ? openAiCompatible(model) : undefined;
-  return { model, choose, respond: remote ?? localResponder, makeTitle: remote };
+  return { model, keyless, choose, respond: remote ?? localResponder, makeTitle: remote };
 }
 
 /** The server's models, and a note that counts them or says what is wrong. */
@@ -66,6 +83,34 @@ function ModelNames({ baseUrl, apiKey }: Omit<Model, 'model'>) {
 function valuesOf(form: HTMLFormElement): Model {
   const field = (name: keyof Model) => String(new FormData(form).get(name)).trim();
   return { baseUrl: field('baseUrl'), model: field('model'), apiKey: field('apiKey') };
+}
+
+export function KeyRequest({
+  model,
+  onChange,
+}: {
+  model: Saved;
+  onChange: (model: Model) => void;
+}) {
+  const [isDismissed, setIsDismissed] = useState(false);
+  function submit(event: FormEvent<HTMLFormElement>) {
+    event.preventDefault();
+    const { apiKey } = valuesOf(event.currentTarget);
+    onChange({ baseUrl: model.baseUrl, model: model.model, apiKey });
+  }
+  if (isDismissed) return null;
+  return (
+    <form className="demo-toast" aria-label="Key" onSubmit={submit}>
+      <span>
+        A key is kept only in the tab where it was typed. To use {model.model} here, enter it again.
+      </span>
+      <input name="apiKey" type="password" aria-label="Key" autoComplete="off" required />
+      <button>Use this key</button>
+      <button type="button" onClick={() => setIsDismissed(true)}>
+        Not now
+      </button>
+    </form>
+  );
 }
 
 export function ModelSetting({
@@ -127,7 +172,7 @@ export function ModelSetting({
           </label>
           {server && <ModelNames {...server} />}
           <button>Use this model</button>
-          <button type="button" onClick={() => close(null)}>
+          <button type="button" data-closes-menu onClick={() => close(null)}>
             Use the local responder
           </button>
         </form>

@@ -2,6 +2,7 @@ import { encryptedFs, useVault, type EncryptedFs, type Fs } from 'cubbyfs';
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { createPortal } from 'react-dom';
 import { Backup } from './pages/Backup';
+import { useNoNameInUrl } from './usePathInUrl';
 
 interface VaultGateProps {
   fs: Fs | null;
@@ -140,6 +141,7 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
   const { status, error, errorCode, create, unlock, lock, changePassphrase, erase } =
     useVault(vault);
   const move = useMoveIn(status === 'unlocked' ? vault : null);
+  useNoNameInUrl(status === 'locked' || status === 'unlocked');
   const [formFor, setFormFor] = useState<{ fs: Fs | null; status: string }>();
   const isFormOpen = formFor?.fs === fs && formFor.status === status;
   const [changedFor, setChangedFor] = useState<Fs | null>();
@@ -151,7 +153,13 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
 
   if (status === 'new') {
     if (!isFormOpen)
-      return children(fs, <button onClick={openForm}>Set a passphrase</button>, null);
+      return children(
+        fs,
+        <button data-closes-menu onClick={openForm}>
+          Set a passphrase
+        </button>,
+        null,
+      );
     return children(
       null,
       null,
@@ -249,8 +257,11 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
           </div>,
           document.getElementById('root') ?? document.body,
         )}
-      <button onClick={openForm}>Change passphrase</button>
+      <button data-closes-menu onClick={openForm}>
+        Change passphrase
+      </button>
       <button
+        data-closes-menu
         onClick={() => {
           closeForm();
           setChangedFor(undefined);

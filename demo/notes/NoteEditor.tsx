@@ -1,14 +1,28 @@
-import { paths, useVersionedFile, type VersionedFs } from 'cubbyfs';
+import { useVersionedFile, type VersionedFs } from 'cubbyfs';
 import { EncodingChooser } from 'cubbyfs/ui';
-import { useState, type KeyboardEvent } from 'react';
-import { hashFor } from '../usePathInUrl';
+import { useState, type KeyboardEvent, type ReactNode } from 'react';
+import { NoteHeading } from './NoteHeading';
 import { NoteVersions } from './NoteVersions';
 
+interface NoteEditorProps {
+  fs: VersionedFs;
+  path: string;
+  /** Stands under the text. */
+  notice: ReactNode;
+}
+
+function explain(name: string, errorCode: string | null) {
+  if (errorCode === 'QUOTA_EXCEEDED') return `There is no room to save ${name}. Free some space.`;
+  if (errorCode === 'UNSUPPORTED')
+    return `${name} is not text, so it cannot be edited. You can preview or download it under Notes, in Browse.`;
+}
+
 /** Edits one note. It is saved a second after each change, and what it replaces becomes a version. */
-export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
+export function NoteEditor({ fs, path, notice }: NoteEditorProps) {
   const { textareaRef, ...note } = useVersionedFile(fs, path);
   const { content, status, error, errorCode, isDirty, versions } = note;
-  const [showsVersions, setShowsVersions] = useState(false);
+  const [versionsOf, setVersionsOf] = useState<string>();
+  const showsVersions = versionsOf === path;
   const name = path.slice(path.lastIndexOf('/') + 1);
 
   function onKeyDown(event: KeyboardEvent) {
@@ -23,10 +37,7 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
   return (
     <section className="note" aria-label="Note" onKeyDown={onKeyDown}>
       <div className="editor-actions">
-        <a className="note-back" href="#notes">
-          ‹ All notes
-        </a>
-        <h2 dir="auto">{name}</h2>
+        <NoteHeading name={name} />
         <small>{content !== null && (isDirty ? (error ? 'Not saved' : 'Saving…') : 'Saved')}</small>
         <button disabled={!note.canUndo} onClick={() => void note.undo()}>
           Undo
@@ -37,7 +48,7 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
         <button
           disabled={!versions.length}
           aria-expanded={showsVersions}
-          onClick={() => setShowsVersions(!showsVersions)}
+          onClick={() => setVersionsOf(showsVersions ? undefined : path)}
         >
           Versions
         </button>
@@ -49,14 +60,7 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
       />
       {error && (content !== null || !note.encodingChoices.length) && (
         <p role="alert">
-          {errorCode === 'QUOTA_EXCEEDED'
-            ? `There is no room to save ${name}. Free some space.`
-            : error}{' '}
-          {errorCode === 'UNSUPPORTED' && (
-            <a href={hashFor('files', paths.dirname(path))}>
-              Preview or download it in its folder.
-            </a>
-          )}
+          {explain(name, errorCode) ?? error}{' '}
           {errorCode === 'INVALID_ARGUMENT' && isDirty && (
             <button onClick={() => note.setEncoding('utf-8')}>Save as UTF-8</button>
           )}
@@ -86,6 +90,7 @@ export function NoteEditor({ fs, path }: { fs: VersionedFs; path: string }) {
           onChange={({ target }) => note.setContent(target.value)}
         />
       )}
+      {notice}
     </section>
   );
 }

@@ -5,8 +5,8 @@ import { useEffect, useMemo, useState } from 'react';
 import { createPortal } from 'react-dom';
 import { addSampleNotes, SAMPLES } from '../assistant/sampleNotes';
 import { scriptedResponder, SUGGESTIONS } from '../assistant/scriptedResponder';
-import { ModelSetting, useModel } from '../ModelSetting';
-import { NoteEditor } from '../notes/NoteEditor';
+import { KeyRequest, ModelSetting, useModel } from '../ModelSetting';
+import { Note } from '../notes/Note';
 import { withVersions } from '../notes/withVersions';
 
 const PANES = ['Files', 'Note', 'Chat'];
@@ -20,7 +20,7 @@ function Workspace({
   fs: VersionedFs;
   menu: HTMLElement | null;
 }) {
-  const { model, choose, respond, makeTitle } = useModel();
+  const { model, keyless, choose, respond, makeTitle } = useModel();
   const tools = useMemo(() => fileTools(fs), [fs]);
   // Its own space keeps these conversations apart from those of the Chat page.
   const chat = useChat({
@@ -60,7 +60,7 @@ function Workspace({
       {path === null ? (
         <p className="note">{error || 'Choose a note.'}</p>
       ) : (
-        <NoteEditor key={path} fs={fs} path={path} />
+        <Note fs={fs} path={path} onOpen={open} />
       )}
       <ChatView
         chat={chat}
@@ -72,6 +72,7 @@ function Workspace({
             : 'A scripted responder stands in for a model. Try one of these.',
         }}
       />
+      {keyless && <KeyRequest model={keyless} onChange={choose} />}
       {menu && createPortal(<ModelSetting model={model} onChange={choose} />, menu)}
     </div>
   );

@@ -1,7 +1,7 @@
 import { useChat, type Fs } from 'cubbyfs';
 import { ChatView } from 'cubbyfs/ui';
 import { useState } from 'react';
-import { ModelSetting, useModel } from '../ModelSetting';
+import { KeyRequest, ModelSetting, useModel } from '../ModelSetting';
 import { addSampleHistory } from '../sampleHistory';
 import { Transfer } from '../Transfer';
 import { useConversationInUrl } from '../useConversationInUrl';
@@ -9,7 +9,7 @@ import { useConversationInUrl } from '../useConversationInUrl';
 const SUGGESTIONS = ['Show me some Markdown', 'Write a long answer', 'What happens if I reload?'];
 
 export function Chat({ fs, menu }: { fs: Fs | null; menu: HTMLElement | null }) {
-  const { model, choose, respond, makeTitle } = useModel();
+  const { model, keyless, choose, respond, makeTitle } = useModel();
   const chat = useChat({ fs, respond, makeTitle });
   const [note, setNote] = useState('');
   useConversationInUrl(chat);
@@ -42,6 +42,7 @@ export function Chat({ fs, menu }: { fs: Fs | null; menu: HTMLElement | null }) 
         suggestions={SUGGESTIONS}
         labels={{ assistant: model?.model ?? 'Local responder' }}
       />
+      {keyless && <KeyRequest model={keyless} onChange={choose} />}
       <div className="demo-toast" role="status">
         {note}
       </div>

@@ -1,16 +1,16 @@
 import type { Fs } from 'cubbyfs';
 import { FileBrowser, FileTree, StorageMeter } from 'cubbyfs/ui';
-import { NoteEditor } from '../notes/NoteEditor';
+import { Note } from '../notes/Note';
 import { PickedFile } from '../notes/PickedFile';
 import { withVersions } from '../notes/withVersions';
 import { hashFor, usePathInUrl } from '../usePathInUrl';
 
 const VIEWS = { notes: 'Write', files: 'Browse', editor: 'Open from this device' };
 
-export function Notes({ fs: storage }: { fs: Fs | null }) {
+export function Notes({ fs: storage, encrypted }: { fs: Fs | null; encrypted: Fs | null }) {
   const fs = storage && withVersions(storage);
   const { page, path } = usePathInUrl();
-  const go = (to: string | null) => location.assign(hashFor(page, to));
+  const go = (to: string | null) => location.assign(hashFor(page, to, encrypted !== null));
   return (
     <div className="demo-page notes">
       <nav className="notes-views" aria-label="Views">
@@ -26,7 +26,7 @@ export function Notes({ fs: storage }: { fs: Fs | null }) {
         <div className="notes-panes" data-has-note={path !== null || undefined}>
           <FileTree fs={fs} selected={path} onSelect={go} />
           {fs && path !== null ? (
-            <NoteEditor key={path} fs={fs} path={path} />
+            <Note fs={fs} path={path} onOpen={go} />
           ) : (
             <p className="note note-hint">
               Choose a note, make a new file, or drop files on the list.

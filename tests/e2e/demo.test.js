@@ -239,7 +239,9 @@ test('a chosen model answers, also after a reload, and its key is kept only for 
   await page.getByLabel('Model name').fill('small');
   await page.locator('datalist option[value=small]').waitFor({ state: 'attached' });
   await page.getByLabel('Key (optional)').fill('sk-secret');
-  await page.getByRole('button', { name: 'Use this model' }).click();
+  await page.getByRole('button', { name: 'Use this model' }).press('Enter');
+  await page.locator('.demo-menu-panel').waitFor({ state: 'hidden' });
+  expect(await focused(page)).toBe('Menu');
   await send(page, 'First');
   await rowOf(page, 2).getByText('Hello').waitFor();
   await page.locator('.cubby-conversation-title', { hasText: 'Hello' }).waitFor();
@@ -253,10 +255,20 @@ test('a chosen model answers, also after a reload, and its key is kept only for 
   expect(messages.map(({ content }) => content)).toEqual(['First', 'Hello', 'Second']);
   expect(await page.evaluate(() => JSON.stringify(localStorage))).not.toContain('sk-secret');
 
+  const second = await open();
+  await second.getByRole('form', { name: 'Key' }).getByLabel('Key').fill('sk-second');
+  await second.keyboard.press('Enter');
+  await rowOf(second, 4).waitFor();
+  await send(second, 'From the second tab');
+  await rowOf(second, 6).getByText('Hello').waitFor();
+  expect(model.requests.at(-1).headers.authorization).toBe('Bearer sk-second');
+  await second.close();
+  await page.locator('[data-message-id="6"]:not([data-status])').waitFor();
+
   const asked = model.requests.length;
   await openSetting();
   await page.getByRole('button', { name: 'Use the local responder' }).click();
   await send(page, 'Third');
-  await rowOf(page, 6).waitFor();
+  await rowOf(page, 8).waitFor();
   expect(model.requests).toHaveLength(asked);
 });

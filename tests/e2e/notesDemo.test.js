@@ -1,6 +1,6 @@
 // The demo's notes app, with real input.
 import axe from 'axe-core';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { setUpApp } from '../support/app.js';
@@ -50,7 +50,7 @@ test('in a vault, a note is written, undone by a word, dragged, found and restor
   await make(tab, 'New folder', 'Trips');
   await textOf(tab).fill('cake and tea');
   await item(tab, name).dragTo(item(tab, 'Trips'));
-  await expect.poll(() => tab.url()).toContain('#notes/Trips/50%25');
+  await item(tab, name).and(tab.locator('[aria-level="2"]')).waitFor();
   await tab.getByText('Saved', { exact: true }).waitFor();
   expect(await textOf(tab).inputValue()).toBe('cake and tea');
 
@@ -70,6 +70,12 @@ test('in a vault, a note is written, undone by a word, dragged, found and restor
   await tab.getByText('Your passphrase was changed.').waitFor();
   await click(tab, 'Lock');
   await tab.getByText('another tab that is unlocked stays open').waitFor();
+  const { entries } = await (
+    await tab.context().newCDPSession(tab)
+  ).send('Page.getNavigationHistory');
+  expect(entries.filter(({ url }) => /\.md|Trips/.test(url))).toEqual([]);
+  await tab.goto(`${app.url}/#notes/secret%20diary.md`);
+  await expect.poll(() => tab.url()).not.toContain('secret');
   expect(app.browser.errors).toEqual([]);
 });
 
@@ -127,4 +133,69 @@ test('a late backup has the local date, and is restored after everything was del
   await tab.getByText(/^Imported \d+ files/).waitFor();
   await go(tab, 'Chat');
   await list.getByText('Keep this').first().waitFor();
+});
+
+test('another tab renames the open note, and then changes the line that is being typed', async () => {
+  const tab = await app.open(`${app.url}/#notes`);
+  await make(tab, 'New file', '50% #1?.md');
+  await textOf(tab).waitFor();
+  await tab.reload();
+  await textOf(tab).click();
+  const other = await app.open(tab.url());
+  await click(other, 'Actions for 50% #1?.md');
+  await click(other, 'Rename');
+  await other.getByRole('textbox', { name: 'Name' }).fill('b.md');
+  await other.keyboard.press('Enter');
+  await expect.poll(() => tab.url()).toContain('#notes/b.md');
+  await other.getByRole('textbox', { name: 'Text of b.md' }).waitFor();
+
+  // Without timers, this tab does not save before the other does.
+  await tab.evaluate(() => (window.setTimeout = () => 0));
+  await tab.keyboard.type('mine');
+  expect(await textOf(tab).inputValue()).toBe('mine');
+  await textOf(other).fill('theirs');
+  await other.keyboard.press('Control+s');
+  await tab.getByText('This note was also changed elsewhere.').waitFor();
+  expect(await textOf(tab).inputValue()).toBe('mine');
+  await click(other, /^b \(conflict/);
+  await other.getByRole('textbox', { name: /^Text of b \(conflict/ }).waitFor();
+  expect(await textOf(other).inputValue()).toBe('theirs');
+});
+
+test('a picture in the tree is shown, and another binary file is refused in plain words', async () => {
+  const tab = await app.open(`${app.url}/#files`);
+  await tab.getByText('This folder is empty.').waitFor();
+  const buffer = readFileSync('docs/images/chat.png');
+  const files = ['a.png', 'a.bin'].map((name) => ({ name, mimeType: 'image/png', buffer }));
+  await tab.locator('input[type=file]').setInputFiles(files);
+  await go(tab, 'Write');
+  await item(tab, 'a.png').click();
+  const picture = tab.getByRole('img', { name: 'a.png' });
+  await expect.poll(() => picture.evaluate(({ naturalWidth }) => naturalWidth)).toBeGreaterThan(0);
+  await item(tab, 'a.bin').click();
+  await tab.getByText('a.bin is not text, so it cannot be edited.').waitFor();
+});
+
+test('Chat comes back to the conversation that was open, and a phone’s menu makes way for a form', async () => {
+  const tab = await app.open(`${app.url}/#chat`);
+  const list = tab.getByRole('navigation', { name: 'Conversations' });
+  for (const text of ['Older', 'Newer']) {
+    await click(list, 'New chat');
+    await tab.getByRole('textbox', { name: 'Message' }).fill(text);
+    await tab.keyboard.press('Enter');
+    await tab.locator('[data-message-id="2"]:not([data-status])').waitFor();
+  }
+  await list.getByText('Older', { exact: true }).click();
+  const address = tab.url();
+  await go(tab, 'Notes');
+  await go(tab, 'Chat');
+  await tab.locator('[data-message-id="1"]', { hasText: 'Older' }).waitFor();
+  expect(tab.url()).toBe(address);
+
+  await tab.setViewportSize({ width: 390, height: 700 });
+  await tab.locator('[data-in-chat-bar]').waitFor();
+  await click(tab, 'Menu');
+  await click(tab, 'Set a passphrase');
+  await tab.locator('.demo-menu-panel').waitFor({ state: 'hidden' });
+  expect(await tab.evaluate(() => document.activeElement.name)).toBe('next');
 });

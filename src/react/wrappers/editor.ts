@@ -66,7 +66,7 @@ export function createEditor(
   let refusal: string | undefined;
   /** What the next save converts the file to. */
   let targetEncoding: TextEncoding | undefined;
-  let wasEdited = false;
+  let followsRenames = false;
   /** An event has said that the file was removed, so it is no use to wait for one. */
   let wasRemoved = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
@@ -140,7 +140,7 @@ export function createEditor(
   }
 
   function hear(change: Change) {
-    const to = wasEdited ? pathAfter(change, path) : undefined;
+    const to = followsRenames ? pathAfter(change, path) : undefined;
     wasRemoved = change.type === 'remove' && to === undefined;
     if (to !== undefined) {
       path = to;
@@ -155,7 +155,7 @@ export function createEditor(
   async function locate(): Promise<Entry | undefined> {
     const askedPath = path;
     const entry = await ifFound(fs.stat(path));
-    if (!entry && askedPath === path && wasEdited && stored?.version && !wasRemoved) {
+    if (!entry && askedPath === path && followsRenames && stored?.version && !wasRemoved) {
       await sleep(EVENT_DELAY_MS);
       if (askedPath === path) return ifFound(fs.stat(path));
     }
@@ -304,7 +304,7 @@ export function createEditor(
   }
 
   function change(content: string, delayMs: number) {
-    wasEdited = true;
+    followsRenames = true;
     lastDelayMs = delayMs;
     show({ content, isDirty: true });
     clearTimeout(timer);
@@ -354,6 +354,8 @@ export function createEditor(
       };
     },
     save,
+    /** The user is about to type, so the editor stays with this file if it is renamed. */
+    noteFocus: () => void (followsRenames = true),
     setContent(content: string, delayMs: number) {
       if (typeof content !== 'string') {
         throw new FsError('INVALID_ARGUMENT', { path, message: 'The content must be a string.' });
@@ -399,7 +401,7 @@ export function createEditor(
         const file = await fs.getVersion(path, version);
         const { type, metadata } = state.versions.find((each) => each.version === version) ?? {};
         await write();
-        wasEdited = true;
+        followsRenames = true;
         await fs.writeFile(path, file, fs.capabilities.metadata ? { type, metadata } : {});
         await load();
       }),

@@ -10,7 +10,7 @@ export interface EditorState extends ErrorState {
   encoding: TextEncoding | null;
   /** The encodings that the file may be in, if it does not tell its own. */
   encodingChoices: readonly EncodingChoice[];
-  /** Where the file is. Once it has been edited, this follows a rename. */
+  /** Where the file is. Once it has been edited, or its textarea has had the focus, this follows a rename. */
   path: string | null;
   /** `idle` while `fs` or `path` is `null`. */
   status: LoadStatus;

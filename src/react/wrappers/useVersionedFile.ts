@@ -110,9 +110,12 @@ export function useVersionedFile(
       event.preventDefault();
       void editor[action](delayMs.current);
     };
-    textarea.addEventListener('keydown', onKeyDown);
+    const listening = new AbortController();
+    textarea.addEventListener('keydown', onKeyDown, { signal: listening.signal });
+    textarea.addEventListener('focus', editor.noteFocus, { signal: listening.signal });
+    if (document.activeElement === textarea) editor.noteFocus();
     const stop = editor.subscribe(() => showText(textarea, editor.get().content ?? ''));
-    return () => (stop(), textarea.removeEventListener('keydown', onKeyDown));
+    return () => (stop(), listening.abort());
   }, [editor, textarea]);
 
   const actions = useMemo(
