@@ -2,15 +2,23 @@ import type { Preview } from '@storybook/react-vite';
 import { describeControls } from '../stories/docs/describeControls';
 import { ReferencePage } from '../stories/docs/ReferencePage';
 import { withFrame } from '../stories/support/withFrame';
+import { LANGUAGES, withLanguage } from '../stories/support/withLanguage';
 
 export default {
   tags: ['autodocs'],
-  decorators: [withFrame],
+  decorators: [withFrame, withLanguage],
   argTypesEnhancers: [describeControls],
   globalTypes: {
     theme: { toolbar: { icon: 'contrast', items: ['light', 'dark'], dynamicTitle: true } },
+    locale: {
+      toolbar: {
+        icon: 'globe',
+        items: LANGUAGES.map(({ value, title }) => ({ value, title })),
+        dynamicTitle: true,
+      },
+    },
   },
-  initialGlobals: { theme: 'light' },
+  initialGlobals: { theme: 'light', locale: 'en' },
   parameters: {
     layout: 'fullscreen',
     controls: { expanded: true, disableSaveFromUI: true },

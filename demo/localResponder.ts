@@ -1,17 +1,31 @@
 import type { Respond } from 'cubbyfs';
+import { toOpenAiMessages } from 'cubbyfs/models';
 import { SAMPLE_ANSWER } from './sampleAnswer';
 
 const FILLER =
   'Each word is saved as it arrives. Reload now and it is still here, or open a second tab and ' +
   'watch it arrive there too. Scroll up while I write, and the page stays where you put it.';
 
+/** The start of what a model would be given for the last question, which has its documents as text. */
+async function excerptOf(context: Parameters<Respond>[0]) {
+  const messages = await toOpenAiMessages(context, { accepts: [], limit: 1 });
+  const content = messages.at(-1)?.content ?? '';
+  const text = Array.isArray(content)
+    ? content.map((part) => ('text' in part ? part.text : '')).join('\n')
+    : content;
+  return `A model would read:\n\n${text.slice(0, 300).replace(/^/gm, '    ')}`;
+}
+
 /** Stands in for a model, so that the demo needs no API key. It only echoes and counts. */
-export const localResponder: Respond = async function* ({ history, signal }) {
+export const localResponder: Respond = async function* (context) {
+  const { history, signal } = context;
   const [question] = await history(1);
   const text = question?.content ?? '';
   const files = question?.$attachments?.length ?? 0;
+  const hasPdf = question?.$attachments?.some(({ type }) => type === 'application/pdf');
   const reply = [
     `(Local responder, not a model.) You wrote “${text.slice(0, 200)}”${files ? `, with ${files} attached` : ''}.`,
+    ...(hasPdf ? [await excerptOf(context)] : []),
     ...(/\bmarkdown\b/i.test(text) ? [SAMPLE_ANSWER] : []),
     ...Array<string>(/\blong\b/i.test(text) ? 20 : 1).fill(FILLER),
   ].join('\n\n');

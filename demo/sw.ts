@@ -1,7 +1,10 @@
-import { serveFileUrls } from 'cubbyfs/sw';
+// The demo's one service worker. It serves the app itself, the user's stored files, and media.
+import { createFileCache, serveFileUrls } from 'cubbyfs/sw';
+import { precacheAndRoute, type PrecacheEntry } from 'workbox-precaching';
 
 declare const self: {
-  skipWaiting(): Promise<void>;
+  /** The files of this build, which vite-plugin-pwa fills in. */
+  __WB_MANIFEST: PrecacheEntry[];
   clients: { claim(): Promise<void> };
   addEventListener(
     type: string,
@@ -9,7 +12,11 @@ declare const self: {
   ): void;
 };
 
-// The page that installs this worker uses it at once, with no reload.
-self.addEventListener('install', () => void self.skipWaiting());
+// The page that installs the first worker uses it at once, with no reload. A later worker waits
+// until every tab is closed: skipWaiting() would delete chunks that an open tab has yet to load.
 self.addEventListener('activate', (event) => event.waitUntil(self.clients.claim()));
+
 self.addEventListener('fetch', (event) => void serveFileUrls(event));
+// The page comes from this build whatever its query, as after signing in to Dropbox.
+precacheAndRoute(self.__WB_MANIFEST, { ignoreURLParametersMatching: [/./] });
+createFileCache({ include: 'media/*' }).listen();

@@ -230,7 +230,7 @@ export const de: AllLabels = {
   serverAnswered: 'Der Server antwortete mit {status}.',
   serverReason: 'Der Server antwortete mit {status}: {reason}',
   serverUnreachable:
-    'Der Server ist nicht erreichbar. Prüfen Sie die Verbindung und seine Adresse.',
+    'Der Server ist nicht erreichbar. Prüfen Sie die Verbindung, seine Adresse, und ob er diese App zulässt (CORS).',
   connectionLost: 'Die Verbindung brach vor dem Ende der Antwort ab.',
   answerEmpty: 'Das Modell gab eine leere Antwort.',
   answerUnreadable: 'Die Antwort war nicht lesbar. Prüfen Sie die Adresse des Servers.',

@@ -225,7 +225,8 @@ export const es: AllLabels = {
   errorNotLoaded: 'No se pudo cargar una parte de esta aplicación. Conéctate y recarga.',
   serverAnswered: 'El servidor respondió {status}.',
   serverReason: 'El servidor respondió {status}: {reason}',
-  serverUnreachable: 'No se pudo contactar con el servidor. Comprueba la conexión y su dirección.',
+  serverUnreachable:
+    'No se pudo contactar con el servidor. Comprueba la conexión, su dirección y que admita esta aplicación (CORS).',
   connectionLost: 'La conexión se perdió antes de que terminara la respuesta.',
   answerEmpty: 'El modelo dio una respuesta vacía.',
   answerUnreadable: 'No se pudo leer la respuesta. Comprueba la dirección del servidor.',

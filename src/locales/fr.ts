@@ -229,7 +229,8 @@ export const fr: AllLabels = {
     'Une partie de l’application n’a pas pu être chargée. Connectez-vous à Internet, puis rechargez.',
   serverAnswered: 'Le serveur a répondu {status}.',
   serverReason: 'Le serveur a répondu {status} : {reason}',
-  serverUnreachable: 'Impossible de joindre le serveur. Vérifiez la connexion et son adresse.',
+  serverUnreachable:
+    'Impossible de joindre le serveur. Vérifiez la connexion, son adresse, et qu’il accepte cette application (CORS).',
   connectionLost: 'La connexion a été perdue avant la fin de la réponse.',
   answerEmpty: 'Le modèle a donné une réponse vide.',
   answerUnreadable: 'La réponse est illisible. Vérifiez l’adresse du serveur.',

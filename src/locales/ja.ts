@@ -226,7 +226,8 @@ export const ja: AllLabels = {
   errorNotLoaded: 'アプリの一部を読み込めませんでした。オンラインにして再読み込みしてください。',
   serverAnswered: 'サーバーの応答は {status} でした。',
   serverReason: 'サーバーの応答は {status} でした: {reason}',
-  serverUnreachable: 'サーバーに接続できませんでした。接続とアドレスを確認してください。',
+  serverUnreachable:
+    'サーバーに接続できませんでした。接続とアドレス、このアプリが許可されているか（CORS）を確認してください。',
   connectionLost: '応答が終わる前に接続が切れました。',
   answerEmpty: 'モデルの応答は空でした。',
   answerUnreadable: '応答を読み取れませんでした。サーバーのアドレスを確認してください。',

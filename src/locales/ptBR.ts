@@ -224,7 +224,8 @@ export const ptBR: AllLabels = {
   errorNotLoaded: 'Não foi possível carregar uma parte deste app. Conecte-se e recarregue.',
   serverAnswered: 'O servidor respondeu {status}.',
   serverReason: 'O servidor respondeu {status}: {reason}',
-  serverUnreachable: 'Não foi possível acessar o servidor. Verifique a conexão e o endereço.',
+  serverUnreachable:
+    'Não foi possível acessar o servidor. Verifique a conexão, o endereço e se ele aceita este app (CORS).',
   connectionLost: 'A conexão caiu antes do fim da resposta.',
   answerEmpty: 'O modelo deu uma resposta vazia.',
   answerUnreadable: 'Não foi possível ler a resposta. Verifique o endereço do servidor.',

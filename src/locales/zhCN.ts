@@ -220,7 +220,7 @@ export const zhCN: AllLabels = {
   errorNotLoaded: '部分应用内容无法加载。请联网后刷新。',
   serverAnswered: '服务器返回了 {status}。',
   serverReason: '服务器返回了 {status}：{reason}',
-  serverUnreachable: '无法连接服务器。请检查网络和地址。',
+  serverUnreachable: '无法连接服务器。请检查网络、地址，以及是否允许此应用访问（CORS）。',
   connectionLost: '回复结束前连接已断开。',
   answerEmpty: '模型的回复为空。',
   answerUnreadable: '无法读取回复。请检查服务器地址。',

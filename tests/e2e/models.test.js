@@ -109,11 +109,11 @@ test('a tool that a reload cuts off is an error for the model, and does not run 
   expect(await page.evaluate(() => localStorage.runs)).toBe('1');
 });
 
-test('a server that sends no CORS headers is named, with what to check', async () => {
+test('for a server that sends no CORS headers, the user is told what to check', async () => {
   const other = await startModel({ '/v1/chat/completions': 'no CORS' });
   const page = await open({ path: '/v1/chat/completions', server: other.url });
   await send(page, 'Hello');
-  await shows(page, `allows ${model.url} through CORS`);
+  await shows(page, 'that it allows this app (CORS)');
   other.close();
 });
 

@@ -75,6 +75,15 @@ test.each(stories)(
   },
 );
 
+test('the language switch translates a story, whose steps still play', async () => {
+  const story = stories.find(
+    ({ title, name }) => title.endsWith('/SyncSetup') && /passphrase/i.test(name),
+  );
+  const page = await open(`${entryUrl(story)};locale:de`);
+  expect(await outcomeOf(page, story.id)).toBe('success');
+  await page.getByLabel('Passphrase wiederholen').waitFor();
+});
+
 test('those checks catch a console error, an uncaught error and an unnamed button', async () => {
   const page = await open(entryUrl(stories[0]));
   await outcomeOf(page, stories[0].id);

@@ -101,7 +101,7 @@ test('a second tab with a wrong passphrase is refused, and one with another remo
     (how) => window.connect(how),
     ['indexedDb', { name: 'remote' }, { ...options, passphrase: 'wrong' }],
   );
-  await shows(wrong, 'Wrong passphrase');
+  await shows(wrong, 'That is not the passphrase');
   await first.evaluate(() => window.sync.run());
   expect(await wrong.evaluate(() => window.sync.getState().status)).not.toBe('idle');
 

@@ -67,6 +67,22 @@ describe("the app that the README's install lines make", { timeout: 300_000 }, (
     useExampleOf(`docs/guides/${guide}`);
     expect(await run(app, 'npm', 'run', 'build')).toContain('built in');
   });
+
+  test('opens offline, once it has the worker of the offline guide', async () => {
+    const guide = 'docs/guides/offline.md';
+    useExampleOf(guide);
+    writeFileSync(join(app, 'vite.config.ts'), firstBlock(guide, 'ts'));
+    writeFileSync(join(app, 'src/sw.js'), firstBlock(guide, 'js'));
+    await run(app, 'sh', '-ec', `${firstBlock(guide, 'sh')}npm run build`);
+    const browser = await openBrowser();
+    const url = await startServer(app, 'npm', 'run', 'preview', '--', '--host', '127.0.0.1');
+    const page = await browser.open(url);
+    await page.waitForFunction(() => navigator.serviceWorker.controller);
+    await browser.context.setOffline(true);
+    const response = await page.reload();
+    expect(response.fromServiceWorker()).toBe(true);
+    await page.getByText('No messages yet.').waitFor();
+  });
 });
 
 // The App Router runs Next's own copy of React, whichever is installed. Next 14 is the last whose

@@ -5,7 +5,7 @@ export const FAILURES = {
   errorNameTaken: 'That name is taken.',
   errorBadName: 'That name cannot be used here.',
   errorInvalid: 'That cannot be done.',
-  errorNoAccess: 'The storage cannot be reached.',
+  errorNoAccess: 'Storage is not available here.',
   errorRefused: 'Access was refused.',
   errorChanged: 'It was changed meanwhile. Try again.',
   errorFull: 'Storage is full. Free some space, then retry.',
@@ -19,7 +19,8 @@ export const FAILURES = {
   // Servers and models
   serverAnswered: 'The server answered {status}.',
   serverReason: 'The server answered {status}: {reason}',
-  serverUnreachable: 'Could not reach the server. Check the connection and its address.',
+  serverUnreachable:
+    'Could not reach the server. Check the connection, its address, and that it allows this app (CORS).',
   connectionLost: 'The connection was lost before the answer had ended.',
   answerEmpty: 'The model gave an empty answer.',
   answerUnreadable: 'The answer could not be read. Check the server’s address.',

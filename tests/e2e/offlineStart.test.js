@@ -1,0 +1,105 @@
+// The built demo, as an installed app: with no network, and while a new build is deployed.
+import { lookup } from 'mrmime';
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { launch, serve } from '../support/chromium.js';
+import { pdfOf } from '../support/documents.js';
+
+const folder = mkdtempSync(join(tmpdir(), 'cubbyfs-builds-'));
+const BUILDS = ['old', 'new'];
+
+// Each build has its own folder of chunks, so that the two share none.
+beforeAll(async () => {
+  for (const name of BUILDS) {
+    const options = ['--outDir', join(folder, name), '--assetsDir', name];
+    await promisify(execFile)('node', ['node_modules/vite/bin/vite.js', 'build', ...options], {
+      env: { ...process.env, NODE_ENV: 'production' },
+    });
+  }
+}, 240_000);
+afterAll(() => rmSync(folder, { recursive: true }));
+
+/** Opens the old build, and waits until its worker controls the page. `site.build` is what is deployed. */
+async function install() {
+  const site = { build: 'old' };
+  const send = (path) => (_request, response) => {
+    const file = join(folder, site.build, path);
+    if (!statSync(file, { throwIfNoEntry: false })?.isFile()) return response.writeHead(404).end();
+    const headers = { 'content-type': lookup(file) ?? 'text/plain', 'cache-control': 'no-cache' };
+    response.writeHead(200, headers).end(readFileSync(file));
+  };
+  const paths = BUILDS.flatMap((name) => readdirSync(join(folder, name), { recursive: true }));
+  const server = await serve({
+    '/': send('index.html'),
+    ...Object.fromEntries(paths.map((path) => [`/${path.replaceAll('\\', '/')}`, send(path)])),
+  });
+  const browser = await launch();
+  onTestFinished(() => (server.close(), browser.close()));
+  const page = await browser.open(server.url);
+  await page.waitForFunction(() => navigator.serviceWorker.controller);
+  return { site, server, browser, page };
+}
+
+/** Needs the chunks of Markdown, formulas, the PDF reader and search. */
+async function expectWorkingChat(page) {
+  const buffer = Buffer.from(pdfOf(['The lighthouse opens in May']));
+  const pdf = { name: 'guide.pdf', mimeType: 'application/pdf', buffer };
+  await page.getByRole('textbox', { name: 'Message' }).fill('Show me some Markdown');
+  await page.locator('.cubby-composer input[type="file"]').setInputFiles(pdf);
+  await page.getByRole('button', { name: 'Remove guide.pdf' }).waitFor();
+  await page.getByRole('button', { name: 'Send' }).click();
+  await page.getByRole('log').getByText('The lighthouse opens in May').waitFor();
+  await page.getByRole('log').getByRole('cell', { name: 'Ridge' }).waitFor();
+  await page.locator('[role="log"] math').waitFor();
+  await page.getByRole('searchbox', { name: 'Search' }).fill('lighthouse');
+  await expect.poll(() => page.locator('.cubby-search').innerText()).toContain('guide.pdf');
+}
+
+const buildOf = (page) =>
+  page.evaluate(() => document.querySelector('[type="module"]').getAttribute('src').split('/')[1]);
+
+test('it can be installed, and with no network it opens, draws Markdown, reads a PDF and searches', async () => {
+  const { server, browser, page } = await install();
+  const session = await browser.context.newCDPSession(page);
+  expect(await session.send('Page.getInstallabilityErrors')).toEqual({ installabilityErrors: [] });
+  const sizeOfChime = (tab) =>
+    tab.evaluate(() => fetch('media/chime.wav').then(async (got) => (await got.blob()).size));
+  const size = await sizeOfChime(page);
+  // The file cache stores it in the background, and only what it has stored comes with an ETag.
+  await expect
+    .poll(() => page.evaluate(async () => (await fetch('media/chime.wav')).headers.has('etag')))
+    .toBe(true);
+
+  server.close();
+  await browser.restart();
+  await browser.context.setOffline(true);
+  const offline = await browser.open(`${server.url}/?from=homescreen`);
+  await expectWorkingChat(offline);
+  expect(await sizeOfChime(offline)).toBe(size);
+  expect(browser.errors).toEqual([]);
+});
+
+test('an open tab still loads its chunks after an update, which starts once every tab is closed', async () => {
+  const { site, server, browser, page } = await install();
+  site.build = 'new';
+  await page.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
+  const isWaiting = async () => !!(await navigator.serviceWorker.ready).waiting;
+  await expect.poll(() => page.evaluate(isWaiting), { timeout: 30_000 }).toBe(true);
+  const second = await browser.open(server.url);
+  expect(await buildOf(second)).toBe('old');
+  await second.close();
+
+  await expectWorkingChat(page);
+  expect(browser.errors).toEqual([]);
+
+  await page.close();
+  const reopened = async () => {
+    const tab = await browser.open(server.url);
+    return buildOf(tab).finally(() => tab.close());
+  };
+  await expect.poll(reopened, { interval: 500, timeout: 30_000 }).toBe('new');
+});
