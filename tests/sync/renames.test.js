@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { memoryDriver } from '../../src/drivers/memory.js';
 import { plainDriver } from '../support/plainDriver.js';
 import { agreed, device, intercepted, settle, treeOf } from './devices.js';
+import { mortalDevice } from './mortalDevice.js';
 
 const NOTE = 'first line\nsecond line\nthird line\nfourth line\nfifth line';
 
@@ -172,3 +173,23 @@ test('a save between the scan and the rename is kept', async () => {
   await settle(a, b);
   expect(await treeOf(a.fs)).toEqual({ '/m': `!${NOTE}!` });
 });
+
+test.each([true, false])(
+  'a new file under the old name replaces nothing, wherever a rename was cut short (atomic: %s)',
+  async (isAtomic) => {
+    for (let calls = 0, hasCrashed = true; hasCrashed; calls++) {
+      const remote = memoryFs();
+      const [a, b] = [device(remote), mortalDevice(remote, isAtomic, `cut-rename-${calls}`)];
+      await a.fs.writeFile('/d/old', 'first');
+      await a.sync.run();
+      await b.run();
+      await a.fs.rename('/d', '/e');
+      await a.sync.run();
+      ({ hasCrashed } = await b.run({}, { crashAt: calls }));
+      if (await b.fs.exists('/d/old')) continue;
+      await b.fs.writeFile('/d/old', 'second');
+      const texts = Object.values(await agreed(b, a)).filter(Boolean);
+      expect(texts.sort(), `after ${calls} calls`).toEqual(['first', 'second']);
+    }
+  },
+);

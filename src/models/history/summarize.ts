@@ -4,10 +4,9 @@ import { isCall, toolNameOf } from '../message/parts.js';
 import type { StoredMessage, StoredPart } from '../message/types.js';
 import { cutMiddle, sizeOf } from '../cutText.js';
 import type { Exchange } from '../asking/exchange.js';
-import { string } from '../../base/fields.js';
+import { asText, string } from '../../base/fields.js';
 import type { Entries } from './Entries.js';
 import { isFilePart, textOfFile } from './files.js';
-import { asText } from '../../base/fields.js';
 import { MESSAGE_BYTES } from './sizes.js';
 
 /** The share of a request that its summary may take, and its most in bytes. */

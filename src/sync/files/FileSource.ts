@@ -2,11 +2,9 @@
 import { digestOf } from '../../base/digest.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { allVersions, shownOf, toRecord, winnerOf, type Item } from '../engine/items.js';
-import type { Ledger } from '../engine/Ledger.js';
 import { LocalState } from '../engine/LocalState.js';
 import type { Segment } from '../engine/Remote.js';
 import type { Round, Source, Survey } from '../engine/source.js';
-import type { Version } from '../engine/versions.js';
 import type { SyncConflict } from '../types.js';
 import { inGroupsBySize } from './bySize.js';
 import type { FileConflict } from './conflicts.js';
@@ -84,7 +82,14 @@ export class FileSource implements Source {
     if (doc !== DOC) return;
     const { tree, local } = this;
     const ledger = await local.ledger(DOC);
-    await this.noteChanges(ledger, round);
+    // An app that syncs only a chat never loads these.
+    const [{ noteChanges }, { Application }] = await Promise.all([
+      import('./noteChanges.js'),
+      import('./apply.js'),
+    ]);
+    const { changes } = this;
+    this.changes = new Map();
+    await noteChanges(tree, ledger, changes, round);
     for (const { records } of incoming)
       for (const record of records) if (ledger.receive(record)) round.result.pulled++;
     const hasDeletion = [...ledger.unapplied].some((item) => !winnerOf(item, FIELD)?.hash);
@@ -93,8 +98,6 @@ export class FileSource implements Source {
     let saving = Promise.resolve();
     const save = () => (saving = saving.then(() => local.save(ledger)));
     if (round.isUploadOnly) return ((ledger.head.hasBlobs = true), save());
-    // An app that syncs only a chat never loads this.
-    const { Application } = await import('./apply.js');
     await new Application(tree, ledger, round, save).run().catch(async (error: unknown) => {
       // The files that were written are noted if possible, so that an edit of one is known as that.
       await save().catch(() => {});
@@ -171,32 +174,6 @@ export class FileSource implements Source {
         ? { id: `f${digestOf(uid)}`, kind: 'file', lost, path: tree.pathOf(original) }
         : [];
     });
-  }
-
-  /** Notes in the ledger what the last survey found. */
-  private async noteChanges(ledger: Ledger, round: Round): Promise<void> {
-    const changes = [...this.changes];
-    this.changes = new Map();
-    const [gone, added] = [new Map<Item, Version>(), new Map<Item, Version>()];
-    round.advance(0, changes.length);
-    await inGroupsBySize(
-      changes,
-      ([, entry]) => entry?.size,
-      async ([uid, entry]) => {
-        await round.pace();
-        const item = ledger.item(uid);
-        const [before, changedAt] = [shownOf(item, FIELD), item.changedAt];
-        await this.tree.observe(ledger, uid, entry, round);
-        const after = shownOf(item, FIELD);
-        round.advance(1);
-        // What a round had stored before it was cut short is no change of the user's.
-        if (item.changedAt === changedAt || !before?.hash === !after?.hash) return;
-        if (before?.hash) gone.set(item, before);
-        else added.set(item, after as Version);
-      },
-    );
-    if (gone.size && added.size)
-      await (await import('./findRenames.js')).noteRenames(this.tree, ledger, gone, added, round);
   }
 
   /**
