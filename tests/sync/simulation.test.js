@@ -7,8 +7,12 @@ import { simulate, stateOf } from './simulate.js';
 
 const seeds = Array.from({ length: Number(process.env.SYNC_SEEDS ?? 18) }, (_, at) => at + 1);
 
-test.each(seeds)('devices converge, and lose and revive nothing (seed %i)', (seed) =>
-  simulate(seed),
+/** In these, a rename or a deletion is cut short just before something takes its place. */
+const RARE_SEEDS = [19, 110, 161];
+
+test.each([...new Set([...seeds, ...RARE_SEEDS])])(
+  'devices converge, and lose and revive nothing (seed %i)',
+  (seed) => simulate(seed),
 );
 
 const BROKEN_RULES = {

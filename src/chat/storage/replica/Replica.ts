@@ -13,6 +13,7 @@ import { Reader } from '../read/Reader.js';
 import { Space } from '../Space.js';
 import { addMessages } from '../write/add.js';
 import { storedNameFor } from '../write/attachments.js';
+import { change } from '../write/change.js';
 import type { Change } from './Draft.js';
 import { Listing } from './Listing.js';
 import { changedChunks, Snapshot, type Revision } from './Snapshot.js';
@@ -117,6 +118,9 @@ export class Replica {
 
   /** Stores a file for a message that is about to be added, and gives its `path`. `id` names it uniquely. */
   async storeAttachment(convId: string, id: string, name: string, data: FileData): Promise<string> {
+    // Any change first finishes a deletion that was cut short, which must not take this file along.
+    if (!this.fs.capabilities.atomicBatch && (await this.read(convId)) === 'deleting')
+      await change(this.space, convId, async () => ({ result: undefined }));
     const path = storedNameFor(name).replace(/^\w+/, id);
     await this.fs.writeFile(`${this.space.folderOf(convId)}/files/${path}`, data);
     return path;
