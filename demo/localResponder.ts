@@ -16,6 +16,18 @@ async function excerptOf(context: Parameters<Respond>[0]) {
   return `A model would read:\n\n${text.slice(0, 300).replace(/^/gm, '    ')}`;
 }
 
+const DIAGRAM = [
+  '```mermaid',
+  'flowchart LR',
+  '  You -->|send| Device[(This device)]',
+  '  Device -->|sync| Other[Your other devices]',
+  '```',
+  '',
+  'Sync is optional.[^1]',
+  '',
+  '[^1]: Without it, your history is stored nowhere else.',
+].join('\n');
+
 /** Stands in for a model, so that the demo needs no API key. It only echoes and counts. */
 export const localResponder: Respond = async function* (context) {
   const { history, signal } = context;
@@ -27,6 +39,7 @@ export const localResponder: Respond = async function* (context) {
     `(Local responder, not a model.) You wrote “${text.slice(0, 200)}”${files ? `, with ${files} attached` : ''}.`,
     ...(hasPdf ? [await excerptOf(context)] : []),
     ...(/\bmarkdown\b/i.test(text) ? [SAMPLE_ANSWER] : []),
+    ...(/\bdiagram\b/i.test(text) ? [DIAGRAM] : []),
     ...Array<string>(/\blong\b/i.test(text) ? 20 : 1).fill(FILLER),
   ].join('\n\n');
   for (const word of reply.split(/(?<=\s)/)) {

@@ -6,7 +6,12 @@ import { addSampleHistory } from '../sampleHistory';
 import { Transfer } from '../Transfer';
 import { useConversationInUrl } from '../useConversationInUrl';
 
-const SUGGESTIONS = ['Show me some Markdown', 'Write a long answer', 'What happens if I reload?'];
+const SUGGESTIONS = [
+  'Show me some Markdown',
+  'Draw a diagram',
+  'Write a long answer',
+  'What happens if I reload?',
+];
 
 export function Chat({ fs, menu }: { fs: Fs | null; menu: HTMLElement | null }) {
   const { model, keyless, choose, respond, makeTitle } = useModel();
