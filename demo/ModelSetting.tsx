@@ -1,6 +1,7 @@
 import type { Respond } from 'cubbyfs';
 import { listModels, openAiCompatible } from 'cubbyfs/models';
 import { useEffect, useState, type FormEvent } from 'react';
+import { bringIntoView } from './bringIntoView';
 import { localResponder } from './localResponder';
 
 export interface Model {
@@ -104,7 +105,14 @@ export function KeyRequest({
       <span>
         A key is kept only in the tab where it was typed. To use {model.model} here, enter it again.
       </span>
-      <input name="apiKey" type="password" aria-label="Key" autoComplete="off" required />
+      <input
+        name="apiKey"
+        type="password"
+        aria-label="Key"
+        placeholder="Key"
+        autoComplete="off"
+        required
+      />
       <button>Use this key</button>
       <button type="button" onClick={() => setIsDismissed(true)}>
         Not now
@@ -145,7 +153,7 @@ export function ModelSetting({
         </small>
       </button>
       {isOpen && (
-        <form className="model-setting" aria-label="Model" onSubmit={submit}>
+        <form ref={bringIntoView} className="model-setting" aria-label="Model" onSubmit={submit}>
           <label>
             Base URL
             <input

@@ -13,6 +13,7 @@ import {
   type ZipProgress,
 } from 'cubbyfs';
 import { useState } from 'react';
+import { bringIntoView } from '../bringIntoView';
 import { createJob, useJob } from '../jobs';
 import { ZipNames } from '../ZipNames';
 
@@ -64,10 +65,6 @@ function explain(error: unknown): string {
     return 'Most of the chats in the earlier copy are not here any more, so it was left as it is. To make a new copy, choose another folder.';
   return error.message;
 }
-
-/** On a phone, the end of this page is below the screen. */
-const bringIntoView = (element: HTMLElement | null) =>
-  element?.scrollIntoView({ block: 'nearest' });
 
 const count = (files: number) => `${files} ${files === 1 ? 'file' : 'files'}`;
 

@@ -69,7 +69,12 @@ export function FileTree(props: FileTreeProps) {
   const [typeAhead] = useState(createTypeAhead);
 
   /** The row that is the tab stop. At `/`, new and moved entries go to the top. */
-  const [cursor, setCursor] = useState({ path: '/', index: 0, takesFocus: false });
+  const [cursor, setCursor] = useState({
+    path: '/',
+    index: 0,
+    takesFocus: false,
+    showsMenu: false,
+  });
   const found = useMemo(
     () => entries.findIndex(({ path }) => path === cursor.path),
     [entries, cursor],
@@ -80,11 +85,11 @@ export function FileTree(props: FileTreeProps) {
   const { scroller, scrollerProps, indexes } = useRowsInSight(rows.length, current);
   const uploads = useUploads(fs, '/', hiding);
 
-  function goTo(path: string, takesFocus = true) {
+  function goTo(path: string, takesFocus = true, showsMenu = false) {
     const closed = foldersAbove(path).filter((each) => !open.has(each));
     if (closed.length) setOpen((old) => new Set([...old, ...closed]));
     const index = entries.findIndex((entry) => entry.path === path);
-    setCursor({ path, index: index < 0 ? current : index, takesFocus });
+    setCursor({ path, index: index < 0 ? current : index, takesFocus, showsMenu });
   }
 
   const [revealed, setRevealed] = useState<string | null>(null);
@@ -166,12 +171,11 @@ export function FileTree(props: FileTreeProps) {
     const isOpen = kind === 'directory' ? open.has(path) : undefined;
     const isChoosing = organizer.isMarking || organizer.markedPaths.length > 0;
     const hasMenu = !!organizer.changes && !organizer.moving && !isChoosing;
+    const showsMenu = cursor.showsMenu && cursor.path === path;
     function toggleMenu(event: MouseEvent) {
       event.preventDefault();
       event.stopPropagation();
-      const isShown = organizer.menuPath === path;
-      goTo(path, isShown);
-      organizer.set({ menuPath: isShown ? undefined : path, prompt: undefined });
+      goTo(path, showsMenu, !showsMenu);
     }
     return (
       <div
@@ -211,7 +215,7 @@ export function FileTree(props: FileTreeProps) {
           <IconButton
             icon="more"
             label={fill(labels.actionsFor, { name })}
-            aria-expanded={organizer.menuPath === path}
+            aria-expanded={showsMenu}
             // The tree is one tab stop. The keyboard's menu key opens the same menu.
             tabIndex={-1}
             onMouseDown={(event) => event.preventDefault()}
@@ -282,13 +286,13 @@ export function FileTree(props: FileTreeProps) {
                 {emptyText[status]}
               </p>
             )}
-            {organizer.menuPath === cursor.path && found >= 0 && (
+            {cursor.showsMenu && found >= 0 && (
               <RowMenu
                 key={cursor.path}
                 organizer={organizer}
                 path={cursor.path}
                 top={(found + 1) * ROW_HEIGHT}
-                onDone={() => goTo(cursor.path)}
+                onClose={(returnsFocus) => goTo(cursor.path, returnsFocus)}
               />
             )}
           </div>

@@ -9,14 +9,13 @@ interface RowMenuProps {
   path: string;
   /** How far from the top of the rows it stands, in pixels. */
   top: number;
-  /** The control that had the focus is about to go. */
-  onDone: () => void;
+  /** `returnsFocus` is false if the focus has another place to go. */
+  onClose: (returnsFocus: boolean) => void;
 }
 
 /** What can be done to one row of the tree. */
-export function RowMenu({ organizer: { set, reset }, path, top, onDone }: RowMenuProps) {
+export function RowMenu({ organizer: { set, reset }, path, top, onClose }: RowMenuProps) {
   const labels = useLabels();
-  const close = () => set({ menuPath: undefined });
   const button = (name: 'rename' | 'move' | 'delete', next: Parameters<typeof set>[0]) => (
     <button
       type="button"
@@ -26,13 +25,13 @@ export function RowMenu({ organizer: { set, reset }, path, top, onDone }: RowMen
         reset();
         set(next);
         // The other two ask a question, which takes the focus.
-        if (name === 'move') onDone();
+        onClose(name === 'move');
       }}
     >
       {labels[name]}
     </button>
   );
-  const cancel = onEscape(() => (close(), onDone()));
+  const cancel = onEscape(() => onClose(true));
   return (
     <div
       className="cubby-row-menu"
@@ -44,7 +43,7 @@ export function RowMenu({ organizer: { set, reset }, path, top, onDone }: RowMen
       onClick={(event) => event.stopPropagation()}
       // Safari gives a clicked button no focus, and the menu would close before the click.
       onMouseDown={(event) => event.preventDefault()}
-      onBlur={(event) => !event.currentTarget.contains(event.relatedTarget) && close()}
+      onBlur={(event) => !event.currentTarget.contains(event.relatedTarget) && onClose(false)}
     >
       {button('rename', { prompt: { asks: 'rename', path } })}
       {button('move', { moving: [path] })}

@@ -21,8 +21,6 @@ interface State {
   isMarking?: boolean;
   /** What waits for the user to say where it goes. */
   moving?: string[] | undefined;
-  /** The row whose menu is open. */
-  menuPath?: string | undefined;
   prompt?: Prompt | undefined;
   error?: string | undefined;
 }
