@@ -100,6 +100,7 @@ test.each([320, 375, 430])(
     const [inner, outer] = [hit.getBoundingClientRect(), host.getBoundingClientRect()];
     expect(Math.min(inner.left - outer.left, outer.right - inner.right)).toBeGreaterThan(0);
     expect(inner.width).toBeGreaterThan(width - 60);
+    expect(hit.textContent).toMatch(/…$/);
   },
 );
 

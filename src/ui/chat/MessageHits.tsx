@@ -15,10 +15,13 @@ const messagesIn = (chat: View['chat']): Searched<SearchHit> => ({
   watch: (onChange) => watchChat(chat, onChange),
 });
 
+const goesOn = ({ message, attachment, snippet, snippetStart }: SearchHit) =>
+  !attachment && snippetStart + snippet.length < (message?.content.length ?? 0);
+
 const renderHit = (hit: SearchHit) => (
   <>
     {hit.message && <bdi>{[hit.title, hit.attachment].filter(Boolean).join(' · ')}</bdi>}
-    <Snippet hit={hit} />
+    <Snippet hit={{ ...hit, goesOn: goesOn(hit) }} />
   </>
 );
 

@@ -3,11 +3,14 @@ import { Fragment } from 'react';
 interface Excerpt {
   snippet: string;
   snippetStart?: number;
+  /** The text goes on after the snippet. */
+  goesOn?: boolean;
   matches: { start: number; end: number }[];
 }
 
 /** The text of a search hit, with its matches marked. */
-export function Snippet({ hit: { snippet, snippetStart = 0, matches } }: { hit: Excerpt }) {
+export function Snippet({ hit }: { hit: Excerpt }) {
+  const { snippet, snippetStart = 0, goesOn, matches } = hit;
   return (
     <span className="cubby-snippet" dir="auto">
       {snippetStart > 0 && '…'}
@@ -18,6 +21,7 @@ export function Snippet({ hit: { snippet, snippetStart = 0, matches } }: { hit: 
         </Fragment>
       ))}
       {snippet.slice(matches.at(-1)?.end)}
+      {goesOn && '…'}
     </span>
   );
 }
