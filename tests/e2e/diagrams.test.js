@@ -29,7 +29,7 @@ const hostile = (url) => [
 test('no diagram runs script or fetches anything, even when it is clicked', async () => {
   const requests = [];
   const server = await serve({
-    ...(await bundle({ source: PAGE })),
+    ...(await bundle({ source: PAGE, external: [] })),
     '/secret': (request, response) => (requests.push(request.url), response.end()),
   });
   const browser = await launch({ viewport: { width: 600, height: 5000 } });

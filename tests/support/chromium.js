@@ -19,6 +19,8 @@ export async function bundle({ file, source, mode = 'development', ...options })
       : { stdin: { contents: source, loader: 'jsx', resolveDir: process.cwd() } }),
     alias: aliases,
     bundle: true,
+    // A bundle is one file, so Mermaid's megabytes would slow every page. `external: []` brings it in.
+    external: ['*/DrawnDiagram.js'],
     format: 'esm',
     jsx: 'automatic',
     define: { 'process.env.NODE_ENV': JSON.stringify(mode) },
