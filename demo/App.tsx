@@ -1,6 +1,7 @@
 import type { Fs, UseRemoteResult } from 'cubbyfs';
 import { useState, useSyncExternalStore, type ComponentType, type ReactNode } from 'react';
 import { Menu } from './Menu';
+import { t } from './language';
 import { Assistant } from './pages/Assistant';
 import { Backup } from './pages/Backup';
 import { Chat } from './pages/Chat';
@@ -23,7 +24,7 @@ interface PageProps {
   remote: UseRemoteResult;
 }
 
-const PAGES: Record<string, ComponentType<PageProps>> = {
+const PAGES = {
   Chat,
   Assistant,
   Notes,
@@ -31,6 +32,7 @@ const PAGES: Record<string, ComponentType<PageProps>> = {
   Backup,
   Sync,
 };
+const NAMES = Object.keys(PAGES) as (keyof typeof PAGES)[];
 
 const NARROW = matchMedia('(max-width: 50rem), (max-height: 30rem)');
 
@@ -63,17 +65,17 @@ export function App() {
   const { page } = usePathInUrl();
   // Browsing and a picked file are views of the Notes page.
   const hash = page === 'files' || page === 'editor' ? 'notes' : page;
-  const name = Object.keys(PAGES).find((each) => each.toLowerCase() === hash) ?? 'Chat';
-  const Page = PAGES[name] ?? Chat;
+  const name = NAMES.find((each) => each.toLowerCase() === hash) ?? 'Chat';
+  const Page: ComponentType<PageProps> = PAGES[name];
   const pages = (
-    <nav aria-label="Pages">
-      {Object.keys(PAGES).map((each) => (
+    <nav aria-label={t('Pages')}>
+      {NAMES.map((each) => (
         <a
           key={each}
           href={`#${each.toLowerCase()}`}
           aria-current={each === name ? 'page' : undefined}
         >
-          {each}
+          {t(each)}
         </a>
       ))}
     </nav>

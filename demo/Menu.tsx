@@ -1,4 +1,5 @@
 import { useEffect, useRef, useState, type ReactNode } from 'react';
+import { t } from './language';
 
 /** A button that opens a panel of controls. They stay mounted while it is closed. */
 export function Menu({ children }: { children: ReactNode }) {
@@ -36,7 +37,7 @@ export function Menu({ children }: { children: ReactNode }) {
   return (
     <div ref={menu} className="demo-menu">
       <button aria-expanded={isOpen} onClick={() => setIsOpen(!isOpen)}>
-        Menu
+        {t('Menu')}
       </button>
       <div className="demo-menu-panel" hidden={!isOpen}>
         {children}

@@ -1,7 +1,9 @@
 import type { Respond } from 'cubbyfs';
 import { listModels, openAiCompatible } from 'cubbyfs/models';
+import { useErrorText } from 'cubbyfs/ui';
 import { useEffect, useState, type FormEvent } from 'react';
 import { bringIntoView } from './bringIntoView';
+import { t } from './language';
 import { localResponder } from './localResponder';
 
 export interface Model {
@@ -50,6 +52,7 @@ export function useModel() {
 
 /** The server's models, and a note that counts them or says what is wrong. */
 function useModelNames(baseUrl: string, apiKey: string) {
+  const errorText = useErrorText();
   const [found, setFound] = useState({ names: [] as string[], note: '' });
   useEffect(() => {
     const asking = new AbortController();
@@ -57,12 +60,12 @@ function useModelNames(baseUrl: string, apiKey: string) {
     listModels({ baseUrl, apiKey, signal }).then(
       (models) => {
         const names = models.map(({ id }) => id);
-        setFound({ names, note: `Models on this server: ${names.length}` });
+        setFound({ names, note: t('Models on this server: {count}', { count: names.length }) });
       },
-      (error: Error) => signal.aborted || setFound({ names: [], note: error.message }),
+      (error: Error) => signal.aborted || setFound({ names: [], note: errorText(error) }),
     );
     return () => asking.abort();
-  }, [baseUrl, apiKey]);
+  }, [baseUrl, apiKey, errorText]);
   return found;
 }
 
@@ -101,21 +104,24 @@ export function KeyRequest({
   }
   if (isDismissed) return null;
   return (
-    <form className="demo-toast" aria-label="Key" onSubmit={submit}>
+    <form className="demo-toast" aria-label={t('Key')} onSubmit={submit}>
       <span>
-        A key is kept only in the tab where it was typed. To use {model.model} here, enter it again.
+        {t(
+          'A key is kept only in the tab where it was typed. To use {name} here, enter it again.',
+          { name: model.model },
+        )}
       </span>
       <input
         name="apiKey"
         type="password"
-        aria-label="Key"
-        placeholder="Key"
+        aria-label={t('Key')}
+        placeholder={t('Key')}
         autoComplete="off"
         required
       />
-      <button>Use this key</button>
+      <button>{t('Use this key')}</button>
       <button type="button" onClick={() => setIsDismissed(true)}>
-        Not now
+        {t('Not now')}
       </button>
     </form>
   );
@@ -145,17 +151,22 @@ export function ModelSetting({
   return (
     <>
       <button aria-expanded={isOpen} onClick={() => setIsOpen(!isOpen)}>
-        Model…{' '}
+        {t('Model…')}{' '}
         <small>
           {model
-            ? `Replies come from ${model.model}.`
-            : 'Replies come from a local responder, not a model.'}
+            ? t('Replies come from {name}.', { name: model.model })
+            : t('Replies come from a local responder, not a model.')}
         </small>
       </button>
       {isOpen && (
-        <form ref={bringIntoView} className="model-setting" aria-label="Model" onSubmit={submit}>
+        <form
+          ref={bringIntoView}
+          className="model-setting"
+          aria-label={t('Model')}
+          onSubmit={submit}
+        >
           <label>
-            Base URL
+            {t('Base URL')}
             <input
               name="baseUrl"
               type="url"
@@ -164,11 +175,11 @@ export function ModelSetting({
             />
           </label>
           <label>
-            Key (optional)
+            {t('Key (optional)')}
             <input name="apiKey" type="password" autoComplete="off" defaultValue={model?.apiKey} />
           </label>
           <label>
-            Model name
+            {t('Model name')}
             <input
               name="model"
               required
@@ -179,9 +190,9 @@ export function ModelSetting({
             />
           </label>
           {server && <ModelNames {...server} />}
-          <button>Use this model</button>
+          <button>{t('Use this model')}</button>
           <button type="button" data-closes-menu onClick={() => close(null)}>
-            Use the local responder
+            {t('Use the local responder')}
           </button>
         </form>
       )}

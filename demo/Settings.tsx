@@ -1,10 +1,12 @@
 import { useJson, type Fs } from 'cubbyfs';
+import { useErrorText } from 'cubbyfs/ui';
 import { useEffect } from 'react';
+import { t } from './language';
 
 const CHOICES = {
   theme: { label: 'Theme', options: { '': 'As the system', light: 'Light', dark: 'Dark' } },
   textSize: { label: 'Text size', options: { '': 'Normal', '112.5%': 'Large' } },
-};
+} as const;
 
 /** They are in a file, so they sync with the notes, and two devices' changes merge by key. */
 const useSettings = (fs: Fs | null) =>
@@ -19,12 +21,13 @@ export function useAppliedSettings(fs: Fs | null) {
 }
 
 export function Settings({ fs }: { fs: Fs | null }) {
-  const { value, set, error } = useSettings(fs);
+  const { value, set, ...failure } = useSettings(fs);
+  const error = useErrorText()(failure);
   return (
     <div className="demo-sync-row">
       {Object.entries(CHOICES).map(([key, { label, options }]) => (
         <label key={key}>
-          {label}
+          {t(label)}
           <select
             value={value?.[key] ?? ''}
             disabled={!fs}
@@ -34,7 +37,7 @@ export function Settings({ fs }: { fs: Fs | null }) {
           >
             {Object.entries(options).map(([option, text]) => (
               <option key={option} value={option}>
-                {text}
+                {t(text)}
               </option>
             ))}
           </select>

@@ -1,5 +1,7 @@
 import { useFileSystemAccess, useIndexedDbFs, useOpfs, type BackendState, type Fs } from 'cubbyfs';
+import { useErrorText } from 'cubbyfs/ui';
 import { useState, type ReactNode } from 'react';
+import { t } from './language';
 
 /** Shows the app on one backend. `controls` are what that backend adds to the switcher. */
 type Show = (
@@ -19,14 +21,14 @@ function OnFolder({ show }: { show: Show }) {
     <>
       {status === 'needs-permission' && (
         <button type="button" onClick={() => void folder.reconnect()}>
-          Allow access to {directoryName}
+          {t('Allow access to {name}', { name: directoryName ?? '' })}
         </button>
       )}
       <button type="button" onClick={() => void folder.openDirectory()}>
-        {directoryName === null ? 'Pick a folder' : 'Change folder'}
+        {directoryName === null ? t('Pick a folder') : t('Change folder')}
       </button>
       {status === 'ready' && <small>{directoryName}</small>}
-      {!isSupported && <small>This browser can read a folder, but not write to it.</small>}
+      {!isSupported && <small>{t('This browser can read a folder, but not write to it.')}</small>}
     </>,
   );
 }
@@ -57,6 +59,7 @@ export function StoragePicker({
   const [chosen, setChosen] = useState(() =>
     withLocalStorage((storage) => storage.getItem(STORAGE_KEY)),
   );
+  const errorText = useErrorText();
   const [hasSwitched, setHasSwitched] = useState(false);
   const { value, Backend } = CHOICES.find((choice) => choice.value === chosen) ?? CHOICES[0];
 
@@ -66,12 +69,13 @@ export function StoragePicker({
     withLocalStorage((storage) => storage.setItem(STORAGE_KEY, next));
   }
 
-  const show: Show = ({ fs, status, error, directoryName = null }, controls) =>
+  const show: Show = ({ fs, status, error, errorCode, directoryName = null }, controls) =>
     children(
       status === 'needs-permission' ? null : fs,
-      <div className="storage-picker" role="group" aria-label="Storage">
+      <div className="storage-picker" role="group" aria-label={t('Storage')}>
         <label>
-          Store in {/* Switching mounts the app afresh, which would otherwise drop the focus. */}
+          {t('Store in')}{' '}
+          {/* Switching mounts the app afresh, which would otherwise drop the focus. */}
           <select
             value={value}
             autoFocus={hasSwitched}
@@ -79,13 +83,13 @@ export function StoragePicker({
           >
             {CHOICES.map((choice) => (
               <option key={choice.value} value={choice.value}>
-                {choice.label}
+                {choice.value === 'folder' ? t(choice.label) : choice.label}
               </option>
             ))}
           </select>
         </label>
         {controls}
-        {error && <p role="alert">{error}</p>}
+        {error && <p role="alert">{errorText({ error, errorCode })}</p>}
       </div>,
       directoryName,
     );

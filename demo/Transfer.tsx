@@ -1,16 +1,18 @@
 import { exportChats, FsError, importChats, type Chat, type ExportChatsOptions } from 'cubbyfs';
+import { useErrorText } from 'cubbyfs/ui';
 import { useRef, type DragEvent, type ReactNode } from 'react';
 import { createPortal } from 'react-dom';
 import { createJob, useJob } from './jobs';
+import { t } from './language';
 
 const FORMATS = {
   json: { extension: 'json', keeps: 'Whole: every branch, part and attachment' },
   jsonl: { extension: 'jsonl', keeps: 'Not whole: the open branches, in OpenAI’s format' },
   markdown: { extension: 'md', keeps: 'Not whole: the open branches, for reading' },
-};
+} as const;
 type Format = NonNullable<ExportChatsOptions['format']>;
 
-const job = createJob<{ note: string; failed?: { title: string; reason: string }[] }>({
+const job = createJob<{ note: string; failed?: { title: string }[] }>({
   note: '',
 });
 const setNote = (note: string) => job.set({ note });
@@ -55,6 +57,7 @@ export function Transfer({
   /** More controls, after these. */
   controls: ReactNode;
 }) {
+  const errorText = useErrorText();
   const picker = useRef<HTMLInputElement>(null);
   const { state, isRunning } = useJob(job);
   const { note, failed = [] } = state;
@@ -65,15 +68,28 @@ export function Transfer({
         const result = await importChats(chat, await files, {
           signal,
           onProgress: ({ loaded, total }) =>
-            setNote(`Importing… ${Math.floor((100 * loaded) / (total || 1))}%`),
+            setNote(
+              t('Importing… {percent}%', { percent: Math.floor((100 * loaded) / (total || 1)) }),
+            ),
         });
         job.set({
-          note: `Imported ${result.imported}; ${result.skipped} already here.`,
+          note: t('Imported {imported}; {skipped} already here.', {
+            imported: result.imported,
+            skipped: result.skipped,
+          }),
           failed: result.failed,
         });
       } catch (error) {
-        const isCut = signal.aborted || (error instanceof FsError && error.code === 'LOCKED');
-        setNote(isCut ? 'Stopped. Import again to add the rest.' : (error as Error).message);
+        const code = error instanceof FsError && error.code;
+        if (signal.aborted || code === 'LOCKED')
+          setNote(t('Stopped. Import again to add the rest.'));
+        else if (code === 'CORRUPT' || code === 'UNSUPPORTED')
+          setNote(
+            t(
+              'No chat history could be read from this. Choose a whole export, such as ChatGPT’s or Claude’s.',
+            ),
+          );
+        else setNote(errorText(error));
       }
     });
 
@@ -105,17 +121,18 @@ export function Transfer({
         disabled={disabled || isRunning}
         onClick={() => picker.current?.click()}
       >
-        Import chats
-        <small>Or drop a ChatGPT or Claude export on the page</small>
+        {t('Import chats')}
+        <small>{t('Or drop a ChatGPT or Claude export on the page')}</small>
       </button>
       {(['json', 'jsonl', 'markdown'] as const).map((format) => (
         <button
           key={format}
           data-closes-menu
           disabled={disabled}
-          onClick={() => void takeOut(format).catch((error: Error) => setNote(error.message))}
+          onClick={() => void takeOut(format).catch((error: Error) => setNote(errorText(error)))}
         >
-          Export as .{FORMATS[format].extension} <small>{FORMATS[format].keeps}</small>
+          {t('Export as .{extension}', { extension: FORMATS[format].extension })}{' '}
+          <small>{t(FORMATS[format].keeps)}</small>
         </button>
       ))}
       {controls}
@@ -141,18 +158,16 @@ export function Transfer({
           <>
             <span>{note}</span>
             <button onClick={() => (isRunning ? job.cancel() : setNote(''))}>
-              {isRunning ? 'Cancel import' : 'Dismiss'}
+              {isRunning ? t('Cancel import') : t('Dismiss')}
             </button>
           </>
         )}
         {failed.length > 0 && (
           <details>
-            <summary>{failed.length} could not be read</summary>
+            <summary>{t('{count} could not be read', { count: failed.length })}</summary>
             <ul tabIndex={0} style={{ maxHeight: '8rem', overflow: 'auto' }}>
-              {failed.map(({ title, reason }, index) => (
-                <li key={index}>
-                  {title}: {reason}
-                </li>
+              {failed.map(({ title }, index) => (
+                <li key={index}>{title}</li>
               ))}
             </ul>
           </details>

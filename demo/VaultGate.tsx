@@ -1,6 +1,8 @@
 import { encryptedFs, useVault, type EncryptedFs, type Fs } from 'cubbyfs';
+import { useErrorText } from 'cubbyfs/ui';
 import { useEffect, useMemo, useState, type ReactNode } from 'react';
 import { createPortal } from 'react-dom';
+import { t } from './language';
 import { Backup } from './pages/Backup';
 import { useNoNameInUrl } from './usePathInUrl';
 
@@ -58,7 +60,8 @@ function PassphraseForm({
     setState('done');
   }
 
-  const problem = state === 'mismatch' ? 'The two passphrases differ.' : state === 'done' && error;
+  const problem =
+    state === 'mismatch' ? t('The two passphrases differ.') : state === 'done' && error;
   return (
     <form
       aria-label={title}
@@ -71,10 +74,14 @@ function PassphraseForm({
       <h2 style={{ margin: 0 }}>{title}</h2>
       <p style={{ margin: 0 }}>{note}</p>
       {asksCurrent && (
-        <Field label={asksNext ? 'Current passphrase' : 'Passphrase'} name="current" isFirst />
+        <Field
+          label={asksNext ? t('Current passphrase') : t('Passphrase')}
+          name="current"
+          isFirst
+        />
       )}
-      {asksNext && <Field label="New passphrase" name="next" isFirst={!asksCurrent} />}
-      {asksNext && <Field label="Repeat it" name="repeat" />}
+      {asksNext && <Field label={t('New passphrase')} name="next" isFirst={!asksCurrent} />}
+      {asksNext && <Field label={t('Repeat it')} name="repeat" />}
       {consent && (
         <label style={{ display: 'flex', gap: '0.5rem', color: 'var(--cubby-danger)' }}>
           <input type="checkbox" required />
@@ -87,10 +94,10 @@ function PassphraseForm({
         </p>
       )}
       <div style={{ display: 'flex', gap: '0.5rem' }}>
-        <button disabled={state === 'busy'}>{state === 'busy' ? 'Working…' : action}</button>
+        <button disabled={state === 'busy'}>{state === 'busy' ? t('Working…') : action}</button>
         {onCancel && (
           <button type="button" disabled={state === 'busy'} onClick={onCancel}>
-            Cancel
+            {t('Cancel')}
           </button>
         )}
       </div>
@@ -102,7 +109,7 @@ interface Move {
   vault: EncryptedFs;
   isDone?: boolean;
   fraction?: number;
-  error?: string;
+  error?: Error;
 }
 
 /** Runs at each unlock, which finishes a move that a closed tab cut short. */
@@ -121,7 +128,7 @@ function useMoveIn(vault: EncryptedFs | null) {
       })
       .then(
         () => report({ isDone: true }),
-        (error: Error) => report({ error: error.message }),
+        (error: Error) => report({ error }),
       );
     return () => {
       controller.abort();
@@ -138,8 +145,21 @@ function useMoveIn(vault: EncryptedFs | null) {
 /** Offers a passphrase for `fs`, and gives its children whichever `Fs` may be used just now. */
 export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
   const vault = useMemo(() => fs && encryptedFs(fs), [fs]);
-  const { status, error, errorCode, create, unlock, lock, changePassphrase, erase } =
-    useVault(vault);
+  const {
+    status,
+    error: failure,
+    errorCode,
+    create,
+    unlock,
+    lock,
+    changePassphrase,
+    erase,
+  } = useVault(vault);
+  const errorText = useErrorText();
+  const error =
+    errorCode === 'LOCKED' && failure?.startsWith('Wrong')
+      ? t('Wrong passphrase. Check it, and try again.')
+      : errorText({ error: failure, errorCode });
   const move = useMoveIn(status === 'unlocked' ? vault : null);
   useNoNameInUrl(status === 'locked' || status === 'unlocked');
   const [formFor, setFormFor] = useState<{ fs: Fs | null; status: string }>();
@@ -148,7 +168,8 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
   const openForm = () => (setFormFor({ fs, status }), setChangedFor(undefined));
   const closeForm = () => setFormFor(undefined);
 
-  if (!window.isSecureContext) return children(fs, <small>A passphrase needs https.</small>, null);
+  if (!window.isSecureContext)
+    return children(fs, <small>{t('A passphrase needs https.')}</small>, null);
   if (status === 'loading') return children(null, null, null);
 
   if (status === 'new') {
@@ -156,7 +177,7 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       return children(
         fs,
         <button data-closes-menu onClick={openForm}>
-          Set a passphrase
+          {t('Set a passphrase')}
         </button>,
         null,
       );
@@ -165,14 +186,19 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       null,
       <PassphraseForm
         key="create"
-        title="Set a passphrase"
-        note="Everything in this storage will be encrypted. If you forget the passphrase, nobody can bring it back."
+        title={t('Set a passphrase')}
+        note={t(
+          'Everything in this storage will be encrypted. If you forget the passphrase, nobody can bring it back.',
+        )}
         consent={
           folderName === null
             ? undefined
-            : `Encrypt every file in “${folderName}” and its subfolders, including those that this demo did not make, and delete the originals. Other programs will no longer be able to open them.`
+            : t(
+                'Encrypt every file in “{name}” and its subfolders, including those that this demo did not make, and delete the originals. Other programs will no longer be able to open them.',
+                { name: folderName },
+              )
         }
-        action="Encrypt"
+        action={t('Encrypt')}
         asks={['next']}
         error={error}
         onSubmit={async ({ next }) => (await create(next)) && closeForm()}
@@ -187,10 +213,12 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       null,
       <PassphraseForm
         key="erase"
-        title="Erase and start again"
-        note="Without the passphrase, nobody can open what is stored here. You can erase it and start again, and then import a backup if you have one."
-        consent="Erase all my encrypted files and chats, for good."
-        action="Erase"
+        title={t('Erase and start again')}
+        note={t(
+          'Without the passphrase, nobody can open what is stored here. You can erase it and start again, and then import a backup if you have one.',
+        )}
+        consent={t('Erase all my encrypted files and chats, for good.')}
+        action={t('Erase')}
         asks={[]}
         error={error}
         onSubmit={async () => (await erase()) && closeForm()}
@@ -206,15 +234,17 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       <>
         <PassphraseForm
           key="unlock"
-          title="Locked"
-          note="Your files and chats are encrypted. Only this tab is locked: another tab that is unlocked stays open until you lock or close it."
-          action="Unlock"
+          title={t('Locked')}
+          note={t(
+            'Your files and chats are encrypted. Only this tab is locked: another tab that is unlocked stays open until you lock or close it.',
+          )}
+          action={t('Unlock')}
           asks={['current']}
           error={error}
           onSubmit={({ current }) => unlock(current)}
         />
         <p style={COLUMN}>
-          <button onClick={openForm}>I forgot my passphrase</button>
+          <button onClick={openForm}>{t('I forgot my passphrase')}</button>
         </p>
         {errorCode === 'CORRUPT' && <Backup fs={fs} />}
       </>,
@@ -227,10 +257,11 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       null,
       <section style={COLUMN}>
         <p role="alert">
-          Some files are not encrypted yet, and stay hidden until they are. {move.error}
+          {t('Some files are not encrypted yet, and stay hidden until they are.')}{' '}
+          {errorText(move.error)}
         </p>
-        <button onClick={move.retry}>Try again</button>
-        <button onClick={move.skip}>Go on without them</button>
+        <button onClick={move.retry}>{t('Try again')}</button>
+        <button onClick={move.skip}>{t('Go on without them')}</button>
       </section>,
     );
   }
@@ -240,7 +271,7 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       null,
       null,
       <label style={COLUMN}>
-        {move.fraction === undefined ? 'Opening…' : 'Encrypting your files and chats…'}
+        {move.fraction === undefined ? t('Opening…') : t('Encrypting your files and chats…')}
         <progress value={move.fraction} />
       </label>,
     );
@@ -252,13 +283,13 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
       {changedFor === fs &&
         createPortal(
           <div className="demo-toast" role="status">
-            Your passphrase was changed.{' '}
-            <button onClick={() => setChangedFor(undefined)}>Dismiss</button>
+            {t('Your passphrase was changed.')}{' '}
+            <button onClick={() => setChangedFor(undefined)}>{t('Dismiss')}</button>
           </div>,
           document.getElementById('root') ?? document.body,
         )}
       <button data-closes-menu onClick={openForm}>
-        Change passphrase
+        {t('Change passphrase')}
       </button>
       <button
         data-closes-menu
@@ -268,15 +299,15 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
           void lock();
         }}
       >
-        Lock
+        {t('Lock')}
       </button>
     </span>,
     isFormOpen ? (
       <PassphraseForm
         key="change"
-        title="Change passphrase"
-        note="Encrypted backups that you made earlier still open with the old one."
-        action="Change"
+        title={t('Change passphrase')}
+        note={t('Encrypted backups that you made earlier still open with the old one.')}
+        action={t('Change')}
         asks={['current', 'next']}
         error={error}
         onSubmit={async ({ current, next }) =>

@@ -1,6 +1,7 @@
 import type { NameEncodingChoice } from 'cubbyfs';
 import { EncodingChooser } from 'cubbyfs/ui';
 import { useState } from 'react';
+import { t } from './language';
 
 const REMEMBERED = 'cubbyfs-demo-zip-names';
 
@@ -17,21 +18,23 @@ export function ZipNames({ choices, onChoose, onCancel }: ZipNamesProps) {
   );
   return (
     <div style={{ overflowWrap: 'anywhere' }}>
-      <p role="alert">The names in this zip are not UTF-8, and it does not say what they are.</p>
+      <p role="alert">
+        {t('The names in this zip are not UTF-8, and it does not say what they are.')}
+      </p>
       {last && (
         <p>
           <bdi>{last.preview}</bdi>{' '}
-          <button onClick={() => onChoose(last.encoding)}>Import with these names</button>
+          <button onClick={() => onChoose(last.encoding)}>{t('Import with these names')}</button>
         </p>
       )}
       <EncodingChooser
         choices={choices}
         value={last?.encoding}
-        labels={{ chooseEncoding: 'Which names look right?' }}
+        labels={{ chooseEncoding: t('Which names look right?') }}
         onChoose={(encoding) => (localStorage.setItem(REMEMBERED, encoding), onChoose(encoding))}
       />
       <p>
-        <button onClick={onCancel}>Cancel</button>
+        <button onClick={onCancel}>{t('Cancel')}</button>
       </p>
     </div>
   );

@@ -1,10 +1,11 @@
 import type { Respond } from 'cubbyfs';
+import { t } from '../language';
 import { SAMPLES } from './sampleNotes';
 
 type Call = [toolName: string, input: object];
 
 /** For each question, the calls of each step. */
-const SCRIPTS: Record<string, Call[][]> = {
+const SCRIPTS = {
   'Move the trip to Saturday': [
     [['read_file', { path: `${SAMPLES}/trip.md` }]],
     [
@@ -34,9 +35,9 @@ const SCRIPTS: Record<string, Call[][]> = {
       ],
     ],
   ],
-};
+} satisfies Record<string, Call[][]>;
 
-export const SUGGESTIONS = Object.keys(SCRIPTS);
+export const SUGGESTIONS = Object.keys(SCRIPTS) as (keyof typeof SCRIPTS)[];
 
 /** Stands in for a model. It follows a script for each suggestion, and searches for any other text. */
 export const scriptedResponder: Respond = async function* ({ history }) {
@@ -45,15 +46,17 @@ export const scriptedResponder: Respond = async function* ({ history }) {
   const last = recent.at(-1);
   const parts = (last?.role === 'assistant' && last.parts) || [];
   const calls = parts.filter((part) => 'toolCallId' in part);
-  const script = Object.hasOwn(SCRIPTS, question) ? SCRIPTS[question] : undefined;
+  const suggestion = SUGGESTIONS.find((text) => t(text) === question);
+  const script: Call[][] | undefined = suggestion && SCRIPTS[suggestion];
   const steps = script ?? [[['search_files', { query: question }]]];
   const failed = calls.find(({ state }) => state !== 'output-available');
   const step = steps.find((_, index) => steps.slice(0, index).flat().length === calls.length);
-  if (!calls.length) yield '(A scripted responder, not a model.)';
-  if (failed) yield `I stopped there. ${failed.errorText ?? 'That change was not allowed.'}`;
-  else if (!step && script) yield 'That is done.';
+  if (!calls.length) yield t('(A scripted responder, not a model.)');
+  if (failed)
+    yield `${t('I stopped there.')} ${failed.errorText ? '' : t('That change was not allowed.')}`.trim();
+  else if (!step && script) yield t('That is done.');
   else if (!step)
-    yield `I only search for what you type. For more, choose a model in the menu.\n\n~~~text\n${String(calls[0]?.output)}\n~~~`;
+    yield `${t('I only search for what you type. For more, choose a model in the menu.')}\n\n~~~text\n${String(calls[0]?.output)}\n~~~`;
   if (failed || !step) return;
   for (const [index, [toolName, input]] of step.entries())
     yield {

@@ -1,5 +1,6 @@
 import { paths, useDirectory, useFileUrl, type VersionedFs } from 'cubbyfs';
 import { useState } from 'react';
+import { t } from '../language';
 import { NoteEditor } from './NoteEditor';
 import { NoteHeading } from './NoteHeading';
 
@@ -17,12 +18,12 @@ function Picture({ fs, path }: Omit<NoteProps, 'onOpen'>) {
   const [brokenUrl, setBrokenUrl] = useState<string>();
   const name = paths.basename(path);
   return (
-    <section className="note" aria-label="Picture">
+    <section className="note" aria-label={t('Picture')}>
       <div className="editor-actions">
         <NoteHeading name={name} />
       </div>
       {error || url === brokenUrl ? (
-        <p role="alert">{name} cannot be shown.</p>
+        <p role="alert">{t('{name} cannot be shown.', { name })}</p>
       ) : (
         url && <img src={url} alt={name} onError={() => setBrokenUrl(url)} />
       )}
@@ -41,7 +42,7 @@ function ConflictNotice({ fs, path, onOpen }: NoteProps) {
     <div className="note-conflicts" role="status">
       {copies.map((copy) => (
         <p key={copy.path}>
-          This note was also changed elsewhere. The other text is kept as{' '}
+          {t('This note was also changed elsewhere. The other text is kept as')}{' '}
           <button onClick={() => onOpen(copy.path)}>{copy.name}</button>
         </p>
       ))}

@@ -1,6 +1,7 @@
 import { useVersionedFile, type VersionedFs } from 'cubbyfs';
-import { EncodingChooser } from 'cubbyfs/ui';
+import { EncodingChooser, useErrorText } from 'cubbyfs/ui';
 import { useState, type KeyboardEvent, type ReactNode } from 'react';
+import { t } from '../language';
 import { NoteHeading } from './NoteHeading';
 import { NoteVersions } from './NoteVersions';
 
@@ -12,15 +13,22 @@ interface NoteEditorProps {
 }
 
 function explain(name: string, errorCode: string | null) {
-  if (errorCode === 'QUOTA_EXCEEDED') return `There is no room to save ${name}. Free some space.`;
+  if (errorCode === 'QUOTA_EXCEEDED')
+    return t('There is no room to save {name}. Free some space.', { name });
+  if (errorCode === 'INVALID_ARGUMENT')
+    return t('This text has a character that its encoding cannot store.');
   if (errorCode === 'UNSUPPORTED')
-    return `${name} is not text, so it cannot be edited. You can preview or download it under Notes, in Browse.`;
+    return t(
+      '{name} is not text, so it cannot be edited. You can preview or download it under Notes, in Browse.',
+      { name },
+    );
 }
 
 /** Edits one note. It is saved a second after each change, and what it replaces becomes a version. */
 export function NoteEditor({ fs, path, notice }: NoteEditorProps) {
   const { textareaRef, ...note } = useVersionedFile(fs, path);
   const { content, status, error, errorCode, isDirty, versions } = note;
+  const errorText = useErrorText();
   const [versionsOf, setVersionsOf] = useState<string>();
   const showsVersions = versionsOf === path;
   const name = path.slice(path.lastIndexOf('/') + 1);
@@ -35,22 +43,24 @@ export function NoteEditor({ fs, path, notice }: NoteEditorProps) {
   }
 
   return (
-    <section className="note" aria-label="Note" onKeyDown={onKeyDown}>
+    <section className="note" aria-label={t('Note')} onKeyDown={onKeyDown}>
       <div className="editor-actions">
         <NoteHeading name={name} />
-        <small>{content !== null && (isDirty ? (error ? 'Not saved' : 'Saving…') : 'Saved')}</small>
+        <small>
+          {content !== null && (isDirty ? (error ? t('Not saved') : t('Saving…')) : t('Saved'))}
+        </small>
         <button disabled={!note.canUndo} onClick={() => void note.undo()}>
-          Undo
+          {t('Undo')}
         </button>
         <button disabled={!note.canRedo} onClick={() => void note.redo()}>
-          Redo
+          {t('Redo')}
         </button>
         <button
           disabled={!versions.length}
           aria-expanded={showsVersions}
           onClick={() => setVersionsOf(showsVersions ? undefined : path)}
         >
-          Versions
+          {t('Versions')}
         </button>
       </div>
       <EncodingChooser
@@ -60,16 +70,18 @@ export function NoteEditor({ fs, path, notice }: NoteEditorProps) {
       />
       {error && (content !== null || !note.encodingChoices.length) && (
         <p role="alert">
-          {explain(name, errorCode) ?? error}{' '}
+          {explain(name, errorCode) ?? errorText(note)}{' '}
           {errorCode === 'INVALID_ARGUMENT' && isDirty && (
-            <button onClick={() => note.setEncoding('utf-8')}>Save as UTF-8</button>
+            <button onClick={() => note.setEncoding('utf-8')}>{t('Save as UTF-8')}</button>
           )}
           {errorCode !== 'INVALID_ARGUMENT' && isDirty && (
-            <button onClick={() => void note.save()}>Try again</button>
+            <button onClick={() => void note.save()}>{t('Try again')}</button>
           )}
         </p>
       )}
-      {status === 'ready' && content === null && <p>{name} is not in this storage.</p>}
+      {status === 'ready' && content === null && (
+        <p>{t('{name} is not in this storage.', { name })}</p>
+      )}
       {showsVersions && (
         <NoteVersions
           fs={fs}
@@ -82,7 +94,7 @@ export function NoteEditor({ fs, path, notice }: NoteEditorProps) {
       {content !== null && (
         <textarea
           ref={textareaRef}
-          aria-label={`Text of ${name}`}
+          aria-label={t('Text of {name}', { name })}
           dir="auto"
           autoFocus={content === ''}
           readOnly={!fs.capabilities.writable}

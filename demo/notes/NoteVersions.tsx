@@ -1,5 +1,7 @@
 import type { FileVersion, TextEncoding, VersionedFs } from 'cubbyfs';
+import { useErrorText } from 'cubbyfs/ui';
 import { useState } from 'react';
+import { locale, t } from '../language';
 
 interface NoteVersionsProps {
   fs: VersionedFs;
@@ -12,6 +14,7 @@ interface NoteVersionsProps {
 const PREVIEW_BYTES = 64 << 10;
 
 export function NoteVersions({ fs, path, encoding, versions, onRestore }: NoteVersionsProps) {
+  const errorText = useErrorText();
   const [shown, setShown] = useState<{ version: string; text: string }>();
 
   async function show(version: string) {
@@ -19,20 +22,23 @@ export function NoteVersions({ fs, path, encoding, versions, onRestore }: NoteVe
       .getVersion(path, version)
       .then((file) => file.slice(0, PREVIEW_BYTES).arrayBuffer())
       .then((bytes) => new TextDecoder(encoding ?? undefined).decode(bytes))
-      .catch((error: Error) => error.message);
+      .catch(errorText);
     setShown({ version, text });
   }
 
   return (
-    <ul className="note-versions" aria-label="Earlier versions">
+    <ul className="note-versions" aria-label={t('Earlier versions')}>
       {versions.map(({ version, modifiedAt, size }) => (
         <li key={version} className="editor-actions">
           <span>
-            {new Date(modifiedAt).toLocaleString()} <small>{size.toLocaleString()} bytes</small>
+            {new Date(modifiedAt).toLocaleString(locale())}{' '}
+            <small>
+              {size.toLocaleString(locale(), { style: 'unit', unit: 'byte', unitDisplay: 'long' })}
+            </small>
           </span>
-          <button onClick={() => void show(version)}>Preview</button>
-          <button onClick={() => onRestore(version)}>Restore</button>
-          {shown?.version === version && <pre dir="auto">{shown.text || '(empty)'}</pre>}
+          <button onClick={() => void show(version)}>{t('Preview')}</button>
+          <button onClick={() => onRestore(version)}>{t('Restore')}</button>
+          {shown?.version === version && <pre dir="auto">{shown.text || t('(empty)')}</pre>}
         </li>
       ))}
     </ul>

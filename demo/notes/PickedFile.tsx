@@ -1,9 +1,18 @@
 import { useFileSystemAccess } from 'cubbyfs';
-import { EncodingChooser } from 'cubbyfs/ui';
+import { EncodingChooser, useErrorText } from 'cubbyfs/ui';
 import { StrictMode, useEffect, useState, type KeyboardEvent } from 'react';
 import { createRoot } from 'react-dom/client';
+import { Language, t } from '../language';
 
 const asTextarea = (text: string) => text.replace(/\r\n?/g, '\n');
+
+function explain(name: string, errorCode: string | null) {
+  if (errorCode === 'CONFLICT') return t('{name} was changed by another program.', { name });
+  if (errorCode === 'UNSUPPORTED' && name)
+    return t('{name} is not text, so it cannot be edited.', { name });
+  if (errorCode === 'INVALID_ARGUMENT')
+    return t('This text has a character that its encoding cannot store.');
+}
 
 let host: HTMLElement | undefined;
 
@@ -13,7 +22,9 @@ function attachEditor(parent: HTMLElement | null) {
     host = document.createElement('div');
     createRoot(host).render(
       <StrictMode>
-        <TextEditor />
+        <Language>
+          <TextEditor />
+        </Language>
       </StrictMode>,
     );
   }
@@ -32,6 +43,7 @@ export function PickedFile() {
 function TextEditor() {
   const access = useFileSystemAccess({ id: 'demo-editor', remember: true });
   const { file, fileName, content, encoding, status, error, errorCode, isSupported } = access;
+  const errorText = useErrorText();
   const [draft, setDraft] = useState<string | null>(null);
   const [isSaving, setIsSaving] = useState(false);
 
@@ -47,7 +59,7 @@ function TextEditor() {
   const isDirty = text !== stored;
   const isText = file === null || content !== null;
   const recents = access.recents.filter(({ kind }) => kind === 'file');
-  const mayDiscard = () => !isDirty || confirm('Discard your unsaved changes?');
+  const mayDiscard = () => !isDirty || confirm(t('Discard your unsaved changes?'));
 
   useEffect(() => {
     if (!isDirty) return;
@@ -78,7 +90,7 @@ function TextEditor() {
   return (
     <section
       className="editor"
-      aria-label="Text editor"
+      aria-label={t('Text editor')}
       onKeyDown={onKeyDown}
       onDragOver={access.dropProps.onDragOver}
       onDrop={(event) => {
@@ -87,28 +99,28 @@ function TextEditor() {
         else event.preventDefault();
       }}
     >
-      <div className="editor-actions" role="group" aria-label="File">
+      <div className="editor-actions" role="group" aria-label={t('File')}>
         <button type="button" disabled={isSaving} onClick={() => mayDiscard() && startNew()}>
-          New
+          {t('New')}
         </button>
         <button
           type="button"
           disabled={isSaving}
           onClick={() => mayDiscard() && void access.open()}
         >
-          Open…
+          {t('Open…')}
         </button>
         <button type="button" disabled={!isText || isSaving} onClick={save}>
-          {isSupported ? 'Save' : 'Download'}
+          {isSupported ? t('Save') : t('Download')}
         </button>
         {isSupported && (
           <button type="button" disabled={!isText || isSaving} onClick={saveAs}>
-            Save as…
+            {t('Save as…')}
           </button>
         )}
         {recents.length > 0 && (
           <select
-            aria-label="Recent files"
+            aria-label={t('Recent files')}
             value=""
             disabled={isSaving}
             onChange={({ target }) =>
@@ -116,7 +128,7 @@ function TextEditor() {
             }
           >
             <option value="" disabled>
-              Recent files
+              {t('Recent files')}
             </option>
             {recents.map(({ id, name }) => (
               <option key={id} value={id}>
@@ -127,16 +139,18 @@ function TextEditor() {
         )}
         {status === 'needs-permission' && !file && (
           <button type="button" onClick={() => mayDiscard() && void access.reconnect()}>
-            Reopen {recents[0]?.name}
+            {t('Reopen {name}', { name: recents[0]?.name ?? '' })}
           </button>
         )}
       </div>
       <p role="status">
-        {[fileName ?? 'Untitled', encoding, isDirty && 'unsaved changes']
+        {[fileName ?? t('Untitled'), encoding, isDirty && t('unsaved changes')]
           .filter(Boolean)
           .join(' · ')}
       </p>
-      {error && (isText || !access.encodingChoices.length) && <p role="alert">{error}</p>}
+      {error && (isText || !access.encodingChoices.length) && (
+        <p role="alert">{explain(fileName ?? '', errorCode) ?? errorText(access)}</p>
+      )}
       {!isDirty && (
         <EncodingChooser
           choices={access.encodingChoices}
@@ -147,23 +161,23 @@ function TextEditor() {
       {errorCode === 'CONFLICT' && (
         <div className="editor-actions">
           <button type="button" onClick={() => saving(access.save(text, { force: true }))}>
-            Overwrite their changes
+            {t('Overwrite their changes')}
           </button>
           <button type="button" onClick={() => mayDiscard() && void access.reconnect(recents[0])}>
-            Load their version
+            {t('Load their version')}
           </button>
         </div>
       )}
       {errorCode === 'INVALID_ARGUMENT' && encoding !== 'utf-8' && (
         <div className="editor-actions">
           <button type="button" onClick={() => saving(access.save(text, { encoding: 'utf-8' }))}>
-            Save as UTF-8
+            {t('Save as UTF-8')}
           </button>
         </div>
       )}
       <textarea
-        aria-label="Text"
-        placeholder="Type here, or drop a text file."
+        aria-label={t('Text')}
+        placeholder={t('Type here, or drop a text file.')}
         rows={20}
         value={text}
         disabled={!isText}

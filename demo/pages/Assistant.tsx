@@ -1,15 +1,16 @@
 import { useChat, type Fs, type VersionedFs } from 'cubbyfs';
 import { fileTools } from 'cubbyfs/tools';
-import { ChatView, FileTree } from 'cubbyfs/ui';
+import { ChatView, FileTree, useErrorText } from 'cubbyfs/ui';
 import { useEffect, useMemo, useState } from 'react';
 import { createPortal } from 'react-dom';
 import { addSampleNotes, SAMPLES } from '../assistant/sampleNotes';
 import { scriptedResponder, SUGGESTIONS } from '../assistant/scriptedResponder';
 import { KeyRequest, ModelSetting, useModel } from '../ModelSetting';
+import { t } from '../language';
 import { Note } from '../notes/Note';
 import { withVersions } from '../notes/withVersions';
 
-const PANES = ['Files', 'Note', 'Chat'];
+const PANES = ['Files', 'Note', 'Chat'] as const;
 
 function Workspace({
   storage,
@@ -31,6 +32,7 @@ function Workspace({
     tools,
   });
   const [path, setPath] = useState<string | null>(null);
+  const errorText = useErrorText();
   const [error, setError] = useState('');
   // A narrow screen shows one pane at a time.
   const [pane, setPane] = useState('Chat');
@@ -38,9 +40,10 @@ function Workspace({
   useEffect(() => {
     addSampleNotes(fs).then(
       () => setPath((chosen) => chosen ?? `${SAMPLES}/trip.md`),
-      (cause: Error) => setError(`The sample notes could not be written. ${cause.message}`),
+      (cause: Error) =>
+        setError(`${t('The sample notes could not be written.')} ${errorText(cause)}`),
     );
-  }, [fs]);
+  }, [fs, errorText]);
 
   function open(chosen: string | null) {
     setPath(chosen);
@@ -49,27 +52,27 @@ function Workspace({
 
   return (
     <div className="demo-page assistant" data-pane={pane}>
-      <div className="assistant-tabs" role="group" aria-label="Panes">
+      <div className="assistant-tabs" role="group" aria-label={t('Panes')}>
         {PANES.map((each) => (
           <button key={each} aria-pressed={each === pane} onClick={() => setPane(each)}>
-            {each}
+            {t(each)}
           </button>
         ))}
       </div>
       <FileTree fs={fs} selected={path} onSelect={open} />
       {path === null ? (
-        <p className="note">{error || 'Choose a note.'}</p>
+        <p className="note">{error || t('Choose a note.')}</p>
       ) : (
         <Note fs={fs} path={path} onOpen={open} />
       )}
       <ChatView
         chat={chat}
-        suggestions={SUGGESTIONS}
+        suggestions={SUGGESTIONS.map((text) => t(text))}
         labels={{
-          assistant: model?.model ?? 'Scripted responder',
+          assistant: model?.model ?? t('Scripted responder'),
           welcome: model
-            ? 'What shall I do with your notes?'
-            : 'A scripted responder stands in for a model. Try one of these.',
+            ? t('What shall I do with your notes?')
+            : t('A scripted responder stands in for a model. Try one of these.'),
         }}
       />
       {keyless && <KeyRequest model={keyless} onChange={choose} />}
@@ -82,6 +85,6 @@ export function Assistant({ fs, menu }: { fs: Fs | null; menu: HTMLElement | nul
   return fs ? (
     <Workspace storage={fs} fs={withVersions(fs)} menu={menu} />
   ) : (
-    <p>No storage is open.</p>
+    <p>{t('No storage is open.')}</p>
   );
 }

@@ -12,10 +12,12 @@ import {
   type ZipOptions,
   type ZipProgress,
 } from 'cubbyfs';
+import { useErrorText } from 'cubbyfs/ui';
 import { useState } from 'react';
 import { bringIntoView } from '../bringIntoView';
 import { createJob, useJob } from '../jobs';
 import { ZipNames } from '../ZipNames';
+import { locale, t } from '../language';
 
 interface BackupProps {
   fs: Fs | null;
@@ -41,7 +43,7 @@ const CLASHES = {
     effect:
       'Files and conversations become what the zip holds. Unless this device syncs, their later messages are deleted for good.',
   },
-};
+} as const;
 
 /** Reads the stream itself, since `Response.blob()` would hide why it failed. */
 async function download(stream: ReadableStream<Uint8Array<ArrayBuffer>>, name: string) {
@@ -55,24 +57,45 @@ async function download(stream: ReadableStream<Uint8Array<ArrayBuffer>>, name: s
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-function explain(error: unknown): string {
-  if (!(error instanceof FsError)) return String(error);
+/** Words the failures that are particular to a backup. */
+function explain(error: unknown): string | undefined {
+  if (!(error instanceof FsError)) return undefined;
   if (error.code === 'LOCKED')
-    return 'It stopped part-way, because the storage was locked or given a passphrase. Start it again.';
+    return t(
+      'It stopped part-way, because the storage was locked or given a passphrase. Start it again.',
+    );
   if (/encrypted backup|backup is encrypted/.test(error.message))
-    return 'This backup is encrypted, so it needs storage that has no passphrase yet. Nothing was imported.';
+    return t(
+      'This backup is encrypted, so it needs storage that has no passphrase yet. Nothing was imported.',
+    );
   if (error.message.includes('force: true'))
-    return 'Most of the chats in the earlier copy are not here any more, so it was left as it is. To make a new copy, choose another folder.';
-  return error.message;
+    return t(
+      'Most of the chats in the earlier copy are not here any more, so it was left as it is. To make a new copy, choose another folder.',
+    );
+  if (error.message.includes('not a zip'))
+    return t('This is not a zip, or it is damaged or incomplete. Get a new copy.');
+  if (/zip it again/i.test(error.message))
+    return t('This zip has a password or an unusual compression. Unpack it, and zip it again.');
 }
 
-const count = (files: number) => `${files} ${files === 1 ? 'file' : 'files'}`;
+const count = (files: number) =>
+  t(
+    new Intl.PluralRules(locale() ?? 'en').select(files) === 'one'
+      ? '{count} file'
+      : '{count} files',
+    { count: files },
+  );
 
 function describe({ imported, skipped, copies = [] }: ImportZipResult): string {
-  const done = imported ? `Imported ${count(imported)}.` : 'Nothing was missing.';
-  const left = skipped.length ? ` Left ${count(skipped.length)} unchanged.` : '';
+  const done = imported
+    ? t('Imported {files}.', { files: count(imported) })
+    : t('Nothing was missing.');
+  const left = skipped.length ? t('Left {files} unchanged.', { files: count(skipped.length) }) : '';
   const [first] = copies;
-  return `${done}${left}${first ? ` Kept both versions of ${count(copies.length)}: see ${first}` : ''}`;
+  const kept =
+    first &&
+    t('Kept both versions of {files}: see {name}', { files: count(copies.length), name: first });
+  return [done, left, kept].filter(Boolean).join(' ');
 }
 
 /** Today, on the user's own calendar. */
@@ -83,7 +106,7 @@ function today(): string {
 
 const job = createJob<{
   progress?: Partial<ZipProgress>;
-  outcome?: { text: string; isError?: boolean };
+  outcome?: { text?: string; error?: unknown };
   /** A zip that waits for the user to choose the encoding of its names. */
   unclear?: { zip: File; choices: NameEncodingChoice[] };
 }>({});
@@ -96,7 +119,7 @@ function run(work: (options: ZipOptions) => Promise<string | void>, ifCancelled:
       if (text) job.set({ outcome: { text } });
     } catch (error) {
       job.set({
-        outcome: signal.aborted ? { text: ifCancelled } : { text: explain(error), isError: true },
+        outcome: signal.aborted ? { text: ifCancelled } : { error },
       });
     }
   });
@@ -105,6 +128,8 @@ function run(work: (options: ZipOptions) => Promise<string | void>, ifCancelled:
 export function Backup({ fs, encrypted }: BackupProps) {
   const [clash, setClash] = useState<keyof typeof CLASHES>('merge');
   const { progress, outcome, unclear } = useJob(job).state;
+  const errorText = useErrorText();
+  const problem = !!outcome?.error && (explain(outcome.error) ?? errorText(outcome.error));
   const folder = useFileSystemAccess({ id: 'backup' });
 
   const save = (from: Fs, label: string) =>
@@ -112,10 +137,12 @@ export function Backup({ fs, encrypted }: BackupProps) {
       const name = `${label}-${today()}.zip`;
       let leftOut = '';
       const onLeftOut = (paths: string[]) =>
-        (leftOut = ` It lacks what is not encrypted yet: ${paths.join(', ')}.`);
+        (leftOut = t('It lacks {files} that could not be encrypted yet.', {
+          files: count(paths.length),
+        }));
       await download(exportZip(from, '/', { ...options, onLeftOut }), name);
-      return `Exported ${name}.${leftOut}`;
-    }, 'Cancelled.');
+      return `${t('Exported {name}.', { name })} ${leftOut}`.trim();
+    }, t('Cancelled.'));
 
   const load = (into: Fs, zip: File, nameEncoding?: string) =>
     run(async (options) => {
@@ -124,57 +151,61 @@ export function Backup({ fs, encrypted }: BackupProps) {
       const all = { ...options, ...CLASHES[clash].options, nameEncoding };
       // As on the Notes page, what a file held before it was replaced is kept as a version.
       return describe(await importZip(versionedFs(into), zip, '/', all));
-    }, 'Cancelled. The files imported so far were kept.');
+    }, t('Cancelled. The files imported so far were kept.'));
 
   const copyChat = (from: Fs, to: Fs) =>
     run(async ({ signal }) => {
-      if (!(await from.exists('chat'))) return 'There is no chat to copy yet.';
+      if (!(await from.exists('chat'))) return t('There is no chat to copy yet.');
       const options = { path: 'chat', toPath: 'cubbyfs-backup/chat', deleteExtra: true, signal };
       const { copied, skipped, failed } = await mirror(from, to, options);
-      const problems = failed.map(({ reason }) => ` ${reason}`).join('');
-      return `Copied ${count(copied)}; ${skipped} had not changed.${problems}`;
-    }, 'Cancelled. Copy again to resume.');
+      const problems = failed.length
+        ? t('{files} could not be copied.', { files: count(failed.length) })
+        : '';
+      return `${t('Copied {files}; {skipped} had not changed.', { files: count(copied), skipped })} ${problems}`.trim();
+    }, t('Cancelled. Copy again to resume.'));
 
   const isOff = !fs || progress !== undefined;
   return (
     <section style={{ maxWidth: '40rem' }}>
-      <h2>Backup</h2>
-      <h3>Export</h3>
-      <p>All your files and chats in one zip, which anyone who has it can open.</p>
+      <h2>{t('Backup')}</h2>
+      <h3>{t('Export')}</h3>
+      <p>{t('All your files and chats in one zip, which anyone who has it can open.')}</p>
       <p style={{ display: 'flex', flexWrap: 'wrap', gap: '0.5rem' }}>
         <button disabled={isOff} onClick={() => fs && save(fs, 'cubbyfs')}>
-          Export a zip
+          {t('Export a zip')}
         </button>
         {encrypted && (
           <button disabled={isOff} onClick={() => save(encrypted, 'cubbyfs-encrypted')}>
-            Export it still encrypted
+            {t('Export it still encrypted')}
           </button>
         )}
       </p>
 
-      <h3>Copy the chat to a folder</h3>
+      <h3>{t('Copy the chat to a folder')}</h3>
       <p>
-        Makes <code>cubbyfs-backup/chat</code> in that folder the same as your chat, replacing any
-        earlier copy. It is not encrypted.
+        {t(
+          'Makes {name} in that folder the same as your chat, replacing any earlier copy. It is not encrypted.',
+          { name: 'cubbyfs-backup/chat' },
+        )}
       </p>
       <p style={{ display: 'flex', flexWrap: 'wrap', gap: '0.5rem' }}>
         <button disabled={isOff || !folder.isSupported} onClick={() => folder.openDirectory()}>
-          Choose where
+          {t('Choose where')}
         </button>
         <button
           disabled={isOff || !folder.fs}
           onClick={() => fs && folder.fs && copyChat(fs, folder.fs)}
         >
-          Copy what changed
+          {t('Copy what changed')}
         </button>
-        {folder.isSupported ? folder.error : 'This browser cannot write to a folder.'}
+        {folder.isSupported ? errorText(folder) : t('This browser cannot write to a folder.')}
       </p>
 
-      <h3>Import</h3>
-      <p>An encrypted backup needs storage that has no passphrase yet.</p>
+      <h3>{t('Import')}</h3>
+      <p>{t('An encrypted backup needs storage that has no passphrase yet.')}</p>
       <p>
         <label>
-          If a file exists{' '}
+          {t('If a file exists')}{' '}
           <select
             value={clash}
             disabled={isOff}
@@ -182,16 +213,16 @@ export function Backup({ fs, encrypted }: BackupProps) {
           >
             {Object.entries(CLASHES).map(([value, { label }]) => (
               <option key={value} value={value}>
-                {label}
+                {t(label)}
               </option>
             ))}
           </select>
         </label>
       </p>
-      <p>{CLASHES[clash].effect}</p>
+      <p>{t(CLASHES[clash].effect)}</p>
       <p>
         <label>
-          Zip to import{' '}
+          {t('Zip to import')}{' '}
           <input
             type="file"
             accept=".zip,application/zip"
@@ -201,7 +232,7 @@ export function Backup({ fs, encrypted }: BackupProps) {
               // Otherwise picking the same file again would do nothing.
               target.value = '';
               if (!fs || !zip) return;
-              if (clash !== 'replace' || confirm(`${CLASHES.replace.effect} Go on?`))
+              if (clash !== 'replace' || confirm(`${t(CLASHES.replace.effect)} ${t('Go on?')}`))
                 void load(fs, zip);
             }}
           />
@@ -219,14 +250,14 @@ export function Backup({ fs, encrypted }: BackupProps) {
       )}
       {progress && (
         <p style={{ overflowWrap: 'anywhere' }}>
-          <progress aria-label="Progress" value={progress.loaded} max={progress.total || 1} />{' '}
-          <button onClick={() => job.cancel()}>Cancel</button> {progress.path}
+          <progress aria-label={t('Progress')} value={progress.loaded} max={progress.total || 1} />{' '}
+          <button onClick={() => job.cancel()}>{t('Cancel')}</button> {progress.path}
         </p>
       )}
-      <p role="status">{!outcome?.isError && outcome?.text}</p>
-      {outcome?.isError && (
-        <p key={outcome.text} ref={bringIntoView} role="alert" style={{ overflowWrap: 'anywhere' }}>
-          {outcome.text}
+      <p role="status">{outcome?.text}</p>
+      {problem && (
+        <p key={problem} ref={bringIntoView} role="alert" style={{ overflowWrap: 'anywhere' }}>
+          {problem}
         </p>
       )}
     </section>

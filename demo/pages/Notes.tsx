@@ -1,11 +1,12 @@
 import type { Fs } from 'cubbyfs';
 import { FileBrowser, FileTree, StorageMeter } from 'cubbyfs/ui';
+import { t } from '../language';
 import { Note } from '../notes/Note';
 import { PickedFile } from '../notes/PickedFile';
 import { withVersions } from '../notes/withVersions';
 import { hashFor, usePathInUrl } from '../usePathInUrl';
 
-const VIEWS = { notes: 'Write', files: 'Browse', editor: 'Open from this device' };
+const VIEWS = { notes: 'Write', files: 'Browse', editor: 'Open from this device' } as const;
 
 export function Notes({ fs: storage, encrypted }: { fs: Fs | null; encrypted: Fs | null }) {
   const fs = storage && withVersions(storage);
@@ -13,10 +14,10 @@ export function Notes({ fs: storage, encrypted }: { fs: Fs | null; encrypted: Fs
   const go = (to: string | null) => location.assign(hashFor(page, to, encrypted !== null));
   return (
     <div className="demo-page notes">
-      <nav className="notes-views" aria-label="Views">
+      <nav className="notes-views" aria-label={t('Views')}>
         {Object.entries(VIEWS).map(([view, label]) => (
           <a key={view} href={`#${view}`} aria-current={view === page ? 'page' : undefined}>
-            {label}
+            {t(label)}
           </a>
         ))}
       </nav>
@@ -29,7 +30,7 @@ export function Notes({ fs: storage, encrypted }: { fs: Fs | null; encrypted: Fs
             <Note fs={fs} path={path} onOpen={go} />
           ) : (
             <p className="note note-hint">
-              Choose a note, make a new file, or drop files on the list.
+              {t('Choose a note, make a new file, or drop files on the list.')}
             </p>
           )}
         </div>

@@ -1,5 +1,7 @@
 import { useSync, type UseRemoteResult } from 'cubbyfs';
 import { useEffect, useState } from 'react';
+import { t } from '../language';
+import type { Text } from '../languages/de';
 
 const ROUND = {
   idle: 'Synced',
@@ -8,8 +10,8 @@ const ROUND = {
   offline: 'Offline',
   paused: 'Sync is paused',
   error: 'Sync failed',
-};
-const STOPPED: Partial<Record<UseRemoteResult['status'], string>> = {
+} as const;
+const STOPPED: Partial<Record<UseRemoteResult['status'], Text>> = {
   'needs-passphrase': 'Finish setting up sync',
   'needs-sign-in': 'Sync has stopped. Sign in again',
   error: 'Sync has stopped',
@@ -28,14 +30,15 @@ export function SyncBar({ remote }: { remote: UseRemoteResult }) {
   }, [conflicts, lastSyncedAt]);
 
   if (!remote.kind) return null;
+  const { name } = remote.kind;
   const stopped = STOPPED[remote.status];
-  const round = status === 'idle' && lastSyncedAt === null ? 'Not synced yet' : ROUND[status];
+  const round = status === 'idle' && lastSyncedAt === null ? t('Not synced yet') : t(ROUND[status]);
   const needsUser = stopped || conflictCount || status === 'error' || status === 'paused';
   return (
     <footer className="demo-sync-bar" data-needs-user={needsUser ? '' : undefined}>
       <a href="#sync">
-        {remote.kind.name}: {stopped ?? round}
-        {conflictCount > 0 && ` · Conflicts: ${conflictCount}`}
+        {name === 'Shared folder' ? t(name) : name}: {stopped ? t(stopped) : round}
+        {conflictCount > 0 && ` · ${t('Conflicts: {count}', { count: conflictCount })}`}
       </a>
     </footer>
   );

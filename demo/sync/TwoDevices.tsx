@@ -10,6 +10,7 @@ import { createSync } from 'cubbyfs/sync';
 import { faultyFs } from 'cubbyfs/testing';
 import { ChatView, SyncStatus } from 'cubbyfs/ui';
 import { useEffect, useState } from 'react';
+import { t } from '../language';
 import { localResponder } from '../localResponder';
 
 function Note({ fs }: { fs: VersionedFs }) {
@@ -17,8 +18,8 @@ function Note({ fs }: { fs: VersionedFs }) {
   return (
     <textarea
       ref={textareaRef}
-      aria-label="Note"
-      placeholder="A note. Edit it on both devices."
+      aria-label={t('Note')}
+      placeholder={t('A note. Edit it on both devices.')}
       dir="auto"
       rows={3}
       value={content ?? ''}
@@ -55,12 +56,12 @@ function Device({ name, remote }: { name: string; remote: Fs }) {
             checked={isOffline}
             onChange={(event) => setIsOffline(event.target.checked)}
           />
-          Offline
+          {t('Offline')}
         </label>
       </header>
       <SyncStatus sync={sync} />
       <Note fs={notes} />
-      <ChatView chat={chat} markdown labels={{ assistant: 'Local responder' }} />
+      <ChatView chat={chat} markdown labels={{ assistant: t('Local responder') }} />
     </section>
   );
 }
@@ -71,12 +72,13 @@ export function TwoDevices() {
   return (
     <>
       <p>
-        Write on either device. Take one offline, change the note or a message on both, and
-        reconnect.
+        {t(
+          'Write on either device. Take one offline, change the note or a message on both, and reconnect.',
+        )}
       </p>
       <div className="demo-sync-devices">
-        <Device name="Laptop" remote={remote} />
-        <Device name="Phone" remote={remote} />
+        <Device name={t('Laptop')} remote={remote} />
+        <Device name={t('Phone')} remote={remote} />
       </div>
     </>
   );

@@ -316,6 +316,10 @@ export const de: AllLabels = {
     'Das liegt in dem Ordner, in dem diese App ihre Daten ablegt. Wählen Sie einen anderen.',
   remoteInsecure:
     'Die Synchronisierung braucht eine sichere Seite. Öffnen Sie diese App über https://.',
+  remoteDeviceOffline: 'Dieses Gerät ist offline. Gehen Sie online und versuchen Sie es erneut.',
+  remoteSilent: '{host} antwortet nicht. Prüfen Sie die Adresse, und ob der Server läuft.',
+  remoteNoCors:
+    '{host} antwortet, lässt diese App aber nicht zu. Wer den Server betreibt, muss {origin} in den CORS-Einstellungen erlauben.',
   remoteWithdrawn: 'Diese App bietet den verbundenen Speicher nicht mehr an.',
   remoteLoginDamaged:
     'Die gespeicherte Verbindung ist beschädigt. Trennen Sie sie und verbinden Sie neu.',

@@ -309,6 +309,10 @@ export const es: AllLabels = {
     'Eso está dentro de la carpeta donde esta aplicación guarda sus datos. Elige otra.',
   remoteInsecure:
     'La sincronización necesita una página segura. Abre esta aplicación en una dirección https://.',
+  remoteDeviceOffline: 'Este dispositivo no tiene conexión. Conéctate e inténtalo de nuevo.',
+  remoteSilent: '{host} no responde. Comprueba la dirección y que el servidor esté en marcha.',
+  remoteNoCors:
+    '{host} responde, pero no admite esta aplicación. Quien administre el servidor debe permitir {origin} en sus ajustes de CORS.',
   remoteWithdrawn: 'Esta aplicación ya no ofrece el almacenamiento que estaba conectado.',
   remoteLoginDamaged: 'La conexión guardada está dañada. Desconecta y vuelve a conectar.',
   fieldEmpty: 'Hay que rellenar «{name}».',

@@ -314,6 +314,10 @@ export const fr: AllLabels = {
     'Cet emplacement est dans le dossier de données de l’application. Choisissez-en un autre.',
   remoteInsecure:
     'La synchronisation exige une page sécurisée. Ouvrez l’application à une adresse https://.',
+  remoteDeviceOffline: 'Cet appareil est hors ligne. Connectez-le à Internet et réessayez.',
+  remoteSilent: '{host} ne répond pas. Vérifiez l’adresse, et que le serveur fonctionne.',
+  remoteNoCors:
+    '{host} répond, mais n’accepte pas cette application. Son administrateur doit autoriser {origin} dans les réglages CORS.',
   remoteWithdrawn: 'Cette application ne propose plus le stockage qui était connecté.',
   remoteLoginDamaged:
     'La connexion mémorisée est endommagée. Déconnectez-vous, puis reconnectez-vous.',

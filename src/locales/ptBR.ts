@@ -305,6 +305,10 @@ export const ptBR: AllLabels = {
     'Seus dados são criptografados neste dispositivo, então o armazenamento remoto também precisa ser. Conecte um vazio e escolha uma frase secreta.',
   remoteInsideApp: 'Isso fica dentro da pasta onde este app guarda os dados. Escolha outra.',
   remoteInsecure: 'A sincronização exige uma página segura. Abra este app em um endereço https://.',
+  remoteDeviceOffline: 'Este dispositivo está sem conexão. Conecte-se e tente de novo.',
+  remoteSilent: '{host} não responde. Verifique o endereço e se o servidor está funcionando.',
+  remoteNoCors:
+    '{host} responde, mas não aceita este app. Quem administra o servidor precisa permitir {origin} nas configurações de CORS.',
   remoteWithdrawn: 'Este app não oferece mais o armazenamento que estava conectado.',
   remoteLoginDamaged: 'A conexão salva está danificada. Desconecte e conecte de novo.',
   fieldEmpty: 'É preciso preencher “{name}”.',

@@ -74,6 +74,13 @@ test.each([
   expect(syncFailureText(failure, de)).toBe(de[label].replace('{name}', 'Adresse'));
 });
 
+test('a host that does not answer is named', () => {
+  const error = 'nas.test:8080 does not answer. Check the address, and that the server is running.';
+  expect(syncFailureText({ error, errorCode: 'NO_ACCESS' }, de)).toMatch(
+    /^nas\.test:8080 antwortet nicht/,
+  );
+});
+
 test("sync's failures keep a server's reason and the size of a loss, and no path", () => {
   const error = '/packs/1: The WebDAV server answered 507. It said: “Quota of 5 GB”';
   expect(syncFailureText({ error, errorCode: 'QUOTA_EXCEEDED' }, de)).toBe(

@@ -14,14 +14,22 @@ export function useSyncLabels(overrides: Partial<AllLabels> | undefined): AllLab
   return useMemo(() => ({ ...SYNC, ...labels }), [labels]);
 }
 
-const keyOf = (english: string) =>
-  (Object.keys(SYNC) as Key[]).find((key) => SYNC[key] === english);
+const patternOf = (label: string) =>
+  new RegExp(`^${label.replace(/[.?+()]/g, '\\$&').replace(/\{(\w+)\}/g, '(?<$1>.+)')}$`);
 
-/** A built-in remote's texts are labels, found by their English. Those of an app's own remote stay as given. */
-export function translate(english: string, labels: AllLabels): string {
-  const key = keyOf(english);
-  return key ? labels[key] : english;
+/** Sync and the built-in remotes word some things for a user, in English. This finds their label. */
+function labelFor(english: string, labels: AllLabels): string | undefined {
+  for (const key of Object.keys(SYNC) as Key[]) {
+    if (SYNC[key] === english) return labels[key];
+    const values = SYNC[key].includes('{') && patternOf(SYNC[key]).exec(english)?.groups;
+    if (values) return fill(labels[key], { ...values, name: translate(values.name ?? '', labels) });
+  }
+  return undefined;
 }
+
+/** The texts of an app's own remote stay as given. */
+export const translate = (english: string, labels: AllLabels): string =>
+  labelFor(english, labels) ?? english;
 
 const BY_CODE: Partial<Record<FsErrorCode, Key>> = {
   UNSUPPORTED: 'remoteUnsupported',
@@ -52,13 +60,10 @@ export function serverWords(error: string | null, labels: AllLabels): string {
 export function syncFailureText(failure: Failure, labels: AllLabels): string | null {
   const { error, errorCode } = failure;
   if (error === null) return null;
-  const [, field, problem] = /^“(.+?)” (must .*)/.exec(error) ?? [];
-  const fieldKey = keyOf(`“{name}” ${problem}`);
-  if (field && fieldKey) return fill(labels[fieldKey], { name: translate(field, labels) });
+  const worded = labelFor(error, labels);
+  if (worded) return worded;
   const key =
-    keyOf(error) ??
-    BY_WORDS.find(([pattern]) => pattern.test(error))?.[1] ??
-    BY_CODE[errorCode ?? 'UNKNOWN'];
+    BY_WORDS.find(([pattern]) => pattern.test(error))?.[1] ?? BY_CODE[errorCode ?? 'UNKNOWN'];
   return `${key ? labels[key] : failureText(failure, labels)} ${serverWords(error, labels)}`.trim();
 }
 

@@ -70,6 +70,10 @@ export const SYNC = {
     'Your data is encrypted on this device, so the remote must be too. Connect to an empty one, and choose a passphrase.',
   remoteInsideApp: 'That is inside the folder where this app keeps its data. Choose another.',
   remoteInsecure: 'Sync needs a secure page. Open this app at an https:// address.',
+  remoteDeviceOffline: 'This device is offline. Go online, and try again.',
+  remoteSilent: '{host} does not answer. Check the address, and that the server is running.',
+  remoteNoCors:
+    '{host} answers, but does not let this app use it. Whoever runs that server must allow {origin} in its CORS settings.',
   remoteWithdrawn: 'This app no longer offers the remote that was connected.',
   remoteLoginDamaged: 'The remembered connection is damaged. Disconnect, and connect again.',
   fieldEmpty: '“{name}” must be filled in.',

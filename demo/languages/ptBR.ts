@@ -1,0 +1,283 @@
+import { ptBR as labels } from 'cubbyfs/locales';
+import type { Text } from './de';
+
+export { labels };
+
+/** The demo's own texts in Brazilian Portuguese, translated by a language model. */
+export const texts: Record<Text, string> = {
+  Pages: 'Páginas',
+  Chat: 'Conversa',
+  Assistant: labels.assistant,
+  Notes: 'Notas',
+  Offline: labels.syncOffline,
+  Backup: 'Backup',
+  Sync: 'Sincronizar',
+  Menu: 'Menu',
+  Cancel: labels.cancel,
+  Dismiss: labels.dismiss,
+  Save: labels.save,
+  Download: labels.download,
+  Preview: labels.preview,
+  Restore: labels.restore,
+  Undo: labels.undoChanges,
+  Redo: labels.redoChanges,
+  Files: labels.files,
+  File: labels.file,
+  Picture: labels.picture,
+  Storage: labels.storage,
+  Passphrase: labels.remotePassphrase,
+  'Earlier versions': labels.versions,
+  'No storage is open.': labels.noStorage,
+  'The two passphrases differ.': labels.remoteMismatch,
+  Synced: labels.syncIdle,
+  'Syncing…': labels.syncing,
+  'Not everything has arrived': labels.syncWaiting,
+  'Sync is paused': labels.syncPaused,
+  'Sync failed': labels.syncFailed,
+  'Sync has stopped': labels.remoteStopped,
+  'Not synced yet': labels.syncNever,
+  'Conflicts: {count}': labels.syncConflicts,
+  'Shared folder': labels.sharedFolder,
+  'Keep both': labels.keepBoth,
+  Change: labels.changeEncoding,
+  'Models on this server: {count}': 'Modelos neste servidor: {count}',
+  Model: 'Modelo',
+  'Model…': 'Modelo…',
+  'Replies come from {name}.': 'As respostas vêm de {name}.',
+  'Replies come from a local responder, not a model.':
+    'As respostas vêm de um script local, não de um modelo.',
+  'Base URL': 'URL base',
+  Key: 'Chave',
+  'Key (optional)': 'Chave (opcional)',
+  'Model name': 'Nome do modelo',
+  'Use this model': 'Usar este modelo',
+  'Use the local responder': 'Usar o script local',
+  'A key is kept only in the tab where it was typed. To use {name} here, enter it again.':
+    'A chave só fica na aba em que foi digitada. Para usar {name} aqui, digite-a de novo.',
+  'Use this key': 'Usar esta chave',
+  'Not now': 'Agora não',
+  Theme: 'Tema',
+  'As the system': 'Como o sistema',
+  Light: 'Claro',
+  Dark: 'Escuro',
+  'Text size': 'Tamanho do texto',
+  Normal: 'Normal',
+  Large: 'Grande',
+  'Allow access to {name}': 'Permitir acesso a {name}',
+  'Pick a folder': 'Escolher pasta',
+  'Change folder': 'Trocar de pasta',
+  'This browser can read a folder, but not write to it.':
+    'Este navegador consegue ler uma pasta, mas não gravar nela.',
+  'A folder of yours': 'Uma pasta sua',
+  'Store in': 'Guardar em',
+  'Whole: every branch, part and attachment': 'Completo: todas as ramificações, partes e anexos',
+  'Not whole: the open branches, in OpenAI’s format':
+    'Parcial: as ramificações abertas, no formato da OpenAI',
+  'Not whole: the open branches, for reading': 'Parcial: as ramificações abertas, para leitura',
+  'Importing… {percent}%': 'Importando… {percent}%',
+  'Imported {imported}; {skipped} already here.':
+    'Importadas: {imported}; já existentes: {skipped}.',
+  'Stopped. Import again to add the rest.': 'Parado. Importe de novo para adicionar o restante.',
+  'No chat history could be read from this. Choose a whole export, such as ChatGPT’s or Claude’s.':
+    'Não foi possível ler nenhum histórico. Escolha uma exportação completa, como a do ChatGPT ou do Claude.',
+  'Import chats': 'Importar conversas',
+  'Or drop a ChatGPT or Claude export on the page':
+    'Ou solte na página uma exportação do ChatGPT ou do Claude',
+  'Export as .{extension}': 'Exportar como .{extension}',
+  'Cancel import': 'Cancelar a importação',
+  '{count} could not be read': 'Sem leitura possível: {count}',
+  'Current passphrase': 'Frase secreta atual',
+  'New passphrase': 'Nova frase secreta',
+  'Repeat it': 'Repita',
+  'Working…': 'Processando…',
+  'Wrong passphrase. Check it, and try again.': 'Frase incorreta. Confira e tente de novo.',
+  'A passphrase needs https.': 'A frase secreta exige https.',
+  'Set a passphrase': 'Definir frase secreta',
+  'Everything in this storage will be encrypted. If you forget the passphrase, nobody can bring it back.':
+    'Tudo neste armazenamento será criptografado. Se você esquecer a frase, ninguém poderá recuperá-lo.',
+  'Encrypt every file in “{name}” and its subfolders, including those that this demo did not make, and delete the originals. Other programs will no longer be able to open them.':
+    'Criptografar todos os arquivos de “{name}” e de suas subpastas, inclusive os que esta demo não criou, e excluir os originais. Outros programas não poderão mais abri-los.',
+  Encrypt: 'Criptografar',
+  'Erase and start again': 'Apagar e recomeçar',
+  'Without the passphrase, nobody can open what is stored here. You can erase it and start again, and then import a backup if you have one.':
+    'Sem a frase, ninguém consegue abrir o que está aqui. Você pode apagar tudo, recomeçar e importar um backup, se tiver.',
+  'Erase all my encrypted files and chats, for good.':
+    'Apagar para sempre todos os meus arquivos e conversas criptografados.',
+  Erase: 'Apagar',
+  Locked: 'Bloqueado',
+  'Your files and chats are encrypted. Only this tab is locked: another tab that is unlocked stays open until you lock or close it.':
+    'Seus arquivos e conversas estão criptografados. Só esta aba está bloqueada: outra aba desbloqueada continua aberta até você bloqueá-la ou fechá-la.',
+  Unlock: 'Desbloquear',
+  'I forgot my passphrase': 'Esqueci minha frase secreta',
+  'Some files are not encrypted yet, and stay hidden until they are.':
+    'Alguns arquivos ainda não foram criptografados e ficam ocultos até lá.',
+  'Try again': 'Tentar de novo',
+  'Go on without them': 'Continuar sem eles',
+  'Opening…': 'Abrindo…',
+  'Encrypting your files and chats…': 'Criptografando seus arquivos e conversas…',
+  'Your passphrase was changed.': 'Sua frase secreta foi alterada.',
+  'Change passphrase': 'Alterar frase secreta',
+  Lock: 'Bloquear',
+  'Encrypted backups that you made earlier still open with the old one.':
+    'Backups criptografados anteriores continuam abrindo com a antiga.',
+  'The names in this zip are not UTF-8, and it does not say what they are.':
+    'Os nomes deste zip não estão em UTF-8, e a codificação não é informada.',
+  'Import with these names': 'Importar com estes nomes',
+  'Which names look right?': 'Quais nomes parecem corretos?',
+  Note: 'Nota',
+  Panes: 'Painéis',
+  'The sample notes could not be written.': 'Não foi possível gravar as notas de exemplo.',
+  'Choose a note.': 'Escolha uma nota.',
+  'Scripted responder': 'Script',
+  'Local responder': 'Script local',
+  'What shall I do with your notes?': 'O que faço com suas notas?',
+  'A scripted responder stands in for a model. Try one of these.':
+    'Um script substitui o modelo. Experimente uma destas opções.',
+  'Move the trip to Saturday': 'Mude a viagem para sábado',
+  'Add oat milk to the shopping list': 'Adicione leite de aveia à lista de compras',
+  'Tidy up my ideas': 'Organize minhas ideias',
+  '(A scripted responder, not a model.)': '(Um script, não um modelo.)',
+  'I stopped there.': 'Parei aí.',
+  'That change was not allowed.': 'Essa alteração não foi permitida.',
+  'That is done.': 'Pronto.',
+  'I only search for what you type. For more, choose a model in the menu.':
+    'Só pesquiso o que você digita. Para mais, escolha um modelo no menu.',
+  'Show me some Markdown': 'Mostre um pouco de Markdown',
+  'Draw a diagram': 'Desenhe um diagrama',
+  'Write a long answer': 'Escreva uma resposta longa',
+  'What happens if I reload?': 'O que acontece se eu recarregar?',
+  '(Local responder, not a model.) You wrote “{text}”.':
+    '(Script local, não um modelo.) Você escreveu “{text}”.',
+  '(Local responder, not a model.) You wrote “{text}”, with {count} attached.':
+    '(Script local, não um modelo.) Você escreveu “{text}”. Anexos: {count}.',
+  'Each word is saved as it arrives. Reload now and it is still here, or open a second tab and watch it arrive there too. Scroll up while I write, and the page stays where you put it.':
+    'Cada palavra é salva assim que chega. Recarregue agora e ela continua aqui, ou abra outra aba e veja-a chegar lá também. Role para cima enquanto escrevo, e a página fica onde você a deixou.',
+  'A model would read:': 'Um modelo leria:',
+  'Adding…': 'Adicionando…',
+  'Add {count} sample messages': 'Adicionar {count} mensagens de exemplo',
+  'Brings back what is missing, and merges chats. Where a file differs, yours stays, and the zip’s is put beside it.':
+    'Recupera o que falta e mescla as conversas. Se um arquivo for diferente, o seu fica e o do zip é colocado ao lado.',
+  'Keep mine': 'Manter os meus',
+  'Brings back only the files and conversations that are missing.':
+    'Recupera só os arquivos e conversas que faltam.',
+  'Replace mine': 'Substituir os meus',
+  'Files and conversations become what the zip holds. Unless this device syncs, their later messages are deleted for good.':
+    'Arquivos e conversas ficam como estão no zip. Se este dispositivo não sincroniza, as mensagens posteriores são excluídas para sempre.',
+  'Go on?': 'Continuar?',
+  'It stopped part-way, because the storage was locked or given a passphrase. Start it again.':
+    'Parou no meio porque o armazenamento foi bloqueado ou recebeu uma frase secreta. Comece de novo.',
+  'This backup is encrypted, so it needs storage that has no passphrase yet. Nothing was imported.':
+    'Este backup é criptografado e precisa de um armazenamento ainda sem frase secreta. Nada foi importado.',
+  'Most of the chats in the earlier copy are not here any more, so it was left as it is. To make a new copy, choose another folder.':
+    'A maioria das conversas da cópia anterior não está mais aqui, por isso ela ficou como estava. Para uma nova cópia, escolha outra pasta.',
+  'This is not a zip, or it is damaged or incomplete. Get a new copy.':
+    'Isto não é um zip, ou está danificado ou incompleto. Obtenha outra cópia.',
+  'This zip has a password or an unusual compression. Unpack it, and zip it again.':
+    'Este zip tem senha ou uma compressão incomum. Descompacte-o e compacte-o de novo.',
+  '{count} file': '{count} arquivo',
+  '{count} files': '{count} arquivos',
+  'Imported {files}.': 'Importação concluída: {files}.',
+  'Nothing was missing.': 'Não faltava nada.',
+  'Left {files} unchanged.': 'Sem alteração: {files}.',
+  'Kept both versions of {files}: see {name}':
+    'As duas versões de {files} foram mantidas: veja {name}',
+  'It lacks {files} that could not be encrypted yet.':
+    'Não inclui o que ainda não foi criptografado: {files}.',
+  'Exported {name}.': '{name} foi exportado.',
+  'Cancelled.': 'Cancelado.',
+  'Cancelled. The files imported so far were kept.':
+    'Cancelado. Os arquivos já importados foram mantidos.',
+  'There is no chat to copy yet.': 'Ainda não há conversa para copiar.',
+  'Copied {files}; {skipped} had not changed.':
+    'Cópia concluída: {files}; sem alteração: {skipped}.',
+  '{files} could not be copied.': 'Não foi possível copiar: {files}.',
+  'Cancelled. Copy again to resume.': 'Cancelado. Copie de novo para retomar.',
+  Export: 'Exportar',
+  'All your files and chats in one zip, which anyone who has it can open.':
+    'Todos os seus arquivos e conversas em um zip, que qualquer pessoa que o tenha pode abrir.',
+  'Export a zip': 'Exportar um zip',
+  'Export it still encrypted': 'Exportar criptografado',
+  'Copy the chat to a folder': 'Copiar as conversas para uma pasta',
+  'Makes {name} in that folder the same as your chat, replacing any earlier copy. It is not encrypted.':
+    'Deixa {name}, nessa pasta, igual às suas conversas e substitui qualquer cópia anterior. Não é criptografado.',
+  'Choose where': 'Escolher onde',
+  'Copy what changed': 'Copiar o que mudou',
+  'This browser cannot write to a folder.': 'Este navegador não consegue gravar em uma pasta.',
+  Import: 'Importar',
+  'An encrypted backup needs storage that has no passphrase yet.':
+    'Um backup criptografado precisa de um armazenamento ainda sem frase secreta.',
+  'If a file exists': 'Se um arquivo já existir',
+  'Zip to import': 'Zip a importar',
+  Progress: 'Progresso',
+  Write: 'Escrever',
+  Browse: 'Explorar',
+  'Open from this device': 'Abrir do dispositivo',
+  Views: 'Visões',
+  'Choose a note, make a new file, or drop files on the list.':
+    'Escolha uma nota, crie um arquivo ou solte arquivos na lista.',
+  '{loaded} of {total}': '{loaded} de {total}',
+  'Stopped at {amount}': 'Parado em {amount}',
+  'The video could not be fetched. Check your connection, then resume.':
+    'Não foi possível baixar o vídeo. Verifique a conexão e retome.',
+  'Offline video': 'Vídeo sem conexão',
+  'Download the video, then stop the server and keep this tab open: it still plays and seeks. A download that you pause, or cut short with a reload, resumes where it was.':
+    'Baixe o vídeo, pare o servidor e deixe esta aba aberta: ele continua tocando e avançando. Um download pausado ou interrompido ao recarregar continua de onde parou.',
+  Pause: 'Pausar',
+  Resume: 'Retomar',
+  'Download the video': 'Baixar o vídeo',
+  'A test pattern that counts seconds': 'Um padrão de teste que conta segundos',
+  'Remove the video': 'Remover o vídeo',
+  'Playing from a blob: URL, since no service worker controls this page.':
+    'Tocando de uma URL blob:, pois nenhum service worker controla esta página.',
+  'A service worker reads it from your storage, a range at a time.':
+    'Um service worker o lê do seu armazenamento, trecho por trecho.',
+  'Offline sound': 'Som sem conexão',
+  'This needs no download. Once you have played it, the file cache serves it at its usual address.':
+    'Não é preciso baixar. Depois de tocar uma vez, o cache de arquivos o entrega no endereço de sempre.',
+  'What to sync': 'O que sincronizar',
+  'This device': 'Este dispositivo',
+  'Try two devices': 'Testar dois dispositivos',
+  'Keep this demo’s chats, notes and settings the same on all your devices.':
+    'Mantenha as conversas, notas e configurações desta demo iguais em todos os seus dispositivos.',
+  Settings: 'Configurações',
+  'Finish setting up sync': 'Conclua a configuração',
+  'Sync has stopped. Sign in again': 'A sincronização parou. Entre de novo',
+  'A note. Edit it on both devices.': 'Uma nota. Edite-a nos dois dispositivos.',
+  'Write on either device. Take one offline, change the note or a message on both, and reconnect.':
+    'Escreva em qualquer um deles. Desconecte um, altere a nota ou uma mensagem nos dois e reconecte.',
+  Laptop: 'Notebook',
+  Phone: 'Celular',
+  '{name} cannot be shown.': 'Não é possível exibir {name}.',
+  'This note was also changed elsewhere. The other text is kept as':
+    'Esta nota também foi alterada em outro lugar. O outro texto foi guardado como',
+  '‹ All notes': '‹ Todas as notas',
+  'There is no room to save {name}. Free some space.':
+    'Não há espaço para salvar {name}. Libere espaço.',
+  '{name} is not text, so it cannot be edited. You can preview or download it under Notes, in Browse.':
+    '{name} não é texto e não pode ser editado. Você pode vê-lo ou baixá-lo em Notas, em Explorar.',
+  '{name} is not text, so it cannot be edited.': '{name} não é texto e não pode ser editado.',
+  'This text has a character that its encoding cannot store.':
+    'Este texto tem um caractere que a codificação não consegue guardar.',
+  '{name} was changed by another program.': '{name} foi alterado por outro programa.',
+  'Not saved': 'Não salvo',
+  'Saving…': 'Salvando…',
+  Saved: 'Salvo',
+  Versions: 'Versões',
+  'Save as UTF-8': 'Salvar como UTF-8',
+  '{name} is not in this storage.': '{name} não está neste armazenamento.',
+  'Text of {name}': 'Texto de {name}',
+  '(empty)': '(vazio)',
+  'Discard your unsaved changes?': 'Descartar as alterações não salvas?',
+  'Text editor': 'Editor de texto',
+  New: 'Novo',
+  'Open…': 'Abrir…',
+  'Save as…': 'Salvar como…',
+  'Recent files': 'Arquivos recentes',
+  'Reopen {name}': 'Reabrir {name}',
+  Untitled: 'Sem título',
+  'unsaved changes': 'alterações não salvas',
+  'Overwrite their changes': 'Sobrescrever as outras alterações',
+  'Load their version': 'Carregar a outra versão',
+  Text: 'Texto',
+  'Type here, or drop a text file.': 'Digite aqui ou solte um arquivo de texto.',
+};
