@@ -24,7 +24,7 @@ beforeAll(async () => {
 afterAll(() => rmSync(folder, { recursive: true }));
 
 /** Opens the old build, and waits until its worker controls the page. `site.build` is what is deployed. */
-async function install() {
+async function install(options) {
   const site = { build: 'old' };
   const send = (path) => (_request, response) => {
     const file = join(folder, site.build, path);
@@ -37,7 +37,7 @@ async function install() {
     '/': send('index.html'),
     ...Object.fromEntries(paths.map((path) => [`/${path.replaceAll('\\', '/')}`, send(path)])),
   });
-  const browser = await launch();
+  const browser = await launch(options);
   onTestFinished(() => (server.close(), browser.close()));
   const page = await browser.open(server.url);
   await page.waitForFunction(() => navigator.serviceWorker.controller);
@@ -81,6 +81,27 @@ test('it can be installed, and with no network it opens, draws Markdown, reads a
   await expectWorkingChat(offline);
   expect(await sizeOfChime(offline)).toBe(size);
   expect(browser.errors).toEqual([]);
+});
+
+test("it follows the browser's language, with no network too, and fits a phone", async () => {
+  const { server, page } = await install({
+    locale: 'de-AT',
+    viewport: { width: 340, height: 640 },
+  });
+  server.close();
+  await page.reload();
+  await page.getByRole('button', { name: 'Zeig mir etwas Markdown' }).waitFor();
+  await page.getByRole('textbox', { name: 'Nachricht' }).waitFor();
+  expect(await page.locator('html').getAttribute('lang')).toBe('de-AT');
+
+  await page.goto(`${server.url}/#files`);
+  const path = await page.getByRole('navigation', { name: 'Speicherort' }).boundingBox();
+  expect(path.width).toBeGreaterThanOrEqual(80);
+
+  await page.goto(`${server.url}/#backup`);
+  const zip = { name: 'a.zip', mimeType: 'application/zip', buffer: Buffer.from('Not a zip') };
+  await page.getByLabel('Zip zum Importieren').setInputFiles(zip);
+  expect(await page.getByRole('alert').textContent()).toMatch(/^Das ist kein Zip/);
 });
 
 test('an open tab still loads its chunks after an update, which starts once every tab is closed', async () => {

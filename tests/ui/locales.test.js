@@ -34,6 +34,13 @@ test.each(Object.entries(locales))('%s has every label, with what is filled into
   }
 });
 
+test.each(Object.keys(locales))("the demo's texts in %s keep what is filled in", async (name) => {
+  const { texts } = await import(`../../demo/languages/${name}.ts`);
+  expect(Object.keys(texts).length).toBeGreaterThan(100);
+  for (const [english, own] of Object.entries(texts))
+    expect(slotsOf(own), english).toEqual(slotsOf(english));
+});
+
 test('a count chooses its form by the rules of the locale', () => {
   const files = 'one={count} plik|few={count} pliki|{count} plików';
   const polish = [1, 3, 5, 22].map((count) => fillCount(files, count, { locale: 'pl' }));
