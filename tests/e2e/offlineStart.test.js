@@ -44,17 +44,18 @@ async function install(options) {
   return { site, server, browser, page };
 }
 
-/** Needs the chunks of Markdown, formulas, the PDF reader and search. */
+/** Needs the chunks of Markdown, formulas, diagrams, the PDF reader and search. */
 async function expectWorkingChat(page) {
   const buffer = Buffer.from(pdfOf(['The lighthouse opens in May']));
   const pdf = { name: 'guide.pdf', mimeType: 'application/pdf', buffer };
-  await page.getByRole('textbox', { name: 'Message' }).fill('Show me some Markdown');
+  await page.getByRole('textbox', { name: 'Message' }).fill('Some Markdown and a diagram');
   await page.locator('.cubby-composer input[type="file"]').setInputFiles(pdf);
   await page.getByRole('button', { name: 'Remove guide.pdf' }).waitFor();
   await page.getByRole('button', { name: 'Send' }).click();
   await page.getByRole('log').getByText('The lighthouse opens in May').waitFor();
   await page.getByRole('log').getByRole('cell', { name: 'Ridge' }).waitFor();
   await page.locator('[role="log"] math').waitFor();
+  await page.getByRole('img', { name: 'Diagram' }).waitFor();
   await page.getByRole('searchbox', { name: 'Search' }).fill('lighthouse');
   await expect.poll(() => page.locator('.cubby-search').innerText()).toContain('guide.pdf');
 }
