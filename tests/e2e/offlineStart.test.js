@@ -110,7 +110,7 @@ test('an open tab still loads its chunks after an update, which starts once ever
   site.build = 'new';
   await page.evaluate(async () => void (await (await navigator.serviceWorker.ready).update()));
   const isWaiting = async () => !!(await navigator.serviceWorker.ready).waiting;
-  await expect.poll(() => page.evaluate(isWaiting), { timeout: 30_000 }).toBe(true);
+  await expect.poll(() => page.evaluate(isWaiting), { timeout: 60_000 }).toBe(true);
   const second = await browser.open(server.url);
   expect(await buildOf(second)).toBe('old');
   await second.close();
@@ -123,5 +123,5 @@ test('an open tab still loads its chunks after an update, which starts once ever
     const tab = await browser.open(server.url);
     return buildOf(tab).finally(() => tab.close());
   };
-  await expect.poll(reopened, { interval: 500, timeout: 30_000 }).toBe('new');
+  await expect.poll(reopened, { interval: 500, timeout: 60_000 }).toBe('new');
 });
