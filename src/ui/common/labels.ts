@@ -2,21 +2,24 @@
 import { createContext, useContext, useMemo, type CSSProperties } from 'react';
 import { CONVERSATIONS } from './english/conversations.js';
 import { FAILURES } from './english/failures.js';
-import { FILES } from './english/files.js';
+import type { FILES } from './english/files.js';
 import { MESSAGES } from './english/messages.js';
 import { SHARED } from './english/shared.js';
 import type { SYNC } from './english/sync.js';
 
-const ENGLISH = { ...SHARED, ...MESSAGES, ...CONVERSATIONS, ...FILES, ...FAILURES };
+const ENGLISH = { ...SHARED, ...MESSAGES, ...CONVERSATIONS, ...FAILURES };
 
-/** The texts of every component but those of sync. */
+/** The texts of every component but those of files and sync. */
 export type Labels = typeof ENGLISH;
+
+export type FileLabels = Labels & typeof FILES;
+export type SyncLabels = Labels & typeof SYNC;
 
 /**
  * Every text that the components show. `{name}` and the like are filled in. A text with `{count}`
  * may have plural forms, as in `one={count} item|{count} items`.
  */
-export type AllLabels = Labels & typeof SYNC;
+export type AllLabels = FileLabels & SyncLabels;
 
 export interface CommonProps {
   /** Added to the outermost element. */

@@ -1,6 +1,7 @@
 'use client';
 import { useState } from 'react';
-import { classes, fill, useLabels, type CommonProps } from '../common/labels.js';
+import { classes, fill, type CommonProps } from '../common/labels.js';
+import { useFileLabels } from './useFileLabels.js';
 
 export interface EncodingChooserProps<Encoding extends string = string> extends CommonProps {
   /** Each encoding that fits, with a few words as it reads them. With none, nothing is shown. */
@@ -14,7 +15,7 @@ export interface EncodingChooserProps<Encoding extends string = string> extends 
 /** Asks which encoding a text is in, by showing how each one reads it. */
 export function EncodingChooser<Encoding extends string>(props: EncodingChooserProps<Encoding>) {
   const { choices, value, onChoose, className, style } = props;
-  const labels = useLabels(props.labels);
+  const labels = useFileLabels(props.labels);
   const [isChanging, setIsChanging] = useState(false);
   if (!choices.length) return null;
   const isOpen = isChanging || !value;

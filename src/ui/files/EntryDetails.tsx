@@ -4,11 +4,11 @@ import type { Entry, Fs } from '../../fs/types.js';
 import { formatMoment, formatSize } from '../common/format.js';
 import { IconButton } from '../common/Icon.js';
 import { onEscape } from '../common/keys.js';
-import { useLabels } from '../common/labels.js';
 import { Confirm, NameForm } from '../common/prompts.js';
 import { downloadFile } from '../common/safeUrls.js';
 import { Preview } from './Preview.js';
 import { hasVersions, Versions } from './Versions.js';
+import { useFileLabels } from './useFileLabels.js';
 
 interface EntryDetailsProps {
   fs: Fs;
@@ -32,7 +32,7 @@ export function EntryDetails({
   onClose,
 }: EntryDetailsProps) {
   const { path, name, kind, size, type, modifiedAt } = entry;
-  const labels = useLabels();
+  const labels = useFileLabels();
   const panel = useRef<HTMLDivElement>(null);
   const [mode, setMode] = useState<'renaming' | 'deleting'>();
 

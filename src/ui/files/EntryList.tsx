@@ -5,9 +5,10 @@ import type { Entry } from '../../fs/types.js';
 import { formatMoment, formatSize } from '../common/format.js';
 import { Icon, IconButton } from '../common/Icon.js';
 import { indexAfterKey } from '../common/keys.js';
-import { fill, useLabels } from '../common/labels.js';
+import { fill } from '../common/labels.js';
 import { FileName } from './FileName.js';
 import type { Dragging } from './useDragging.js';
+import { useFileLabels } from './useFileLabels.js';
 import type { Organizer } from './useOrganizer.js';
 import { ROW_HEIGHT, useRowsInSight } from './useRowsInSight.js';
 
@@ -23,7 +24,7 @@ interface EntryListProps {
 
 export function EntryList(props: EntryListProps) {
   const { entries, selectedPath, organizer, dragging, onOpen, onSelect, onDropFiles } = props;
-  const labels = useLabels();
+  const labels = useFileLabels();
   const [cursor, setCursor] = useState({ index: 0, takesFocus: false });
   const current = Math.min(cursor.index, entries.length - 1);
   const { scroller, scrollerProps, indexes } = useRowsInSight(entries.length, current);

@@ -6,7 +6,7 @@ import { useDirectory } from '../../react/files/useDirectory.js';
 import { pathKey } from '../../react/pathKey.js';
 import { FilePicker } from '../common/fileInput.js';
 import { Icon } from '../common/Icon.js';
-import { classes, LabelsContext, localeOf, useLabels, type CommonProps } from '../common/labels.js';
+import { classes, LabelsContext, localeOf, type CommonProps } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { EntryDetails } from './EntryDetails.js';
 import { EntryList } from './EntryList.js';
@@ -16,6 +16,7 @@ import { sentenceFor } from './problems.js';
 import { Questions, ToolButtons } from './Tools.js';
 import { UploadList, useUploads } from './uploads.js';
 import { useDragging, type Dragging } from './useDragging.js';
+import { useFileLabels } from './useFileLabels.js';
 import { useHiding, type Hide } from './useHiding.js';
 import { useOrganizer } from './useOrganizer.js';
 
@@ -37,7 +38,7 @@ interface BreadcrumbsProps {
 }
 
 function Breadcrumbs({ folder, dragging, onOpen }: BreadcrumbsProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const names = folder === '/' ? [''] : folder.split('/');
   const pathAt = (index: number) => names.slice(0, index + 1).join('/') || '/';
   return (
@@ -63,7 +64,7 @@ function Breadcrumbs({ folder, dragging, onOpen }: BreadcrumbsProps) {
 /** Browses any `Fs`, live: search, upload, preview, make, rename, move, delete and download. */
 export function FileBrowser(props: FileBrowserProps) {
   const { fs, className, style, onFolderChange } = props;
-  const labels = useLabels(props.labels);
+  const labels = useFileLabels(props.labels);
   const hiding = useHiding(fs, props.hide);
   const body = useRef<HTMLDivElement>(null);
   const [place, setPlace] = useState<{

@@ -4,10 +4,10 @@ import type { Fs } from '../../fs/types.js';
 import type { FileHit } from '../../search/types.js';
 import { Hits, type Searched } from '../common/Hits.js';
 import { indexAfterKey, isComposing } from '../common/keys.js';
-import { useLabels } from '../common/labels.js';
 import { Snippet } from '../common/Snippet.js';
 import { FileName } from './FileName.js';
 import { explain } from './problems.js';
+import { useFileLabels } from './useFileLabels.js';
 import type { Hiding } from './useHiding.js';
 
 const filesIn = (fs: Fs, isHidden: Hiding['isHidden']): Searched<FileHit> => ({
@@ -35,7 +35,7 @@ interface FileSearchProps {
 
 /** A search box over names and text. Choosing a hit ends the search. */
 export function FileSearch({ fs, hiding: { isHidden }, onOpen, children }: FileSearchProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const [query, setQuery] = useState('');
   const searched = useMemo(() => fs && filesIn(fs, isHidden), [fs, isHidden]);
   const isSearching = !!searched && query.trim() !== '';

@@ -5,7 +5,7 @@ import type { Entry, Fs } from '../../fs/types.js';
 import { pathAfter } from '../../react/files/moves.js';
 import { pathKey } from '../../react/pathKey.js';
 import { Icon, IconButton } from '../common/Icon.js';
-import { classes, fill, LabelsContext, useLabels, type CommonProps } from '../common/labels.js';
+import { classes, fill, LabelsContext, type CommonProps } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { FileName } from './FileName.js';
 import { FileSearch } from './FileSearch.js';
@@ -15,6 +15,7 @@ import { Questions, ToolButtons } from './Tools.js';
 import { createTypeAhead, rowAfterKey } from './treeKeys.js';
 import { UploadList, useUploads } from './uploads.js';
 import { useDragging } from './useDragging.js';
+import { useFileLabels } from './useFileLabels.js';
 import { useHiding, type Hide } from './useHiding.js';
 import { useOrganizer } from './useOrganizer.js';
 import { ROW_HEIGHT, useRowsInSight } from './useRowsInSight.js';
@@ -59,7 +60,7 @@ function useSelected({ fs, selected: given, onSelect }: FileTreeProps) {
 /** Any `Fs` as a live tree: open, search, make, rename, move and delete. Folders load as they open. */
 export function FileTree(props: FileTreeProps) {
   const { fs, className, style } = props;
-  const labels = useLabels(props.labels);
+  const labels = useFileLabels(props.labels);
   const hiding = useHiding(fs, props.hide);
   const [open, setOpen] = useState<ReadonlySet<string>>(new Set());
   const { rows, entries, folders, listingOf, listers } = useTreeRows(fs, open, hiding);

@@ -4,11 +4,11 @@ import { encodingChoices, type EncodingChoice, type TextFile } from '../../fs/te
 import type { Entry, Fs } from '../../fs/types.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
 import { isChosen, readChosenText, rememberEncoding } from '../../fs/text/chosenEncodings.js';
-import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { mediaKindOf, useSafeUrl } from '../common/safeUrls.js';
 import { EncodingChooser } from './EncodingChooser.js';
 import { sentenceFor } from './problems.js';
+import { useFileLabels } from './useFileLabels.js';
 
 export const MAX_PREVIEW_BYTES = 64 << 10;
 const MAX_MEDIA_BYTES = 256 << 20;
@@ -40,7 +40,7 @@ interface StartOfTextProps {
 }
 
 export function StartOfText({ fs, start, label, onChosen }: StartOfTextProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const { bytes, text, choices } = start;
   if (!text && !choices.length) return <p className="cubby-empty">{labels.noPreview}</p>;
   const choose = (encoding: TextEncoding) => rememberEncoding(fs, bytes, encoding).then(onChosen);
@@ -62,7 +62,7 @@ interface PreviewProps {
 }
 
 function TextPreview({ fs, entry }: PreviewProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const [{ value, ...state }, live] = useLiveQuery(startOfText, fs, entry.path);
   if (state.error) return <ErrorNote error={sentenceFor(state, entry.path, labels)} />;
   if (!value) return <p className="cubby-empty">{labels.loading}</p>;
@@ -78,7 +78,7 @@ function TextPreview({ fs, entry }: PreviewProps) {
 
 /** Shows media as media, and all else, HTML too, as text. */
 export function Preview({ fs, entry }: PreviewProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   // TypeScript source has the extension of an MPEG stream.
   const isMedia = entry.size <= MAX_MEDIA_BYTES && entry.type !== 'video/mp2t';
   const kind = isMedia ? mediaKindOf(entry.type) : undefined;

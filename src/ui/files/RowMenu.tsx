@@ -1,7 +1,8 @@
 'use client';
 import { nameOf } from '../../fs/paths.js';
 import { onEscape } from '../common/keys.js';
-import { fill, useLabels } from '../common/labels.js';
+import { fill } from '../common/labels.js';
+import { useFileLabels } from './useFileLabels.js';
 import type { Organizer } from './useOrganizer.js';
 
 interface RowMenuProps {
@@ -15,7 +16,7 @@ interface RowMenuProps {
 
 /** What can be done to one row of the tree. */
 export function RowMenu({ organizer: { set, reset }, path, top, onClose }: RowMenuProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const button = (name: 'rename' | 'move' | 'delete', next: Parameters<typeof set>[0]) => (
     <button
       type="button"

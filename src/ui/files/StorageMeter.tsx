@@ -2,7 +2,8 @@
 import { useState, useSyncExternalStore } from 'react';
 import { useStorageEstimate } from '../../react/files/useStorageEstimate.js';
 import { formatSize } from '../common/format.js';
-import { classes, fill, useLabels, type CommonProps } from '../common/labels.js';
+import { classes, fill, type CommonProps } from '../common/labels.js';
+import { useFileLabels } from './useFileLabels.js';
 
 export type StorageMeterProps = CommonProps;
 
@@ -10,7 +11,7 @@ const subscribeToNothing = () => () => {};
 
 /** How much of the origin's quota is used, with a button that asks the browser to keep the data. */
 export function StorageMeter({ className, style, labels: overrides }: StorageMeterProps) {
-  const labels = useLabels(overrides);
+  const labels = useFileLabels(overrides);
   const { usage, quota, persisted, persist } = useStorageEstimate();
   const [wasRefused, setWasRefused] = useState(false);
   const canEstimate = useSyncExternalStore(

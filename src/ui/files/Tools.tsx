@@ -4,8 +4,9 @@ import { childOf, nameOf } from '../../fs/paths.js';
 import type { Entry } from '../../fs/types.js';
 import { IconButton } from '../common/Icon.js';
 import { fillCount } from '../common/format.js';
-import { fill, useLabels } from '../common/labels.js';
+import { fill } from '../common/labels.js';
 import { Confirm, ErrorNote, NameForm } from '../common/prompts.js';
+import { useFileLabels } from './useFileLabels.js';
 import type { Organizer } from './useOrganizer.js';
 
 interface ToolsProps {
@@ -15,7 +16,7 @@ interface ToolsProps {
 }
 
 export function ToolButtons({ organizer: { set, reset, isMarking }, folder }: ToolsProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const askName = (kind: Entry['kind']) => set({ prompt: { asks: 'new', kind, folder } });
   return (
     <>
@@ -39,7 +40,7 @@ interface QuestionProps extends ToolsProps {
 
 function Question({ organizer, folder, onDone, onRemoved }: QuestionProps) {
   const { prompt, moving, markedPaths, changes, set, reset, attempt } = organizer;
-  const labels = useLabels();
+  const labels = useFileLabels();
   if (!changes) return null;
   const cancel = () => (set({ prompt: undefined, error: undefined }), onDone());
   const describe = ([first = '', ...rest]: string[]) =>

@@ -3,10 +3,10 @@ import { useEffect, useState } from 'react';
 import type { Entry, Fs } from '../../fs/types.js';
 import { useLiveQuery, type Query } from '../../react/liveQuery.js';
 import { formatSize, formatToTheSecond } from '../common/format.js';
-import { useLabels } from '../common/labels.js';
 import { ErrorNote } from '../common/prompts.js';
 import { MAX_PREVIEW_BYTES, readStart, StartOfText, type Start } from './Preview.js';
 import { explain, sentenceFor } from './problems.js';
+import { useFileLabels } from './useFileLabels.js';
 
 type Version = Pick<Entry, 'version' | 'size' | 'modifiedAt'>;
 
@@ -27,7 +27,7 @@ interface VersionsProps {
 }
 
 function VersionText({ fs, path, version }: { fs: WithVersions; path: string; version: string }) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const [read, setRead] = useState<{ start?: Start; error?: unknown }>();
   const [choiceCount, setChoiceCount] = useState(0);
   useEffect(() => {
@@ -46,7 +46,7 @@ function VersionText({ fs, path, version }: { fs: WithVersions; path: string; ve
 }
 
 export function Versions({ fs, path, attempt }: VersionsProps) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const [shown, setShown] = useState<string>();
   const [{ value: versions, ...state }] = useLiveQuery(earlier, fs, path);
   if (state.error) return <ErrorNote error={sentenceFor(state, path, labels)} />;

@@ -3,7 +3,7 @@ import { childOf, isWithin, nameOf, parentOf } from '../../fs/paths.js';
 import type { Entry, Fs } from '../../fs/types.js';
 import { HEADER_PATH } from '../../base/layout.js';
 import { fillCount } from '../common/format.js';
-import { fill, type Labels } from '../common/labels.js';
+import { fill, type FileLabels } from '../common/labels.js';
 import { chatFoldersIn } from '../../fs/chatFolders.js';
 import { explain, Refusal } from './problems.js';
 import type { Hiding } from './useHiding.js';
@@ -16,7 +16,7 @@ function outermost(paths: readonly string[]): string[] {
   return paths.filter((path) => !isInside(path));
 }
 
-export function createChanges(fs: Fs, { isHidden, fixedPaths }: Hiding, labels: Labels) {
+export function createChanges(fs: Fs, { isHidden, fixedPaths }: Hiding, labels: FileLabels) {
   const refusal = (label: string, name: string) => new Refusal(fill(label, { name }));
 
   async function freePath(folder: string, name: string, from?: string) {

@@ -2,10 +2,10 @@
 import type { FsErrorCode } from '../../base/errors.js';
 import { nameOf } from '../../fs/paths.js';
 import { failureOf, failureText, type Failure } from '../common/failures.js';
-import { fill, type Labels } from '../common/labels.js';
+import { fill, type FileLabels } from '../common/labels.js';
 import { isMissingChunk } from '../common/missingChunk.js';
 
-const LABEL_FOR: Partial<Record<FsErrorCode, keyof Labels>> = {
+const LABEL_FOR: Partial<Record<FsErrorCode, keyof FileLabels>> = {
   ALREADY_EXISTS: 'nameTaken',
   NOT_A_FILE: 'nameTaken',
   NOT_A_DIRECTORY: 'nameTaken',
@@ -20,12 +20,12 @@ const LABEL_FOR: Partial<Record<FsErrorCode, keyof Labels>> = {
 export class Refusal extends Error {}
 
 /** A sentence about `path` for a failure. */
-export function sentenceFor(failure: Failure, path: string, labels: Labels): string {
+export function sentenceFor(failure: Failure, path: string, labels: FileLabels): string {
   const { error, errorCode } = failure;
   const label = isMissingChunk(error) ? 'needsNetwork' : errorCode && LABEL_FOR[errorCode];
   const name = nameOf(path) || labels.files;
   return label ? fill(labels[label], { name }) : `${name}: ${failureText(failure, labels)}`;
 }
 
-export const explain = (thrown: unknown, path: string, labels: Labels): string =>
+export const explain = (thrown: unknown, path: string, labels: FileLabels): string =>
   thrown instanceof Refusal ? thrown.message : sentenceFor(failureOf(thrown), path, labels);

@@ -7,7 +7,7 @@ import { listDropped } from '../../react/files/access/dropped.js';
 import { useFileDrop } from '../common/fileInput.js';
 import { IconButton } from '../common/Icon.js';
 import { fillCount } from '../common/format.js';
-import { fill, useLabels } from '../common/labels.js';
+import { fill } from '../common/labels.js';
 import { Confirm, ErrorNote } from '../common/prompts.js';
 import { explain } from './problems.js';
 import {
@@ -17,6 +17,7 @@ import {
   type IfTaken,
   type Upload,
 } from './uploadQueue.js';
+import { useFileLabels } from './useFileLabels.js';
 import type { Hiding } from './useHiding.js';
 
 /** A dropped folder can hold thousands of files. The rest appear as these finish. */
@@ -77,7 +78,7 @@ export function UploadList({
   dropError,
   dismissDropError,
 }: ReturnType<typeof useUploads>) {
-  const labels = useLabels();
+  const labels = useFileLabels();
   const [isDismissed, setIsDismissed] = useState(false);
   const isCutShort =
     useSyncExternalStore(subscribeToNothing, wasCutShort, () => false) && !isDismissed;

@@ -2,7 +2,7 @@
 // What `FileTree` and `FileBrowser` share: choosing several entries, and what is then done to them.
 import { useState, type KeyboardEvent, type MouseEvent } from 'react';
 import type { Entry, Fs } from '../../fs/types.js';
-import type { Labels } from '../common/labels.js';
+import type { FileLabels } from '../common/labels.js';
 import { createChanges } from './changes.js';
 import { explain } from './problems.js';
 import type { Hiding } from './useHiding.js';
@@ -34,7 +34,7 @@ export function useOrganizer(
   fs: Fs | null,
   entries: readonly Entry[],
   hiding: Hiding,
-  labels: Labels,
+  labels: FileLabels,
 ) {
   const [stored, setStored] = useState(AT_REST);
   const state = stored.fs === fs ? stored : AT_REST;

@@ -1,11 +1,11 @@
 import type { MouseEvent } from 'react';
 import type { SyncConflict } from '../../sync/types.js';
-import { fill, type AllLabels } from '../common/labels.js';
+import { fill, type SyncLabels } from '../common/labels.js';
 import { Diff } from '../diff/Diff.js';
 
 interface ConflictItemProps {
   conflict: SyncConflict;
-  labels: AllLabels;
+  labels: SyncLabels;
   onSettle: (choice: 'restore' | 'discard') => void;
 }
 

@@ -2,7 +2,7 @@
 import { useEffect, useRef, useState } from 'react';
 import { invalidArgument } from '../../base/arguments.js';
 import type { UseRemoteResult } from '../../react/sync/useRemote.js';
-import { classes, fill, type CommonProps, type AllLabels } from '../common/labels.js';
+import { classes, fill, type CommonProps, type SyncLabels } from '../common/labels.js';
 import { Problem } from './Problem.js';
 import { PassphraseForm, SignInForm } from './setupForms.js';
 import { SyncStatus } from './SyncStatus.js';
@@ -13,7 +13,7 @@ export interface SyncSetupProps extends CommonProps {
   remote: UseRemoteResult;
 }
 
-function Disconnect({ remote, labels }: { remote: UseRemoteResult; labels: AllLabels }) {
+function Disconnect({ remote, labels }: { remote: UseRemoteResult; labels: SyncLabels }) {
   const [isAsking, setIsAsking] = useState(false);
   return (
     <div className="cubby-sync-actions">

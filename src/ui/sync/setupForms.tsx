@@ -2,13 +2,13 @@
 import { useId, useState, type ReactNode } from 'react';
 import type { RemoteField, RemoteKind } from '../../drivers/remoteKind.js';
 import type { UseRemoteResult } from '../../react/sync/useRemote.js';
-import { fill, type AllLabels } from '../common/labels.js';
+import { fill, type SyncLabels } from '../common/labels.js';
 import { Problem } from './Problem.js';
 import { syncFailureText, translate } from './wording.js';
 
 interface StepProps {
   remote: UseRemoteResult;
-  labels: AllLabels;
+  labels: SyncLabels;
 }
 
 type FieldProps = RemoteField & { defaultValue?: string; autoComplete?: string };

@@ -5,11 +5,11 @@ import type { FsErrorCode } from '../../base/errors.js';
 import { SYNC } from '../common/english/sync.js';
 import { failureText, type Failure } from '../common/failures.js';
 import { formatNumber } from '../common/format.js';
-import { fill, useLabels, type AllLabels } from '../common/labels.js';
+import { fill, useLabels, type SyncLabels } from '../common/labels.js';
 
 type Key = keyof typeof SYNC;
 
-export function useSyncLabels(overrides: Partial<AllLabels> | undefined): AllLabels {
+export function useSyncLabels(overrides: Partial<SyncLabels> | undefined): SyncLabels {
   const labels = useLabels(overrides);
   return useMemo(() => ({ ...SYNC, ...labels }), [labels]);
 }
@@ -18,7 +18,7 @@ const patternOf = (label: string) =>
   new RegExp(`^${label.replace(/[.?+()]/g, '\\$&').replace(/\{(\w+)\}/g, '(?<$1>.+)')}$`);
 
 /** Sync and the built-in remotes word some things for a user, in English. This finds their label. */
-function labelFor(english: string, labels: AllLabels): string | undefined {
+function labelFor(english: string, labels: SyncLabels): string | undefined {
   for (const key of Object.keys(SYNC) as Key[]) {
     if (SYNC[key] === english) return labels[key];
     const values = SYNC[key].includes('{') && patternOf(SYNC[key]).exec(english)?.groups;
@@ -28,7 +28,7 @@ function labelFor(english: string, labels: AllLabels): string | undefined {
 }
 
 /** The texts of an app's own remote stay as given. */
-export const translate = (english: string, labels: AllLabels): string =>
+export const translate = (english: string, labels: SyncLabels): string =>
   labelFor(english, labels) ?? english;
 
 const BY_CODE: Partial<Record<FsErrorCode, Key>> = {
@@ -40,7 +40,7 @@ const BY_CODE: Partial<Record<FsErrorCode, Key>> = {
 };
 
 /** Failures that share a code, but call for different remedies. */
-const BY_WORDS: [RegExp, keyof AllLabels][] = [
+const BY_WORDS: [RegExp, keyof SyncLabels][] = [
   [/newer version/, 'errorNewer'],
   [/^Wrong passphrase|^The remote is encrypted/, 'remoteWrongPassphrase'],
   [/^This would put a vault/, 'remoteMustEncrypt'],
@@ -48,7 +48,7 @@ const BY_WORDS: [RegExp, keyof AllLabels][] = [
 ];
 
 /** What the server itself said, if the error repeats it. */
-export function serverWords(error: string | null, labels: AllLabels): string {
+export function serverWords(error: string | null, labels: SyncLabels): string {
   const [, status, code] = /(?:answered|\(HTTP) (\d{3})(?:, (\w+)\))?/.exec(error ?? '') ?? [];
   if (!status) return '';
   const reason = code ?? /It said: “(.+)”/s.exec(error ?? '')?.[1];
@@ -57,7 +57,7 @@ export function serverWords(error: string | null, labels: AllLabels): string {
     : fill(labels.serverAnswered, { status });
 }
 
-export function syncFailureText(failure: Failure, labels: AllLabels): string | null {
+export function syncFailureText(failure: Failure, labels: SyncLabels): string | null {
   const { error, errorCode } = failure;
   if (error === null) return null;
   const worded = labelFor(error, labels);
@@ -68,7 +68,7 @@ export function syncFailureText(failure: Failure, labels: AllLabels): string | n
 }
 
 /** Says how much is missing from this device, which is why sync has paused. */
-export function lossText(error: string | null, labels: AllLabels): string {
+export function lossText(error: string | null, labels: SyncLabels): string {
   const losses = Array.from(
     (error ?? '').matchAll(/(\d+) of (\d+) (files|conversations)/g),
     ([, count, total, kind]) =>

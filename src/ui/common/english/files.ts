@@ -23,7 +23,6 @@ export const FILES = {
   storageFull: 'There is no room for {name}. Free some space, then try again.',
   storageLocked: 'The storage is locked. Unlock it to use {name}.',
   accessRefused: 'Access to {name} was refused. Allow it, then try again.',
-  needsNetwork: '{name} needs a part of this app that could not be loaded. Go online, then reload.',
   moreFailed: '{count} more failed.',
   newFile: 'New file',
   newFolder: 'New folder',

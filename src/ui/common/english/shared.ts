@@ -2,6 +2,7 @@
 export const SHARED = {
   loading: 'Loading…',
   noStorage: 'No storage is open.',
+  needsNetwork: '{name} needs a part of this app that could not be loaded. Go online, then reload.',
   retry: 'Retry',
   dismiss: 'Dismiss',
   cancel: 'Cancel',
