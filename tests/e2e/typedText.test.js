@@ -107,6 +107,8 @@ test('in a vault, what could not be saved outlasts a lock and a reload, and is n
   await tab.keyboard.type('SECRET typing');
   await tab.reload();
   await unlock(tab);
+  // A vault keeps a note's name out of the address, so a reload does not open it again.
+  await tab.getByRole('treeitem', { name: 'diary.md' }).click();
   await holds(note(tab), 'SECRET typing');
   await see(tab, 'Saved');
 
@@ -132,6 +134,7 @@ test('in a vault, what could not be saved outlasts a lock and a reload, and is n
 
   await tab.reload();
   await unlock(tab);
+  await tab.getByRole('treeitem', { name: 'diary.md' }).click();
   await holds(note(tab), 'SECRET unsaved');
   await see(tab, 'Saved');
   await go(tab, 'Chat');
