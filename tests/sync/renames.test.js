@@ -193,3 +193,16 @@ test.each([true, false])(
     }
   },
 );
+
+test.each([true, false])(
+  'a new file in the place of one that two devices renamed replaces nothing (atomic: %s)',
+  async (isAtomic) => {
+    const remote = memoryFs();
+    const [a, b] = [device(remote), mortalDevice(remote, isAtomic, 'renamed-twice')];
+    await a.fs.writeFile('/old', 'first');
+    await settle(a, b);
+    for (const { fs } of [a, b]) await fs.rename('/old', '/new');
+    await b.fs.writeFile('/old', 'second');
+    expect(Object.values(await agreed(a, b)).sort()).toEqual(['first', 'second']);
+  },
+);

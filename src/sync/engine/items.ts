@@ -157,6 +157,12 @@ export function mergeRecord(item: Item, record: ItemRecord): boolean {
     makeTombstone(item, record.gone);
     isChanged = true;
   }
+  // A tombstone that was made from a part of its message may lack the role.
+  const role = record.fixed?.role ?? (record.first?.role as string | undefined);
+  if (item.gone && role && !item.fixed?.role) {
+    item.fixed = { ...item.fixed, role };
+    isChanged = true;
+  }
   if (record[GONE_WITH_ALL] && !item[GONE_WITH_ALL]) isChanged = item[GONE_WITH_ALL] = true;
   for (const [field, version] of versionsIn(record)) {
     if (isOutdated(item, field, version)) continue;

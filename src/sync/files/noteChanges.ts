@@ -1,31 +1,39 @@
 // Notes in the ledger what a survey has found to differ.
 import type { Entry } from '../../fs/types.js';
-import { shownOf, winnerOf, type Item } from '../engine/items.js';
+import { shownOf, type Item } from '../engine/items.js';
 import type { Ledger } from '../engine/Ledger.js';
 import type { Round } from '../engine/source.js';
 import type { Version } from '../engine/versions.js';
 import { inGroupsBySize } from './bySize.js';
-import { FIELD, movedTo } from './entries.js';
+import { FIELD, fileIn, fileVersion, type FileValue } from './entries.js';
 import { noteRenames } from './findRenames.js';
-import { destinationOf } from './followRenames.js';
 import type { Tree } from './Tree.js';
 
 /** By uid. `undefined` is a removal. */
 type Changes = ReadonlyMap<string, Entry | undefined>;
 
+const contentOf = (version: Version | undefined) => fileIn(version)?.blobs.join() ?? '';
+
 /**
- * A round may have renamed a file, and been cut short before it noted that. What is under the old
- * name is then a new file. Taken for an edit, it would replace the file that was renamed.
+ * A file may have been renamed or copied, and a new one put in its place. Taken for an edit, that would
+ * follow the same rename from another device, and replace the text there. So it loses its past.
+ * `edited` has the earlier versions, and `contents` the blobs of all files that are new or changed.
  */
-function settleCutRenames(ledger: Ledger, changes: Changes): void {
-  for (const item of [...ledger.unapplied]) {
-    const to = movedTo(winnerOf(item, FIELD)) && destinationOf(ledger, item.uid);
-    if (to && changes.get(item.uid) && changes.get(to)) ledger.settle(item);
+function disownReplaced(ledger: Ledger, edited: Map<Item, Version>, contents: Set<string>): void {
+  for (const [item, before] of edited) {
+    const now = shownOf(item, FIELD) as Version;
+    if (!contents.has(contentOf(before)) || contentOf(before) === contentOf(now)) continue;
+    const version = {
+      ...fileVersion(fileIn(now) as FileValue),
+      clock: ledger.clockAfterEdit([now]),
+    };
+    ledger.put(item, FIELD, version);
+    item.shown?.set(FIELD, version);
   }
 }
 
 export async function noteChanges(tree: Tree, ledger: Ledger, changes: Changes, round: Round) {
-  settleCutRenames(ledger, changes);
+  const [edited, contents] = [new Map<Item, Version>(), new Set<string>()];
   const [gone, added] = [new Map<Item, Version>(), new Map<Item, Version>()];
   round.advance(0, changes.size);
   await inGroupsBySize(
@@ -38,11 +46,16 @@ export async function noteChanges(tree: Tree, ledger: Ledger, changes: Changes, 
       await tree.observe(ledger, uid, entry, round);
       const after = shownOf(item, FIELD);
       round.advance(1);
+      if (contentOf(after) && contentOf(after) !== contentOf(before))
+        contents.add(contentOf(after));
       // What a round had stored before it was cut short is no change of the user's.
-      if (item.changedAt === changedAt || !before?.hash === !after?.hash) return;
+      if (item.changedAt === changedAt) return;
+      if (before && fileIn(before) && fileIn(after)) edited.set(item, before);
+      if (!before?.hash === !after?.hash) return;
       if (before?.hash) gone.set(item, before);
       else added.set(item, after as Version);
     },
   );
+  disownReplaced(ledger, edited, contents);
   if (gone.size && added.size) await noteRenames(tree, ledger, gone, added, round);
 }
