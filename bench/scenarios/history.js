@@ -34,7 +34,7 @@ function asChatGptHasIt(n) {
 }
 
 /** A ChatGPT export with `count` conversations. */
-export function exportOf(count) {
+function exportOf(count) {
   const pieces = range(count).map((n) => `${n ? ',' : '['}${JSON.stringify(asChatGptHasIt(n))}`);
   return new File([...pieces, ']'], 'conversations.json');
 }

@@ -9,7 +9,7 @@ import { findLine } from '../../storage/write/message.js';
 import { MESSAGE_FORMAT, noteEntry, outboxFolder } from '../outbox.js';
 
 /** Release 0.2.0 passes over an entry of this version, and so never takes a change for a message. */
-export const CHANGE_FORMAT = 2;
+const CHANGE_FORMAT = 2;
 
 export interface Change {
   id: string;
