@@ -6,9 +6,10 @@ import { launch } from '../support/chromium.js';
 const app = setUpApp({
   source: `import * as core from 'cubbyfs/core';
     import * as recents from './src/drivers/directory/recents.ts';
+    import * as remembered from './src/sync/connection/remembered.ts';
     import * as contents from './tests/fixtures/contents.js';
     import * as raw from './tests/fixtures/rawStorage.js';
-    Object.assign(window, core, recents, contents, raw);`,
+    Object.assign(window, core, recents, remembered, contents, raw);`,
 });
 
 async function inNewBrowser(work, argument) {
@@ -57,4 +58,35 @@ guardFormat('recents', {
       return recents.map(({ name, kind, isOpen, handle }) => [name, kind, isOpen, handle.name]);
     }, raw),
   expected: [['Notes', 'directory', true, 'Notes']],
+});
+
+const CONNECTION = {
+  kind: 'webdav',
+  login: { values: { password: 'pässword' } },
+  passphrase: 'phrase',
+  keys: { k: '00ff' },
+};
+
+// The browser's key cannot be exported, so the fixture holds the bytes that it was made from.
+guardFormat('connection', {
+  record: () =>
+    inNewBrowser(async (connection) => {
+      const importKey = crypto.subtle.importKey.bind(crypto.subtle);
+      let keyBytes;
+      crypto.subtle.importKey = (...args) => ((keyBytes = [...args[1]]), importKey(...args));
+      await window.remember(window.indexedDbFs(), '/connection', connection);
+      return { ...(await window.dumpOrigin()), keyBytes };
+    }, CONNECTION),
+  open: (raw) =>
+    inNewBrowser(async (raw) => {
+      const bytes = new Uint8Array(raw.keyBytes);
+      const { stores } = raw.databases.find(({ name }) => name === 'cubbyfs:connections');
+      stores.connections[1][0].key = await crypto.subtle.importKey('raw', bytes, 'HKDF', false, [
+        'deriveKey',
+      ]);
+      await window.restoreOrigin(raw);
+      const { id, ...connection } = await window.recall(window.indexedDbFs(), '/connection');
+      return connection;
+    }, raw),
+  expected: CONNECTION,
 });
