@@ -9,7 +9,7 @@ import { firstBlock } from '../support/firstBlock.js';
 let browsers;
 beforeAll(async () => {
   browsers = await Promise.all(
-    range(2).map(() => launch({ viewport: { width: 1000, height: 640 } })),
+    [false, true].map((hasTouch) => launch({ viewport: { width: 1000, height: 640 }, hasTouch })),
   );
 });
 afterAll(() => Promise.all(browsers.map((browser) => browser.close())));
@@ -87,7 +87,7 @@ async function start() {
 
 async function send(page, text) {
   await page.getByRole('textbox', { name: 'Message', exact: true }).fill(text);
-  await page.keyboard.press('Enter');
+  await page.getByRole('button', { name: 'Send', exact: true }).click();
   await page
     .locator('[data-message-id]:not([data-message-id^="-"]) .cubby-text', { hasText: text })
     .waitFor();
@@ -137,7 +137,33 @@ test('what one person does while cut off outlives a reload, and reaches the othe
   expect((await call('older', {})).map(({ content }) => content)).toEqual(expected);
 });
 
-test('after a long absence the gap fills as it is read, and signing out leaves nothing', async () => {
+test('a tap on a quote goes to its message, though buttons appear under the finger', async () => {
+  const { bob, call } = await start();
+  await bob.setViewportSize({ width: 375, height: 640 });
+  const $author = { id: 'Bob' };
+  await call('send', { key: 'a', content: 'a question that fills most of a line', $author });
+  await call('send', { key: 'b', content: 'answer', $author, $replyTo: 'a' });
+  await call('send', { key: 'c', content: 'more', $author });
+  await rowOf(bob, 'more').waitFor();
+  const [quote, like] = [/a question/, 'Like'].map((name) =>
+    rowOf(bob, 'answer').getByRole('button', { name }),
+  );
+  const { x, width } = await like.boundingBox();
+  const box = await quote.boundingBox();
+  expect(x).toBeGreaterThan(box.x);
+  // The buttons ignore taps for a moment, which must not pass on a slow machine.
+  const devtools = await bob.context().newCDPSession(bob);
+  await devtools.send('Animation.setPlaybackRate', { playbackRate: 0 });
+  await bob.touchscreen.tap(x + width / 2, box.y + box.height / 2);
+  await bob.locator('[data-highlighted] .cubby-text', { hasText: 'a question' }).waitFor();
+  expect(await like.getAttribute('aria-pressed')).toBe('false');
+
+  await devtools.send('Animation.setPlaybackRate', { playbackRate: 1 });
+  await like.tap();
+  await rowOf(bob, 'answer').getByRole('button', { name: 'Like 1', pressed: true }).waitFor();
+});
+
+test('after a long absence the gap fills as it is read, and signing out leaves nothing in any tab', async () => {
   const { ann, bob, call, cutOff } = await start();
   const post = async (numbers) => {
     for (const n of numbers)
@@ -161,6 +187,9 @@ test('after a long absence the gap fills as it is read, and signing out leaves n
   };
   while (!(await isRead()));
 
+  const otherTab = await browsers[0].open(ann.url());
+  onTestFinished(() => otherTab.close());
+  await otherTab.getByRole('navigation').getByText('m203').waitFor();
   await ann.getByRole('textbox', { name: 'Message', exact: true }).fill('a draft');
   // A draft that a closed tab has left behind.
   await ann.evaluate(() => {
@@ -172,7 +201,7 @@ test('after a long absence the gap fills as it is read, and signing out leaves n
     );
   });
   await ann.getByRole('button', { name: 'Sign out' }).click();
-  await ann.getByLabel('Your name').waitFor();
+  for (const tab of [ann, otherTab]) await tab.getByLabel('Your name').waitFor();
   const left = await ann.evaluate(async () => {
     const result = (request) =>
       new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
