@@ -1,4 +1,4 @@
-import type { Fs } from 'cubbyfs';
+import { FsError, type Fs } from 'cubbyfs';
 
 export const SAMPLES = '/samples';
 
@@ -12,13 +12,19 @@ const NOTES = {
 /** Writes the sample notes, unless their folder is there already. */
 export async function addSampleNotes(fs: Fs): Promise<void> {
   if (await fs.exists(SAMPLES)) return;
-  await fs.batch(
-    Object.entries(NOTES).map(([name, data]) => ({
-      op: 'write',
-      path: `${SAMPLES}/${name}`,
-      data,
-    })),
-  );
+  try {
+    await fs.batch(
+      Object.entries(NOTES).map(([name, data]) => ({
+        op: 'write',
+        path: `${SAMPLES}/${name}`,
+        data,
+        ifVersion: null,
+      })),
+    );
+  } catch (error) {
+    // Another call or another tab wrote them first.
+    if (!(error instanceof FsError && error.code === 'CONFLICT')) throw error;
+  }
 }
 
 /**

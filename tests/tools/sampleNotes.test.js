@@ -1,4 +1,4 @@
-import { memoryFs } from 'cubbyfs/core';
+import { memoryFs, versionedFs } from 'cubbyfs/core';
 import { createSync } from 'cubbyfs/sync';
 import { expect, test } from 'vitest';
 import { addSampleNotes, removeUntouchedSamples } from '../../demo/assistant/sampleNotes.js';
@@ -14,4 +14,11 @@ test("the demo's untouched samples do not displace another device's edit", async
   }
   expect(await second.readText('/samples/trip.md')).toBe('Saturday');
   expect(await second.readdir('/samples')).toHaveLength(3);
+});
+
+test('two calls at once write each sample once, so that none starts with a version', async () => {
+  const fs = versionedFs(memoryFs());
+  await Promise.all([addSampleNotes(fs), addSampleNotes(fs)]);
+  expect(await fs.readdir('/samples')).toHaveLength(3);
+  expect(await fs.versions('/samples/trip.md')).toEqual([]);
 });
