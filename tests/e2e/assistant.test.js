@@ -123,7 +123,7 @@ test("the guide's app writes a note, and undo leaves a line that the user has ed
   await button(page, 'Approve').waitFor();
   await note.fill('Oat milk, cold\n');
   await press(page, 'Approve');
-  await shows(page, 'Tool: edit_file shopping.md');
+  await shows(page, 'Edit file shopping.md');
   await expect.poll(() => model.requests.at(-1).messages.at(-1).content).toMatch(/has changed/);
   expect([await note.inputValue(), await page.getByRole('treeitem').count()]).toEqual([
     'Oat milk, cold\n',

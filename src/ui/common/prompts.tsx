@@ -55,6 +55,7 @@ export function NameForm({ label, initial = '', mayBeEmpty, onSubmit, onCancel }
       <input
         className="cubby-input"
         aria-label={label}
+        placeholder={label}
         dir="auto"
         value={name}
         onChange={(event) => setName(event.target.value)}

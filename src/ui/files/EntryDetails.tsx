@@ -58,10 +58,9 @@ export function EntryDetails({
         <IconButton icon="close" label={labels.close} onClick={onClose} />
       </div>
       {kind === 'file' && (
-        <small
-          className="cubby-small"
-          dir="auto"
-        >{`${type} · ${formatSize(size, labels)} · ${formatMoment(modifiedAt, labels)}`}</small>
+        <small className="cubby-small" dir="auto" title={type}>
+          {`${formatSize(size, labels)} · ${formatMoment(modifiedAt, labels)}`}
+        </small>
       )}
       {mode === 'renaming' && (
         <NameForm

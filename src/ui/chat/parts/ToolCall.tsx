@@ -2,7 +2,7 @@
 import { records } from '../../../base/fields.js';
 import { hasResult, toolNameOf, type Call, type StoredMessage } from '../../../chat/index.js';
 import { reasonText } from '../../common/failures.js';
-import { fill, useLabels } from '../../common/labels.js';
+import { fill, useLabels, type Labels } from '../../common/labels.js';
 import { useChangeViews } from '../changes/useChangeViews.js';
 import { Default, useDrawing, type ToolPart } from '../slots.js';
 import type { View } from '../view.js';
@@ -86,6 +86,23 @@ function subjectOf({ input }: Call): string {
   return typeof subject === 'string' ? ` ${subject.slice(0, 200)}` : '';
 }
 
+const FILE_TOOLS = /* @__PURE__ */ new Map<string, keyof Labels>([
+  ['list_files', 'toolListFiles'],
+  ['search_files', 'toolSearchFiles'],
+  ['read_file', 'toolReadFile'],
+  ['write_file', 'toolWriteFile'],
+  ['edit_file', 'toolEditFile'],
+  ['move_file', 'toolMoveFile'],
+  ['delete_file', 'toolDeleteFile'],
+]);
+
+/** The file tools are named in the user's language, and any other tool by its own name. */
+function titleOf(call: Call, labels: Labels): string {
+  const name = toolNameOf(call);
+  const key = FILE_TOOLS.get(name);
+  return key ? labels[key] + subjectOf(call) : fill(labels.tool, { name: name + subjectOf(call) });
+}
+
 export function ToolCall({ view, message, call }: CallProps) {
   const { ToolCall: Slot = Default } = useDrawing();
   return (
@@ -105,7 +122,7 @@ function StockCall({ view, message, call }: CallProps) {
   const { type, toolCallId, toolName, ...fields } = call;
   const summary = (
     <>
-      <bdi>{fill(labels.tool, { name: toolNameOf(call) + subjectOf(call) })}</bdi>
+      <bdi>{titleOf(call, labels)}</bdi>
       <small className="cubby-small">{labels[state]}</small>
     </>
   );
