@@ -89,12 +89,14 @@ function PassphraseForm({
         </label>
       )}
       {problem && (
-        <p role="alert" style={{ margin: 0 }}>
+        <p role="alert" style={{ margin: 0, color: 'var(--cubby-danger)' }}>
           {problem}
         </p>
       )}
       <div style={{ display: 'flex', gap: '0.5rem' }}>
-        <button disabled={state === 'busy'}>{state === 'busy' ? t('Working…') : action}</button>
+        <button className={consent ? undefined : 'demo-primary'} disabled={state === 'busy'}>
+          {state === 'busy' ? t('Working…') : action}
+        </button>
         {onCancel && (
           <button type="button" disabled={state === 'busy'} onClick={onCancel}>
             {t('Cancel')}
@@ -243,7 +245,7 @@ export function VaultGate({ fs, folderName = null, children }: VaultGateProps) {
           error={error}
           onSubmit={({ current }) => unlock(current)}
         />
-        <p style={COLUMN}>
+        <p style={{ ...COLUMN, justifyItems: 'start' }}>
           <button onClick={openForm}>{t('I forgot my passphrase')}</button>
         </p>
         {errorCode === 'CORRUPT' && <Backup fs={fs} />}

@@ -19,7 +19,7 @@ export const texts = {
   Preview: labels.preview,
   Restore: labels.restore,
   Undo: labels.undoChanges,
-  Redo: labels.redoChanges,
+  Redo: 'Wiederholen',
   Files: labels.files,
   File: labels.file,
   Picture: labels.picture,

@@ -17,7 +17,8 @@ export function NoteVersions({ fs, path, encoding, versions, onRestore }: NoteVe
   const errorText = useErrorText();
   const [shown, setShown] = useState<{ version: string; text: string }>();
 
-  async function show(version: string) {
+  async function toggle(version: string) {
+    if (shown?.version === version) return setShown(undefined);
     const text = await fs
       .getVersion(path, version)
       .then((file) => file.slice(0, PREVIEW_BYTES).arrayBuffer())
@@ -31,12 +32,17 @@ export function NoteVersions({ fs, path, encoding, versions, onRestore }: NoteVe
       {versions.map(({ version, modifiedAt, size }) => (
         <li key={version} className="editor-actions">
           <span>
-            {new Date(modifiedAt).toLocaleString(locale())}{' '}
+            {new Date(modifiedAt).toLocaleString(locale(), {
+              dateStyle: 'medium',
+              timeStyle: 'medium',
+            })}{' '}
             <small>
               {size.toLocaleString(locale(), { style: 'unit', unit: 'byte', unitDisplay: 'long' })}
             </small>
           </span>
-          <button onClick={() => void show(version)}>{t('Preview')}</button>
+          <button aria-expanded={shown?.version === version} onClick={() => void toggle(version)}>
+            {t('Preview')}
+          </button>
           <button onClick={() => onRestore(version)}>{t('Restore')}</button>
           {shown?.version === version && <pre dir="auto">{shown.text || t('(empty)')}</pre>}
         </li>
