@@ -4,7 +4,7 @@ import type { RemoteField, RemoteKind } from '../../drivers/remoteKind.js';
 import type { UseRemoteResult } from '../../react/sync/useRemote.js';
 import { fill, type SyncLabels } from '../common/labels.js';
 import { Problem } from './Problem.js';
-import { syncFailureText, translate } from './wording.js';
+import { serverWords, syncFailureText, translate } from './wording.js';
 
 interface StepProps {
   remote: UseRemoteResult;
@@ -83,11 +83,18 @@ export function SignInForm({ remote, labels, kinds }: StepProps & { kinds: Remot
   if (!kind) return <p>{labels.remoteNone}</p>;
   const own = (text: string) => translate(text, labels);
   const isRefused = remote.status === 'needs-sign-in' && !remote.isBusy;
+  // Before the first sign-in nothing can have gone missing, so a server's 404 means a wrong address.
+  const isWrongAddress = remote.status === 'disconnected' && remote.errorCode === 'NOT_FOUND';
+  const answer = serverWords(remote.error, labels);
+  const problem =
+    isWrongAddress && answer
+      ? `${labels.remoteUnusable} ${answer}`
+      : syncFailureText(remote, labels);
   return (
     <Form
       {...{ remote, labels }}
       action={own(kind.action)}
-      problem={syncFailureText(remote, labels) ?? (isRefused ? own(kind.refusal) : null)}
+      problem={problem ?? (isRefused ? own(kind.refusal) : null)}
       onSubmit={(values) => remote.connect(kind.id, values)}
     >
       {kinds.length > 1 && (
