@@ -63,6 +63,8 @@ function keepPosition(scroller, content, onAtEnd) {
   let lastTop = 0;
   let lastMax = 0;
   let lastWidth = 0;
+  /** What has lost the focus since the last `sync`. */
+  let blurred;
   /** What the browser rounded away from the last correction. It is added to the next. */
   let residue = 0;
   // On iOS, writing scrollTop kills a flick. Until scrolling ends, the rows are shifted instead.
@@ -128,7 +130,10 @@ function keepPosition(scroller, content, onAtEnd) {
     if (!scroller.clientHeight) return void (lastMax = Infinity);
     const max = maxTop();
     const now = scroller.scrollTop;
-    const wasClamped = lastMax === Infinity || (max < lastMax && now < lastTop && now >= max - 1);
+    // Removing a focused row can make Chromium lay out the list before its new rows are added.
+    const wasCut = blurred?.isConnected === false || (max < lastMax && now >= max - 1);
+    const wasClamped = lastMax === Infinity || (wasCut && now < lastTop);
+    blurred = undefined;
     const top = wasClamped ? lastTop : now;
     if (top < lastTop - 0.5 && top < max - 1) isFollowing = false;
     else if (max <= 0 || (top > lastTop && top >= lastMax - END_SLACK)) isFollowing = true;
@@ -185,6 +190,11 @@ function keepPosition(scroller, content, onAtEnd) {
     if (settling) awaitRest();
     // Following a reply and holding a row both scroll, and those scrolls have been taken in already.
     if (scroller.scrollTop !== lastTop) sync();
+  });
+  on('focusout', ({ target }) => {
+    blurred = target;
+    // At once, so that the reader's next scroll is not taken for the browser's.
+    queueMicrotask(sync);
   });
   // A smooth scroll starts too slowly to outrun a reply, so the wish to leave the end is enough.
   const leaveEnd = () => (isFollowing &&= maxTop() <= 0);

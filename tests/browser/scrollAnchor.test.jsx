@@ -102,6 +102,17 @@ test('rows swapped at both ends move nothing, though the height stays the same',
   expect(await driftOf(first, () => show(range(100, -20)))).toBeLessThan(1);
 });
 
+test('the list goes on following when a row that has the focus is dropped from its start', async () => {
+  const row = (id) => <div key={id} data-id={id} tabIndex={-1} style={{ height: 30 }} />;
+  const { box, show } = await open(Anchored, undefined, { row });
+  box.querySelector('[data-id="5"]').focus({ preventScroll: true });
+  // Chromium may lay out the shortened list as the focus goes. This makes sure that it does.
+  box.addEventListener('focusout', () => box.scrollHeight);
+  show(range(100, 10));
+  await frames(2);
+  expect(gapAtEnd(box)).toBeLessThan(1);
+});
+
 test('dropping most rows above moves nothing, though the browser clamps scrollTop', async () => {
   const { box, show } = await open(Anchored);
   box.scrollTop -= 200;
