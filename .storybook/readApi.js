@@ -93,11 +93,12 @@ function createReader(checker) {
     const hasBag =
       !!last && (!isHook || ts.isObjectBindingPattern(name) || !!(questionToken ?? initializer));
     const positional = hasBag ? signature.parameters.slice(0, -1) : signature.parameters;
+    const [given] = isHook ? signature.getReturnType().getCallSignatures() : [];
     const shapes = [
       ...(hasBag
         ? [[isHook ? 'Options' : 'Props', checker.getTypeOfSymbol(last).getNonNullableType()]]
         : []),
-      ...(isHook ? [['Result', signature.getReturnType()]] : []),
+      ...(isHook && !given ? [['Result', signature.getReturnType()]] : []),
     ];
     const fields = shapes.flatMap(([, type]) => checker.getPropertiesOfType(type));
     const parameters = [...positional.map((each) => each.name), ...(hasBag ? ['options?'] : [])];
@@ -110,6 +111,15 @@ function createReader(checker) {
           ? [{ title: 'Arguments', note: '', rows: positional.map(toRow) }]
           : []),
         ...shapes.map(([title, type]) => toTable(title, type)),
+        ...(given
+          ? [
+              {
+                title: 'Result',
+                note: 'A function, which takes this.',
+                rows: given.parameters.map(toRow),
+              },
+            ]
+          : []),
       ],
       types: typesNamedBy([...positional, ...fields]).map((each) =>
         toTable(each.name, checker.getDeclaredTypeOfSymbol(each)),

@@ -121,12 +121,17 @@ const subjects = [
   ...Object.keys(main)
     .filter((name) => /^use[A-Z]/.test(name))
     .map((name) => ({ name, title: `Hooks/${name}`, table: 'Result' })),
-  ...Object.keys(ui).map((name) => ({ name, title: `Components/${name}`, table: 'Props' })),
+  ...Object.keys(ui).map((name) =>
+    // That hook gives one function, and not an object.
+    name === 'useErrorText'
+      ? { name, title: `Hooks/${name}`, table: 'Result', leastRows: 1 }
+      : { name, title: `Components/${name}`, table: 'Props' },
+  ),
 ];
 
 test.each(subjects)(
   '$name has a page with a story, a working control, usage, a table and an error state',
-  async ({ name, title, table }) => {
+  async ({ name, title, table, leastRows = 2 }) => {
     const docs = docsPages.find((each) => each.title === title);
     expect(docs, `a story file with the title ${title}`).toBeDefined();
     const own = stories.filter((story) => story.title === title);
@@ -142,7 +147,7 @@ test.each(subjects)(
     expect(await page.locator('.docblock-source').first().textContent()).toContain(name);
     expect(
       await page.getByRole('table', { name: table, exact: true }).getByRole('rowheader').count(),
-    ).toBeGreaterThan(1);
+    ).toBeGreaterThanOrEqual(leastRows);
 
     const primary = page.locator(`#story--${own[0].id}--primary-inner`);
     const before = await primary.innerHTML();
