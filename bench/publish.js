@@ -55,10 +55,13 @@ const page = readFileSync(PAGE, 'utf8').replace(
 );
 writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 
-const bars = saved
-  .filter(({ scenario }) => /^(files|chat|search|list|opfs)/.test(scenario.id))
-  .flatMap(({ scenario, results }) => {
-    const row = scenario.rows.find(({ of, against }) => !of && against);
-    return row ? { title: scenario.title, ...compare(row, results) } : [];
-  });
+// The chart is drawn from the page, so that it agrees with tables from earlier runs too.
+const PEERS = /^(raw|Dexie|lightning-fs|virtua|Streamdown|PouchDB)/;
+const bars = page.split('\n').flatMap((line) => {
+  const [, title = '', , beside = '', shown = ''] = line.split('|').map((cell) => cell.trim());
+  const best = /\*\*(.+?)\*\*/.exec(beside)?.[1] ?? '';
+  const isBar = PEERS.test(best) && !/^…|: size$/.test(title);
+  const short = title.length > 66 ? title.split(', ')[0] : title;
+  return isBar ? { title: short, best, value: parseFloat(shown) } : [];
+});
 writeFileSync('docs/images/benchmarks.svg', drawChart(bars));

@@ -105,8 +105,21 @@ const JOBS = {
       ),
     maxRuns: 1,
   },
-  sync: { work: 'First sync of conversations', size: 2000, contender: firstSync, maxRuns: 1 },
-  notes: { work: 'First sync of notes', size: 10_000, contender: syncingNotes, maxRuns: 1 },
+  // These two are only timed, since a run with forced collections takes too long.
+  sync: {
+    work: 'First sync of conversations',
+    size: 2000,
+    contender: firstSync,
+    maxRuns: 1,
+    shows: ['ms'],
+  },
+  notes: {
+    work: 'First sync of notes',
+    size: 10_000,
+    contender: syncingNotes,
+    maxRuns: 1,
+    shows: ['ms'],
+  },
   files: {
     work: 'Write, walk and remove files',
     size: 10_000,
@@ -137,15 +150,15 @@ const JOBS = {
 };
 
 export const scaleScenarios = Object.entries(JOBS).map(
-  ([id, { work, size, contender, maxRuns = 3 }]) => {
+  ([id, { work, size, contender, maxRuns = 3, shows = ['ms', 'memoryMb'] }]) => {
     const [of, against] = [size * 10, size].map((count) => count.toLocaleString('en'));
     return {
       id: `scale-${id}`,
       title: `${work}: ${of}`,
       contenders: { [of]: contender(size * 10), [against]: contender(size) },
       maxRuns,
-      shows: ['ms', 'memoryMb'],
-      rows: ['ms', 'memoryMb'].map((figure) => ({ figure, of, against })),
+      shows,
+      rows: shows.map((figure) => ({ figure, of, against })),
     };
   },
 );
