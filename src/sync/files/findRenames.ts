@@ -69,6 +69,13 @@ async function similarPairs(tree: Tree, gone: Side, added: Side): Promise<[Item,
   return pairs.sort((a, b) => b[2] - a[2]).map(([from, to]) => [from, to]);
 }
 
+/** Puts `version` in the place of the one that a scan has just noted. */
+export function replaceNoted(ledger: Ledger, item: Item, version: Version, more?: Clock): void {
+  const clock = ledger.clockAfterEdit([shownOf(item, FIELD) as Version], more);
+  ledger.put(item, FIELD, { ...version, clock });
+  item.shown?.set(FIELD, { ...version, clock });
+}
+
 /** Replaces the deletions and the new files that a scan has just noted with renames, where they are that. */
 export async function noteRenames(
   tree: Tree,
@@ -78,11 +85,6 @@ export async function noteRenames(
   round: Round,
 ) {
   const renames: [from: string, to: string][] = [];
-  function replace(item: Item, version: Version, more?: Clock) {
-    const clock = ledger.clockAfterEdit([shownOf(item, FIELD) as Version], more);
-    ledger.put(item, FIELD, { ...version, clock });
-    item.shown?.set(FIELD, { ...version, clock });
-  }
 
   /** The folders above were renamed too, for as long as each has gone and its counterpart is new. */
   function pairFolders(fromUid: string, toUid: string) {
@@ -90,7 +92,7 @@ export async function noteRenames(
     if (!from || !to || ![gone.get(from), added.get(to)].every((v) => v?.hash === FOLDER.hash))
       return;
     gone.delete(from);
-    replace(from, movedVersion(to.uid));
+    replaceNoted(ledger, from, movedVersion(to.uid));
     if (nameOf(from.uid) === nameOf(to.uid)) pairFolders(from.uid, to.uid);
   }
 
@@ -99,8 +101,8 @@ export async function noteRenames(
     if (!old || !now) return;
     gone.delete(from);
     added.delete(to);
-    replace(from, movedVersion(to.uid));
-    replace(to, fileVersion(fileIn(now) as FileValue, fileIn(old)), RENAMED);
+    replaceNoted(ledger, from, movedVersion(to.uid));
+    replaceNoted(ledger, to, fileVersion(fileIn(now) as FileValue, fileIn(old)), RENAMED);
     pairFolders(from.uid, to.uid);
     renames.push([tree.pathOf(from.uid), tree.pathOf(to.uid)]);
   }

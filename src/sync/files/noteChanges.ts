@@ -6,7 +6,7 @@ import type { Round } from '../engine/source.js';
 import type { Version } from '../engine/versions.js';
 import { inGroupsBySize } from './bySize.js';
 import { FIELD, fileIn, fileVersion, type FileValue } from './entries.js';
-import { noteRenames } from './findRenames.js';
+import { noteRenames, replaceNoted } from './findRenames.js';
 import type { Tree } from './Tree.js';
 
 /** By uid. `undefined` is a removal. */
@@ -23,12 +23,7 @@ function disownReplaced(ledger: Ledger, edited: Map<Item, Version>, contents: Se
   for (const [item, before] of edited) {
     const now = shownOf(item, FIELD) as Version;
     if (!contents.has(contentOf(before)) || contentOf(before) === contentOf(now)) continue;
-    const version = {
-      ...fileVersion(fileIn(now) as FileValue),
-      clock: ledger.clockAfterEdit([now]),
-    };
-    ledger.put(item, FIELD, version);
-    item.shown?.set(FIELD, version);
+    replaceNoted(ledger, item, fileVersion(fileIn(now) as FileValue));
   }
 }
 
