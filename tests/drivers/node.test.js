@@ -100,6 +100,20 @@ test("watch finds another program's changes", async () => {
     .toContainEqual({ type: 'write', path: '/theirs' });
 });
 
+test('watch finds a removal that comes just after the first read', async () => {
+  const dir = scratch();
+  const deep = join(dir, ...'abcdefgh');
+  disk.mkdirSync(deep, { recursive: true });
+  disk.writeFileSync(join(deep, 'theirs'), 'x');
+  const fs = nodeFs(dir);
+  onTestFinished(fs.close);
+  const seen = [];
+  fs.watch('/', (change) => void seen.push(change));
+  await fs.readdir('/');
+  disk.rmSync(join(deep, 'theirs'));
+  await expect.poll(() => seen).toContainEqual({ type: 'remove', path: '/a/b/c/d/e/f/g/h/theirs' });
+});
+
 test('three processes share a counter and a chat, and lose nothing', async () => {
   const dir = scratch();
   const outfile = resolve('.cache/node-writer.mjs');

@@ -8,7 +8,7 @@ import { poll, type Looker } from './poll.js';
 interface Watcher {
   path: string;
   report: (change: Change) => void;
-  stopPolling?: () => void;
+  polling?: ReturnType<typeof poll>;
 }
 
 const MAX_REMEMBERED = 1000;
@@ -32,6 +32,7 @@ export function createWatching(folder: Directory, looker: Looker) {
   const told = new Map<string, { version: string | undefined; at: number }>();
   let observing: ReturnType<typeof observe> | undefined;
   let isPolling = false;
+  let pollsStarted = Promise.resolve();
   let checked = Promise.resolve();
 
   const remember: Hear = ({ path }, version) => {
@@ -73,13 +74,16 @@ export function createWatching(folder: Directory, looker: Looker) {
   function pollAll() {
     isPolling = true;
     for (const watcher of watchers) {
-      watcher.stopPolling ??= poll(looker, watcher.path, (change) => fromDisk(change, [watcher]));
+      if (watcher.polling) continue;
+      watcher.polling = poll(looker, watcher.path, (change) => fromDisk(change, [watcher]));
+      const { started } = watcher.polling;
+      pollsStarted = pollsStarted.then(() => started);
     }
   }
 
   return {
     /** Once this settles, no change is missed. */
-    started: () => observing?.started,
+    started: () => observing?.started.then(() => pollsStarted),
     onChange: ((change, version) => {
       remember(change, version);
       peers.tell(change, version);
@@ -91,7 +95,7 @@ export function createWatching(folder: Directory, looker: Looker) {
       observing ??= observe(folder, fromDisk, pollAll);
       if (isPolling) pollAll();
       return () => {
-        watcher.stopPolling?.();
+        watcher.polling?.stop();
         if (!watchers.delete(watcher) || watchers.size) return;
         observing?.stop();
         observing = undefined;

@@ -182,7 +182,8 @@ export function nodeFs(dir: string): Fs {
   return createFs<Staged>({
     place,
     capabilities: { atomicRename: true, cheapAppend: true },
-    transact({ write }, work) {
+    async transact({ write }, work) {
+      await others.started();
       if (!write) return work(store);
       const run = (lock: FolderLock) => work(storeWith(lock));
       return withLock(place, () =>

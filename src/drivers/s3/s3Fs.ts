@@ -223,7 +223,7 @@ export function s3Fs(options: S3FsOptions): Fs {
     place: `s3:${client.url}/${root}`,
     // No lock is needed. Writes to one path are queued only so that they are stored in call order.
     transact: ({ write: isWrite, paths }, work) =>
-      isWrite ? enqueue(paths[0], () => work(store)) : work(store),
+      others.started().then(() => (isWrite ? enqueue(paths[0], () => work(store)) : work(store))),
     stage: gather,
     watch: others.watch,
   });

@@ -223,7 +223,7 @@ export function webdavFs(options: WebdavFsOptions): Fs {
     place: `webdav:${client.root.href}`,
     // Writes to one path are queued only so that they are stored in call order.
     transact: ({ write, paths }, work) =>
-      write ? enqueue(paths[0], () => work(store)) : work(store),
+      others.started().then(() => (write ? enqueue(paths[0], () => work(store)) : work(store))),
     // Few browsers can send a stream, and a Blob can be sent again. A browser keeps a large one on disk.
     stage: async (stream) => new Blob(await toBlobParts(stream)),
     watch: others.watch,
