@@ -16,7 +16,12 @@ export async function peakGrowthMb(probe, run) {
   let [peak, isRunning] = [before, true];
   const running = run();
   Promise.allSettled([running]).then(() => (isRunning = false));
-  for (; isRunning; await sleep(100)) peak = Math.max(peak, await probe());
+  while (isRunning) {
+    const start = performance.now();
+    peak = Math.max(peak, await probe());
+    // Collecting a large heap is slow, and must leave the work most of the time.
+    await sleep(Math.max(100, (performance.now() - start) * 5));
+  }
   await running;
   return (peak - before) / 1e6;
 }

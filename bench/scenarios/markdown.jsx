@@ -89,7 +89,7 @@ const rowsOf = (count) =>
     .join('');
 
 /** Streams 25 more rows, in about 50 frames, into a table that already has `count` rows. */
-const drawingTable = (count) => async () => {
+export const drawingTable = (count) => async () => {
   const host = document.getElementById('root');
   const root = createRoot(host);
   let text = `| Number | Name | Code | Note |\n| - | - | - | - |\n${rowsOf(count)}`;

@@ -95,35 +95,37 @@ const buildingRequests = (count) => async () => {
   };
 };
 
-/** Runs a reply in which each step calls a tool that gives 24 KB, and measures ten steps up to `last`. */
-const stepping = (last) => async () => {
-  const chat = createChat({ fs: indexedDbFs({ name: freshName() }) });
-  const [arrived, mayGoOn, done] = range(3).map(() => Promise.withResolvers());
-  let step = 0;
-  const store = createChatStore(chat, {
-    maxSteps: 1000,
-    contextTokens: 32_000,
-    tools: { look: ({ step }) => `Result ${step} `.padEnd(24_000, 'and so on ') },
-    async respond(context) {
-      if (step === last - 10) await (arrived.resolve(), mayGoOn.promise);
-      if (step === last) return (done.resolve(), 'Done.');
-      await toOpenAiMessages(context);
-      const call = { toolCallId: `call ${++step}`, toolName: 'look', input: { step } };
-      return inPackets([{ type: 'tool-input-available', ...call }]);
-    },
-  });
-  store.getState().send('Question');
-  await arrived.promise;
-  return {
-    run: () => (mayGoOn.resolve(), done.promise),
-    async check() {
-      while (store.getState().isReplying) await nextFrame();
-      const { parts } = store.getState().messages.at(-1);
-      store.dispose();
-      return parts.filter(({ output }) => output?.length === 24_000).length === last;
-    },
+/** Runs a reply in which each step calls a tool that gives `length` characters, and measures ten steps up to `last`. */
+export const stepping =
+  (last, length = 24_000) =>
+  async () => {
+    const chat = createChat({ fs: indexedDbFs({ name: freshName() }) });
+    const [arrived, mayGoOn, done] = range(3).map(() => Promise.withResolvers());
+    let step = 0;
+    const store = createChatStore(chat, {
+      maxSteps: last + 1,
+      contextTokens: 32_000,
+      tools: { look: ({ step }) => `Result ${step} `.padEnd(length, 'and so on ') },
+      async respond(context) {
+        if (step === last - 10) await (arrived.resolve(), mayGoOn.promise);
+        if (step === last) return (done.resolve(), 'Done.');
+        await toOpenAiMessages(context);
+        const call = { toolCallId: `call ${++step}`, toolName: 'look', input: { step } };
+        return inPackets([{ type: 'tool-input-available', ...call }]);
+      },
+    });
+    store.getState().send('Question');
+    await arrived.promise;
+    return {
+      run: () => (mayGoOn.resolve(), done.promise),
+      async check() {
+        while (store.getState().isReplying) await nextFrame();
+        const { parts } = store.getState().messages.at(-1);
+        store.dispose();
+        return parts.filter(({ output }) => output?.length === length).length === last;
+      },
+    };
   };
-};
 
 export const replyScenarios = [
   {

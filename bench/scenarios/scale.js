@@ -16,7 +16,9 @@ import {
 } from '../support.js';
 
 import { exporting, imported, importing } from './history.js';
-import { firstSync, syncingNotes } from './sync.js';
+import { drawingTable } from './markdown.jsx';
+import { stepping } from './reply.js';
+import { editingNote, firstSync, syncingNotes } from './sync.js';
 
 const openChat = () => chatStores.cubbyfs(freshName());
 const openFs = () => indexedDbFs({ name: freshName() });
@@ -105,20 +107,26 @@ const JOBS = {
       ),
     maxRuns: 1,
   },
-  // These two are only timed, since a run with forced collections takes too long.
-  sync: {
-    work: 'First sync of conversations',
-    size: 2000,
-    contender: firstSync,
-    maxRuns: 1,
-    shows: ['ms'],
-  },
-  notes: {
-    work: 'First sync of notes',
+  sync: { work: 'First sync of conversations', size: 2000, contender: firstSync, maxRuns: 1 },
+  notes: { work: 'First sync of notes', size: 10_000, contender: syncingNotes, maxRuns: 1 },
+  round: {
+    work: 'A round of sync with one edited note, among notes',
     size: 10_000,
-    contender: syncingNotes,
+    contender: editingNote,
+    maxRuns: 9,
+  },
+  // A reply holds 8 MB at most, so these results are a tenth of the usual size.
+  step: {
+    work: 'Ten steps of a reply with results of 2.4 KB, up to step',
+    size: 200,
+    contender: (count) => stepping(count, 2400),
     maxRuns: 1,
-    shows: ['ms'],
+  },
+  table: {
+    work: 'Stream 25 more rows into a table, with rows',
+    size: 1000,
+    contender: drawingTable,
+    shows: ['busyMs', 'memoryMb'],
   },
   files: {
     work: 'Write, walk and remove files',

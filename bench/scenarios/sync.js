@@ -111,7 +111,7 @@ export const syncingNotes = (count) => async () => {
   };
 };
 
-function editingNote(count) {
+export function editingNote(count) {
   const open = once(async () => {
     const fs = await withNotes(count);
     const sync = createSync({ remote: openFs(), files: { fs } });
