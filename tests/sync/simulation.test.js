@@ -7,8 +7,11 @@ import { simulate, stateOf } from './simulate.js';
 
 const seeds = Array.from({ length: Number(process.env.SYNC_SEEDS ?? 18) }, (_, at) => at + 1);
 
-/** In these, something takes the place of what was renamed or deleted, or a tombstone lacks its role. */
-const RARE_SEEDS = [110, 161, 304, 484];
+/**
+ * In these, something takes the place of what was renamed or deleted, a tombstone lacks its role, or
+ * a conversation is deleted as its next chunk begins.
+ */
+const RARE_SEEDS = [110, 161, 304, 484, 532];
 
 test.each([...new Set([...seeds, ...RARE_SEEDS])])(
   'devices converge, and lose and revive nothing (seed %i)',

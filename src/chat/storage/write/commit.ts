@@ -92,11 +92,14 @@ export async function commitInSteps(
           .catch(() => {});
       throw error;
     });
+  const removeLateFiles = async () =>
+    (await import('../repair/lateFiles.js')).removeLateFiles(space, jobs, entries);
   try {
     entries.push(...(await fs.batch(edits.flatMap((edit) => edit.follow))));
     const wasAlone = await retryConflicts(async (count) => {
       const current = count ? await space.list.load() : begun;
       const isAlone = !count && !stored.pending.size;
+      if (!isAlone) await removeLateFiles();
       const list = current.copy();
       await space.list.withPages(current, async () => {
         if (!isAlone) return space.list.settle(list, places);
@@ -109,6 +112,7 @@ export async function commitInSteps(
     });
     return wasAlone ? entries : undefined;
   } catch (error) {
+    await removeLateFiles().catch(() => {});
     // The change is stored, and reporting a failure would invite a retry that doubles it. An
     // erasure, though, is unfinished without its last steps, and is safe to repeat.
     if (edits.some((edit) => edit.erases || edit.mustFollow)) throw error;
