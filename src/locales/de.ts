@@ -281,6 +281,8 @@ export const de: AllLabels = {
     'Dieser Speicher wird nicht verschlüsselt. Wer ihn öffnen kann, kann Ihre Daten lesen.',
   remotePassphrase: 'Passphrase',
   remoteRepeat: 'Passphrase wiederholen',
+  remoteTooShort:
+    'Mindestens {length} Zeichen sind nötig. Eine kurze Passphrase ist leicht zu erraten.',
   remoteMismatch: 'Die beiden Passphrasen sind verschieden.',
   remoteStart: 'Synchronisierung starten',
   conflictEdit: 'Eine Nachricht in „{name}“ wurde auf zwei Geräten bearbeitet',

@@ -275,6 +275,7 @@ export const es: AllLabels = {
   remotePlain: 'Este almacenamiento no se cifrará. Quien pueda abrirlo podrá leer tus datos.',
   remotePassphrase: 'Frase de contraseña',
   remoteRepeat: 'Repite la frase de contraseña',
+  remoteTooShort: 'Usa al menos {length} caracteres. Una frase corta es fácil de adivinar.',
   remoteMismatch: 'Las dos frases no coinciden.',
   remoteStart: 'Empezar a sincronizar',
   conflictEdit: 'Un mensaje de «{name}» se editó en dos dispositivos',

@@ -279,6 +279,7 @@ export const fr: AllLabels = {
   remotePlain: 'Ce stockage ne sera pas chiffré. Quiconque peut l’ouvrir pourra lire vos données.',
   remotePassphrase: 'Phrase secrète',
   remoteRepeat: 'Répétez la phrase secrète',
+  remoteTooShort: 'Utilisez au moins {length} caractères. Une phrase courte est facile à deviner.',
   remoteMismatch: 'Les deux phrases secrètes diffèrent.',
   remoteStart: 'Lancer la synchronisation',
   conflictEdit: 'Un message de « {name} » a été modifié sur deux appareils',

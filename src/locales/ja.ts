@@ -273,6 +273,7 @@ export const ja: AllLabels = {
   remotePlain: 'この同期先は暗号化されません。開ける人は誰でもデータを読めます。',
   remotePassphrase: 'パスフレーズ',
   remoteRepeat: 'パスフレーズ（確認）',
+  remoteTooShort: '{length} 文字以上にしてください。短いパスフレーズは簡単に推測されます。',
   remoteMismatch: 'パスフレーズが一致しません。',
   remoteStart: '同期を開始',
   conflictEdit: '「{name}」のメッセージが 2 台の端末で編集されました',

@@ -276,6 +276,7 @@ export const ptBR: AllLabels = {
     'Este armazenamento não será criptografado. Quem puder abri-lo poderá ler seus dados.',
   remotePassphrase: 'Frase secreta',
   remoteRepeat: 'Repita a frase secreta',
+  remoteTooShort: 'Use pelo menos {length} caracteres. Uma frase curta é fácil de adivinhar.',
   remoteMismatch: 'As duas frases são diferentes.',
   remoteStart: 'Começar a sincronizar',
   conflictEdit: 'Uma mensagem em “{name}” foi editada em dois dispositivos',

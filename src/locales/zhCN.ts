@@ -265,6 +265,7 @@ export const zhCN: AllLabels = {
   remotePlain: '此远程存储不会加密。任何能打开它的人都能读取你的数据。',
   remotePassphrase: '口令',
   remoteRepeat: '再次输入口令',
+  remoteTooShort: '请至少使用 {length} 个字符。口令太短容易被猜到。',
   remoteMismatch: '两次输入的口令不一致。',
   remoteStart: '开始同步',
   conflictEdit: '“{name}”中的一条消息在两台设备上被编辑',

@@ -86,8 +86,8 @@ test('the synced chat reaches a second device through the folder, and its open c
     );
     await page.getByRole('radio', { name: 'Shared folder' }).check();
     await press(page, 'Open the folder');
-    await page.getByLabel('Passphrase', { exact: true }).fill('secret');
-    if (page === devices[0]) await page.getByLabel('Repeat the passphrase').fill('secret');
+    await page.getByLabel('Passphrase', { exact: true }).fill('a long secret');
+    if (page === devices[0]) await page.getByLabel('Repeat the passphrase').fill('a long secret');
     await press(page, 'Start syncing');
     await page.getByText('Connected to Shared folder').waitFor();
     // The folder is remembered.

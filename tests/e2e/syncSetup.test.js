@@ -82,6 +82,9 @@ async function signInToDropbox(page, answer = 'Allow') {
 async function twoDevices(name, signIn) {
   const [laptop, phone] = [await device(), await device(PHONE)];
   await signIn(laptop.page);
+  for (const label of ['Passphrase', 'Repeat the passphrase']) await type(laptop.page, label, 'a');
+  await press(laptop.page, 'Start syncing');
+  await shows(laptop.page, 'Use at least 8 characters.');
   await type(laptop.page, 'Passphrase', PASSPHRASE);
   await type(laptop.page, 'Repeat the passphrase', 'correct hoarse');
   await press(laptop.page, 'Start syncing');

@@ -130,15 +130,21 @@ export function SignInForm({ remote, labels, kinds }: StepProps & { kinds: Remot
   );
 }
 
+/** Whoever can read the remote can guess at its passphrase offline. */
+const MIN_PASSPHRASE_LENGTH = 8;
+
 export function PassphraseForm({ remote, labels }: StepProps) {
   const [wantsEncryption, setWantsEncryption] = useState(true);
-  const [differs, setDiffers] = useState(false);
+  const [mistake, setMistake] = useState<'remoteTooShort' | 'remoteMismatch'>();
   const isNew = remote.isEncrypted === null;
   const encrypts = remote.isEncrypted ?? wantsEncryption;
 
   function submit({ passphrase = '', repeated = passphrase }: Record<string, string>) {
-    setDiffers(passphrase !== repeated);
-    if (passphrase === repeated) void remote.finish(encrypts ? passphrase : null);
+    if (isNew && encrypts && passphrase.length < MIN_PASSPHRASE_LENGTH)
+      return setMistake('remoteTooShort');
+    if (passphrase !== repeated) return setMistake('remoteMismatch');
+    setMistake(undefined);
+    void remote.finish(encrypts ? passphrase : null);
   }
 
   const secret = {
@@ -149,7 +155,11 @@ export function PassphraseForm({ remote, labels }: StepProps) {
     <Form
       {...{ remote, labels }}
       action={labels.remoteStart}
-      problem={differs && encrypts ? labels.remoteMismatch : syncFailureText(remote, labels)}
+      problem={
+        mistake && encrypts
+          ? fill(labels[mistake], { length: `${MIN_PASSPHRASE_LENGTH}` })
+          : syncFailureText(remote, labels)
+      }
       onSubmit={submit}
     >
       {isNew && !remote.mustEncrypt && (

@@ -32,6 +32,7 @@ export const SYNC = {
   remotePlain: 'This remote will not be encrypted. Anyone who can open it can read your data.',
   remotePassphrase: 'Passphrase',
   remoteRepeat: 'Repeat the passphrase',
+  remoteTooShort: 'Use at least {length} characters. A short passphrase is easy to guess.',
   remoteMismatch: 'The two passphrases differ.',
   remoteStart: 'Start syncing',
   conflictEdit: 'A message in “{name}” was edited on two devices',
