@@ -56,7 +56,7 @@ const page = readFileSync(PAGE, 'utf8').replace(
 writeFileSync(PAGE, await format(page, { ...(await resolveConfig(PAGE)), filepath: PAGE }));
 
 // The chart is drawn from the page, so that it agrees with tables from earlier runs too.
-const PEERS = /^(raw|Dexie|lightning-fs|virtua|Streamdown|PouchDB)/;
+const PEERS = /^(raw|Dexie|lightning-fs|virtua|react-virtuoso|TanStack|Streamdown|PouchDB)/;
 const bars = page.split('\n').flatMap((line) => {
   const [, title = '', , beside = '', shown = ''] = line.split('|').map((cell) => cell.trim());
   const best = /\*\*(.+?)\*\*/.exec(beside)?.[1] ?? '';
