@@ -29,7 +29,10 @@ test.each(Object.keys(MESSAGES))(
       async function batch(operations) {
         const entries = [];
         for (const operation of operations) {
-          if (stepsLeft-- === 0) (await deleter.deleteConversation(convId), (hasDeleted = true));
+          if (stepsLeft-- === 0) {
+            await deleter.deleteConversation(convId);
+            hasDeleted = true;
+          }
           entries.push(...(await fs.batch([operation])));
         }
         return entries;
