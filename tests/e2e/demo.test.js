@@ -262,8 +262,9 @@ test('a chosen model answers, also after a reload, and its key is kept only for 
   await send(second, 'From the second tab');
   await rowOf(second, 6).getByText('Hello').waitFor();
   expect(model.requests.at(-1).headers.authorization).toBe('Bearer sk-second');
+  // Closing a tab before its reply is stored as finished would interrupt the reply.
+  await page.locator('[data-message-id="6"]:not([data-status])', { hasText: 'Hello' }).waitFor();
   await second.close();
-  await page.locator('[data-message-id="6"]:not([data-status])').waitFor();
 
   const asked = model.requests.length;
   await openSetting();
